@@ -1,0 +1,3 @@
+from etal.cli import main
+
+main()

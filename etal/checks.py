@@ -1,0 +1,82 @@
+"""Arguments to checked numbers and arrays."""
+
+import math
+from collections.abc import Collection, Sized
+from enum import Enum
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from etal.errors import InputError, listing
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+
+LARGEST = 1e30  # far beyond any measurement, and small enough that sums of squares stay finite
+
+
+class Range(Enum):
+    """The values that a quantity can take, worded for messages."""
+
+    ANY = "a finite number"
+    NOT_NEGATIVE = "zero or more"
+    POSITIVE = "above zero"
+
+    def holds(self, values: Any) -> Any:
+        lowest = {"ANY": -LARGEST, "NOT_NEGATIVE": 0.0, "POSITIVE": 1 / LARGEST}[self.name]
+        return (values >= lowest) & (values <= LARGEST)
+
+    def complaint(self, value: float) -> str:
+        extreme = math.isfinite(value) and value != 0 and self.holds(math.copysign(1, value))
+        return "is too extreme to be a measurement" if extreme else f"must be {self.value}"
+
+
+def number(name: str, value: float, allowed: Range = Range.ANY) -> float:
+    if not isinstance(value, Real):
+        raise InputError(f"{name} is {value!r}; give a number.")
+    if not allowed.holds(value):
+        raise InputError(f"{name} {allowed.complaint(value)}; it is {value:g}.")
+    return float(value)
+
+
+def array(
+    name: str, values: ArrayLike, allowed: Range = Range.ANY, *, gaps: bool = False
+) -> Floats:
+    """A vector of numbers. With `gaps`, NaN or None stands for a missing value."""
+    try:
+        vector = np.atleast_1d(np.asarray(values, dtype=float))
+        if isinstance(values, np.ma.MaskedArray):
+            vector = np.where(values.mask, np.nan, vector)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must hold only numbers: {error}.") from None
+    if vector.ndim != 1 or not vector.size:
+        raise InputError(f"{name} has the shape {vector.shape}; give one column of numbers.")
+    if allowed.holds(vector.min()) and allowed.holds(vector.max()):
+        return vector
+    for place in np.flatnonzero(~(allowed.holds(vector) | (gaps & np.isnan(vector))))[:1]:
+        value = vector[place]
+        raise InputError(
+            f"{name}[{place}] is {value:g}, but {allowed.complaint(value)}. "
+            "Correct it or leave that row out."
+        )
+    return vector
+
+
+def same_length(**columns: Sized | None) -> None:
+    lengths = {name: len(column) for name, column in columns.items() if column is not None}
+    if len(set(lengths.values())) > 1:
+        found = listing(f"{name} has {length}" for name, length in lengths.items())
+        raise InputError(f"The columns differ in length: {found}. Give one value of each per row.")
+
+
+def one_of(name: str, value: object, choices: Collection[str]) -> None:
+    if value not in choices:
+        raise InputError(f"{name} is {value!r}; choose from {listing(choices)}.")
+
+
+def confidence_level(level: float) -> None:
+    if not 0.5 <= number("--level", level) < 1:
+        raise InputError(f"--level is {level:g}; give a share from 0.5 to below 1, such as 0.95.")

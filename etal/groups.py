@@ -1,0 +1,93 @@
+"""Which group each row belongs to."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from etal.checks import Ints
+from etal.errors import InputError
+from etal.results import EMPTY, Frozen, Result
+
+
+class Labels(NamedTuple):
+    """A column of text: its distinct values, and for each row the index of its value."""
+
+    values: list[str]
+    codes: Ints
+
+    @classmethod
+    def of(cls, name: str, labels: Iterable[Any]) -> "Labels":
+        """Labels of any type, numbered in order of first appearance."""
+        items = labels.tolist() if isinstance(labels, np.ndarray) else list(labels)
+        try:
+            distinct = {label: code for code, label in enumerate(dict.fromkeys(items))}
+        except TypeError:
+            raise InputError(f"{name} must hold one label for each row, such as 'F'.") from None
+        for label in distinct:
+            if label is None or str(label) in ("nan", "<NA>", "NaT"):
+                raise InputError(f"{name} has a missing label. Fill it in or leave that row out.")
+        codes = np.fromiter(map(distinct.__getitem__, items), np.intp, len(items))
+        return cls([str(label) for label in distinct], codes)
+
+    def texts(self) -> list[str]:
+        return [self.values[code] for code in self.codes.tolist()]
+
+
+class Groups(NamedTuple):
+    """The labels of each group, and for each row the index of its group."""
+
+    labels: list[Mapping[str, str]]
+    codes: Ints
+
+    @classmethod
+    def single(cls, rows: int) -> "Groups":
+        return cls([EMPTY], np.broadcast_to(np.intp(0), rows))
+
+    @classmethod
+    def of(cls, labels: Iterable[Any] | None, rows: int, name: str = "group") -> "Groups":
+        if labels is None:
+            return cls.single(rows)
+        values, codes = Labels.of(name, labels)
+        if len(codes) != rows:
+            raise InputError(
+                f"There are {len(codes)} {name} labels for {rows} rows; give one each."
+            )
+        return cls([Frozen({name: value}) for value in values], codes)
+
+    @classmethod
+    def by(cls, columns: Mapping[str, Labels], rows: int) -> "Groups":
+        """The combinations of labels that occur, in order of first appearance."""
+        if not columns:
+            return cls.single(rows)
+        key: Ints = np.zeros(rows, np.intp)
+        for column in columns.values():
+            key = key * len(column.values) + column.codes
+            _, first, key = np.unique(key, return_index=True, return_inverse=True)
+        order = np.argsort(first)
+        texts = [Labels(values, codes[first[order]]).texts() for values, codes in columns.values()]
+        return cls([Frozen(zip(columns, row)) for row in zip(*texts)], np.argsort(order)[key])
+
+    def take(self, rows: Ints) -> "Groups":
+        """The groups of these rows; any that is left empty goes."""
+        present, codes = np.unique(self.codes[rows], return_inverse=True)
+        return Groups([self.labels[code] for code in present], codes)
+
+    def sizes(self) -> Ints:
+        if len(self.labels) == 1:
+            return np.array([len(self.codes)])
+        return np.bincount(self.codes, minlength=len(self.labels))
+
+    def each(self, analyse: Callable[[Ints], Result]) -> tuple[Result, ...]:
+        """The result for each group's rows, labelled."""
+        pairs = zip(self.labels, self.members())
+        return tuple(replace(analyse(rows), group=labels) for labels, rows in pairs)
+
+    def members(self) -> list[Ints]:
+        """The rows of each group."""
+        return np.split(np.argsort(self.codes, kind="stable"), np.cumsum(self.sizes())[:-1])
+
+
+def group_name(labels: Mapping[str, str]) -> str:
+    return ", ".join(f"{column} = {value}" for column, value in labels.items())

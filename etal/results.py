@@ -1,0 +1,174 @@
+"""The read-only results that every analysis returns."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple, NoReturn, Protocol, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from etal import checks
+from etal.checks import Floats
+from etal.errors import InputError
+
+Status = Literal["ok", "no_asymptote", "failed"]
+Cell = float | str | None
+Table = Mapping[str, Sequence[Any]]
+"""Columns by name, all of one length."""
+
+_Value = TypeVar("_Value")
+
+
+class Frozen(dict[str, _Value]):
+    """A dict that refuses change. Unlike MappingProxyType, it can be pickled and copied."""
+
+    __slots__ = ()
+
+    def _refuse(self, *args: object, **kwargs: object) -> NoReturn:
+        raise TypeError("Results are read-only; make a copy with dict(...).")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Frozen, (dict(self),)
+
+
+EMPTY: Frozen[Any] = Frozen()
+
+
+class Bands(NamedTuple):
+    """Limits for the mean size, and for the size of one more fish."""
+
+    ci_low: Floats
+    ci_high: Floats
+    prediction_low: Floats | None = None
+    prediction_high: Floats | None = None
+
+
+class Curve(Protocol):
+    """A fitted relation, in the units of the data."""
+
+    def __call__(self, x: Floats, /) -> Floats: ...
+
+    def bands(self, x: Floats, /) -> Bands | None: ...
+
+
+class PlainCurve(NamedTuple):
+    """A curve that has no bands."""
+
+    function: Callable[[Floats], Floats]
+
+    def __call__(self, x: Floats) -> Floats:
+        return self.function(x)
+
+    def bands(self, x: Floats) -> None:
+        return None
+
+
+@dataclass(frozen=True, slots=True)
+class Estimate:
+    """A value with its standard error and confidence interval. None marks an unbounded end."""
+
+    value: float
+    se: float | None = None
+    ci: tuple[float | None, float | None] | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Result:
+    """One analysis of one group. Unless `status` is "ok", `message` says why there is no answer."""
+
+    n: int
+    status: Status = "ok"
+    message: str | None = None
+    group: Mapping[str, str] = field(default_factory=Frozen)
+    model: str | None = None
+    estimates: Mapping[str, Estimate] = field(default_factory=Frozen)
+    statistics: Mapping[str, float | None] = field(default_factory=Frozen)
+    tables: Mapping[str, Table] = field(default_factory=Frozen)
+    warnings: tuple[str, ...] = ()
+    _curve: Curve | None = field(default=None, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        _freeze(self, "group", "estimates", "statistics", "tables")
+
+    def predict(self, x: ArrayLike) -> Floats:
+        """The fitted curve at `x`, in the units of the data: for a growth fit, size at age."""
+        if self._curve is None:
+            raise InputError(f"This result has no curve. {self.message or ''}".strip())
+        return self._curve(checks.array("x", x))
+
+
+@dataclass(frozen=True, slots=True)
+class Test:
+    """A model against a simpler one: the likelihood-ratio chi-square, and F."""
+
+    name: str
+    chi2: float | None
+    F: float | None
+    df: tuple[int, int]
+    p_chi2: float | None
+    p_F: float | None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Analysis:
+    """Several results, with the tests, tables and warnings that concern them all."""
+
+    results: tuple[Result, ...]
+    tests: tuple[Test, ...] = ()
+    tables: Mapping[str, Table] = field(default_factory=Frozen)
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        _freeze(self, "tables")
+
+
+def _freeze(owner: object, *names: str) -> None:
+    for name in names:
+        mapping = getattr(owner, name)
+        if type(mapping) is not Frozen:
+            object.__setattr__(owner, name, Frozen(mapping))
+
+
+def finite(value: Any) -> float | None:
+    """A plain float, or None for a value that does not exist."""
+    return float(value) if value is not None and math.isfinite(value) else None
+
+
+def cells(values: Iterable[Any]) -> tuple[Any, ...]:
+    """A column of plain Python values, with None in place of NaN and infinity."""
+    if isinstance(values, np.ndarray) and values.dtype.kind in "fiu":
+        known = np.isfinite(values)
+        if not known.all():
+            values = values.astype(object)
+            values[~known] = None
+        return tuple(values.tolist())
+    plain = (value.item() if isinstance(value, np.generic) else value for value in values)
+    return tuple(finite(value) if isinstance(value, float) else value for value in plain)
+
+
+def table(columns: Mapping[str, Iterable[Any]]) -> Table:
+    return Frozen({name: cells(values) for name, values in columns.items()})
+
+
+def table_of_rows(rows: Sequence[Mapping[str, Any]]) -> Table:
+    names = dict.fromkeys(name for row in rows for name in row)
+    return table({name: [row.get(name) for row in rows] for name in names})
+
+
+def rows_of(columns: Table) -> list[dict[str, Any]]:
+    return [dict(zip(columns, row)) for row in zip(*columns.values())]
+
+
+def estimate(value: float, se: float | None = None, ci: Iterable[Any] | None = None) -> Estimate:
+    """An Estimate from raw numbers, in which NaN or infinity means that there is none."""
+    if ci is None:
+        return Estimate(float(value), finite(se))
+    low, high = ci
+    return Estimate(float(value), finite(se), (finite(low), finite(high)))
+
+
+def failure(n: int, message: str, status: Status = "failed") -> Result:
+    return Result(n=n, status=status, message=message)
