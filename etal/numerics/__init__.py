@@ -1,0 +1,1 @@
+"""Regression, roots and least squares, shared by growth/ and fishery/."""
