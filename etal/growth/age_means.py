@@ -1,0 +1,171 @@
+"""Rows reduced to one point an age, and groups packed into arrays with one row a group.
+
+Rows of one age enter a least-squares fit only through their weight, their mean and their sum of
+squares about that mean, so a million fish of twenty ages are twenty points.
+"""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from etal.checks import Floats, Ints, Mask
+from etal.groups import Groups
+from etal.growth.curve import TAU, Frame, Model
+from etal.growth.options import Sample
+
+CHUNK = 40_000  # points worked on at once: it bounds memory, and keeps the arrays in cache
+
+
+class Points(NamedTuple):
+    """Mean sizes at age (group, age) in the units of `frame`. Weights sum to 1; 0 is padding."""
+
+    years: Floats
+    weights: Floats
+    means: Floats  # on the model's error scale
+    frame: Frame
+    second: Floats  # the position of the second age, between 0 (youngest) and 1 (oldest)
+    ages: Ints  # how many different ages
+    unit: Floats  # of sums of squares, to bring them back to the data's scale
+
+    @classmethod
+    def of(cls, model: Model, years: Floats, weights: Floats, means: Floats) -> "Points":
+        """From points in order of age, some of which may have no weight."""
+        present = weights > 0
+        rows, first = np.arange(len(weights)), present.argmax(axis=1)
+        years = np.broadcast_to(years, weights.shape)
+        youngest = years[rows, first]
+        years = np.where(present, years, youngest[:, None])
+        means = np.where(present, means, means[rows, first, None])
+        span = years[rows, -1 - present[:, ::-1].argmax(axis=1)] - youngest
+        span[span == 0] = 1
+        second = (years[rows, (years > youngest[:, None]).argmax(axis=1)] - youngest) / span
+
+        sizes = model.to_sizes(means)
+        scale = sizes.max(axis=1)
+        sizes = sizes / scale[:, None]
+        total = np.einsum("rn->r", weights)
+        return cls(
+            years=years,
+            weights=weights / total[:, None],
+            means=model.to_error_scale(sizes),
+            frame=Frame(youngest, span, scale, floor=sizes.min(axis=1) / 2),
+            second=np.where(second > 0, second, 1.0),
+            ages=np.count_nonzero(present, axis=1),
+            unit=total * scale ** (2 * model.error_power),
+        )
+
+    @property
+    def positions(self) -> Floats:
+        return (self.years - self.frame.youngest[:, None]) / self.frame.span[:, None]
+
+    def take(self, rows: Any) -> "Points":
+        if len(self.ages) == 1 == len(rows) and rows[0] == 0 and rows.dtype != bool:
+            return self  # one huge group is not worth copying
+        parts = (part.take(rows) if isinstance(part, Frame) else part[rows] for part in self)
+        return Points(*parts)  # type: ignore[arg-type]
+
+    def spread(self) -> Floats:
+        """The sum of squares of the means about their own mean."""
+        centred = self.means - np.einsum("rn,rn->r", self.weights, self.means)[:, None]
+        return np.einsum("rn,rn,rn->r", self.weights, centred, centred)
+
+    def coarsened(self, most: int) -> "Points":
+        """Neighbouring ages merged into at most `most` points: enough to find a start."""
+        starts = np.arange(0, self.years.shape[1], -(-self.years.shape[1] // most))
+        weights = np.add.reduceat(self.weights, starts, axis=1)
+
+        def averaged(values: Floats) -> Floats:
+            sums = np.add.reduceat(self.weights * values, starts, axis=1)
+            return np.where(weights > 0, sums / np.maximum(weights, 1e-300), values[:, starts])
+
+        years, means = averaged(self.years), averaged(self.means)
+        return self._replace(years=years, weights=weights, means=means)
+
+
+class Batch(NamedTuple):
+    """Groups with similar numbers of ages."""
+
+    groups: Ints
+    points: Points
+    n: Ints  # rows that have weight
+    within: Floats  # sum of squares within ages, in `points.unit`
+    log_weights: Floats  # their sum, for the likelihood
+
+
+def batches(model: Model, sample: Sample, groups: Groups, per_year: float) -> Iterator[Batch]:
+    """Every group that has any weight, once."""
+    count = len(groups.labels)
+    log_weights: Any = np.zeros(count)
+    if sample.weights is not None:
+        used = sample.weights > 0
+        sample, groups = sample.take(used), Groups(groups.labels, groups.codes[used])
+        log_weights = np.bincount(groups.codes, np.log(sample.weights_or_ones()), count)
+    if not len(sample.ages):
+        return
+
+    ages, cell = distinct(sample.ages)
+    owner: Ints = np.zeros(len(ages), np.intp)
+    if count > 1:
+        keys, cell = distinct(groups.codes * len(ages) + cell)
+        owner, ages = keys // len(ages), ages[keys % len(ages)]
+    values, w = model.to_error_scale(sample.sizes), sample.weights
+    weights = np.bincount(cell, w).astype(float)
+    means = np.bincount(cell, values if w is None else w * values) / weights
+    squares = np.square(values - means[cell])
+    within = np.bincount(owner, np.bincount(cell, squares if w is None else w * squares), count)
+    del squares, cell
+
+    widths, n = np.bincount(owner, minlength=count), groups.sizes()
+    starts = np.cumsum(widths) - widths
+    for members in _similar(widths):
+        place = np.arange(widths[members].max())
+        inside = place < widths[members, None]
+        index = starts[members, None] + place * inside
+        points = Points.of(model, ages[index] / per_year, weights[index] * inside, means[index])
+        yield Batch(
+            members, points, n[members], within[members] / points.unit, log_weights[members]
+        )
+
+
+def distinct(values: Any) -> tuple[Any, Ints]:
+    """np.unique with its inverse, without the sort when the values are few or whole."""
+    low, high = values.min(), values.max()
+    if 0 <= low <= high <= 2 * len(values) + 1000 and (values[:100] % 1 == 0).all():
+        whole = values.astype(np.intp, copy=False)
+        if (whole == values).all():
+            seen = np.bincount(whole) > 0
+            return np.flatnonzero(seen).astype(values.dtype), (np.cumsum(seen) - 1)[whole]
+    if len(values) > 20_000:
+        guess = np.unique(values[:: len(values) // 10_000])
+        if len(guess) < 500:
+            index = np.searchsorted(guess[:-1], values)
+            if (guess[index] == values).all():
+                return guess, index
+    return np.unique(values, return_inverse=True)
+
+
+def _similar(widths: Ints) -> Iterator[Ints]:
+    """Groups within a factor of two in width, so that little is padding, a chunk at a time."""
+    size_class = np.frexp(widths)[1]
+    for chosen in sorted(set(size_class[widths > 0].tolist())):
+        members = np.flatnonzero(size_class == chosen)
+        for rows in chunks(len(members), int(widths[members].max())):
+            yield members[rows]
+
+
+def chunks(rows: int, width: int) -> Iterator[Ints]:
+    step = max(1, CHUNK // width)
+    for start in range(0, rows, step):
+        yield np.arange(start, min(start + step, rows))
+
+
+def covers_seasons(years: Floats, present: Mask) -> Mask:
+    """Whether each row has ages from three times of year: points on a circle, not on one line."""
+    share = present / present.sum(axis=1, keepdims=True)
+    sine, cosine = (
+        wave - (share * wave).sum(axis=1, keepdims=True)
+        for wave in (np.sin(TAU * years), np.cos(TAU * years))
+    )
+    ss, cc, sc = ((share * v).sum(axis=1) for v in (sine**2, cosine**2, sine * cosine))
+    return ss * cc - sc**2 > 1e-12

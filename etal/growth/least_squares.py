@@ -1,0 +1,119 @@
+"""A batch of least-squares fits with their standard errors and bands."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from etal.checks import Floats
+from etal.growth import curve, optimum
+from etal.growth.age_means import Batch
+from etal.growth.curve import Model
+from etal.growth.options import FitOptions
+from etal.growth.parameters import differentiate, free_columns, reported, to_curves
+from etal.numerics.distributions import t_quantile
+from etal.numerics.marquardt import unscaled_covariance
+from etal.results import Bands
+
+
+class Fits:
+    """One fit for each group of a batch. Every array has a row for each group.
+
+    Rows with no optimum hold meaningless numbers, so work under np.errstate(all="ignore").
+    """
+
+    def __init__(self, batch: Batch, options: FitOptions) -> None:
+        self.batch, self.options = batch, options
+        self.model, self.points = Model.of(options), batch.points
+        self.pins = optimum.forced_pins(self.model, len(batch.groups))
+        self.solution = optimum.best_fit(self.model, self.points, self.pins)
+        self.curves = to_curves(self.model, self.solution.x, self.points.frame, self.pins)
+        self.outcomes = optimum.outcomes(self.model, self.points, self.solution, self.curves)
+        self.values = reported(self.model, self.curves, self.points.frame) | dict(self.pins)
+        self.estimated = [name for name in self.values if name not in self.pins]
+        self.df = batch.n - self.model.parameter_count
+        self._scaled_rss = self.solution.rss + batch.within
+        self.rss = self._scaled_rss * self.points.unit
+        # Weights sum to 1, so this is the variance of one row divided by n.
+        self.variance = np.where(self.df > 0, self._scaled_rss / self.df, np.nan)
+
+    @cached_property
+    def multiple(self) -> Floats:
+        return t_quantile(self.options.level, self.df)
+
+    @cached_property
+    def column_covariance(self) -> Floats:
+        _, jacobian = optimum.linearise(self.model, self.points, self.solution.x, self.pins)
+        return unscaled_covariance(jacobian) * self.variance[:, None, None]
+
+    @cached_property
+    def covariance(self) -> Floats:
+        """Of the `estimated` parameters: the same as from a fit in those parameters."""
+
+        def parameters(x: Floats) -> Floats:
+            frame = self.points.frame
+            values = reported(self.model, to_curves(self.model, x, frame, self.pins), frame)
+            return np.stack([values[name] for name in self.estimated], axis=-1)
+
+        slopes = differentiate(parameters, self.solution.x, free_columns(self.model, self.pins))
+        return slopes.swapaxes(1, 2) @ self.column_covariance @ slopes
+
+    @cached_property
+    def errors(self) -> dict[str, Floats]:
+        return dict(zip(self.estimated, np.sqrt(np.einsum("rii->ir", self.covariance))))
+
+    def correlation(self, one: str, other: str) -> Floats:
+        i, j = self.estimated.index(one), self.estimated.index(other)
+        return self.covariance[:, i, j] / (self.errors[one] * self.errors[other])
+
+    def r2(self) -> Floats:
+        return 1 - self._scaled_rss / (self.points.spread() + self.batch.within)
+
+    def aicc(self) -> Floats:
+        """As R's AIC on the error scale, with the variance counted as a parameter."""
+        n, k = self.batch.n, self.model.parameter_count + 1
+        deviance = n * (np.log(2 * np.pi * self.rss / n) + 1) - self.batch.log_weights
+        return np.where(n > k + 1, deviance + 2 * k * n / (n - k - 1), np.nan)
+
+    def wald_intervals(self) -> dict[str, Floats]:
+        """Both ends (end, group) for each parameter; NaN where there is no interval."""
+        sides = np.array([[-1.0], [1.0]]) * self.multiple
+        return {name: self.values[name] + sides * se for name, se in self.errors.items()}
+
+    def to_sizes(self, row: int, bands: Bands) -> Bands:
+        """Bands on the error scale, in the units of the data."""
+        scale = self.points.frame.scale[row]
+        sizes = [self.model.to_sizes(end) * scale for end in bands if end is not None]
+        if self.model.error_power < 0:  # a negative power turns the order round
+            sizes = [sizes[place ^ 1] for place in range(len(sizes))]
+        return Bands(*sizes)
+
+
+class FittedCurve(NamedTuple):
+    """One group's curve, with bands by the delta method on the error scale."""
+
+    fits: Fits
+    row: int
+
+    def __call__(self, ages: Floats) -> Floats:
+        fits, rows = self.fits, [self.row]
+        years = ages / fits.options.per_year
+        return curve.sizes_at(fits.model, fits.curves[rows], fits.points.frame.take(rows), years)[0]
+
+    def bands(self, ages: Floats) -> Bands:
+        fits, row = self
+        with np.errstate(all="ignore"):
+            [fitted], [slopes] = optimum.fitted_values(
+                fits.model,
+                fits.solution.x[[row]],
+                fits.points.frame.take([row]),
+                {name: values[[row]] for name, values in fits.pins.items()},
+                ages / fits.options.per_year,
+            )
+            variance = np.einsum("in,ij,jn->n", slopes, fits.column_covariance[row], slopes)
+            variances = [variance]
+            if not fits.options.weighted:
+                variances.append(variance + fits.variance[row] * fits.batch.n[row])
+            reaches = [fits.multiple[row] * np.sqrt(v) for v in variances]
+            ends = [fitted + side * reach for reach in reaches for side in (-1, 1)]
+            return fits.to_sizes(row, Bands(*ends))

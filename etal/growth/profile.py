@@ -1,0 +1,113 @@
+"""Exact profile intervals: the values of a parameter that an F test would not reject."""
+
+import numpy as np
+
+from etal.checks import Floats, Ints, Mask
+from etal.growth.curve import AMPLITUDE, PHASE
+from etal.growth.least_squares import Fits
+from etal.growth.optimum import ENDLESS, Outcome, best_fit, descend, forced_pins
+from etal.growth.options import SHAPE_RANGE
+from etal.growth.parameters import Pins
+from etal.numerics.marquardt import Effort
+from etal.numerics.roots import profile_distance
+
+# How far an age is followed before its end is called unbounded, in spans of the ages sampled.
+FARTHEST = {"t0": 100.0, "t0_somers": 100.0, "t_inflection": 10.0}
+EFFORT = Effort(1e-11, 60)
+MOST_VALLEYS = 4
+
+
+def profile_intervals(fits: Fits) -> dict[str, Floats]:
+    """Both ends (end, group) for each parameter: infinite if unbounded, NaN if there are none."""
+    intervals = fits.wald_intervals()  # kept for exact fits, which have no profile to follow
+    scattered = (fits.outcomes == Outcome.FITTED) & (fits.variance > 1e-20)
+    for name in sorted(intervals, key=lambda name: name not in ("m", "C")):
+        rows = np.flatnonzero(scattered & np.isfinite(fits.values[name]))
+        if len(rows):
+            known = _known_unbounded(name, intervals, len(scattered))[:, rows]
+            intervals[name][:, rows] = _Profile(fits, name, rows).ends(known.ravel())
+    if "C" in intervals:
+        intervals["C"][0, np.isneginf(intervals["C"][0])] = 0.0
+    return intervals
+
+
+def _known_unbounded(name: str, intervals: dict[str, Floats], count: int) -> Mask:
+    """Ends that the intervals already found show to be unbounded."""
+    unbounded = np.zeros((2, count), bool)
+    low_m, high_m = intervals.get("m", (np.nan, np.nan))
+    if name == "K":  # at a given steepness, K grows in step with m
+        unbounded[1] = np.isposinf(high_m)
+    elif name in ("t0", "t0_somers"):  # it recedes for ever as m nears 1
+        unbounded[0] = high_m >= 1
+    elif name == "t_inflection":  # there is none once m reaches 0
+        unbounded[0] = low_m <= 0
+        if "asymptote" in intervals:
+            unbounded[1] = np.isposinf(intervals["asymptote"][1]) & ~unbounded[0]
+    elif name == "ts":  # a curve with no seasons has no phase
+        unbounded[:] = np.isneginf(intervals["C"][0])
+    return unbounded
+
+
+class _Profile:
+    """One parameter of several fits, followed downward and upward at once: a row for each end."""
+
+    def __init__(self, fits: Fits, name: str, rows: Ints) -> None:
+        both = np.tile(rows, 2)
+        self.model, self.name, self.points = fits.model, name, fits.points.take(both)
+        self.side = np.repeat([-1.0, 1.0], len(rows))
+        self.value, self.rss = fits.values[name][both], fits.solution.rss[both]
+        self.allowance = (fits.variance * fits.multiple**2)[both]
+        self.wald_reach = (fits.multiple * fits.errors[name])[both]
+        self.by_ratio = name in ("asymptote", "K")
+        self.x = fits.solution.x[both]  # the latest fit that lay inside the interval
+        negative = self.x[:, AMPLITUDE] < 0
+        self.x[negative, AMPLITUDE] *= -1
+        self.x[negative, PHASE] += 0.5
+
+    def ends(self, unbounded: Mask) -> Floats:
+        unit = self.points.frame.span if self.name in FARTHEST else 1.0
+        step = self.wald_reach / self.value if self.by_ratio else self.wald_reach
+        step, reach = np.maximum(np.fmin(step, 0.25 * unit), 1e-12), self._reach()
+        distance, going = np.where(unbounded, np.inf, 0.0), ~unbounded
+        for _ in range(MOST_VALLEYS):
+            found = profile_distance(self._height, step, reach * going, distance)
+            distance = np.where(going, found, distance)
+            going = self._deeper_valley(distance, np.flatnonzero(going & np.isfinite(distance)))
+            if not going.any():
+                break
+        ends = self._moved(distance, np.arange(len(distance)))
+        return np.where(np.isfinite(distance), ends, self.side * np.inf).reshape(2, -1)
+
+    def _height(self, distance: Floats, ends: Ints) -> Floats:
+        points, rows = self.points.take(ends), np.arange(len(ends))
+        found = descend(self.model, points, self.x[ends], self._pins(distance, ends), rows, EFFORT)
+        return self._follow(found.x, found.rss, ends, up_to=1.05)
+
+    def _deeper_valley(self, distance: Floats, ends: Ints) -> Mask:
+        """The false ends: those at which fresh starts fit better than the valley followed."""
+        deeper = np.zeros(len(distance), bool)
+        if len(ends):
+            pins = self._pins(distance[ends], ends)
+            found = best_fit(self.model, self.points.take(ends), pins, effort=EFFORT)
+            deeper[ends] = self._follow(found.x, found.rss, ends, up_to=0.999) < 0.999
+        return deeper
+
+    def _follow(self, x: Floats, rss: Floats, ends: Ints, up_to: float) -> Floats:
+        height = np.sqrt(np.maximum(rss - self.rss[ends], 0) / self.allowance[ends])
+        self.x[ends[height < up_to]] = x[height < up_to]
+        return height
+
+    def _pins(self, distance: Floats, ends: Ints) -> Pins:
+        return {**forced_pins(self.model, len(ends)), self.name: self._moved(distance, ends)}
+
+    def _moved(self, distance: Floats, ends: Ints) -> Floats:
+        value, step = self.value[ends], self.side[ends] * distance
+        return value * np.exp(step) if self.by_ratio else value + step
+
+    def _reach(self) -> Floats:
+        if self.name in FARTHEST:
+            return FARTHEST[self.name] * self.points.frame.span
+        if self.name in ("m", "C"):
+            lowest, highest = SHAPE_RANGE if self.name == "m" else (0.0, 1000.0)
+            return np.abs(np.where(self.side < 0, lowest, highest) - self.value)
+        return np.full_like(self.value, np.log(ENDLESS) if self.by_ratio else 0.25)
