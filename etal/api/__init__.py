@@ -1,0 +1,1 @@
+"""The functions that `import etal` offers: they check arguments and call the analyses."""

@@ -1,0 +1,1 @@
+"""From growth to advice. Nothing here knows of files or terminals."""

@@ -1,0 +1,222 @@
+"""Age composition and mean length at age from two-phase sampling (Dorn 1992, appendix)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from etal import checks
+from etal.checks import Floats, Ints, Range
+from etal.errors import InputError, listing
+from etal.groups import Groups, Labels
+from etal.numerics.distributions import normal_quantile, wald
+from etal.results import Analysis, Result, estimate, table_of_rows
+
+MOST_AGES = 300
+FEW_AGED = 5  # per class; with so few, the variance formula runs about a quarter too low
+
+
+class Measured(NamedTuple):
+    """Measured fish. `ages` is NaN for those not aged; `catches` is each row's stratum's catch."""
+
+    lengths: Floats
+    ages: Floats
+    counts: Floats
+    strata: Labels | None = None
+    catches: Floats | None = None
+
+
+@dataclass(frozen=True)
+class KeyOptions:
+    width: float
+    start: float = 0.0
+    midpoints: bool = False
+    level: float = 0.95
+    age_name: str = "age"
+
+    def __post_init__(self) -> None:
+        checks.number("--bin", self.width, Range.POSITIVE)
+        checks.number("--bin-start", self.start)
+        checks.confidence_level(self.level)
+
+
+class _Key(NamedTuple):
+    """One stratum. The first three have a row for each length class, the rest one for each age."""
+
+    lower: Floats
+    measured: Floats
+    aged: Floats  # (class, age)
+    share: Floats
+    share_variance: Floats
+    mean: Floats
+    mean_variance: Floats
+
+    @property
+    def covered(self) -> checks.Mask:
+        return self.aged.sum(axis=1) > 0
+
+
+def analyse_age_key(fish: Measured, groups: Groups, options: KeyOptions) -> Analysis:
+    """A result for each age of each group, with the strata of a group combined."""
+    ages = np.unique(fish.ages[~np.isnan(fish.ages) & (fish.counts > 0)])
+    if len(ages) > MOST_AGES:
+        raise InputError(f"A key needs age groups, but there are {len(ages):,} ages. Round them.")
+    if fish.catches is not None and fish.strata is None:
+        raise InputError("--catch gives the catch of each stratum. Add --stratum.")
+    results: list[Result] = []
+    tables: dict[str, list[dict[str, Any]]] = {"key": [], "totals": [], "strata": []}
+    warnings = []
+    for group, members in zip(groups.labels, groups.members()):
+        keys, catches = [], []
+        for stratum, rows in _strata(fish, members):
+            labels = {**group, **stratum}
+            key = _key(fish.lengths[rows], fish.ages[rows], fish.counts[rows], ages, options)
+            catch = _catch(fish, rows, key, labels)
+            for name, new in _describe(key, ages, catch, bool(stratum), options).items():
+                tables[name] += [labels | row for row in new]
+            warnings += _warnings(key, options, listing(labels.values()))
+            if key.covered.any():
+                keys.append(key)
+                catches.append(catch)
+        results += _combined(keys, np.array(catches), ages, group, options)
+    return Analysis(
+        results=tuple(results),
+        tables={name: table_of_rows(rows) for name, rows in tables.items() if rows},
+        warnings=tuple(warnings),
+    )
+
+
+def _strata(fish: Measured, rows: Ints) -> list[tuple[dict[str, str], Ints]]:
+    if fish.strata is None:
+        return [({}, rows)]
+    names, codes = fish.strata.values, fish.strata.codes[rows]
+    return [({"stratum": names[code]}, rows[codes == code]) for code in np.unique(codes)]
+
+
+def _catch(fish: Measured, rows: Ints, key: _Key, labels: Mapping[str, str]) -> float:
+    if fish.catches is None:
+        return float(key.measured[key.covered].sum())
+    values = np.unique(fish.catches[rows])
+    if len(values) > 1:
+        raise InputError(
+            f"The stratum {listing(labels.values())} has several catches: {listing(values, 4)}. "
+            "Give the stratum's whole catch, in numbers, on each of its rows."
+        )
+    return float(values[0])
+
+
+def _key(lengths: Floats, read: Floats, counts: Floats, ages: Floats, options: KeyOptions) -> _Key:
+    lengths, read, counts = (column[counts > 0] for column in (lengths, read, counts))
+    # The nudge keeps a fish of exactly 0.3 out of the class that ends at 3 × 0.1.
+    steps, of_fish = np.unique(
+        np.floor((lengths - options.start) / options.width + 1e-9), return_inverse=True
+    )
+    lower = np.round(options.start + steps * options.width, 10)
+    measured = np.bincount(of_fish, counts).astype(float)
+    known = ~np.isnan(read)
+    aged = np.zeros((len(steps), len(ages)))
+    np.add.at(aged, (of_fish[known], np.searchsorted(ages, read[known])), counts[known])
+
+    typical = np.bincount(of_fish, counts * lengths) / measured
+    if options.midpoints:
+        typical = lower + options.width / 2
+    covered = aged.sum(axis=1) > 0
+    length, n, N = (
+        typical[covered, None],
+        aged[covered].sum(axis=1)[:, None],
+        measured[covered].sum(),
+    )
+    q, r = measured[covered, None] / N, aged[covered] / n
+    p = (q * r).sum(axis=0)
+    seen = np.where(p > 0, p, 1.0)
+    mean = (length * q * r).sum(axis=0) / seen
+    deviation = np.where(np.abs(length - mean) > 1e-12 * length, length - mean, 0.0)
+    mean_variance = (deviation**2 * (q * r**2 / N + q**2 * r * (1 - r) / n)).sum(axis=0) / seen**2
+    share_variance = (q**2 * r * (1 - r) / np.maximum(n - 1, 1) + q * (r - p) ** 2 / N).sum(axis=0)
+    return _Key(lower, measured, aged, p, share_variance, mean, mean_variance)
+
+
+def _combined(
+    keys: list[_Key], catches: Floats, ages: Floats, group: Mapping[str, str], options: KeyOptions
+) -> list[Result]:
+    if not keys:
+        message = "No fish has an age, so there is no key. Check the age column."
+        return [Result(n=0, group=group, status="failed", message=message)]
+    share, share_variance, mean, mean_variance = (np.array(v) for v in zip(*(k[3:] for k in keys)))
+    at_age, at_age_variance = catches[:, None] * share, catches[:, None] ** 2 * share_variance
+    aged = np.sum([key.aged.sum(axis=0) for key in keys], axis=0)
+    assigned = np.sum([key.share * key.measured[key.covered].sum() for key in keys], axis=0)
+    multiple, results = normal_quantile(options.level), []
+    for j in np.flatnonzero(at_age.sum(axis=0) > 0):
+        total = at_age[:, j].sum()
+        part = at_age[:, j] / total
+        length = part @ mean[:, j]
+        between = at_age_variance[:, j] @ ((mean[:, j] - length) / total) ** 2
+        variance = float(part**2 @ mean_variance[:, j] + between)
+        proportion, se = total / catches.sum(), np.sqrt(at_age_variance[:, j].sum()) / catches.sum()
+        ends = np.clip(proportion + multiple * se * np.array([-1, 1]), 0, 1)
+        results.append(
+            Result(
+                n=round(aged[j]),
+                group={**group, options.age_name: f"{ages[j]:g}"},
+                estimates={
+                    "length": wald(length, variance**0.5, multiple if variance else np.nan),
+                    "proportion": estimate(proportion, se, ends),
+                },
+                statistics={
+                    "variance": variance,
+                    "catch": float(total),
+                    "unaged": round(float(assigned[j] - aged[j]), 9),
+                },
+            )
+        )
+    return results
+
+
+def _describe(
+    key: _Key, ages: Floats, catch: float, stratified: bool, options: KeyOptions
+) -> dict[str, list[dict[str, Any]]]:
+    classes = [
+        {
+            "from": lower,
+            "to": round(lower + options.width, 10),
+            "measured": measured,
+            "aged": row.sum(),
+        }
+        | {
+            f"age_{age:g}": count / row.sum() if row.any() else None
+            for age, count in zip(ages, row)
+        }
+        for lower, measured, row in zip(key.lower, key.measured, key.aged)
+    ]
+    totals = {
+        "measured": key.measured.sum(),
+        "aged": key.aged.sum(),
+        "assigned": key.measured[key.covered].sum() - key.aged.sum(),
+        "unassigned": key.measured[~key.covered].sum(),
+    }
+    by_age = [
+        {"age": age, "catch": catch * share, "length": mean, "variance": variance}
+        for age, share, mean, variance in zip(ages, key.share, key.mean, key.mean_variance)
+        if share > 0 and stratified
+    ]
+    return {"key": classes, "totals": [totals], "strata": by_age}
+
+
+def _warnings(key: _Key, options: KeyOptions, name: str) -> list[str]:
+    warnings, lost = [], ~key.covered
+    if lost.any():
+        classes = listing(f"{low:g}-{low + options.width:g}" for low in key.lower[lost])
+        warnings.append(
+            f"{key.measured[lost].sum():,.0f} fish are unassigned and left out, because no fish "
+            f"of their length class was aged: {classes}. Age fish of those lengths, or widen --bin."
+        )
+    aged = key.aged.sum(axis=1)
+    thin = key.covered & (aged <= FEW_AGED) & (aged < key.measured)
+    if key.measured[thin].sum() > key.measured.sum() / 2:
+        warnings.append(
+            f"Most fish are in classes with {FEW_AGED} or fewer aged, so the variances are too "
+            "small. Age more fish, or widen --bin."
+        )
+    return [f"{name}: {warning}" if name else warning for warning in warnings]

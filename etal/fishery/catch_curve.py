@@ -1,0 +1,200 @@
+"""Total mortality from the falling limb of a catch curve (Mathisen and Olsen 1968)."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, Literal, get_args
+
+import numpy as np
+
+from etal import checks
+from etal.checks import Floats
+from etal.errors import InputError, listing
+from etal.fishery import chapman_robson as cr
+from etal.numerics.distributions import normal_quantile, wald
+from etal.numerics.regression import LineCurve, fit_line
+from etal.results import Estimate, PlainCurve, Result, estimate, failure, finite, table_of_rows
+
+CatchMethod = Literal["chapman-robson", "regression", "weighted"]
+
+NO_DECLINE = "The catch does not fall with age, so there is no Z. Choose older ages with --ages."
+OLDEST = 1000
+
+
+@dataclass(frozen=True)
+class CatchOptions:
+    method: CatchMethod = "chapman-robson"
+    first_age: float | None = None  # the age of the largest catch, if not given
+    last_age: float | None = None
+    pool_from: float | None = None
+    level: float = 0.95
+
+    def __post_init__(self) -> None:
+        checks.one_of("method", self.method, get_args(CatchMethod))
+        checks.confidence_level(self.level)
+        for age in (self.first_age, self.last_age, self.pool_from):
+            checks.number("An age of the catch curve", age or 0, checks.Range.NOT_NEGATIVE)
+        if self.last_age is not None and self.last_age <= (self.first_age or 0):
+            raise InputError("--ages must go from younger to older, such as --ages 3-9.")
+        if self.pool_from is not None and self.method != "chapman-robson":
+            raise InputError("--pool-from belongs to --method chapman-robson. Drop one of them.")
+        if self.pool_from is not None and self.last_age is not None:
+            raise InputError("--pool-from takes in all older fish. Leave --ages open, such as 3-.")
+
+
+def catch_at_age(ages: Floats, catch: Floats | None) -> tuple[Floats, Floats]:
+    """Totals by age. Without `catch` each row is a fish, so an age with no row is a true zero."""
+    distinct, index = np.unique(ages, return_inverse=True)
+    totals = np.bincount(index, catch).astype(float)
+    if catch is not None or not _whole(distinct - distinct[0]) or distinct[-1] > OLDEST:
+        return distinct, totals
+    filled = np.bincount(np.round(distinct - distinct[0]).astype(int), totals).astype(float)
+    return distinct[0] + np.arange(len(filled)), filled
+
+
+def analyse_catch_curve(ages: Floats, catch: Floats, options: CatchOptions) -> Result:
+    """`ages` are distinct and ascending. An age that is absent is unknown, not a zero."""
+    first = ages[catch.argmax()] if options.first_age is None else options.first_age
+    used = (ages >= first) & (ages <= (options.last_age or math.inf))
+    if np.count_nonzero(catch[used]) < 2:
+        message = f"Fewer than two ages from {first:g} on have a catch. Choose more with --ages."
+        return failure(int(used.sum()), message)
+    if options.method == "chapman-robson":
+        result = _chapman_robson(
+            ages[used], catch[used], catch[ages > ages[used][-1]].any(), options
+        )
+    else:
+        result = _regression(ages[used], catch[used], options)
+    span = {"first_age": float(ages[used][0]), "last_age": float(ages[used][-1])}
+    return replace(result, statistics={**span, **result.statistics})
+
+
+def _whole(values: Floats) -> bool:
+    return bool(np.allclose(values, np.round(values), rtol=0, atol=1e-6))
+
+
+def _rates(Z: Estimate, S: float | None = None, se_S: float | None = None) -> dict[str, Estimate]:
+    S = math.exp(-Z.value) if S is None else S
+    ends = Z.ci and [min(math.exp(-max(end or 0, 0)), 1.0) for end in reversed(Z.ci)]
+    return {"Z": Z, "S": estimate(S, se_S or (Z.se and S * Z.se), ends)}
+
+
+def _regression(ages: Floats, catch: Floats, options: CatchOptions) -> Result:
+    warnings = []
+    if (empty := ages[catch == 0]).size:
+        warnings.append(
+            f"A catch of zero has no logarithm, so these ages are left out: {listing(empty)}. "
+            "That understates Z; end --ages before them, or use --method chapman-robson."
+        )
+    ages, logs = ages[catch > 0], np.log(catch[catch > 0])
+    line = fit_line(ages, logs)
+    if options.method == "weighted":  # Maceina and Bettoli (1998): by the first fit's log catch
+        weights = np.maximum(line.at(ages), 0)
+        if np.count_nonzero(weights) < 2:
+            message = (
+                "The weights are log catches, which need catches above 1. Use --method regression."
+            )
+            return failure(len(ages), message)
+        if not weights.all():
+            warnings.append(
+                f"Negative weights became zero at these ages: {listing(ages[weights == 0])}."
+            )
+        line = fit_line(ages, logs, weights)
+    if line.slope >= 0:
+        return failure(len(ages), NO_DECLINE)
+    return Result(
+        n=line.df + 2,
+        model=f"minus the slope of the {'weighted ' * (options.method == 'weighted')}regression",
+        estimates=_rates(line.slope_estimate(options.level, sign=-1)),
+        statistics={"rss": line.rss, "r2": finite(line.r2)},
+        warnings=tuple(warnings),
+        _curve=LineCurve(line, options.level, log_y=True),
+    )
+
+
+def _chapman_robson(ages: Floats, catch: Floats, cut_short: bool, options: CatchOptions) -> Result:
+    coded, pool = np.round(ages - ages[0]), options.pool_from
+    if not _whole(catch):
+        message = (
+            "Chapman-Robson needs counts of fish, and these catches are not whole numbers. "
+            "For catch per effort or estimated numbers, use --method regression."
+        )
+        return failure(len(ages), message)
+    if not _whole(ages - ages[0]) or coded[-1] > OLDEST:
+        message = (
+            "Chapman-Robson needs age groups a year apart. Group them, or use --method regression."
+        )
+        return failure(len(ages), message)
+    if pool is not None:
+        if not ages[0] < pool <= ages[-1]:
+            message = f"--pool-from must lie above {ages[0]:g} and not above {ages[-1]:g}."
+            return failure(len(ages), message)
+        young = ages < pool
+        coded = np.append(coded[young], math.ceil(pool - ages[0]))
+        catch = np.append(catch[young], catch[~young].sum())
+    absent = np.setdiff1d(np.arange(coded[-1]), coded) + ages[0]
+    complete = not (len(absent) or cut_short or pool is not None)
+
+    if complete and catch.sum() + coded @ catch > 3:
+        survival: cr.Survival | None = cr.whole_limb(coded, catch)
+    else:
+        complete, survival = False, cr.by_likelihood(coded, catch, pooled=pool is not None)
+    if survival is None or not 0 < survival.S < 1:
+        return failure(len(catch), NO_DECLINE)
+    S, se_S, n = survival.S, math.sqrt(survival.variance), float(catch.sum())
+    variants = {"-ln S": (-math.log(S), se_S / S)}
+    if complete:
+        Z = -math.log(S) - cr.bias(coded, catch)
+        variants["bias-corrected"] = (Z, 2 * math.sinh(Z / 2) / math.sqrt(n))
+    dispersion = cr.dispersion(catch, survival.expected, len(catch) - (1 if complete else 2))
+    name, (Z, se) = list(variants.items())[-1]
+    name, se = f"{name}, error widened for overdispersion", se * math.sqrt(dispersion)
+    variants[name] = (Z, se)
+
+    rows = [{"variant": name, "Z": z, "se": error} for name, (z, error) in variants.items()]
+    tables, warnings = {"variants": table_of_rows(rows)}, []
+    if complete and (checked := _recruitment(ages, catch)):
+        tables["recruitment"] = table_of_rows(checked)
+        warnings += _recruitment_warning(checked)
+    if len(absent):
+        warnings.append(
+            f"There is no catch for these ages: {listing(absent)}. They count as unknown; "
+            "if none were caught, add them with a catch of 0."
+        )
+    level = n / (S**coded).sum() if pool is None else survival.expected[0]
+    return Result(
+        n=len(catch),
+        model=name if complete else f"maximum likelihood over the ages used: {name}",
+        estimates=_rates(wald(Z, se, normal_quantile(options.level)), S, se_S),
+        statistics={"fish": round(n), "dispersion": finite(dispersion)},
+        tables=tables,
+        warnings=tuple(warnings),
+        _curve=PlainCurve(partial(_declining, float(level), S, float(ages[0]))),
+    )
+
+
+def _declining(level: float, S: float, first_age: float, ages: Floats) -> Floats:
+    return level * S ** (ages - first_age)
+
+
+def _recruitment(ages: Floats, catch: Floats) -> list[dict[str, Any]]:
+    """The chi-square check at each age in turn, up to the first that passes."""
+    rows = []
+    for start in range(len(ages) - 2):
+        if found := cr.recruitment_check(ages[start:] - ages[start], catch[start:]):
+            rows.append(dict(zip(("age", "S", "S_heincke", "chi2", "p"), (ages[start], *found))))
+        if not found or found[-1] >= 0.05:
+            break
+    return rows
+
+
+def _recruitment_warning(rows: list[dict[str, Any]]) -> list[str]:
+    first, last = rows[0], rows[-1]
+    if first["p"] >= 0.05:
+        return []
+    cure = "No older age passes either, so recruitment or mortality varies; treat Z as rough."
+    if last["p"] >= 0.05:
+        cure = f"Age {last['age']:g} is the first that passes: try --ages {last['age']:g}-."
+    return [
+        f"Age {first['age']:g} fails the check for full recruitment (p = {first['p']:.2g}). {cure}"
+    ]

@@ -1,0 +1,77 @@
+"""Survival from numbers at age, by the estimators of Chapman and Robson (1960, 1961).
+
+Ages are coded: 0 is the age of full recruitment.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from etal.checks import Floats
+from etal.numerics.distributions import chi2_tail
+
+
+class Survival(NamedTuple):
+    """S with its variance, and the catches that it leads one to expect."""
+
+    S: float
+    variance: float
+    expected: Floats
+
+
+def whole_limb(coded: Floats, catch: Floats) -> Survival:
+    """The unbiased estimate, when no age from recruitment on is missing."""
+    n, T = float(catch.sum()), float(coded @ catch)
+    S = T / (n + T - 1)
+    first = catch[0] or n * (1 - S)  # as Smith and others (2012), from the youngest age's catch
+    return Survival(S, S * (S - (T - 1) / (n + T - 2)), first * S**coded)
+
+
+def bias(coded: Floats, catch: Floats) -> float:
+    """By how much -ln S overstates Z (Chapman and Robson 1960; Hoenig and others 1983)."""
+    n, T = float(catch.sum()), float(coded @ catch)
+    return (n - 1) * (n - 2) / (n * (T + 1) * (n + T - 1))
+
+
+def by_likelihood(coded: Floats, catch: Floats, pooled: bool) -> Survival | None:
+    """Maximum likelihood over the ages given, which may stop early or have gaps.
+
+    If `pooled`, the last age stands for itself and all older ones. None if the catch does not fall.
+    """
+    from scipy.optimize import brentq
+
+    def shares_and_scores(S: float) -> tuple[Floats, Floats]:
+        shares, scores = S**coded, coded / S
+        if pooled:
+            shares[-1] /= 1 - S
+            scores[-1] += 1 / (1 - S)
+        shares /= shares.sum()
+        return shares, scores - shares @ scores
+
+    def score(S: float) -> float:
+        return float(catch @ shares_and_scores(S)[1])
+
+    low, high = 1e-9, 1 - 1e-9
+    if not score(low) > 0 > score(high):
+        return None
+    S = brentq(score, low, high, xtol=1e-14)
+    shares, scores = shares_and_scores(S)
+    return Survival(S, float(1 / (catch.sum() * (shares @ scores**2))), catch.sum() * shares)
+
+
+def dispersion(catch: Floats, expected: Floats, df: int) -> float:
+    """How much more the catches scatter than random sampling explains; never below 1."""
+    chi2 = ((catch - expected) ** 2 / np.maximum(expected, 1e-300)).sum()
+    return max(1.0, float(chi2) / df) if df > 0 else 1.0
+
+
+def recruitment_check(coded: Floats, catch: Floats) -> tuple[float, float, float, float] | None:
+    """Does the youngest age fit the rest? S, Heincke's S, their chi-square, and its p."""
+    n, T = float(catch.sum()), float(coded @ catch)
+    if n < 2 or T < 2:
+        return None
+    S, heincke = T / (n + T - 1), 1 - float(catch[0]) / n
+    variance = T * (T - 1) * (n - 1) / (n * math.pow(n + T - 1, 2) * (n + T - 2))
+    chi2 = (S - heincke) ** 2 / variance
+    return S, heincke, chi2, chi2_tail(chi2, 1)

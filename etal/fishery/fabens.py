@@ -1,0 +1,90 @@
+"""Fabens' (1965) least squares on the growth of tagged fish."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from etal.checks import Floats, Ints
+from etal.numerics.distributions import t_quantile, wald
+from etal.numerics.marquardt import unscaled_covariance
+from etal.numerics.roots import profile_distance
+from etal.numerics.scan import scan_minimum
+from etal.results import Estimate, estimate
+
+REACH = np.log(1e6)  # an end this many e-folds from its estimate is unbounded
+
+
+class Returns(NamedTuple):
+    """Lengths at release and recapture, and years at liberty (above zero)."""
+
+    release: Floats
+    recapture: Floats
+    years: Floats
+
+    @property
+    def growth(self) -> Floats:
+        return self.recapture - self.release
+
+
+class TagFit(NamedTuple):
+    """One method's answer. `Linf` is None when the growth rate does not fall with length."""
+
+    K: Estimate | None
+    Linf: Estimate | None
+    rss: float
+
+
+def fabens(returns: Returns, level: float, profile: bool) -> TagFit:
+    """growth = (L∞ - release) (1 - exp(-K years)). For a given K it is linear in L∞."""
+    rates = _rates(returns)
+    K, rss = scan_minimum(lambda Ks: _rss(returns, Ks), rates)
+    if not rates[1] < K < rates[-2]:
+        return TagFit(None, None, rss)
+
+    share = -np.expm1(-K * returns.years)
+    Linf = _best_asymptote(returns, share)
+    jacobian = np.array([[share, (Linf - returns.release) * returns.years * (1 - share)]])
+    df = len(share) - 2
+    se_Linf, se_K = np.sqrt(np.diag(unscaled_covariance(jacobian)[0]) * rss / df)
+    multiple = t_quantile(level, df)
+    if not profile or rss < 1e-20 * (returns.release @ returns.release):
+        return TagFit(wald(K, se_K, multiple), wald(Linf, se_Linf, multiple), rss)
+
+    # Rows are the lower and upper ends for K, then for L∞.
+    value, side = np.repeat([K, Linf], 2), np.tile([-1.0, 1.0], 2)
+
+    def height(distance: Floats, ends: Ints) -> Floats:
+        pinned = value[ends] * np.exp(side[ends] * distance)
+        sums = [
+            _rss(returns, np.array([v]))[0] if end < 2 else _rss_at_asymptote(returns, v, rates)
+            for end, v in zip(ends, pinned)
+        ]
+        return np.sqrt(np.maximum(np.array(sums) - rss, 0) / (rss / df)) / multiple
+
+    ends = value * np.exp(side * profile_distance(height, np.full(4, 0.05), np.full(4, REACH)))
+    ends[ends == 0] = np.nan
+    return TagFit(estimate(K, se_K, ends[:2]), estimate(Linf, se_Linf, ends[2:]), rss)
+
+
+def _rates(returns: Returns) -> Floats:
+    """From no slowing over the longest time at liberty to full size within the shortest."""
+    return np.geomspace(1e-7 / returns.years.max(), 20 / returns.years.min(), 80)
+
+
+def _best_asymptote(returns: Returns, share: Floats) -> float:
+    return float(share @ (returns.growth + share * returns.release) / (share @ share))
+
+
+def _rss(returns: Returns, rates: Floats, asymptote: float | None = None) -> Floats:
+    sums = []
+    for K in rates:
+        share = -np.expm1(-K * returns.years)
+        Linf = _best_asymptote(returns, share) if asymptote is None else asymptote
+        residuals = returns.growth - (Linf - returns.release) * share
+        sums.append(residuals @ residuals)
+    return np.array(sums)
+
+
+def _rss_at_asymptote(returns: Returns, asymptote: float, rates: Floats) -> float:
+    wider = np.geomspace(rates[0] / 1e4, rates[-1], len(rates))
+    return scan_minimum(lambda Ks: _rss(returns, Ks, asymptote), wider)[1]

@@ -1,0 +1,75 @@
+"""W = a L^b by regression on logarithms, and whether groups differ (Mathisen and Olsen 1968)."""
+
+import numpy as np
+
+from etal.checks import Floats
+from etal.groups import Groups
+from etal.numerics.distributions import t_quantile
+from etal.numerics.regression import LineCurve, covariance_tests, fit_line
+from etal.results import Analysis, Result, estimate, failure, finite, table_of_rows
+
+USUAL_B = (2.5, 3.5)  # Carlander's range, as the 1980 paper gives it
+
+
+def analyse_length_weight(
+    lengths: Floats, weights: Floats, groups: Groups, level: float
+) -> Analysis:
+    x, y = np.log(lengths), np.log(weights)
+    results = groups.each(lambda rows: _fit(x[rows], y[rows], level))
+    fitted = [rows for rows, result in zip(groups.members(), results) if result.status == "ok"]
+    if len(results) == 1:
+        return Analysis(results=results)
+    if len(fitted) < 2:
+        return Analysis(results=results, warnings=("No group test: it needs two fitted lines.",))
+
+    tests, slope = covariance_tests(x, y, fitted, level)
+    used = np.concatenate(fitted)
+    pooled = _fit(x[used], y[used], level).estimates
+    rows = [
+        {"model": model, "a": a, "b": b.value, "b_se": b.se, "b_ci_low": low, "b_ci_high": high}
+        for model, a, b in (
+            ("common slope", None, slope),
+            ("common line", pooled["a"].value, pooled["b"]),
+        )
+        for low, high in [b.ci or (None, None)]
+    ]
+    left_out = ("The tests leave out groups with no line.",) * (len(fitted) < len(results))
+    return Analysis(
+        results=results, tests=tests, tables={"pooled": table_of_rows(rows)}, warnings=left_out
+    )
+
+
+def _fit(x: Floats, y: Floats, level: float) -> Result:
+    if len(x) < 3 or np.ptp(x) < 1e-6:
+        return failure(len(x), "a and b need at least three fish, of different lengths. Add more.")
+    line = fit_line(x, y)
+    b, se_log_a = line.slope_estimate(level), float(line.se_at(0.0))
+    if not 0 < b.value < 50:
+        return failure(
+            len(x), f"b comes out at {b.value:.3g}, which no fish has. Check the columns."
+        )
+    with np.errstate(over="ignore"):
+        a, *ends = np.exp(
+            line.intercept + np.array([0, -1, 1]) * t_quantile(level, line.df) * se_log_a
+        )
+        correction = np.exp(line.variance / 2)  # from the median weight to the mean
+    unusual = (
+        f"b is {b.value:.3g}, outside the usual {USUAL_B[0]} to {USUAL_B[1]}. "
+        "Look for mistyped values, or sample a wider range of lengths."
+    )
+    statistics = {
+        "rss": line.rss,
+        "r2": line.r2,
+        "sigma": np.sqrt(line.variance),
+        "ln_a": line.intercept,
+        "ln_a_se": se_log_a,
+        "correction": correction,
+        "a_corrected": a * correction,
+    }
+    return Result(
+        n=len(x),
+        estimates={"a": estimate(a, a * se_log_a, ends), "b": b},
+        statistics={name: finite(value) for name, value in statistics.items()},
+        warnings=() if USUAL_B[0] <= b.value <= USUAL_B[1] else (unusual,),
+        _curve=LineCurve(line, level, log_x=True, log_y=True),
+    )

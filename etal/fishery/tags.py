@@ -1,0 +1,160 @@
+"""Growth from tag returns (Walsh and Morgan 1999): one method's answer, checked by the other."""
+
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+
+from etal.checks import Floats
+from etal.errors import InputError, plural
+from etal.fishery import gulland_holt
+from etal.fishery.fabens import Returns, TagFit, fabens
+from etal.results import (
+    Estimate,
+    PlainCurve,
+    Result,
+    Status,
+    Table,
+    failure,
+    finite,
+    rows_of,
+    table,
+    table_of_rows,
+)
+
+TagMethod = Literal["fabens", "gulland-holt"]
+TagInterval = Literal["wald", "profile"]
+
+MORE_SIZES = "Add returns of larger fish, or of fish that were free for longer."
+
+
+def analyse_tags(returns: Returns, method: TagMethod, ci: TagInterval, level: float) -> Result:
+    if ci == "profile" and method != "fabens":
+        raise InputError("--ci profile belongs to --method fabens. Drop one of them.")
+    n = len(returns.years)
+    if n < 3 or np.ptp(returns.release + returns.recapture) == 0:
+        return failure(n, "L∞ and K need at least three returns, of different sizes. Add more.")
+
+    settled = gulland_holt.iterated(returns)
+    fits = {
+        "fabens": fabens(returns, level, ci == "profile"),
+        "gulland-holt": gulland_holt.read_off(settled, level) if settled else None,
+        "gulland-holt, first pass": gulland_holt.read_off(gulland_holt.first_pass(returns), level),
+    }
+    chosen, rate = fits[method], returns.growth / returns.years
+    status, message = _verdict(chosen, returns)
+    estimates, curve = {}, None
+    if chosen and chosen.Linf and chosen.K and status == "ok":
+        estimates = {"Linf": chosen.Linf, "K": chosen.K}
+        curve = PlainCurve(partial(_growth_rate, chosen.Linf.value, chosen.K.value))
+    return Result(
+        n=n,
+        status=status,
+        message=message,
+        estimates=estimates,
+        statistics={
+            "rss": finite(chosen.rss if chosen else None),
+            "mean_growth_per_year": float(rate.mean()),
+            "sd_growth_per_year": float(rate.std(ddof=1)),
+            "shrunken": int(np.count_nonzero(rate < 0)),
+        },
+        tables={"methods": table_of_rows([_row(name, fit) for name, fit in fits.items()])},
+        warnings=tuple(_warnings(fits["fabens"], fits["gulland-holt"], returns)),
+        _curve=curve,
+    )
+
+
+def method_lines(result: Result) -> dict[str, PlainCurve | None]:
+    """Growth rate against length by each method, under a label."""
+    return {
+        f"{row['method']}, " + (f"K = {row['K']:.3g}" if row["Linf"] else "no asymptote"): (
+            PlainCurve(partial(_growth_rate, row["Linf"], row["K"])) if row["Linf"] else None
+        )
+        for row in rows_of(result.tables["methods"])[:2]
+    }
+
+
+def _growth_rate(Linf: float, K: float, length: Floats) -> Floats:
+    return K * (Linf - length)
+
+
+def _verdict(fit: TagFit | None, returns: Returns) -> tuple[Status, str | None]:
+    if not (returns.growth > 0).any() or (fit and fit.Linf and fit.Linf.value <= 0):
+        return "failed", "The returns show no growth. Check that the lengths are not swapped."
+    if fit is None:
+        return "failed", (
+            "The b/tanh b correction does not settle: the fish were free too long for the "
+            "Gulland-Holt plot. Use --method fabens."
+        )
+    if fit.Linf is not None:
+        return "ok", None
+    if fit.K is None and fit.rss >= np.var(returns.recapture) * len(returns.years) * (1 - 1e-6):
+        return (
+            "failed",
+            "K has no finite best value: every fish came back at full size. Tag younger fish.",
+        )
+    return "no_asymptote", (
+        f"Growth does not slow with length, so L∞ has no finite best value. {MORE_SIZES}"
+    )
+
+
+def _row(name: str, fit: TagFit | None) -> dict[str, Any]:
+    K, Linf = (fit.K, fit.Linf) if fit else (None, None)
+    low, high = K.ci if K and K.ci else (None, None)
+    return {
+        "method": name,
+        "Linf": Linf and Linf.value,
+        "K": K and K.value,
+        "K_se": K and K.se,
+        "K_ci_low": low,
+        "K_ci_high": high,
+    }
+
+
+def _within(value: float, other: Estimate) -> bool:
+    low, high = other.ci or (None, None)
+    return (low is None or low <= value) and (high is None or value <= high)
+
+
+def _warnings(by_fabens: TagFit | None, by_plot: TagFit | None, returns: Returns) -> list[str]:
+    warnings = []
+    one, other = by_fabens and by_fabens.K, by_plot and by_plot.K
+    if one and other:
+        overlap = _within(one.value, other) and _within(other.value, one)
+        if not overlap and abs(one.value - other.value) > 0.05 * one.value:
+            warnings.append(
+                f"The two methods disagree: K is {one.value:.3g} by Fabens and {other.value:.3g} "
+                "by Gulland-Holt. Errors in length weigh heavily on short times at liberty; "
+                "report both, or check against ages."
+            )
+    for name, K in (("Fabens", one), ("Gulland-Holt", other)):
+        if K and K.ci and _within(0.0, K):
+            low, high = (end or 0.0 for end in K.ci)
+            warnings.append(
+                f"The {name} interval for K ({low:.3g} to {high:.3g}) includes zero, so that "
+                f"method establishes neither K nor an upper limit for L∞. {MORE_SIZES}"
+            )
+    if shrunken := int(np.count_nonzero(returns.growth < 0)):
+        warnings.append(
+            f"{plural(shrunken, 'return')} came back shorter and stayed in the fit, since dropping "
+            "only the negative errors would overstate growth. --drop-shrunken leaves them out."
+        )
+    return warnings
+
+
+def release_ages(release: Floats, growth_per_year: float) -> Floats:
+    """The paper's rule for young fish: length over a constant yearly growth, in whole years."""
+    return _rounded(release / growth_per_year)
+
+
+def reconstructed_ages(at_release: Floats, years: Floats, otolith: Floats | None) -> Table:
+    """Age at release plus time at liberty, beside the age read from the otolith."""
+    age = _rounded(at_release + years)
+    columns = {"age_release": at_release, "years_free": years, "age_recapture": age}
+    if otolith is not None:
+        columns |= {"otolith_age": otolith, "difference": age - otolith}
+    return table(columns)
+
+
+def _rounded(values: Floats) -> Floats:
+    return np.floor(values + 0.5)  # halves go up, as on paper

@@ -1,0 +1,130 @@
+"""Yield per recruit for a fishing mortality F and an age of entry to the fishery."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from etal import checks
+from etal.checks import Floats, Range
+from etal.errors import InputError
+from etal.numerics.scan import scan_minimum
+
+
+@dataclass(frozen=True, kw_only=True)
+class BevertonHolt:
+    """Weight is Winf (1 - exp(-K (t - t0)))^b, for any b, and zero below t0."""
+
+    Winf: float
+    K: float
+    t0: float
+    b: float
+    M: float
+    recruit_age: float
+    last_age: float | None = None
+
+    def __post_init__(self) -> None:
+        for flag, value in (("--winf", self.Winf), ("-K", self.K), ("-b", self.b), ("-M", self.M)):
+            checks.number(flag, value, Range.POSITIVE)
+        checks.number("--t0", self.t0)
+        checks.number("--recruit-age", self.recruit_age, Range.NOT_NEGATIVE)
+        if self.last_age is not None:
+            checks.number("--last-age", self.last_age, Range.POSITIVE)
+
+    @property
+    def critical_age(self) -> float:
+        """Where growth just balances natural deaths: the best entry age at unlimited F."""
+        age = self.t0 + np.log1p(self.b * self.K / self.M) / self.K
+        return float(min(max(age, self.recruit_age), self.last_age or np.inf))
+
+    def __call__(self, F: Floats, entry_age: Floats | float) -> Floats:
+        Z, start = F + self.M, np.maximum(entry_age, self.t0)
+        alive = np.exp(-self.M * (entry_age - self.recruit_age) - Z * (start - entry_age))
+        weight = self._weight_ahead(Z, start)
+        if self.last_age is not None:
+            end = np.maximum(self.last_age, start)
+            weight = weight - np.exp(-Z * (end - start)) * self._weight_ahead(Z, end)
+        return F * self.Winf * alive * weight
+
+    def best_entry(self, F: float) -> tuple[float, float]:
+        ages = np.linspace(self.recruit_age, self.critical_age, 20)
+        age, loss = scan_minimum(lambda entry: -self(np.array(F), entry), ages)
+        return age, -loss
+
+    def _weight_ahead(self, Z: Floats, age: Floats) -> Floats:
+        """The integral of survival × relative weight from `age` on: an incomplete beta function."""
+        from scipy.special import betainc, betaln, hyp2f1
+
+        p, q, grown = Z / self.K, self.b + 1, self.K * (age - self.t0)
+        x, exponent = np.exp(-grown), p * grown
+        with np.errstate(all="ignore"):
+            direct = np.exp(exponent + betaln(p, q) + np.log(betainc(p, q, x)))
+            # At high Z the function underflows; this is the same with the power of x taken out.
+            series = (1 - x) ** q / p * hyp2f1(p + q, 1, p + 1, np.where(exponent < 500, 0, x))
+        return np.where((exponent < 500) & (x > 0), direct, series) / self.K
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ricker:
+    """One recruit followed year by year through a table of weight and selectivity at age."""
+
+    ages: Floats
+    weights: Floats
+    selectivity: Floats
+    M: float
+    arithmetic: bool = False
+
+    def __post_init__(self) -> None:
+        checks.number("-M", self.M, Range.POSITIVE)
+        steps = np.diff(self.ages)
+        if len(steps) < 1:
+            raise InputError("Ricker's method needs weights for at least two ages. Add more.")
+        for place in np.flatnonzero(np.abs(steps - 1) > 1e-6)[:1]:
+            cure = (
+                "Pick one group with --where" if steps[place] == 0 else "Fill in the ages between"
+            )
+            raise InputError(
+                f"Ricker's method needs each age once, a year apart, but age "
+                f"{self.ages[place + 1]:g} follows {self.ages[place]:g}. {cure}."
+            )
+        if self.selectivity.max() > 1:
+            raise InputError(
+                f"A selectivity of {self.selectivity.max():g} is above 1. Give shares, not percent."
+            )
+
+    @classmethod
+    def of(
+        cls, ages: Floats, weights: Floats, selectivity: Floats | None, M: float, arithmetic: bool
+    ) -> "Ricker":
+        """From rows in any order. Without a selectivity, every age is fully selected."""
+        order = np.argsort(ages)
+        shares = np.ones_like(ages) if selectivity is None else selectivity[order]
+        return cls(
+            ages=ages[order], weights=weights[order], selectivity=shares, M=M, arithmetic=arithmetic
+        )
+
+    @property
+    def recruit_age(self) -> float:
+        return float(self.ages[0])
+
+    @property
+    def last_age(self) -> float:
+        return float(self.ages[-1])
+
+    @property
+    def critical_age(self) -> float:
+        """The age at which an unfished cohort weighs most."""
+        return float(self.ages[(np.log(self.weights) - self.M * self.ages).argmax()])
+
+    def __call__(self, F: Floats, entry_age: Floats | float) -> Floats:
+        fished = self.ages[:-1] >= np.asarray(entry_age)[..., None] - 1e-9
+        fishing = np.asarray(F)[..., None] * self.selectivity[:-1] * fished
+        Z = fishing + self.M
+        biomass = self.weights[:-1] * np.exp(Z - np.cumsum(Z, axis=-1))
+        change = np.diff(np.log(self.weights)) - Z  # Ricker's G - Z
+        change = np.where(change == 0, 1e-300, change)
+        mean = (1 + np.exp(change)) / 2 if self.arithmetic else np.expm1(change) / change
+        return (fishing * biomass * mean).sum(axis=-1)
+
+    def best_entry(self, F: float) -> tuple[float, float]:
+        yields = self(np.array(F), self.ages[:-1])
+        return float(self.ages[yields.argmax()]), float(yields.max())

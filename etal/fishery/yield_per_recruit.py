@@ -1,0 +1,82 @@
+"""Yield over a grid, with its reference points and the eumetric line."""
+
+import numpy as np
+
+from etal.checks import Floats
+from etal.errors import InputError, listing
+from etal.fishery.yield_models import BevertonHolt, Ricker
+from etal.numerics.scan import scan_minimum
+from etal.results import Analysis, Result, finite, table, table_of_rows
+
+YieldModel = BevertonHolt | Ricker
+
+SEARCHED_F = np.geomspace(1e-5, 1000, 161)
+
+
+def analyse_yield(model: YieldModel, F: Floats, entry_ages: Floats) -> Analysis:
+    """A result for each entry age."""
+    oldest = np.inf if model.last_age is None else model.last_age
+    for age in entry_ages[(entry_ages < model.recruit_age) | (entry_ages >= oldest)][:1]:
+        limits = f"from the age of recruitment, {model.recruit_age:g}"
+        limits += "" if model.last_age is None else f", to below the last age, {oldest:g}"
+        raise InputError(f"--entry-age {age:g} is out of range. Give ages {limits}.")
+
+    eumetric = [(value, *model.best_entry(value)) for value in F[F > 0]]
+    tables = {
+        "eumetric": table(dict(zip(("F", "best_entry_age", "yield"), zip(*eumetric)))),
+        "unlimited_F": table_of_rows([{"best_entry_age": model.critical_age}]),
+    }
+    warnings = []
+    if isinstance(model, Ricker) and model.arithmetic and (high := F[F > 1]).size:
+        warnings.append(
+            f"The arithmetic form overstates yield at high F ({listing(high, 3)}). "
+            "Use --method exponential there."
+        )
+    return Analysis(
+        results=tuple(_at_entry_age(model, F, float(age)) for age in entry_ages),
+        tables={name: columns for name, columns in tables.items() if columns},
+        warnings=tuple(warnings),
+    )
+
+
+def _at_entry_age(model: YieldModel, F: Floats, age: float) -> Result:
+    statistics = {}
+    for name, point in (("Fmax", _maximum(model, age)), ("F0.1", _tenth_slope(model, age))):
+        statistics[name] = point
+        statistics[f"yield_at_{name}"] = point and finite(model(np.array(point), age))
+    no_maximum = (
+        "Yield has no maximum in F: it keeps rising however hard the stock is fished. "
+        "Use F0.1 as the reference point."
+    )
+    return Result(
+        n=0,
+        group={"entry_age": f"{age:g}"},
+        statistics=statistics,
+        tables={"yield": table({"F": F, "yield": model(F, age)})},
+        warnings=() if statistics["Fmax"] else (no_maximum,),
+    )
+
+
+def _maximum(model: YieldModel, age: float) -> float | None:
+    """The first peak. The arithmetic form of Ricker's method climbs again beyond it, falsely."""
+    yields = model(SEARCHED_F, age)
+    falling = np.flatnonzero(yields[1:] < yields[:-1] * (1 - 1e-10))
+    if not len(falling):
+        return None
+    return scan_minimum(lambda F: -model(F, age), SEARCHED_F[: falling[0] + 2])[0]
+
+
+def _tenth_slope(model: YieldModel, age: float) -> float | None:
+    """Where the yield curve is one tenth as steep as at the origin (Gulland and Boerema 1973)."""
+    from scipy.optimize import brentq
+
+    at_origin = model(np.array(1e-10), age) / 1e-10
+
+    def excess(F: Floats) -> Floats:
+        F = np.asarray(F)
+        return (model(F * 1.0001, age) - model(F * 0.9999, age)) / (0.0002 * F) - 0.1 * at_origin
+
+    flatter = np.flatnonzero(excess(SEARCHED_F) < 0)
+    if not len(flatter) or flatter[0] == 0:
+        return None
+    return float(brentq(excess, *SEARCHED_F[flatter[0] - 1 : flatter[0] + 1]))
