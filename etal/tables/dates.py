@@ -1,0 +1,108 @@
+"""Columns of dates, and ages from a sampling date."""
+
+import calendar
+import re
+from datetime import date
+from typing import Literal
+
+import numpy as np
+
+from etal.checks import Floats
+from etal.errors import InputError, quoted
+from etal.tables.numbers import is_missing, tidy
+from etal.tables.selection import Selection
+from etal.tables.table import Column
+
+DateOrder = Literal["dmy", "mdy", "ymd"]
+
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_TIME_OF_DAY = re.compile(r"[T ]\s*[0-9]{1,2}:[0-9]{2}.*$")
+
+
+def read_dates(
+    selection: Selection, columns: list[Column], given: DateOrder | None, otherwise: str = ""
+) -> list[Floats]:
+    """Each column's dates as day numbers. One order of day and month must suit them all."""
+    texts = {tidy(text) for column in columns for text in selection.texts(column).values}
+    orders: tuple[DateOrder, ...] = (given,) if given else ("dmy", "mdy")
+    readings = [{text: _parse(text, order) for text in texts} for order in orders]
+    readable = {text for reading in readings for text, day in reading.items() if day}
+    whole = [reading for reading in readings if all(reading[text] for text in readable)]
+    if len(whole) != 1 and (doubtful := sorted(t for t in readable if _differs(t, readings))):
+        raise InputError(
+            f"{selection.table.source}, column {quoted(columns[0].name)}: in dates such as "
+            f"{quoted(doubtful[0])} the day and month could be swapped. "
+            "Give --date-order dmy or --date-order mdy."
+        )
+    days = whole[0]
+
+    found = []
+    for column in columns:
+        values, codes = selection.texts(column)
+        parsed = [days[tidy(text)] for text in values]
+        fault = (
+            "is not a date" + f" in the order {given}" * bool(given) + ". Write it as 2024-03-31"
+        )
+        fault += f", or {otherwise}" * bool(otherwise)
+        bad = {i: fault for i, text in enumerate(values) if not parsed[i] and not is_missing(text)}
+        selection.refuse_texts(column, bad)
+        found.append(np.array([day.toordinal() if day else np.nan for day in parsed])[codes])
+        selection.skip(np.isnan(found[-1]), f"no {column.role.noun}")
+    return found
+
+
+def _differs(text: str, readings: list[dict[str, date | None]]) -> bool:
+    return len({reading[text] for reading in readings}) > 1
+
+
+def _parse(text: str, order: DateOrder) -> date | None:
+    text = _TIME_OF_DAY.sub("", text).lower()
+    if re.fullmatch("[0-9]{8}", text):
+        text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
+    parts = re.findall("[0-9]+|[a-z]+", re.sub(r"(?<=[0-9])(st|nd|rd|th)\b", "", text))
+    if len(parts) != 3 or len(text) > 40:
+        return None
+    places: str = order
+    if parts[0].isdecimal() and len(parts[0]) == 4:
+        places = "ymd"
+    elif parts[0].isalpha() or (parts[1].isalpha() and order != "ymd"):
+        places = "mdy" if parts[0].isalpha() else "dmy"
+    year, month, day = (parts[places.index(part)] for part in "ymd")
+    try:
+        century = 0 if len(year) > 2 else 1900 if int(year) >= 69 else 2000  # as strptime
+        found = date(century + int(year), _month(month), int(day))
+    except (ValueError, OverflowError):
+        return None
+    return found if 1700 < found.year < 2200 else None
+
+
+def _month(text: str) -> int:
+    return int(text) if text.isdecimal() else _MONTHS.index(text[:3]) + 1
+
+
+def parse_birthday(text: str) -> tuple[int, int]:
+    """The month and day of MM-DD."""
+    try:
+        match = re.fullmatch("([0-9]{1,2})-([0-9]{1,2})", text.strip())
+        birthday = date(2001, *map(int, match.groups() if match else (0, 0)))
+    except ValueError:
+        raise InputError(
+            f"--birthday {quoted(text)} is not a day of every year. "
+            "Give the month, then the day: 04-01 for the first of April."
+        ) from None
+    return birthday.month, birthday.day
+
+
+def years_since_birthday(days: Floats, birthday: tuple[int, int]) -> Floats:
+    """The fraction of a year that has passed since the last birthday."""
+
+    def fraction(ordinal: float) -> float:
+        if np.isnan(ordinal):
+            return np.nan
+        day = date.fromordinal(int(ordinal))
+        year = day.year - ((day.month, day.day) < birthday)
+        leap = calendar.isleap(year + (birthday[0] > 2))
+        return (day - date(year, *birthday)).days / (365 + leap)
+
+    distinct, index = np.unique(days, return_inverse=True)
+    return np.array([fraction(ordinal) for ordinal in distinct])[index]

@@ -1,0 +1,102 @@
+"""Yearly increments and their covariates, from a table of increments or of mean lengths."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from etal.checks import Mask, Range
+from etal.errors import InputError, quoted
+from etal.fishery.cohorts import Covariate, Increments, follow_cohorts
+from etal.groups import Labels
+from etal.tables import names
+from etal.tables.numbers import is_missing
+from etal.tables.reader import ReadOptions
+from etal.tables.selection import Provenance, Selection, Skipped
+from etal.tables.table import Table
+
+
+@dataclass(frozen=True)
+class IncrementColumns:
+    """Each field is the flag of the same name."""
+
+    age: str | None
+    year: str | None
+    length: str | None
+    increment: str | None
+    variance: str | None
+    series: tuple[str, ...]
+    categorical: tuple[str, ...]
+
+
+def read_increments(
+    table: Table, wanted: IncrementColumns, covariates: Sequence[str], options: ReadOptions
+) -> tuple[Increments, Provenance]:
+    from_lengths = wanted.year or wanted.length or wanted.series
+    if from_lengths and wanted.increment:
+        raise InputError(
+            "--year, --length and --series are for mean lengths. Drop them or --increment."
+        )
+    age = table.column(names.AGE, wanted.age)
+    age.require_years()
+    value = None if from_lengths else table.optional(names.INCREMENT, wanted.increment, [age])
+    year = None if value else table.column(names.YEAR, wanted.year, [age])
+    value = value or table.column(names.LENGTH, wanted.length, [age])
+    variance = table.column(names.VARIANCE, wanted.variance) if wanted.variance else None
+    series = [table.labels("--series", name) for name in wanted.series]
+    columns = [table.labels("--intercept", name) for name in dict.fromkeys(covariates)]
+    forced = {table.labels("--categorical", name).name for name in wanted.categorical}
+    for name in forced - set(covariates):
+        raise InputError(f"--categorical {quoted(name)} is not named by --intercept or --slope.")
+    numeric = [c for c in columns if c.name not in forced and table.holds_numbers(c.place)]
+    categories = [column for column in columns if column not in numeric]
+
+    selection = Selection(
+        table, options, [age, year, value, variance, *numeric], [*series, *categories]
+    )
+    if not variance and (likely := table.optional(names.VARIANCE, None)):
+        selection.notes.append(
+            f"The rows are not weighted. To weight them, add --variance {likely.name}."
+        )
+    found: dict[str, Covariate] = {
+        column.name: selection.numbers(column, Range.ANY, optional=True)
+        if column in numeric
+        else selection.labels(column, optional=True)
+        for column in columns
+    }
+    data = Increments(
+        selection.numbers(age, Range.NOT_NEGATIVE),
+        selection.numbers(value, Range.POSITIVE if year else Range.ANY),
+        selection.numbers(variance, Range.POSITIVE) if variance else None,
+        found,
+    )
+    years = selection.numbers(year, Range.ANY) if year else None
+    identities = [selection.labels(column) for column in series]
+    kept, _, provenance = selection.finish()
+    rows = np.arange(len(data.ages))[kept]
+    data, lines = data.take(rows), selection.lines[rows]
+
+    def skip(where: Mask, reason: str) -> None:
+        provenance.skipped.extend(Skipped(line, reason) for line in lines[where].tolist())
+
+    if years is not None:
+        data, first, last = follow_cohorts(
+            data, years[rows], [Labels(v, c[rows]) for v, c in identities]
+        )
+        alone = ~np.isin(np.arange(len(lines)), [first, last])
+        skip(alone, "its cohort has no mean in the year before or after")
+        lines = lines[first]
+    complete = np.ones(len(lines), bool)
+    for name, covariate in data.covariates.items():
+        skip(complete & _missing(covariate), f"no {name} for the increment that starts here")
+        complete &= ~_missing(covariate)
+    if not complete.any():
+        raise InputError(f"No increment in {table.source} has all its covariates. Fill them in.")
+    provenance.skipped.sort()
+    return data.take(complete), provenance
+
+
+def _missing(covariate: Covariate) -> Mask:
+    if isinstance(covariate, Labels):
+        return np.array([is_missing(value) for value in covariate.values])[covariate.codes]
+    return np.isnan(covariate)

@@ -1,0 +1,127 @@
+"""The bytes of a file, standard input or a bundled example, and their text."""
+
+import codecs
+import re
+import sys
+from pathlib import Path
+from typing import BinaryIO
+
+from etal import examples
+from etal.errors import InputError
+
+MAX_FILE_BYTES = 2_000_000_000
+MAX_LINE_BYTES = 1_000_000
+WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+_BOMS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1f\x7f]")
+_HEAD = 65536
+
+
+def display_name(source: str) -> str:
+    return "standard input" if source == "-" else source
+
+
+def read_bytes(source: str) -> bytes:
+    name = display_name(source)
+    if source.startswith(examples.PREFIX):
+        return examples.read(source.removeprefix(examples.PREFIX))
+    try:
+        if source == "-":
+            return _read_within_limits(sys.stdin.buffer, name)
+        path = Path(source)
+        if path.is_dir():
+            raise InputError(f"{name} is a folder. Name a file inside it.")
+        if path.stat().st_size > MAX_FILE_BYTES:
+            raise _too_large(name)
+        with path.open("rb") as stream:
+            return _read_within_limits(stream, name)
+    except FileNotFoundError:
+        hint = f" For the bundled data, write example:{name}." if name in examples.CATALOGUE else ""
+        raise InputError(f"{name}: no such file. Check the name and the folder.{hint}") from None
+    except OSError as error:
+        raise InputError(
+            f"{name} cannot be read: {error.strerror}. Check that no other program has it open."
+        ) from None
+
+
+def _read_within_limits(stream: BinaryIO, name: str) -> bytes:
+    parts = [stream.read(_HEAD)]
+    if not parts[0].startswith(WORKBOOK_SIGNATURES):
+        _wide_encoding(parts[0], name)  # refuses junk before reading the rest of it
+    size = len(parts[0])
+    while part := stream.read(1 << 24):
+        parts.append(part)
+        if (size := size + len(part)) > MAX_FILE_BYTES:
+            raise _too_large(name)
+    return b"".join(parts)
+
+
+def as_utf8(data: bytes, name: str, long_lines: bool = False) -> bytes:
+    """Text in any usual encoding as UTF-8 with \\n line ends. Bytes keep a large file small."""
+    if encoding := _wide_encoding(data[:_HEAD], name):
+        try:
+            data = data.decode(encoding).encode()
+        except UnicodeError:
+            raise InputError(
+                f"{name} starts as {encoding.upper()} but is damaged. Save it again as CSV."
+            ) from None
+    elif not data.isascii():
+        data = data.removeprefix(codecs.BOM_UTF8)
+        try:
+            data.decode()
+        except UnicodeError:
+            data = data.decode("cp1252", errors="replace").encode()
+    data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if b"\0" in data:
+        raise _not_text(name)
+    if not data or data.isspace():
+        raise InputError(f"{name} is empty. Check that it was saved.")
+    if not long_lines:
+        _check_line_lengths(data, name)
+    return data
+
+
+def _wide_encoding(head: bytes, name: str) -> str | None:
+    for bom, encoding in _BOMS:
+        if head.startswith(bom):
+            return encoding
+    if b"\0" in head:
+        even, odd = head[::2].count(0), head[1::2].count(0)
+        if max(even, odd) > 0.4 * len(head) and min(even, odd) < 0.02 * len(head):
+            return "utf-16-be" if even > odd else "utf-16-le"
+        raise _not_text(name)
+    if head.startswith(b"%PDF") or len(_CONTROL.findall(head)) > 2 + len(head) / 50:
+        raise _not_text(name)
+    return None
+
+
+def _check_line_lengths(data: bytes, name: str) -> None:
+    start = 0
+    while len(data) - start > MAX_LINE_BYTES:
+        end = data.rfind(b"\n", start, start + MAX_LINE_BYTES + 1)
+        if end < 0:
+            line = data.count(b"\n", 0, start) + 1
+            raise InputError(
+                f"{name}, line {line} is longer than the limit of {MAX_LINE_BYTES:,} bytes. "
+                "Put each row on its own line."
+            )
+        start = end + 1
+
+
+def _not_text(name: str) -> InputError:
+    return InputError(f"{name} is neither text nor a workbook. Save it as CSV, xlsx, xls or ods.")
+
+
+def _too_large(name: str) -> InputError:
+    return InputError(
+        f"{name} is larger than the limit of {MAX_FILE_BYTES / 1e9:g} GB. "
+        "Keep only the columns that you need, or split it."
+    )

@@ -1,0 +1,133 @@
+"""Growth in weight from the JSON of earlier commands, so that nothing is typed twice."""
+
+import json
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from etal import checks
+from etal.checks import Range
+from etal.errors import InputError, listing, quoted
+from etal.groups import group_name
+from etal.tables.source import as_utf8, display_name, read_bytes
+
+KNOWN_SCHEMAS = (1,)
+
+
+class WeightGrowth(NamedTuple):
+    """weight = Winf (1 - exp(-K (t - t0)))^b, with any D folded into K and b."""
+
+    Winf: float
+    K: float
+    t0: float
+    b: float
+    unit: str | None = None
+
+
+class _Stored(NamedTuple):
+    name: str
+    settings: Mapping[str, Any]
+    result: Mapping[str, Any]
+
+    def value(self, estimate: str) -> float:
+        return checks.number(
+            f"{self.name}: {estimate}", self.result["estimates"][estimate]["value"]
+        )
+
+    def unit(self, noun: str) -> str | None:
+        return self.settings.get("units", {}).get(noun)
+
+
+def weight_growth(
+    fit: str, length_weight: str | None, a: float | None, b: float | None, where: Mapping[str, str]
+) -> tuple[WeightGrowth, list[str]]:
+    """The curve, and the warnings that came with its fit. `where` picks one of several results."""
+    try:
+        growth = _pick(fit, ("fit", "compare"), where, strict=True)
+        relation = _pick(length_weight, ("length-weight",), where, False) if length_weight else None
+        warnings = [f"From the growth fit: {text}" for text in growth.result.get("warnings", [])]
+        return _in_weight(growth, relation, a, b), warnings
+    except (KeyError, TypeError, AttributeError) as error:
+        raise InputError(
+            f"{listing(filter(None, (fit, length_weight)))}: part of the result is missing or "
+            f"changed ({error}). Write it again with --format json."
+        ) from None
+
+
+def _pick(
+    source: str, commands: tuple[str, ...], where: Mapping[str, str], strict: bool
+) -> _Stored:
+    name = display_name(source)
+    cure = f"Write it with: etal {commands[0]} FILE --format json"
+    text = as_utf8(read_bytes(source), name, long_lines=True)
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError):
+        raise InputError(f"{name} is not JSON. {cure}") from None
+    if not isinstance(document, dict) or document.get("command") not in commands:
+        raise InputError(f"{name} is not a result of etal {commands[0]}. {cure}")
+    if document["schema"] not in KNOWN_SCHEMAS:
+        raise InputError(f"{name} has schema {document['schema']}, from a newer etal. Upgrade.")
+
+    def labels(result: Mapping[str, Any]) -> dict[str, str]:
+        several = document["settings"].get("model") == "all"
+        return {**result["group"], **({"model": result["model"]} if several else {})}
+
+    results = [
+        result
+        for result in document["results"]
+        if all(labels(result).get(k, None if strict else v) == v for k, v in where.items())
+    ]
+    if len(results) != 1:
+        known = listing(
+            (quoted(group_name(labels(r))) for r in document["results"] if labels(r)), 6
+        )
+        cure = f"Pick one with --where, from {known}" if known else "It has no groups; drop --where"
+        raise InputError(f"{name} has {len(results)} results that match. {cure}.")
+    if results[0]["status"] != "ok":
+        raise InputError(f"{name} holds no estimates. {results[0]['message']}")
+    return _Stored(name, document["settings"], results[0])
+
+
+def _in_weight(
+    growth: _Stored, relation: _Stored | None, a: float | None, b: float | None
+) -> WeightGrowth:
+    settings, estimates = growth.settings, growth.result["estimates"]
+    if "C" in estimates or "t0" not in estimates:
+        raise InputError(
+            f"{growth.name}: Beverton-Holt yield needs a curve with a t0 and no seasons. "
+            "Refit as plain von Bertalanffy, or give yield a table of weights at age."
+        )
+    K, t0 = growth.value("K"), growth.value("t0")
+    if growth.result.get("model") == "richards":
+        exponent = 1 / (1 - (growth.value("m") if "m" in estimates else settings["shape"]))
+    else:
+        D = checks.number(f"{growth.name}: D", settings.get("D", 1), Range.POSITIVE)
+        K, exponent = K * D, (settings["b"] if "Winf" in estimates else 1) / D
+    if "Winf" in estimates:
+        if relation or a is not None or b is not None:
+            raise InputError(
+                f"{growth.name} is already in weight. Drop --length-weight, -a and -b."
+            )
+        return WeightGrowth(growth.value("Winf"), K, t0, exponent, growth.unit("weight"))
+
+    if relation:
+        if a is not None or b is not None:
+            raise InputError("--length-weight supplies a and b. Drop -a and -b.")
+        if len({growth.unit("length"), relation.unit("length")} - {None}) > 1:
+            raise InputError(
+                f"Lengths are in {growth.unit('length')} in {growth.name} but in "
+                f"{relation.unit('length')} in {relation.name}. Use one unit for both."
+            )
+        a, b = relation.result["statistics"]["a_corrected"], relation.value("b")
+    if a is None or b is None:
+        raise InputError(
+            f"{growth.name} is growth in length, and yield needs weight. "
+            "Add --length-weight with the JSON of etal length-weight, or give -a and -b."
+        )
+    checks.number("-a", a, Range.POSITIVE)
+    if not 0 < checks.number("-b", b) <= 20:
+        raise InputError(f"-b is {b:g}; it is usually near 3.")
+    Linf = checks.number("Linf", growth.value("Linf"), Range.POSITIVE)
+    return WeightGrowth(
+        a * Linf**b, K, t0, b * exponent, relation.unit("weight") if relation else None
+    )

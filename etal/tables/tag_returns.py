@@ -1,0 +1,120 @@
+"""Tag returns from a table, with time at liberty in any unit or from two dates."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from etal.checks import Floats, Range
+from etal.errors import InputError, quoted
+from etal.groups import Groups
+from etal.tables import names
+from etal.tables.dates import DateOrder, read_dates
+from etal.tables.names import Role
+from etal.tables.reader import ReadOptions
+from etal.tables.selection import Provenance, Selection
+from etal.tables.table import Column, Table
+from etal.units import PER_YEAR, TimeUnit
+
+
+@dataclass(frozen=True)
+class TagColumns:
+    """Each field is the flag of the same name."""
+
+    release: str | None
+    recapture: str | None
+    time: str | None
+    time_unit: TimeUnit | None
+    release_date: str | None
+    recapture_date: str | None
+    date_order: DateOrder | None
+    release_age: str | None
+    otolith_age: str | None
+    drop_shrunken: bool
+    by: tuple[str, ...]
+
+
+class TagReturns(NamedTuple):
+    release: Floats
+    recapture: Floats
+    years: Floats
+    release_ages: Floats | None
+    otolith_ages: Floats | None
+    names: dict[str, list[Any]]  # the line, and the tag if there is one, of each return
+    groups: Groups
+    provenance: Provenance
+
+
+def read_tag_returns(
+    table: Table, wanted: TagColumns, options: ReadOptions, ageing: bool
+) -> TagReturns:
+    lengths = [(names.RELEASE, wanted.release), (names.RECAPTURE, wanted.recapture)]
+    if _from_dates(table, wanted):
+        times = [
+            (names.RELEASE_DATE, wanted.release_date),
+            (names.RECAPTURE_DATE, wanted.recapture_date),
+        ]
+    else:
+        times = [(names.TIME_FREE, wanted.time)]
+    release, recapture, *when = table.in_order(*lengths, *times)
+    if release.unit and recapture.unit and release.unit != recapture.unit:
+        raise InputError(
+            f"{quoted(release.name)} and {quoted(recapture.name)} differ in unit. Convert one."
+        )
+    calendar = len(when) == 2 and not (table.holds_numbers(when[0].place) and wanted.time_unit)
+    if wanted.time_unit if calendar else wanted.date_order:
+        raise InputError("--date-order goes with dates, and --time-unit with numbers. Drop one.")
+    if wanted.otolith_age and not ageing:
+        raise InputError(
+            "--otolith-age needs ages at release. Add --release-age or --growth-per-year."
+        )
+    known = None
+    if wanted.release_age:
+        known = table.column(Role("release age", "--release-age"), wanted.release_age)
+    otolith = table.optional(names.OTOLITH_AGE, wanted.otolith_age) if ageing else None
+    tags = [
+        table.at(p, names.TAG) for p, name in enumerate(table.names) if names.TAG.rank(name) == 0
+    ]
+    tag = tags[0] if tags and ageing else None
+
+    numbers = [release, recapture, *([] if calendar else when), known, otolith]
+    selection = Selection(table, options, numbers, [*(when if calendar else []), tag], wanted.by)
+    before, after = (selection.numbers(column, Range.POSITIVE) for column in (release, recapture))
+    years = _years(selection, when, calendar, wanted)
+    if wanted.drop_shrunken:
+        selection.skip(after < before, "shrunken")
+    ages = [c and selection.numbers(c, Range.NOT_NEGATIVE, optional=True) for c in (known, otolith)]
+    rows, groups, provenance = selection.finish()
+
+    labels: dict[str, list[Any]] = {"line": selection.lines[rows].tolist()}
+    if tag:
+        values, codes = selection.texts(tag)
+        labels["tag"] = [values[code].strip() for code in codes[rows]]
+    at_release, read = (None if values is None else values[rows] for values in ages)
+    return TagReturns(
+        before[rows], after[rows], years[rows], at_release, read, labels, groups, provenance
+    )
+
+
+def _from_dates(table: Table, wanted: TagColumns) -> bool:
+    if wanted.release_date or wanted.recapture_date:
+        if wanted.time:
+            raise InputError("Give --time or the two dates, not both.")
+        return True
+    return not table.optional(names.TIME_FREE, wanted.time) and bool(
+        table.optional(names.RELEASE_DATE, None)
+    )
+
+
+def _years(selection: Selection, when: list[Column], calendar: bool, wanted: TagColumns) -> Floats:
+    if calendar:
+        start, end = read_dates(selection, when, wanted.date_order, "give --time-unit for numbers")
+        years = (end - start) / PER_YEAR["days"]
+    else:
+        unit = when[-1].time_unit(wanted.time_unit, "--time-unit")
+        selection.units[when[-1].role.noun] = unit
+        times = [selection.numbers(column, Range.ANY) for column in when]
+        years = (times[-1] - (times[0] if len(times) == 2 else 0)) / PER_YEAR[unit]
+    selection.refuse(when[-1], years < 0, lambda _: "puts recapture before release. Correct it")
+    selection.skip(np.abs(years) < 1e-9, "no time at liberty")
+    return years
