@@ -1,0 +1,78 @@
+"""What a figure shows, apart from how it is drawn."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from etal.checks import Floats, Ints, Mask
+from etal.results import Curve
+
+MOST_POINTS = 4000  # in one series; more only hide each other
+
+
+class Series(NamedTuple):
+    label: str
+    x: Floats
+    y: Floats
+    curve: Curve | None = None
+    asymptote: float | None = None
+    counts: Floats | None = None  # sets the size of each point
+    errors: Floats | None = None  # half the length of each error bar
+    fitted: Floats | None = None  # where the curve alone does not give the fitted values
+    used: Mask | None = None  # the other points are drawn hollow
+    show_points: bool = True
+    joined: bool = False
+
+    def shown(self) -> Ints:
+        """The points to draw: all, or a fixed random choice."""
+        if len(self.x) <= MOST_POINTS:
+            return np.arange(len(self.x))
+        return np.random.default_rng(0).choice(len(self.x), MOST_POINTS, replace=False)
+
+    def fitted_at(self, rows: Ints) -> Floats | None:
+        if self.fitted is not None:
+            return self.fitted[rows]
+        return self.curve(self.x[rows]) if self.curve else None
+
+    def along(self, steps: int = 300) -> Floats:
+        x = self.x if self.used is None else self.x[self.used]
+        return np.linspace(x.min(), x.max(), steps)
+
+
+class Chart(NamedTuple):
+    series: list[Series]
+    x_label: str
+    y_label: str
+    residuals: bool = True
+    log_y: bool = False
+    log_residuals: bool = False
+
+
+class Isopleths(NamedTuple):
+    F: Floats
+    entry_ages: Floats
+    yields: Floats  # (entry age, F)
+    best_entry_ages: Floats  # for each F
+    label: str
+
+    def as_chart(self, most: int = 4) -> Chart:
+        """Yield against F for a few entry ages, or against entry age if there is one F."""
+        if len(self.F) == 1:
+            line = Series(f"F = {self.F[0]:g}", self.entry_ages, self.yields[:, 0], joined=True)
+            return Chart([line], "Age at entry (years)", self.label, residuals=False)
+        rows = np.unique(np.linspace(0, len(self.entry_ages) - 1, most).round().astype(int))
+        series = [
+            Series(f"entry at {self.entry_ages[row]:g}", self.F, self.yields[row], joined=True)
+            for row in rows
+        ]
+        return Chart(series, "Fishing mortality F (per year)", self.label, residuals=False)
+
+
+def axis_label(noun: str, unit: str | None) -> str:
+    return noun[0].upper() + noun[1:] + (f" ({unit})" if unit else "")
+
+
+def visible_asymptote(series: Series) -> float | None:
+    """The asymptote, unless showing it would squash the data."""
+    near = series.asymptote is not None and series.asymptote < 2 * series.y.max()
+    return series.asymptote if near else None

@@ -1,0 +1,229 @@
+"""Figures as PNG, SVG or PDF. They use no pyplot, so they need no display."""
+
+import io
+import math
+import warnings
+from itertools import cycle
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.gridspec import SubplotSpec
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from etal.report.characters import inert
+from etal.report.chart import MOST_POINTS, Chart, Isopleths, Series, visible_asymptote
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart, each with its own marker.
+STYLES = (("#0072B2", "o"), ("#D55E00", "^"), ("#009E73", "s"), ("#CC79A7", "D"))
+MOST_PANELS = 20
+MOST_CURVES = 500
+GREY = "#555555"
+
+
+def render(chart: Chart | Isopleths, kind: str) -> bytes:
+    content = io.BytesIO()
+    with mpl.rc_context(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        mpl.rcdefaults()
+        mpl.rcParams.update(
+            {
+                "text.parse_math": False,  # a label such as $a$ is text
+                "svg.fonttype": "none",
+                "svg.hashsalt": "etal",
+                "pdf.fonttype": 42,
+                "font.size": 9.5,
+                "axes.spines.top": False,
+                "axes.spines.right": False,
+                "legend.frameon": False,
+            }
+        )
+        undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
+        draw(chart).savefig(content, format=kind, dpi=300, metadata=undated)
+    return content.getvalue()
+
+
+def draw(chart: Chart | Isopleths) -> Figure:
+    if isinstance(chart, Isopleths):
+        if min(chart.yields.shape) > 1:
+            return _isopleths(chart)
+        chart = chart.as_chart()
+    count = len(chart.series)
+    if count > MOST_PANELS:
+        return _bundle(chart)
+    if count <= len(STYLES):
+        figure = Figure((6.5, 5.2 if chart.residuals else 4.2), layout="constrained")
+        main, below = _panel(figure, figure.add_gridspec()[0], chart, chart.series)
+        main.set_ylabel(inert(chart.y_label))
+        (below or main).set_xlabel(inert(chart.x_label))
+        _legend(main, chart)
+        return figure
+
+    across = math.ceil(math.sqrt(count))
+    down = math.ceil(count / across)
+    figure = Figure((2.7 * across, 2.7 * down), layout="constrained")
+    places, first = figure.add_gridspec(down, across), None
+    for place, series in enumerate(chart.series):
+        main, below = _panel(figure, places[place], chart, [series], first)
+        main.set_title(_short(series.label), fontsize=9)
+        if below and place % across:
+            below.set_ylabel("")
+        first = first or main
+    figure.supxlabel(inert(chart.x_label), fontsize=10)
+    figure.supylabel(inert(chart.y_label), fontsize=10)
+    return figure
+
+
+def _panel(
+    figure: Figure,
+    place: SubplotSpec,
+    chart: Chart,
+    members: list[Series],
+    like: Axes | None = None,
+) -> tuple[Axes, Axes | None]:
+    """The data and curves, and under them the residuals."""
+    below = None
+    if chart.residuals and any(s.curve or s.fitted is not None for s in members):
+        parts = place.subgridspec(2, 1, height_ratios=(3.2, 1))
+        main = figure.add_subplot(parts[0], sharex=like, sharey=like)
+        below = figure.add_subplot(parts[1], sharex=main)
+        below.axhline(0, color=GREY, linewidth=0.7)
+        below.set_ylabel("Log residual" if chart.log_residuals else "Residual")
+        main.tick_params(labelbottom=False)
+    else:
+        main = figure.add_subplot(place, sharex=like, sharey=like)
+    if chart.log_y:
+        main.set_yscale("log")
+        main.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        main.yaxis.set_minor_formatter(FuncFormatter(_minor_label))
+    if all((series.x % 1 == 0).all() for series in members):
+        main.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    heaviest = max((s.counts.max() for s in chart.series if s.counts is not None), default=1) or 1
+    overlaid = not all(series.show_points for series in members)  # several curves, one sample
+    for series, (colour, marker) in zip(members, cycle(STYLES)):
+        _points(main, below, series, colour, marker, heaviest, chart.log_residuals, overlaid)
+        _curve(main, series, colour, shaded=not overlaid, alone=len(members) == 1)
+    if any(len(series.x) > MOST_POINTS for series in members):
+        note = f"{MOST_POINTS:,} points{' a group' * (len(members) > 1)} drawn, at random"
+        main.annotate(note, (0, 1), xycoords="axes fraction", va="bottom", size=7.5, color=GREY)
+    return main, below
+
+
+def _minor_label(value: float, _: int) -> str:
+    return f"{value:g}" if f"{value:e}"[0] in "25" else ""
+
+
+def _points(
+    main: Axes,
+    below: Axes | None,
+    series: Series,
+    colour: str,
+    marker: str,
+    heaviest: float,
+    log_residuals: bool,
+    overlaid: bool,
+) -> None:
+    if series.joined:
+        main.plot(series.x, series.y, color=colour, marker=marker, markersize=3.5, markevery=0.1)
+        return
+    rows = series.shown()
+    x, y = series.x[rows], series.y[rows]
+    used = np.ones(len(x), bool) if series.used is None else series.used[rows]
+    area = np.full(len(x), 22.0 if len(x) < 100 else 9.0)
+    if series.counts is not None:
+        area = 5 + 110 * series.counts[rows] / heaviest
+    alpha = min(0.9, max(0.15, 7 / len(x) ** 0.5))
+
+    def scatter(axes: Axes, values: np.ndarray, shade: str) -> None:
+        axes.scatter(x[used], values, area[used], shade, marker=marker, alpha=alpha, linewidths=0)
+
+    if series.show_points:
+        scatter(main, y[used], GREY if overlaid else colour)
+        main.scatter(x[~used], y[~used], area[~used], "white", marker=marker, edgecolors=colour)
+    if series.errors is not None:
+        main.errorbar(x, y, series.errors[rows], fmt="none", color=colour, linewidth=1)
+    if below and (fitted := series.fitted_at(rows[used])) is not None:
+        scatter(below, np.log(y[used] / fitted) if log_residuals else y[used] - fitted, colour)
+
+
+def _curve(main: Axes, series: Series, colour: str, shaded: bool, alone: bool) -> None:
+    if series.curve is None:
+        return
+    x = series.along()
+    main.plot(x, series.curve(x), color=colour, linewidth=1.5)
+    if shaded and (bands := series.curve.bands(x)):
+        main.fill_between(x, *bands[:2], color=colour, alpha=0.2, linewidth=0, gid="confidence")
+        if bands.prediction_low is not None and bands.prediction_high is not None:
+            for end in (bands.prediction_low, bands.prediction_high):
+                main.plot(
+                    x, end, ":", color=colour, linewidth=0.9 if alone else 0.7, gid="prediction"
+                )
+    if (top := visible_asymptote(series)) is not None:
+        main.axhline(top, color=colour, linestyle="--", linewidth=0.9, gid="asymptote")
+
+
+def _legend(main: Axes, chart: Chart) -> None:
+    entries = [
+        (Line2D([], [], color=colour, marker=marker, markersize=4.5), _short(series.label))
+        for series, (colour, marker) in zip(chart.series, STYLES)
+        if series.label
+    ]
+    drawn = {artist.get_gid() for artist in main.get_children()}
+    keys = {
+        "asymptote": (Line2D([], [], color=GREY, linestyle="--", linewidth=0.9), "asymptote"),
+        "confidence": (Line2D([], [], color=GREY, linewidth=7, alpha=0.25), "confidence band"),
+        "prediction": (Line2D([], [], color=GREY, linestyle=":"), "prediction band"),
+    }
+    entries += [entry for gid, entry in keys.items() if gid in drawn]
+    if entries:
+        legend = main.legend([handle for handle, _ in entries], ["x"] * len(entries), fontsize=8.5)
+        for text, (_, label) in zip(legend.get_texts(), entries):
+            text.set_text(label)  # given to legend(), a label that starts with _ would vanish
+
+
+def _short(label: str) -> str:
+    label = inert(label)
+    return label if len(label) <= 60 else f"{label[:28]}…{label[-30:]}"
+
+
+def _bundle(chart: Chart) -> Figure:
+    """Too many groups for panels: their curves together, over their points."""
+    figure = Figure((6.5, 5.2 if chart.residuals else 4.2), layout="constrained")
+    members = chart.series[:: math.ceil(len(chart.series) / MOST_CURVES)]
+    fitted = [s.curve(s.x) if s.curve else np.full_like(s.y, np.nan) for s in members]
+    x, y = (np.concatenate(parts) for parts in zip(*((s.x, s.y) for s in members)))
+    residuals = np.concatenate(fitted) if any(series.curve for series in members) else None
+    pooled = Series("", x, y, fitted=residuals)
+    main, below = _panel(
+        figure, figure.add_gridspec()[0], chart._replace(series=[pooled]), [pooled]
+    )
+    for series in members:
+        if series.curve:
+            along = series.along(60)
+            main.plot(along, series.curve(along), color=STYLES[0][0], alpha=0.35, linewidth=0.7)
+    main.set_title(f"{len(members):,} of {len(chart.series):,} groups", fontsize=9, loc="right")
+    main.set_ylabel(inert(chart.y_label))
+    (below or main).set_xlabel(inert(chart.x_label))
+    return figure
+
+
+def _isopleths(chart: Isopleths) -> Figure:
+    figure = Figure((6.5, 4.8), layout="constrained")
+    axes = figure.add_subplot()
+    filled = axes.contourf(chart.F, chart.entry_ages, chart.yields, 12, cmap="Blues", alpha=0.75)
+    lines = axes.contour(filled, colors="#333333", linewidths=0.5)
+    axes.clabel(lines, fontsize=7.5, fmt="%g")
+    figure.colorbar(filled, label=inert(chart.label))
+    axes.plot(
+        chart.F[chart.F > 0],
+        chart.best_entry_ages[chart.F > 0],
+        color=STYLES[1][0],
+        linewidth=2,
+        label="eumetric line: best entry age",
+    )
+    axes.set(xlim=chart.F[[0, -1]], ylim=chart.entry_ages[[0, -1]])
+    axes.set(xlabel="Fishing mortality F (per year)", ylabel="Age at entry (years)")
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1))
+    return figure

@@ -1,0 +1,64 @@
+"""Writing output files: whole or not at all, and never over an input."""
+
+import os
+import shutil
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from etal.errors import InputError
+
+
+def check_targets(targets: Mapping[str, str | None], inputs: Iterable[str]) -> None:
+    """Refuse, before any work is done, outputs (by flag) that could not or must not be written."""
+    taken = {f"the input {name}": Path(name) for name in inputs if name != "-"}
+    for flag, name in targets.items():
+        if name is None or name == "-":
+            continue
+        path = Path(name)
+        try:
+            if path.is_dir():
+                raise InputError(f"{flag} '{name}' is a folder. Give a file name.")
+            if not path.parent.is_dir():
+                raise InputError(
+                    f"{flag} {name}: there is no folder {path.parent}. Create it first."
+                )
+            for what, other in taken.items():
+                if _same(path, other):
+                    raise InputError(f"{flag} {name} would overwrite {what}. Choose another name.")
+        except OSError as error:
+            raise _unwritable(name, error) from None
+        taken[f"the file of {flag}"] = path
+
+
+def _same(one: Path, other: Path) -> bool:
+    if one.exists() and other.exists():
+        return one.is_file() and one.samefile(other)
+    return one.resolve() == other.resolve()
+
+
+def write_whole(name: str | Path, content: bytes | Iterable[bytes]) -> None:
+    parts, path = [content] if isinstance(content, bytes) else content, Path(name)
+    try:
+        if path.exists() and not path.is_file():  # a device or a pipe cannot be replaced
+            with path.open("wb") as stream:
+                stream.writelines(parts)
+            return
+        path = path.resolve()
+        draft = path.with_name(f".etal-{os.getpid()}.part")
+        try:
+            with draft.open("wb") as stream:
+                stream.writelines(parts)
+            if path.exists():
+                shutil.copymode(path, draft)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise _unwritable(name, error) from None
+
+
+def _unwritable(name: str | Path, error: OSError) -> InputError:
+    return InputError(
+        f"{name} cannot be written: {error.strerror}. "
+        "Close it in other programs, or choose another place."
+    )

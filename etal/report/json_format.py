@@ -1,0 +1,59 @@
+"""The report that programs read. docs/results.md describes the schema."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+from etal import __version__
+from etal.report.document import Report
+from etal.results import Result, Table, rows_of
+
+SCHEMA = 1
+MOST_INDENTED = 100  # indenting is five times slower, and nobody reads a longer list
+
+
+def render(report: Report) -> str:
+    source, analysis = report.provenance, report.analysis
+    document = {
+        "schema": SCHEMA,
+        "version": __version__,
+        "command": report.command,
+        "settings": {
+            **report.settings,
+            "files": source.sources,
+            "columns": source.columns,
+            "units": source.units,
+        },
+        "results": [_result(result, source.warnings) for result in analysis.results],
+        "tests": [asdict(test) for test in analysis.tests],
+        "tables": _tables(analysis.tables),
+        "skipped": [
+            {"line": line, "reason": reason} | ({"file": file} if file else {})
+            for line, reason, file in source.skipped
+        ],
+        "warnings": report.warnings,
+        "notes": source.notes,
+    }
+    indent = 2 if max(len(analysis.results), len(source.skipped)) <= MOST_INDENTED else None
+    return json.dumps(document, indent=indent, allow_nan=False, check_circular=False) + "\n"
+
+
+def _result(result: Result, about_the_data: list[str]) -> dict[str, Any]:
+    return {
+        "group": result.group,
+        "model": result.model,
+        "status": result.status,
+        "message": result.message,
+        "n": result.n,
+        "estimates": {
+            name: {"value": e.value, "se": e.se, "ci": e.ci} for name, e in result.estimates.items()
+        },
+        "statistics": result.statistics,
+        "tables": _tables(result.tables),
+        "warnings": [*result.warnings, *about_the_data[:10]],
+    }
+
+
+def _tables(tables: Mapping[str, Table]) -> dict[str, Any]:
+    return {name: rows_of(table) for name, table in tables.items()}
