@@ -1,0 +1,122 @@
+import os
+import shlex
+import signal
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+import click
+
+from etal.cli import BAD_INPUT, INTERRUPTED, NO_ANSWER, growth_options, options
+from etal.cli.output import tell
+from etal.dialogue import storage
+from etal.dialogue.console import Console, StreamConsole, Transcript
+from etal.dialogue.replay import BREAK
+from etal.dialogue.script import run_dialogue
+from etal.dialogue.session import Session
+from etal.dialogue.sheet import Sheet
+from etal.errors import InputError
+from etal.report.files import check_targets, write_whole
+from etal.report.text import skipped_lines
+from etal.tables.reader import ReadOptions
+from etal.tables.sizes_at_age import GrowthColumns
+
+
+@click.command("dialogue")
+@click.argument("file", required=False)
+@click.option("--classic", is_flag=True, help="Print the plain 1980 text, even at a terminal.")
+@click.option("--record", metavar="OUT", help="Write a transcript, which etal replay can check.")
+@options.gathered("columns", GrowthColumns, *growth_options.BASIC_COLUMNS)
+@options.reading
+def command(
+    file: str | None,
+    classic: bool,
+    record: str | None,
+    columns: GrowthColumns,
+    reading: ReadOptions,
+) -> None:
+    """Answer the questions of ETAL I (1980).
+
+    With FILE, the data come from there and only the choices are asked.
+
+    \b
+    Example:
+      etal dialogue example:halfbeak --record halfbeak.txt
+    """
+    if file == "-":
+        raise InputError(
+            "The dialogue reads its answers from standard input. Name a file for the data."
+        )
+    if file is None and (columns, reading) != (GrowthColumns(), ReadOptions()):
+        raise InputError("These flags say how to read a file, and none is named. Add FILE.")
+    sheet = None
+    if file is not None:
+        check_targets({"--record": record}, [file])
+        sheet, source = storage.load(file, columns, reading)
+        used = ", ".join(f"{noun} = {name}" for noun, name in source.columns.items())
+        tell([f"Loaded {len(sheet.rows):,} rows from {source.sources[0]} ({used})."])
+        tell([*source.notes, *source.warnings, *skipped_lines(source.skipped, None)])
+    converse(sheet, classic, record)
+
+
+def converse(sheet: Sheet | None, classic: bool, record: str | None) -> None:
+    if record == "-":
+        raise InputError("--record needs a file name. For the same text on screen, use --classic.")
+    check_targets({"--record": record}, [])
+    sheet, transcript = sheet or Sheet(), Transcript() if record else None
+    keeper, by_hand = storage.Keeper(sheet), sys.stdin.isatty()
+    session, finished = Session(_console(classic), transcript), False
+
+    def keep() -> None:
+        if by_hand:  # after every value, so that even a power cut loses nothing
+            keeper.save()
+
+    try:
+        with _interruptible():
+            answered = run_dialogue(session, sheet, keep)
+        finished, code = True, 0 if answered else NO_ANSWER
+    except (KeyboardInterrupt, EOFError) as stop:
+        ended = isinstance(stop, EOFError)
+        code = BAD_INPUT if ended else INTERRUPTED
+        with suppress(OSError):  # the terminal may be gone
+            print(flush=True)
+            tell(["The input ended before the dialogue did." if ended else "Interrupted."])
+    finally:
+        saved = keeper.save() if by_hand or not finished else None
+        with suppress(OSError):
+            if saved:
+                tell(
+                    [f"Your data are in {saved}. To {'use them again' if finished else 'resume'}:"]
+                )
+                print(f"  etal dialogue {_for_the_shell(str(saved))}", file=sys.stderr)
+            elif sheet.typed and not finished:
+                print(f"No file could be written. Your data:\n{keeper.text()}", file=sys.stderr)
+        if record and transcript:
+            write_whole(record, (transcript.text() + f"{BREAK}\n" * (not finished)).encode())
+    sys.exit(code)
+
+
+def _console(classic: bool) -> Console:
+    capable = sys.stdin.isatty() and sys.stdout.isatty() and os.environ.get("TERM") != "dumb"
+    if classic or not capable:
+        return StreamConsole(sys.stdin, sys.stdout, sys.stderr)
+    from etal.dialogue.terminal import TerminalConsole
+
+    return TerminalConsole()
+
+
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    """Treat a closed terminal or a request to stop as Ctrl-C. Windows has no SIGHUP."""
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    before = [signal.signal(number, signal.default_int_handler) for number in numbers]
+    try:
+        yield
+    finally:
+        for number, handler in zip(numbers, before):
+            signal.signal(number, handler)
+
+
+def _for_the_shell(word: str) -> str:
+    return subprocess.list2cmdline([word]) if os.name == "nt" else shlex.quote(word)

@@ -1,0 +1,67 @@
+"""The flags that describe sizes at age and their curve, shared by fit, compare and dialogue."""
+
+from typing import Any
+
+import click
+
+from etal.cli import options
+from etal.cli.options import Command, choices, column
+from etal.errors import InputError
+from etal.growth.options import Errors, FitOptions, estimate_D
+from etal.tables.sizes_at_age import GrowthColumns, SizesAtAge
+from etal.units import TimeUnit
+
+BASIC_COLUMNS = (
+    column("--age", "The ages."),
+    column("--length", "The lengths."),
+    column("--weight", "The weights, to fit growth in weight."),
+    column("--counts", "The number of fish behind each row, to weight it by."),
+)
+
+columns = options.gathered(
+    "columns",
+    GrowthColumns,
+    *BASIC_COLUMNS,
+    column("--variance", "The variance of each mean size, to weight it by the inverse."),
+    options.by,
+    click.option(
+        "--age-unit", type=choices(TimeUnit), help="[default: as the header says, or years]"
+    ),
+    click.option("--size-unit", metavar="UNIT", help="For labels, if the header gives none."),
+    click.option("--max-age", type=float, metavar="X", help="Leave out older fish."),
+    click.option("--wide", is_flag=True, help="The table has a column for each age."),
+    column("--date", "Sampling dates, to turn age groups into fractional ages."),
+    click.option("--birthday", metavar="MM-DD", help="Assumed, with --date.  [default: 01-01]"),
+    options.date_order,
+)
+
+
+def curve(command: Command) -> Command:
+    for option in (
+        options.level,
+        click.option("--errors", type=choices(Errors), default="normal", help="[default: normal]"),
+        click.option(
+            "-b", "b", type=float, metavar="X", help="Of W = a L^b, for weights.  [default: 3]"
+        ),
+        click.option("--max-weight", type=float, metavar="GRAMS", help="Estimate D from this."),
+        click.option(
+            "-D", "D", type=float, metavar="X", help="The 1980 shape constant.  [default: 1]"
+        ),
+    ):
+        command = option(command)
+    return command
+
+
+def fit_options(
+    data: SizesAtAge, D: float | None, max_weight: float | None, **flags: Any
+) -> FitOptions:
+    if max_weight is not None:
+        if D is not None:
+            raise InputError("--max-weight estimates D. Give it or -D, not both.")
+        D = estimate_D(max_weight)
+    return FitOptions(
+        measure=data.measure,
+        age_unit=data.age_unit,
+        D=1.0 if D is None else D,
+        **flags,
+    )

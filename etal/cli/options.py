@@ -1,0 +1,109 @@
+"""The flags that several commands share, gathered into one argument each."""
+
+import math
+from collections.abc import Callable
+from dataclasses import fields
+from functools import wraps
+from typing import Any, get_args
+
+import click
+
+from etal.cli.output import Output
+from etal.tables.dates import DateOrder
+from etal.tables.numbers import Decimal, plain_number
+from etal.tables.reader import ReadOptions
+
+Command = Callable[..., None]
+Decorator = Callable[[Command], Command]
+
+MOST_GRID_VALUES = 2000
+
+
+def choices(literal: Any) -> click.Choice[str]:
+    return click.Choice(get_args(literal), case_sensitive=False)
+
+
+def column(flag: str, help: str, multiple: bool = False) -> Decorator:
+    return click.option(flag, metavar="COL", help=help, multiple=multiple)
+
+
+def gathered(name: str, kind: type, *options: Decorator) -> Decorator:
+    """Add the options, and pass those named like fields of the dataclass `kind` as one argument."""
+
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def wrapper(**given: Any) -> None:
+            values = {f.name: given.pop(f.name) for f in fields(kind) if f.name in given}
+            command(**given, **{name: kind(**values)})
+
+        decorated: Command = wrapper
+        for option in reversed(options):
+            decorated = option(decorated)
+        return decorated
+
+    return decorate
+
+
+def grid(text: str) -> list[float]:
+    """Numbers of zero or more: one, a list with commas, or FROM:TO:STEP. A type for click."""
+    numbers: list[float] = []
+    for item in text.split(","):
+        parts = [plain_number(part.strip()) for part in item.split(":")]
+        known = [part for part in parts if part is not None and 0 <= part < 1e9]
+        if len(known) != len(parts) or len(parts) > 3:
+            raise click.BadParameter(
+                f"{item!r}: give numbers of zero or more, as 3 or 1,2,5 or 0:2:0.1."
+            )
+        start, stop, step = known * 2 + [1.0] if len(known) == 1 else [*known, 1.0][:3]
+        if stop < start or step == 0 or stop - start > step * (MOST_GRID_VALUES - len(numbers)):
+            raise click.BadParameter(
+                f"{item!r}: FROM:TO:STEP must rise, in at most {MOST_GRID_VALUES:,} steps."
+            )
+        steps = math.floor((stop - start) / step + 1e-9)
+        numbers += [float(f"{start + place * step:.12g}") for place in range(steps + 1)]
+    return sorted(set(numbers))
+
+
+file = click.argument("file")
+by = column("--by", "Analyse each value of this column separately. Repeatable.", multiple=True)
+level = click.option(
+    "--level", type=float, default=0.95, metavar="X", help="Confidence level.  [default: 0.95]"
+)
+date_order = click.option(
+    "--date-order",
+    type=choices(DateOrder),
+    help="For dates in which day and month could be swapped.",
+)
+
+reading = gathered(
+    "reading",
+    ReadOptions,
+    click.option("--sheet", metavar="NAME", help="Which sheet of a workbook, by name or number."),
+    click.option(
+        "--where", metavar="COL=VALUE", multiple=True, help="Use only these rows. Repeatable."
+    ),
+    click.option(
+        "--decimal", type=choices(Decimal), help="The decimal mark, if 1,234 is ambiguous."
+    ),
+    click.option("--skip-bad-rows", is_flag=True, help="List unusable rows and go on."),
+)
+
+reporting = gathered(
+    "out",
+    Output,
+    click.option(
+        "--format",
+        type=click.Choice(["text", "json", "csv"], case_sensitive=False),
+        help="[default: text, or as --output's extension says]",
+    ),
+    click.option("--table", metavar="NAME", help="Write this one table of the result, as CSV."),
+    click.option("--output", metavar="FILE", help="Write the report here."),
+    click.option(
+        "--plot", metavar="FILE", help="A PNG, SVG or PDF figure; - draws in the terminal."
+    ),
+)
+
+
+def was_given(parameter: str) -> bool:
+    source = click.get_current_context().get_parameter_source(parameter)
+    return source is not click.core.ParameterSource.DEFAULT

@@ -1,0 +1,145 @@
+"""Sending a report where the flags say, and ending with the right exit code."""
+
+import os
+import shutil
+import sys
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO
+
+import click
+
+from etal.cli import NO_ANSWER
+from etal.cli.progress import finish_progress, start_progress
+from etal.errors import InputError, listing, quoted
+from etal.groups import group_name
+from etal.report import csv_format, text
+from etal.report.chart import Chart, Isopleths
+from etal.report.document import Report
+from etal.report.files import check_targets, write_whole
+from etal.report.layout import paragraph
+
+FIGURES = ("png", "svg", "pdf")
+
+
+@dataclass
+class Output:
+    format: str | None
+    table: str | None
+    output: str | None
+    plot: str | None
+
+    def __post_init__(self) -> None:
+        self.output = None if self.output == "-" else self.output
+        kind = _kind(self.output or "")
+        if kind in ("xlsx", "xls", "ods", *FIGURES):
+            cure = "Use --plot for figures." if kind in FIGURES else "Spreadsheets open a .csv."
+            raise InputError(f"--output {self.output}: a report is text, JSON or CSV. {cure}")
+        self.format = self.format or (
+            "csv" if self.table else kind if kind in ("json", "csv") else "text"
+        )
+        if self.table and self.format != "csv":
+            raise InputError(f"--table writes CSV. Drop --format {self.format}.")
+        if self.plot not in (None, "-") and _kind(self.plot or "") not in FIGURES:
+            raise InputError(f"--plot {self.plot}: end the name in .png, .svg or .pdf, or give -.")
+
+    def begin(self, inputs: Iterable[str | None], **targets: str | None) -> None:
+        """Check that the outputs can be written, before the work starts."""
+        named = {"output": self.output, "plot": self.plot, **targets}
+        check_targets({f"--{flag}": name for flag, name in named.items()}, filter(None, inputs))
+        start_progress()
+
+    def emit(self, report: Report, chart: Callable[[], Chart | Isopleths]) -> None:
+        content = self._render(report)
+        if self.plot and self.plot != "-":
+            from etal.report import figure
+
+            write_whole(self.plot, figure.render(chart(), _kind(self.plot)))
+        if self.output:
+            write_whole(self.output, content.encode())
+        finish_progress()
+        tell(f"Note: {note}" for note in report.provenance.notes)
+        if not self.output:
+            _print(content, exactly=self.format != "text")
+        if self.plot == "-":
+            self._draw(chart())
+        if self.output or self.format != "text":
+            self._tell_the_rest(report)
+        if any(result.status != "ok" for result in report.analysis.results):
+            sys.exit(NO_ANSWER)
+
+    def _render(self, report: Report) -> str:
+        if self.table:
+            if self.table not in (names := report.table_names()):
+                tell(f"No answer: {r.message}" for r in report.analysis.results[:5] if r.message)
+                cure = f"Choose from {listing(names)}" if names else "It has none; drop --table"
+                raise InputError(f"This result has no table {quoted(self.table)}. {cure}.")
+            return csv_format.render_table(report.table(self.table))
+        if self.format == "csv":
+            return csv_format.render(report)
+        if self.format == "json":
+            from etal.report import json_format
+
+            return json_format.render(report)
+        if self.output:
+            return text.render(report)
+        styled = (
+            sys.stdout.isatty()
+            and not os.environ.get("NO_COLOR")
+            and os.environ.get("TERM") != "dumb"
+        )
+        bold = (lambda line: click.style(line, bold=True)) if styled else str
+        return text.render(report, width_of(sys.stdout), bold)
+
+    def _draw(self, chart: Chart | Isopleths) -> None:
+        from etal.report import terminal_plot
+
+        stream = sys.stdout if self.format == "text" or self.output else sys.stderr
+        drawn = terminal_plot.render(
+            chart, width_of(stream) or 80, terminal_plot.has_braille(stream)
+        )
+        print(f"\n{drawn}", end="", file=stream)
+
+    def _tell_the_rest(self, report: Report) -> None:
+        """What must not pass unseen when the report goes to a file or a program."""
+        results = report.analysis.results
+        failed = [result for result in results if result.message]
+        tell(
+            f"No answer{' for ' * bool(r.group)}{group_name(r.group)}: {r.message}"
+            for r in failed[:5]
+        )
+        if len(failed) > 5:
+            tell([f"{len(failed) - 5:,} more results have no answer."])
+        if self.format == "csv":
+            own = dict.fromkeys(w for result in results for w in result.warnings if self.table)
+            tell(f"Warning: {warning}" for warning in [*report.warnings, *list(own)[:5]])
+            tell(text.skipped_lines(report.provenance.skipped, None))
+            if report.analysis.tests and not self.table:
+                tell(["Note: the tests are not in this CSV. --table tests writes them."])
+
+
+def _kind(name: str) -> str:
+    return Path(name).suffix.lower().lstrip(".")
+
+
+def _print(content: str, exactly: bool) -> None:
+    if exactly:  # CSV and JSON are UTF-8, whatever the console's code page
+        click.echo(content.encode(), nl=False)
+    elif "\x1b" in content:
+        click.echo(content, nl=False)  # which also styles older Windows consoles
+    else:
+        sys.stdout.write(content)
+
+
+def width_of(stream: IO[str]) -> int | None:
+    """None where lines need not wrap."""
+    return (
+        shutil.get_terminal_size().columns if stream.isatty() or "COLUMNS" in os.environ else None
+    )
+
+
+def tell(messages: Iterable[str]) -> None:
+    for message in messages:
+        finish_progress()
+        print(*paragraph(message, width_of(sys.stderr)), sep="\n", file=sys.stderr, flush=True)
