@@ -20,16 +20,20 @@ class Labels(NamedTuple):
     @classmethod
     def of(cls, name: str, labels: Iterable[Any]) -> "Labels":
         """Labels of any type, numbered in order of first appearance."""
+        if isinstance(labels, np.ndarray) and labels.ndim == 1 and labels.dtype.kind in "iuU":
+            # Labels mostly come in runs, and then only the first of each run needs a look.
+            starts = np.flatnonzero(np.append(len(labels) > 0, labels[1:] != labels[:-1]))
+            values, of_run = cls.of(name, labels[starts].tolist())
+            return cls(values, np.repeat(of_run, np.diff(starts, append=len(labels))))
         items = labels.tolist() if isinstance(labels, np.ndarray) else list(labels)
         try:
             distinct = {label: code for code, label in enumerate(dict.fromkeys(items))}
         except TypeError:
             raise InputError(f"{name} must hold one label for each row, such as 'F'.") from None
-        for label in distinct:
-            if label is None or str(label) in ("nan", "<NA>", "NaT"):
-                raise InputError(f"{name} has a missing label. Fill it in or leave that row out.")
-        codes = np.fromiter(map(distinct.__getitem__, items), np.intp, len(items))
-        return cls([str(label) for label in distinct], codes)
+        texts = list(map(str, distinct))
+        if None in distinct or not {"nan", "<NA>", "NaT"}.isdisjoint(texts):
+            raise InputError(f"{name} has a missing label. Fill it in or leave that row out.")
+        return cls(texts, np.fromiter(map(distinct.__getitem__, items), np.intp, len(items)))
 
     def texts(self) -> list[str]:
         return [self.values[code] for code in self.codes.tolist()]

@@ -66,8 +66,7 @@ class PlainCurve(NamedTuple):
         return None
 
 
-@dataclass(frozen=True, slots=True)
-class Estimate:
+class Estimate(NamedTuple):
     """A value with its standard error and confidence interval. None marks an unbounded end."""
 
     value: float
@@ -75,23 +74,49 @@ class Estimate:
     ci: tuple[float | None, float | None] | None = None
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, init=False)
 class Result:
     """One analysis of one group. Unless `status` is "ok", `message` says why there is no answer."""
 
     n: int
-    status: Status = "ok"
-    message: str | None = None
-    group: Mapping[str, str] = field(default_factory=Frozen)
-    model: str | None = None
-    estimates: Mapping[str, Estimate] = field(default_factory=Frozen)
-    statistics: Mapping[str, float | None] = field(default_factory=Frozen)
-    tables: Mapping[str, Table] = field(default_factory=Frozen)
-    warnings: tuple[str, ...] = ()
-    _curve: Curve | None = field(default=None, repr=False, compare=False)
+    status: Status
+    message: str | None
+    group: Mapping[str, str]
+    model: str | None
+    estimates: Mapping[str, Estimate]
+    statistics: Mapping[str, float | None]
+    tables: Mapping[str, Table]
+    warnings: tuple[str, ...]
+    _curve: Curve | None = field(repr=False, compare=False)
 
-    def __post_init__(self) -> None:
-        _freeze(self, "group", "estimates", "statistics", "tables")
+    # Written out because the generated one is three times slower, and results come by the thousand.
+    def __init__(
+        self,
+        *,
+        n: int,
+        status: Status = "ok",
+        message: str | None = None,
+        group: Mapping[str, str] = EMPTY,
+        model: str | None = None,
+        estimates: Mapping[str, Estimate] = EMPTY,
+        statistics: Mapping[str, float | None] = EMPTY,
+        tables: Mapping[str, Table] = EMPTY,
+        warnings: tuple[str, ...] = (),
+        _curve: Curve | None = None,
+    ) -> None:
+        fields = {
+            "n": n,
+            "status": status,
+            "message": message,
+            "group": _frozen(group),
+            "model": model,
+            "estimates": _frozen(estimates),
+            "statistics": _frozen(statistics),
+            "tables": _frozen(tables),
+            "warnings": warnings,
+            "_curve": _curve,
+        }
+        object.__setattr__(self, "__dict__", fields)
 
     def predict(self, x: ArrayLike) -> Floats:
         """The fitted curve at `x`, in the units of the data: for a growth fit, size at age."""
@@ -122,14 +147,11 @@ class Analysis:
     warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        _freeze(self, "tables")
+        object.__setattr__(self, "tables", Frozen(self.tables))
 
 
-def _freeze(owner: object, *names: str) -> None:
-    for name in names:
-        mapping = getattr(owner, name)
-        if type(mapping) is not Frozen:
-            object.__setattr__(owner, name, Frozen(mapping))
+def _frozen(mapping: Mapping[str, _Value]) -> Mapping[str, _Value]:
+    return mapping if type(mapping) is Frozen else Frozen(mapping)
 
 
 def finite(value: Any) -> float | None:

@@ -68,9 +68,13 @@ def fit_groups(
     groups: Iterable[Any] | None = None,
     *,
     spans: ArrayLike | None = None,
+    summary: bool = False,
     **options: Unpack[_FitKeywords],
 ) -> Analysis:
-    """As `fit`, for each label in `groups`. It also takes `spans`, and `model="all"`."""
+    """As `fit`, for each label in `groups`. It also takes `spans`, and `model="all"`.
+
+    With `summary`, the table "summary" has each parameter's mean, SD and median across groups.
+    """
     sample, checked = _prepared(ages, sizes, dict(options), _FitKeywords)
     predict = options.get("predict")
     return fit_growth(
@@ -78,6 +82,7 @@ def fit_groups(
         Groups.of(groups, len(sample.ages)),
         checked,
         spans=() if spans is None else checks.array("spans", spans, Range.POSITIVE).tolist(),
+        summary=summary,
         predict=None if predict is None else checks.array("predict", predict),
     )
 

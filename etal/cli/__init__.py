@@ -1,5 +1,6 @@
 """The command line: a thin layer over the library, with one small module for each command."""
 
+import gc
 import io
 import os
 import sys
@@ -99,9 +100,16 @@ def etal(ctx: click.Context, classic: bool, record: str | None) -> None:
 def main() -> None:
     from etal.report.characters import FALLBACK
 
+    # The matrices are tiny, so BLAS threads only slow numpy's start; and a run makes few cycles.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)
+
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=FALLBACK)
     if isinstance(sys.stdin, io.TextIOWrapper):
         sys.stdin.reconfigure(errors="replace")
-    etal(prog_name="etal")
+    try:
+        etal(prog_name="etal")
+    finally:
+        gc.freeze()  # spares the collections at exit, which take longer than a small fit

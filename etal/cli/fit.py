@@ -17,6 +17,8 @@ from etal.report.files import write_whole
 from etal.tables.reader import ReadOptions
 from etal.tables.sizes_at_age import GrowthColumns, read_sizes_at_age
 
+FEWEST_TO_SUMMARISE = 5
+
 
 @click.command("fit")
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
@@ -97,6 +99,7 @@ def command(
         chosen,
         spans=spans or (),
         predict=None if predict is None else np.array(predict),
+        summary=len(data.groups.labels) >= FEWEST_TO_SUMMARISE or out.table == "summary",
         progress=fits_done,
     )
     if classic and not trace and out.table != "trials":

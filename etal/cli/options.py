@@ -85,6 +85,9 @@ reading = gathered(
     click.option(
         "--decimal", type=choices(Decimal), help="The decimal mark, if 1,234 is ambiguous."
     ),
+    click.option(
+        "--encoding", metavar="NAME", help="For text that is not Unicode or Windows-1252."
+    ),
     click.option("--skip-bad-rows", is_flag=True, help="List unusable rows and go on."),
 )
 

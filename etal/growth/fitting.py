@@ -18,7 +18,6 @@ Progress = Callable[[int, int], None]
 """Told how many fits are done, of how many."""
 
 MODELS: tuple[ModelName, ...] = tuple(name for name in get_args(ModelName) if name != "all")
-FEWEST_TO_SUMMARISE = 5
 
 
 def fit_growth(
@@ -28,6 +27,7 @@ def fit_growth(
     *,
     spans: Sequence[float] = (),
     predict: Floats | None = None,
+    summary: bool = False,
     progress: Progress | None = None,
 ) -> Analysis:
     """Fit every group. A group with no answer never stops the others."""
@@ -55,7 +55,7 @@ def fit_growth(
     if predict is not None:
         results = [_with_predictions(result, predict, options) for result in results]
     tables = {"ranking": _ranking(results)} if len(models) > 1 else {}
-    if len(individuals.labels) >= FEWEST_TO_SUMMARISE:
+    if summary and len(individuals.labels) > 1:
         tables["summary"] = summarise(results, across=list(individuals.labels[0])[-1])
     return Analysis(results=tuple(results), tables=tables, warnings=warnings)
 

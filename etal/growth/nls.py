@@ -1,8 +1,12 @@
 """Least-squares results: from arrays of fits to one read-only result a group."""
 
-from collections.abc import Iterator
+import gc
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from itertools import combinations, repeat
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +20,9 @@ from etal.growth.least_squares import Fits, FittedCurve
 from etal.growth.optimum import Outcome
 from etal.growth.options import FitOptions, Sample
 from etal.growth.profile import profile_intervals
-from etal.results import EMPTY, Estimate, Frozen, Result, cells, failure, finite
+from etal.results import Estimate, Frozen, Result, cells, failure, finite
+
+_as_estimate = partial(tuple.__new__, Estimate)  # Estimate._make, at a third of the cost
 
 
 def fit_groups(sample: Sample, groups: Groups, options: FitOptions) -> Iterator[tuple[int, Result]]:
@@ -27,13 +33,25 @@ def fit_groups(sample: Sample, groups: Groups, options: FitOptions) -> Iterator[
         result = failure(0, messages.NO_WEIGHT)
         yield index, replace(result, group=groups.labels[index], model=options.model)
     for batch in batches(Model.of(options), sample, groups, options.per_year):
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), _collector_paused():
             fits = Fits(batch, options)
             results = _results(fits, groups, largest[batch.groups])
         for row, (index, result) in enumerate(zip(batch.groups.tolist(), results)):
             if members and result.status == "ok":
                 result = _bootstrapped(result, sample.take(members[index]), FittedCurve(fits, row))
             yield index, result
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Results hold no cycles, yet looking for some takes a quarter of the time of many groups."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _largest(sample: Sample, groups: Groups) -> Floats:
@@ -68,7 +86,6 @@ def _results(fits: Fits, groups: Groups, largest: Floats) -> list[Result]:
             model=options.model,
             estimates=estimates,
             statistics=statistics,
-            tables=EMPTY,
             warnings=warnings.get(row, ()),
             _curve=FittedCurve(fits, row),
         )
@@ -85,9 +102,9 @@ def _estimates(fits: Fits, intervals: dict[str, Floats]) -> list[Frozen[Estimate
             ends = list(zip(*map(cells, intervals[name])))
             for row in np.flatnonzero(np.isnan(intervals[name][0])):
                 ends[row] = None
-        estimates = list(map(Estimate, values.tolist(), errors, ends))
+        estimates = list(map(_as_estimate, zip(values.tolist(), errors, ends)))
         columns[reporting.public_name(name, fits.options)] = estimates
-    rows = [Frozen(zip(columns, row)) for row in zip(*columns.values())]
+    rows = _by_row(columns)
     if fits.model.seasonal:
         rows = [Frozen(row | reporting.times_of_year(row["ts"])) for row in rows]
     if fits.model.power is None:  # t0 exists only for m < 1, and the inflection for m > 0
@@ -113,7 +130,11 @@ def _statistics(fits: Fits) -> list[Frozen[float | None]]:
     for one, other in combinations([name for name in fits.estimated if name != "t0_somers"], 2):
         name = f"corr_{reporting.public_name(one, options)}_{other}"
         columns[name] = fits.correlation(one, other)
-    return [Frozen(zip(columns, row)) for row in zip(*map(cells, columns.values()))]
+    return _by_row({name: cells(values) for name, values in columns.items()})
+
+
+def _by_row(columns: Mapping[str, Sequence[Any]]) -> list[Frozen[Any]]:
+    return list(map(Frozen, map(zip, repeat(tuple(columns)), zip(*columns.values()))))
 
 
 def _no_answer(fits: Fits, row: int) -> Result:

@@ -1,24 +1,18 @@
 """Text files: finding the separator, and splitting lines into cells."""
 
 import csv
-import io
 import re
-from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
+from collections import Counter
+from collections.abc import Iterator
 from functools import partial
-from itertools import count, islice
-from typing import Any
+from itertools import islice
 
-import numpy as np
-
-from etal.checks import Floats
 from etal.errors import InputError
-from etal.groups import Labels
-from etal.tables.cells import SUMMARY_WORDS
 from etal.tables.layout import HEAD_ROWS, Layout, Row, find_layout, is_blank, is_comment
 from etal.tables.numbers import decimal_mark, is_number, tidy
-from etal.tables.source import MAX_LINE_BYTES
-from etal.tables.table import Cells, Table
+from etal.tables.quick import read_quickly
+from etal.tables.source import MAX_LINE_BYTES, lines_from
+from etal.tables.table import Table
 
 SPACES = " "
 SEPARATORS = ("\t", ";", ",", "|", SPACES)  # in order of preference
@@ -62,20 +56,13 @@ def read_text(data: bytes, source: str, wide: bool) -> Table:
         short_rows_allowed=separator != SPACES,
     )
     if len(data) > QUICK_FROM_BYTES:
-        table.read_quickly = _QuickReader(data, separator, start, len(names), likely == "point")
+        table.read_quickly = partial(read_quickly, data, separator, start, table)
     return table
-
-
-def _lines(data: bytes, first: int) -> io.TextIOWrapper:
-    stream = io.BytesIO(data)
-    for _ in range(first - 1):
-        stream.readline()
-    return io.TextIOWrapper(stream, encoding="utf-8", newline="\n")
 
 
 def _separator(data: bytes) -> str:
     """The separator that finds the most numbers in rows of the usual width."""
-    lines = list(islice((line for line in _lines(data, 1) if line.strip()), HEAD_ROWS // 2))
+    lines = list(islice((line for line in lines_from(data, 1) if line.strip()), HEAD_ROWS // 2))
 
     def score(separator: str) -> tuple[int, bool]:
         rows = [_split(line[:5000], separator) for line in lines]
@@ -96,7 +83,7 @@ def _split(line: str, separator: str) -> list[str]:
 
 def _rows(data: bytes, source: str, separator: str, first: int) -> Iterator[Row]:
     """The rows that are not blank, from line `first` on."""
-    lines = _lines(data, first)
+    lines = lines_from(data, first)
     if separator == SPACES:
         split = ((number, _split(line, SPACES)) for number, line in enumerate(lines, first))
         yield from (row for row in split if not is_blank(row[1]))
@@ -140,46 +127,4 @@ def _has_row_names(layout: Layout, extra: int) -> bool:
 
 def _starts_quoted(data: bytes, layout: Layout) -> bool:
     """With commas, an extra cell is more often a decimal comma, so row names must be quoted."""
-    return _lines(data, layout.body[0][0]).readline().startswith('"')
-
-
-class _QuickReader:
-    """numpy's reader, for a file in which every line is a full row. Otherwise it gives None."""
-
-    def __init__(self, data: bytes, separator: str, first: int, width: int, points: bool) -> None:
-        self.data, self.separator, self.first = data, separator, first
-        self.width, self.points = width, points
-
-    def __call__(self, numbers: Collection[int], texts: Collection[int]) -> Cells | None:
-        end = len(self.data)
-        while self.data[end - 1] in b"\n ":
-            end -= 1
-        rows = self.data.count(b"\n", 0, end) + 2 - self.first
-        start = sum(map(len, islice(io.BytesIO(self.data), self.first - 1)))
-        last_lines = self.data[max(end - 500, start) : end].lower().decode(errors="ignore")
-        if self.data.find(b"#", start) >= 0 or any(word in last_lines for word in SUMMARY_WORDS):
-            return None
-        cells = self._load(rows, numbers, texts) if self.points else None
-        return cells or self._load(rows, (), {*numbers, *texts})
-
-    def _load(self, rows: int, numbers: Collection[int], texts: Collection[int]) -> Cells | None:
-        seen: dict[int, Any] = {place: defaultdict(count().__next__) for place in texts}
-        kinds = ["i4" if p in texts else "f8" if p in numbers else "U1" for p in range(self.width)]
-        try:
-            records = np.loadtxt(
-                _lines(self.data, self.first),
-                dtype=[(str(place), kind) for place, kind in enumerate(kinds)],
-                delimiter=None if self.separator == SPACES else self.separator,
-                comments=None,
-                quotechar='"',
-                converters={place: codes.__getitem__ for place, codes in seen.items()},
-                encoding="utf-8",
-                ndmin=1,
-            )
-        except ValueError:
-            return None
-        if len(records) != rows or not all(np.isfinite(records[str(p)]).all() for p in numbers):
-            return None
-        columns: dict[int, Floats | Labels] = {p: records[str(p)] for p in numbers}
-        columns |= {p: Labels(list(codes), records[str(p)]) for p, codes in seen.items()}
-        return Cells(np.arange(self.first, self.first + rows, dtype=np.int32), columns, [], {})
+    return lines_from(data, layout.body[0][0]).readline().startswith('"')

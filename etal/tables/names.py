@@ -62,8 +62,9 @@ class Role(NamedTuple):
             words[-1] = "inches"
         if len(words) == 1 and not re.fullmatch(self.names, words[0]):  # such as tlmm or agedays
             for unit in units:
-                if len(unit) > 1 and re.fullmatch(f"({self.names}){unit}", words[0]):
-                    words = [words[0].removesuffix(unit), unit]
+                stem = words[0].removesuffix(unit)
+                if len(unit) > 1 and stem != words[0] and re.fullmatch(self.names, stem):
+                    words = [stem, unit]
                     break
         found = [units[word] for word in words if word in units]
         rest = [word for word in words if word not in units and word not in _FILLERS]
@@ -146,7 +147,7 @@ _SIGNPOSTS = (AGE, LENGTH, WEIGHT, CATCH, YEAR, RELEASE, RECAPTURE, TIME_FREE, I
 
 def usual_names(cells: list[str]) -> int:
     """How many cells of a row are the usual name of a column: the sign of a header."""
-    short = [cell for cell in cells[:100] if len(cell) < 60]
+    short = [cell for cell in cells[:100] if len(cell) < 60 and not cell.lstrip()[:1].isdigit()]
     return sum(any(role.rank(cell) == 0 for role in _SIGNPOSTS) for cell in short)
 
 

@@ -16,6 +16,7 @@ class ReadOptions:
     sheet: str | None = None
     where: tuple[str, ...] = ()
     decimal: Decimal | None = None
+    encoding: str | None = None
     skip_bad_rows: bool = False
 
 
@@ -25,7 +26,12 @@ def open_table(source: str, options: ReadOptions, *, wide: bool = False) -> Tabl
     if data.startswith(WORKBOOK_SIGNATURES):
         from etal.tables.workbook import read_workbook
 
+        if options.encoding:
+            raise InputError(f"{name} is a workbook, which knows its encoding. Drop --encoding.")
         return read_workbook(data, name, options.sheet, options.decimal, wide)
     if options.sheet is not None:
         raise InputError(f"{name} is a text file and has no sheets. Drop --sheet.")
-    return read_text(as_utf8(data, name), name, wide)
+    notes: list[str] = []
+    table = read_text(as_utf8(data, name, options.encoding, notes=notes), name, wide)
+    table.notes += notes
+    return table

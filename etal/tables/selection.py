@@ -84,7 +84,7 @@ class Selection:
             if not optional:
                 self.skip(np.isnan(values), f"no {column.role.noun}")
         else:
-            values = np.ascontiguousarray(cells)
+            values = cells
         self.refuse(
             column,
             ~allowed.holds(values) & ~np.isnan(values),

@@ -1,6 +1,7 @@
 """The bytes of a file, standard input or a bundled example, and their text."""
 
 import codecs
+import io
 import re
 import sys
 from pathlib import Path
@@ -19,8 +20,19 @@ _BOMS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1f\x7f]")
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f\x7f]")
 _HEAD = 65536
+_AS_WINDOWS = "etal-cp1252"
+
+
+def _as_windows(error: UnicodeError) -> tuple[str, int]:
+    """Only the bytes that are not UTF-8, so that a file pasted together from both reads well."""
+    assert isinstance(error, UnicodeDecodeError)
+    byte = error.object[error.start : error.start + 1]
+    return byte.decode("cp1252", "ignore") or byte.decode("latin-1"), error.start + 1
+
+
+codecs.register_error(_AS_WINDOWS, _as_windows)
 
 
 def display_name(source: str) -> str:
@@ -62,31 +74,53 @@ def _read_within_limits(stream: BinaryIO, name: str) -> bytes:
     return b"".join(parts)
 
 
-def as_utf8(data: bytes, name: str, long_lines: bool = False) -> bytes:
+def as_utf8(
+    data: bytes,
+    name: str,
+    encoding: str | None = None,
+    *,
+    long_lines: bool = False,
+    notes: list[str] | None = None,
+) -> bytes:
     """Text in any usual encoding as UTF-8 with \\n line ends. Bytes keep a large file small."""
-    if encoding := _wide_encoding(data[:_HEAD], name):
+    if encoding := encoding or _wide_encoding(data[:_HEAD], name):
         try:
             data = data.decode(encoding).encode()
-        except UnicodeError:
+        except LookupError:
             raise InputError(
-                f"{name} starts as {encoding.upper()} but is damaged. Save it again as CSV."
+                f"--encoding {encoding} is unknown. Try cp1251, gbk or cp932."
             ) from None
+        except UnicodeError:
+            raise InputError(f"{name} is not valid {encoding}. Save it again as UTF-8.") from None
     elif not data.isascii():
-        data = data.removeprefix(codecs.BOM_UTF8)
         try:
             data.decode()
         except UnicodeError:
-            data = data.decode("cp1252", errors="replace").encode()
+            data = data.decode(errors=_AS_WINDOWS).encode()
+            if notes is not None:
+                notes.append(
+                    f"{name} is not UTF-8, so it was read as Windows-1252. "
+                    "If its text looks wrong, give --encoding."
+                )
     data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    if b"\0" in data:
-        raise _not_text(name)
+    if (place := data.find(b"\0")) >= 0:
+        line = data.count(b"\n", 0, place) + 1
+        raise InputError(f"{name}, line {line} has a zero byte, so it is damaged. Save it again.")
     if not data or data.isspace():
         raise InputError(f"{name} is empty. Check that it was saved.")
     if not long_lines:
         _check_line_lengths(data, name)
     return data
+
+
+def lines_from(data: bytes, first: int) -> io.TextIOWrapper:
+    """The lines of UTF-8 text, from line number `first` on."""
+    stream = io.BytesIO(data)
+    for _ in range(first - 1):
+        stream.readline()
+    return io.TextIOWrapper(stream, encoding="utf-8", newline="\n")
 
 
 def _wide_encoding(head: bytes, name: str) -> str | None:
@@ -97,7 +131,6 @@ def _wide_encoding(head: bytes, name: str) -> str | None:
         even, odd = head[::2].count(0), head[1::2].count(0)
         if max(even, odd) > 0.4 * len(head) and min(even, odd) < 0.02 * len(head):
             return "utf-16-be" if even > odd else "utf-16-le"
-        raise _not_text(name)
     if head.startswith(b"%PDF") or len(_CONTROL.findall(head)) > 2 + len(head) / 50:
         raise _not_text(name)
     return None
