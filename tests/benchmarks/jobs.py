@@ -1,0 +1,70 @@
+"""The benchmark's jobs and their simulated data."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tests.benchmarks import peer
+
+
+class Job(NamedTuple):
+    title: str
+    peer: str
+    options: dict
+    fish: int  # in each group
+    ages: str = "whole"
+    groups: int = 1
+    resamples: int = 0
+    tolerance: float = 1e-4  # on L∞, relative
+
+    def tenfold(self):
+        size = "resamples" if self.resamples else "groups" if self.groups > 1 else "fish"
+        return self._replace(**{size: 10 * getattr(self, size)})
+
+    def data(self):
+        random, n = np.random.default_rng(1980), self.fish * self.groups
+        if self.ages == "seasonal":
+            age = np.round(random.integers(3, 40, n) / 12, 4)
+            mean = peer.seasonal_curve(age, *peer.SEASONAL_START)
+        else:
+            age = {
+                "whole": lambda: random.integers(1, 21, n),
+                "each": lambda: np.tile(np.arange(1, self.fish + 1), self.groups),
+                "continuous": lambda: np.round(random.uniform(1, 20, n), 6),
+            }[self.ages]()
+            mean = peer.curve(age, *peer.START)
+        noise = random.normal(0, 2.0 if self.ages in ("whole", "continuous") else 0.7, n)
+        groups = {"group": np.arange(n) // self.fish} if self.groups > 1 else {}
+        return groups | {"age": age, "length": np.round(mean + noise, 2)}
+
+    def keywords(self):
+        return self.options | ({"resamples": self.resamples} if self.resamples else {})
+
+    def flags(self):
+        pairs = ([f"--{k}"] + [str(v)] * (v is not True) for k, v in self.keywords().items())
+        return [word for pair in pairs for word in pair] + ["--by", "group"] * (self.groups > 1)
+
+
+WALD = {"method": "nls", "ci": "wald"}
+BOOTSTRAP = {"method": "nls", "ci": "bootstrap"}
+JOBS = {
+    # The 1980 method is not least squares, so its L∞ only comes near.
+    "small": Job("One 1980 fit of 12 rows", "wald", {}, 12, "each", tolerance=0.02),
+    "bootstrap": Job("10,000 resamples of 400 fish", "bootstrap", BOOTSTRAP, 400, resamples=10_000),
+    "groups": Job("10,000 groups of 12 ages, Wald", "wald", WALD, 12, "each", groups=10_000),
+    "million": Job("1,000,000 fish of 20 ages, Wald", "wald", WALD, 1_000_000),
+    "continuous": Job(
+        "1,000,000 fish, continuous ages, Wald", "wald", WALD, 1_000_000, "continuous"
+    ),
+    "seasonal": Job(
+        "2,000 seasonal resamples of 400 fish",
+        "seasonal_bootstrap",
+        BOOTSTRAP | {"seasonal": True},
+        400,
+        "seasonal",
+        resamples=2000,
+    ),
+    "profile": Job(
+        "1,000 groups, profile intervals", "profile", {"method": "nls"}, 12, "each", 1000
+    ),
+}
