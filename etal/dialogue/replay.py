@@ -80,7 +80,7 @@ class _ReplayConsole(Console):
             after = self.lines[-1][0] + 1 if self.lines else 1
             raise _Stop(Mismatch(after, "(the end of the transcript)", actual))
         self.place += 1
-        if self.lines[self.place - 1][1] == BREAK and not self._more():
+        if self.lines[self.place - 1][1] == BREAK and self.place > 1 and not self._more():
             raise _Stop(None)
         return self.lines[self.place - 1]
 

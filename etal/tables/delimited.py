@@ -69,6 +69,8 @@ def _separator(data: bytes) -> str:
         widths = Counter(map(len, rows))
         width = max(widths, key=lambda w: (widths[w], w), default=0)
         numbers = sum(is_number(cell) for row in rows if len(row) == width for cell in row)
+        if separator == SPACES and widths[width] < 0.6 * sum(any(map(is_number, r)) for r in rows):
+            numbers = 0  # prose, in which spaces part the words
         return (numbers if width > 1 else 0), width > 1
 
     best = max(SEPARATORS, key=score)

@@ -67,6 +67,8 @@ def _header(head: list[Row]) -> int | None:
     for place, (_, cells) in enumerate(head):
         numbers, usual = _numbers(cells), usual_names(cells) if place < 60 else 0
         filled = sum(not is_missing(cell) for cell in cells)
+        if numbers and any(score[1] >= filled for score in scores.values()):
+            usual = 0  # under a full header, cells such as "L" or "W" are data
         if usual < 2 and not is_comment(cells) and (numbers >= 2 or numbers == len(cells)):
             # A title may hold a number or two, but a clear header must then follow at once.
             rows_of_numbers += 1

@@ -32,6 +32,8 @@ def read_quickly(
     has_total = any(line.lstrip(' "').startswith(SUMMARY_WORDS) for line in last_lines)
     if has_total or (data.find(b"#", start) >= 0 and data.find(b"\n#", max(start - 1, 0)) >= 0):
         return None
+    if data.find(b'"', start) >= 0 and separator != " " and f'{separator} "'.encode() in data:
+        return None  # numpy sees no quotes after a space
     rows = data.count(b"\n", start, end) + 1
 
     # Whole numbers parse fastest, then decimals. As text, a column can hold anything, even NA.
