@@ -1,0 +1,83 @@
+import json
+import os
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import HealthCheck, settings
+
+from etal.cli import etal
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=30,
+    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def own_folder(tmp_path, monkeypatch):
+    """Each test runs in an empty folder, and a fault in etal surfaces as an exception."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("ETAL_DEBUG", "1")
+    monkeypatch.delenv("COLUMNS", raising=False)
+
+
+@pytest.fixture
+def run():
+    """Run a command, given as words in strings and as paths, and check its exit code."""
+
+    def run(*parts, code=0, keys=None):
+        words = [w for p in parts for w in (p.split() if isinstance(p, str) else [str(p)])]
+        result = CliRunner().invoke(etal, words, input=keys, catch_exceptions=False)
+        assert code is None or result.exit_code == code, result.output
+        return result
+
+    return run
+
+
+@pytest.fixture
+def report(run):
+    """A command's JSON."""
+    return lambda *parts, **how: json.loads(run(*parts, "--format json", **how).stdout)
+
+
+@pytest.fixture
+def refusal(run):
+    """The message of a command that must exit with 2."""
+
+    def refusal(*parts, **how):
+        result = run(*parts, code=2, **how)
+        assert result.stdout == ""
+        return result.stderr
+
+    return refusal
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(content, name="fish.csv"):
+        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        return Path(name)
+
+    return write
+
+
+REFERENCE = Path(os.environ.get("ETAL_REFERENCE_DATA") or "no reference data").resolve()
+
+
+@pytest.fixture
+def public():
+    """The public data sets with their fits from R. They are not part of the project."""
+    if not os.environ.get("ETAL_REFERENCE_DATA"):
+        pytest.skip("set ETAL_REFERENCE_DATA to the folder of public data sets")
+    return REFERENCE
+
+
+@pytest.fixture
+def from_r(public):
+    return json.loads((public / "expected.json").read_text(encoding="utf-8"))

@@ -1,0 +1,150 @@
+"""The dialogue and the reports on a real pseudo-terminal, seen through a terminal emulator."""
+
+import os
+import signal
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX pseudo-terminal")
+
+
+class Terminal:
+    def __init__(self, *arguments, columns=90, **environment):
+        import pexpect
+        import pyte
+
+        self.screen, self.raw = pyte.Screen(columns, 200), ""
+        self.stream = pyte.Stream(self.screen)
+        plain = {k: v for k, v in os.environ.items() if k not in ("NO_COLOR", "LINES")}
+        environment = plain | {"TERM": "xterm", "PYTHONIOENCODING": "utf-8"} | environment
+        self.child = pexpect.spawn(
+            sys.executable,
+            ["-m", "etal", *arguments],
+            env=environment,
+            dimensions=(200, columns),
+            encoding="utf-8",
+        )
+        self.child.delaybeforesend = None
+        self.screen.write_process_input = self.child.send
+
+    @property
+    def text(self):
+        return "\n".join(line.rstrip() for line in self.screen.display).strip()
+
+    def read(self):
+        import pexpect
+
+        try:
+            chunk = self.child.read_nonblocking(65536, 0.05)
+        except pexpect.TIMEOUT:
+            return True
+        except pexpect.EOF:
+            return False
+        self.raw += chunk
+        self.stream.feed(chunk)
+        return True
+
+    def wait(self, condition):
+        deadline = time.monotonic() + 60
+        while not condition(self.text):
+            assert self.read(), self.text
+            assert time.monotonic() < deadline, self.text
+
+    def asks(self, question):
+        self.wait(lambda text: question in text.rpartition("\n")[2])
+
+    def type(self, answers):
+        self.child.send("".join(f"{'' if word == '_' else word}\r" for word in answers.split()))
+
+    def finish(self):
+        deadline = time.monotonic() + 60
+        while self.read():
+            assert time.monotonic() < deadline, self.text
+        return self.child.wait()
+
+
+def test_a_whole_dialogue(run):
+    terminal = Terminal("--record", "t.txt")
+    terminal.asks("NUMBER OF OBSERVATIONS?")
+    assert "How many pairs" in terminal.text
+    terminal.type("four")
+    terminal.wait(lambda text: "Type a number" in text)
+    assert terminal.text.count("NUMBER OF OBSERVATIONS?") == 1
+    terminal.child.send("\x15")  # Ctrl-U clears the line
+    terminal.type("4 n l 1 5\x1b[D1 2 18 3 20 4 21 n n n y y 700000")  # with a left arrow
+    terminal.asks("ELSE TYPE 1? [0.350689]")
+    terminal.type("1 0 y")
+    terminal.asks("REPEAT")
+    for part in ("22.6816", "per year", "asymptotic length", "Age (years)", "⠉", "Row   Age"):
+        assert part in terminal.text
+    terminal.type("y")
+    terminal.asks("SEASONAL FIT (Y/N)? [n]")
+    terminal.type("_ _ _ _ _ _ y n")
+    assert terminal.finish() == 0
+    assert "ELSE TYPE 1? 0.350689" in Path("t.txt").read_text()
+    assert run("replay t.txt").stdout.startswith("ok")
+
+
+@pytest.mark.parametrize("ending", ["ctrl-c", "ctrl-d", "SIGHUP", "SIGTERM", "SIGKILL"])
+def test_typed_data_outlive_any_ending(run, ending):
+    terminal = Terminal()
+    terminal.asks("NUMBER")
+    terminal.type("4 n l 1 15 2 18 3")
+    terminal.asks("LENGTH( 3 )")
+    if ending.startswith("ctrl"):
+        terminal.child.sendcontrol(ending[-1])
+    else:
+        terminal.child.kill(getattr(signal, ending))
+    terminal.finish()
+    [saved] = Path().glob("etal-data-*.csv")
+    assert (f"etal dialogue {saved}" in terminal.text) == (ending != "SIGKILL")
+    assert "Traceback" not in terminal.text
+    assert (
+        "LOO = 22.6816"
+        in run("dialogue", saved, keys="20\n4\n21\nN\nN\nN\nY\nN\n1\n0\nY\nN\n").stdout
+    )
+
+
+def test_a_narrow_console_with_no_unicode_and_no_colour():
+    terminal = Terminal(
+        "dialogue", "example:halfbeak", columns=50, PYTHONIOENCODING="ascii", NO_COLOR="1"
+    )
+    terminal.asks("PRESS 'ENTER'")
+    terminal.type("_ n n y _ _ n 1 0 y n")  # the header's months are offered
+    assert terminal.finish() == 0
+    assert "Linf" in terminal.text
+    assert "32.5875" in terminal.text
+    assert terminal.raw.isascii()
+    assert not any(f"{code}m" in terminal.raw for code in ("[33", ";31", ";90"))
+
+
+def test_classic_at_a_terminal_does_not_echo_twice():
+    terminal = Terminal("dialogue", "example:allometry", "--classic")
+    terminal.asks("DISPLAY AGAIN")
+    terminal.type("N")
+    terminal.asks("CORRECTION NEEDED")
+    assert "DISPLAY AGAIN (Y/N)? N\nCORRECTION NEEDED" in terminal.text
+    terminal.type("N N Y N 1 0 Y N")
+    assert terminal.finish() == 0
+    assert "LOO = 22.6816" in terminal.text
+
+
+def test_a_report_fits_a_narrow_terminal():
+    terminal = Terminal(
+        "compare", "example:survey", "--by", "sex", "--plot", "-", columns=44, NO_COLOR="1"
+    )
+    assert terminal.finish() == 0
+    report = terminal.raw[terminal.raw.index("Von") :]
+    assert "\x1b" not in report
+    assert max(map(len, report.splitlines())) <= 44
+
+
+def test_long_work_shows_progress():
+    terminal = Terminal("fit", "example:survey", "--ci", "bootstrap", "--resamples", "5000000")
+    terminal.wait(lambda text: "Working" in text)
+    terminal.child.sendcontrol("c")
+    assert terminal.finish() == 130
+    assert "Traceback" not in terminal.text

@@ -1,0 +1,128 @@
+import datetime
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from etal.tables import workbook
+from etal.tables.reader import ReadOptions
+from etal.tables.sizes_at_age import GrowthColumns, read_sizes_at_age
+from tests.support import AGES, CLEAN_FIT, DATA, LENGTHS, values
+
+TABLE = [
+    ["Cod"],
+    [],
+    [None, "Age (yr)", "TL_cm"],
+    *([None, a, L] for a, L in zip(AGES.tolist(), LENGTHS.tolist())),
+]
+
+
+def save(**sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save("fish.xlsx")
+    return Path("fish.xlsx")
+
+
+def read(path, **columns):
+    return read_sizes_at_age([str(path)], GrowthColumns(**columns), ReadOptions())
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "xls", "ods"])
+def test_workbooks(report, kind):
+    path = (
+        save(about=[["Measured on board"]], fish=TABLE) if kind == "xlsx" else DATA / f"fish.{kind}"
+    )
+    assert values(report("fit --method nls", path)["results"][0]) == pytest.approx(
+        CLEAN_FIT, rel=1e-3
+    )
+
+
+def test_choosing_a_sheet(report, refusal):
+    path = save(north=TABLE, south=TABLE[:-2])
+    assert "'north', 'south'" in refusal("fit", path)
+    assert "'north', 'south'" in refusal("fit --sheet east", path)
+    assert [report("fit", path, f"--sheet {s}")["results"][0]["n"] for s in ("South", "1")] == [
+        6,
+        8,
+    ]
+    assert "no sheets" in refusal("fit example:survey --sheet 1")
+
+
+@pytest.mark.parametrize("cell", [datetime.date(2024, 3, 4), True])
+def test_a_cell_that_is_no_number_is_named_by_its_row(refusal, cell):
+    assert "line 12" in refusal("fit", save(fish=[*TABLE, [None, cell, 30]]))
+
+
+def test_limits_on_workbooks(refusal, monkeypatch):
+    book = openpyxl.load_workbook(save(fish=TABLE))
+    book.active["XFD1048576"] = 1
+    book.save("stray.xlsx")
+    assert "stray cells" in refusal("fit stray.xlsx")
+    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 1000)
+    assert "unpacks to more" in refusal("fit fish.xlsx")
+
+
+@pytest.mark.parametrize(
+    "header", ["fish,1,2,3,4", "id,L1,L2,L3,L4", "name,Age 1,Age 2,Age 3,Age 4"]
+)
+def test_wide_tables(write, header):
+    data = read(
+        write(f"Back-calculated\n{header}\na,10,18,,27\nb,11,19,,\nc,,,,\n"),
+        wide=True,
+        by=(header.split(",")[0],),
+    )
+    assert (data.sample.ages.tolist(), data.sample.sizes.tolist()) == (
+        [1, 2, 4, 1, 2],
+        [10, 18, 27, 11, 19],
+    )
+    assert data.groups.codes.tolist() == [0, 0, 0, 1, 1]
+    assert [row[:2] for row in data.provenance.skipped] == [
+        (3, "no length at age 3"),
+        (5, "no length"),
+    ]
+
+
+def test_two_runs_of_numbered_columns(write, refusal):
+    path = write("id,L1,L2,L3,rad1,rad2,rad3\n1,10,18,23,1,2,3\n")
+    assert "'l', 'rad'" in refusal("fit --wide", path)
+    assert read(path, wide=True, length="L").sample.sizes.tolist() == [10, 18, 23]
+
+
+def dated(write, *dates):
+    return write("age,length,date\n" + "".join(f'2,30,"{date}"\n' for date in dates))
+
+
+@pytest.mark.parametrize(
+    "date",
+    ["2023-07-02", "20230702", "2 Jul 2023", "July 2nd, 2023", "02-Jul-23", "2023/7/2 14:30"],
+)
+def test_dates_that_cannot_be_misread(write, date):
+    assert read(dated(write, date), date="date").sample.ages == pytest.approx([2 + 182 / 365])
+
+
+def test_ages_count_from_the_last_birthday(write):
+    path = dated(write, "2024-03-31", "2024-04-01", "2023-04-02")
+    assert read(path, date="date", birthday="04-01").sample.ages == pytest.approx(
+        [2 + 365 / 366, 2, 2 + 1 / 366]
+    )
+
+
+def test_day_and_month_are_never_guessed(write, refusal):
+    path = dated(write, "01/02/2023", "03/04/2023")
+    assert "--date-order" in refusal("fit --date date", path)
+    first = [read(path, date="date", date_order=order).sample.ages[0] for order in ("dmy", "mdy")]
+    assert first == pytest.approx([2 + 31 / 365, 2 + 1 / 365])
+    assert read(dated(write, "01/02/2023", "25/04/2023"), date="date").sample.ages[0] == first[0]
+    assert "--date-order" in refusal("fit --date date", dated(write, "25/04/2023", "04/25/2023"))
+    assert "line 3" in refusal("fit --date date", dated(write, "2023-01-01", "2023-02-30"))
+
+
+def test_ages_that_are_already_exact_are_not_added_to(write, refusal):
+    assert "whole age group" in refusal(
+        "fit --date date", write("age,length,date\n2.5,30,2023-07-02\n")
+    )
