@@ -52,15 +52,19 @@ class BevertonHolt:
 
     def _weight_ahead(self, Z: Floats, age: Floats) -> Floats:
         """The integral of survival × relative weight from `age` on: an incomplete beta function."""
-        from scipy.special import betainc, betaln, hyp2f1
+        from scipy.special import betainc, betaln
 
         p, q, grown = Z / self.K, self.b + 1, self.K * (age - self.t0)
         x, exponent = np.exp(-grown), p * grown
         with np.errstate(all="ignore"):
             direct = np.exp(exponent + betaln(p, q) + np.log(betainc(p, q, x)))
-            # At high Z the function underflows; this is the same with the power of x taken out.
-            series = (1 - x) ** q / p * hyp2f1(p + q, 1, p + 1, np.where(exponent < 500, 0, x))
-        return np.where((exponent < 500) & (x > 0), direct, series) / self.K
+        if np.all(usable := (exponent < 500) & (x > 0)):
+            return direct / self.K
+        # Here the function underflows. But the fish die long before their weight changes much,
+        # so a few Gauss-Laguerre nodes are exact to rounding.
+        nodes, weights = np.polynomial.laguerre.laggauss(12)
+        ahead = np.asarray(grown)[..., None] + nodes / np.asarray(p)[..., None]
+        return np.where(usable, direct, (-np.expm1(-ahead)) ** self.b @ weights / p) / self.K
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 from scipy.integrate import quad
 
 import etal
+from etal.fishery.yield_models import BevertonHolt
 from tests.support import DATA, etal_curve, example, rows, shown
 
 PLAICE = {"Winf": 2867, "K": 0.095, "t0": -0.815, "M": 0.1, "recruit_age": 3.7, "last_age": 15}
@@ -53,6 +54,7 @@ def test_atlantic_halibut(row):
     assert only_yield(found) == approx(float(row["yield_per_recruit"]), abs=1e-6)
 
 
+@settings(max_examples=300)
 @given(
     st.sampled_from([0.01, 0.3, 2, 40, 900]),
     st.floats(0.03, 1.5),
@@ -81,8 +83,6 @@ def test_the_beta_function_agrees_with_quadrature(F, K, t0, b, entry, last):
 def test_reference_points_against_a_fine_grid():
     F = np.linspace(0, 1, 2001)
     [result] = etal.yield_per_recruit(F[1:2], 3.7, **PLAICE).results
-    from etal.fishery.yield_models import BevertonHolt
-
     model = BevertonHolt(**PLAICE, b=3)
     assert result.statistics["Fmax"] == approx(F[model(F, 3.7).argmax()], abs=5e-4)
     analysis, ages = etal.yield_per_recruit(0.5, 3.7, **PLAICE), np.linspace(3.7, 15, 2001)
