@@ -56,8 +56,9 @@ def array(
         raise InputError(f"{name} has the shape {vector.shape}; give one column of numbers.")
     if allowed.holds(vector.min()) and allowed.holds(vector.max()):
         return vector
-    for place in np.flatnonzero(~(allowed.holds(vector) | (gaps & np.isnan(vector))))[:1]:
-        value = vector[place]
+    bad = ~(allowed.holds(vector) | (gaps & np.isnan(vector)))
+    if bad.any():
+        place, value = bad.argmax(), vector[bad][0]
         raise InputError(
             f"{name}[{place}] is {value:g}, but {allowed.complaint(value)}. "
             "Correct it or leave that row out."

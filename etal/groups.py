@@ -95,3 +95,8 @@ class Groups(NamedTuple):
 
 def group_name(labels: Mapping[str, str]) -> str:
     return ", ".join(f"{column} = {value}" for column, value in labels.items())
+
+
+def labelled(group: Mapping[str, Any], row: Mapping[str, Any]) -> dict[str, Any]:
+    """A row with its group in front. A user's column never displaces one of the same name."""
+    return {f"group_{k}" if k in row else k: value for k, value in group.items()} | dict(row)

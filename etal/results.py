@@ -13,7 +13,6 @@ from etal.checks import Floats
 from etal.errors import InputError
 
 Status = Literal["ok", "no_asymptote", "failed"]
-Cell = float | str | None
 Table = Mapping[str, Sequence[Any]]
 """Columns by name, all of one length."""
 
@@ -87,7 +86,7 @@ class Result:
     statistics: Mapping[str, float | None]
     tables: Mapping[str, Table]
     warnings: tuple[str, ...]
-    _curve: Curve | None = field(repr=False, compare=False)
+    _curve: Curve | None = field(repr=False, compare=False)  # for etal's own use; see `predict`
 
     # Written out because the generated one is three times slower, and results come by the thousand.
     def __init__(
@@ -192,5 +191,5 @@ def estimate(value: float, se: float | None = None, ci: Iterable[Any] | None = N
     return Estimate(float(value), finite(se), (finite(low), finite(high)))
 
 
-def failure(n: int, message: str, status: Status = "failed") -> Result:
-    return Result(n=n, status=status, message=message)
+def failure(n: int, message: str) -> Result:
+    return Result(n=n, status="failed", message=message)

@@ -8,7 +8,8 @@ from tests.support import AGES, LENGTHS
 
 
 def test_every_public_name_exists_and_is_documented():
-    assert all(getattr(etal, name).__doc__ for name in etal.__all__)
+    for name in etal.__all__:
+        assert not getattr(etal, name).__doc__.startswith(f"{name}(")  # as Python would write it
     with pytest.raises(AttributeError):
         etal.no_such_thing  # noqa: B018
 

@@ -11,7 +11,6 @@ from etal.cli import COMMANDS, etal
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "legacy" / "README.md"]
-MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
 NUMBER = r"-?\d+\.?\d*(?:[eE][+-]?\d+)?"
 
 
@@ -77,8 +76,11 @@ def test_the_python_page():
 @pytest.mark.parametrize("name", COMMANDS)
 def test_every_flag_is_in_the_manual(name):
     flags = [flag for option in etal.get_command(None, name).params for flag in option.opts]
-    assert f"etal {name}" in MANUAL
-    assert [f for f in flags if f[0] == "-" and not re.search(rf"[` ]{f}(?![\w-])", MANUAL)] == []
+    own = {"compare": "fit", "replay": "dialogue"}.get(name, name)
+    pages = [own, "files", "results"]
+    manual = "".join((ROOT / "docs" / f"{page}.md").read_text("utf-8") for page in pages)
+    assert f"etal {name}" in manual
+    assert [f for f in flags if f[0] == "-" and not re.search(rf"[` ]{f}(?![\w-])", manual)] == []
 
 
 @pytest.mark.parametrize("name", ["", *COMMANDS])

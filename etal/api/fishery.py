@@ -1,9 +1,8 @@
 """The methods of the companion papers from Python. Options are named after the flags."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from numbers import Real
-from typing import Any, Literal, get_args
+from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,8 +16,8 @@ from etal.fishery.cohorts import Covariate, Increments, follow_cohorts
 from etal.fishery.fabens import Returns
 from etal.fishery.increments import IncrementOptions, analyse_increments
 from etal.fishery.length_weight import analyse_length_weight
-from etal.fishery.tags import TagInterval, TagMethod, analyse_tags, reconstructed_ages
-from etal.fishery.yield_models import BevertonHolt, Ricker
+from etal.fishery.tags import TagInterval, TagMethod, analyse_tags, with_ages
+from etal.fishery.yield_models import BevertonHolt, Ricker, RickerForm
 from etal.fishery.yield_per_recruit import analyse_yield
 from etal.groups import Groups, Labels
 from etal.results import Analysis, Result
@@ -55,8 +54,7 @@ def tags(
         if otolith is not None:
             raise InputError("otolith_ages are compared with release_ages. Give those too.")
         return result
-    ages = reconstructed_ages(at_release, returns.years, otolith)
-    return replace(result, tables={**result.tables, "ages": ages})
+    return with_ages(result, at_release, returns.years, otolith)
 
 
 def length_weight(
@@ -166,12 +164,16 @@ def catch_curve(
     first_age: float | None = None,
     last_age: float | None = None,
     pool_from: float | None = None,
+    truncated: bool = False,
     level: float = 0.95,
 ) -> Result:
-    """Z and S from catch at age. Without `catch`, each of `ages` is one fish."""
-    age, number = checks.array("ages", ages, Range.NOT_NEGATIVE), _optional("catch", catch)
+    """Z and S from catch at age. Without `catch`, each of `ages` is one fish; NaN is unknown."""
+    age, number = (
+        checks.array("ages", ages, Range.NOT_NEGATIVE),
+        _optional("catch", catch, gaps=True),
+    )
     checks.same_length(ages=age, catch=number)
-    options = CatchOptions(method, first_age, last_age, pool_from, level)
+    options = CatchOptions(method, first_age, last_age, pool_from, truncated, level)
     return analyse_catch_curve(*catch_at_age(age, number), options)
 
 
@@ -202,10 +204,10 @@ def ricker_yield(
     weights: ArrayLike,
     M: float,
     selectivity: ArrayLike | None = None,
-    method: Literal["exponential", "arithmetic"] = "exponential",
+    method: RickerForm = "exponential",
 ) -> Analysis:
     """Ricker's piecewise yield from weight and selectivity at ages a year apart."""
-    checks.one_of("method", method, ("exponential", "arithmetic"))
+    checks.one_of("method", method, get_args(RickerForm))
     age = checks.array("ages", ages, Range.NOT_NEGATIVE)
     weight = checks.array("weights", weights, Range.POSITIVE)
     share = _optional("selectivity", selectivity)

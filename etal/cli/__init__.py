@@ -1,5 +1,6 @@
 """The command line: a thin layer over the library, with one small module for each command."""
 
+import errno
 import gc
 import io
 import os
@@ -36,6 +37,8 @@ class _Etal(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
+            if "." in cmd_name or ":" in cmd_name:
+                ctx.fail(f"{cmd_name!r} is not a command. To fit a file: etal fit FILE")
             return None
         module = "yield_per_recruit" if cmd_name == "yield" else cmd_name.replace("-", "_")
         return import_module(f"etal.cli.{module}").command
@@ -54,7 +57,7 @@ class _Etal(click.Group):
             _fail("Error: there is not enough memory. Try fewer rows or resamples.", BAD_INPUT)
         except OSError as error:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            if isinstance(error, BrokenPipeError):  # the reader has all it wants
+            if error.errno in (errno.EPIPE, errno.EINVAL):  # a closed pipe; Windows says EINVAL
                 sys.exit(0)
             _fail(f"Error: {error}. Check the disk and the files named.", BAD_INPUT)
         except (click.ClickException, click.exceptions.Exit):
@@ -107,8 +110,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=FALLBACK)
-    if isinstance(sys.stdin, io.TextIOWrapper):
-        sys.stdin.reconfigure(errors="replace")
+    if isinstance(sys.stdin, io.TextIOWrapper) and not sys.stdin.isatty():
+        sys.stdin.reconfigure(encoding="utf-8-sig", errors="replace", newline=None)
     try:
         etal(prog_name="etal")
     finally:

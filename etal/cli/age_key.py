@@ -10,6 +10,7 @@ from etal.cli.options import column
 from etal.cli.output import Output
 from etal.fishery.age_key import KeyOptions, Measured, analyse_age_key
 from etal.groups import Labels, group_name
+from etal.numerics.distributions import normal_quantile
 from etal.report.chart import Chart, Series, axis_label
 from etal.report.document import Report
 from etal.results import Analysis
@@ -40,7 +41,7 @@ CAPTIONS = {
         help="A class boundary.  [default: 0]",
     ),
     click.option(
-        "--midpoints", is_flag=True, help="Take each class's midpoint, not its mean length."
+        "--midpoints", is_flag=True, help="Give each fish its class's midpoint, as Dorn did."
     ),
     options.level,
 )
@@ -103,22 +104,21 @@ def command(
         analysis,
         provenance,
         captions=CAPTIONS,
+        csv_names={"length": f"length_{measured.unit}"} if measured.unit else {},
         compact=True,
         listed=("variance",),
     )
     labels = axis_label("age", aged.unit or "years"), axis_label("mean length", measured.unit)
-    out.emit(report, lambda: Chart(_series(analysis, key.age_name), *labels, residuals=False))
+    out.emit(report, lambda: Chart(_series(analysis, key), *labels, residuals=False))
 
 
-def _series(analysis: Analysis, age_name: str) -> list[Series]:
+def _series(analysis: Analysis, key: KeyOptions) -> list[Series]:
+    age_name, multiple = key.age_name, normal_quantile(key.level)
     points = defaultdict(list)
     for result in analysis.results:
         if result.status == "ok":
             group, mean = dict(result.group), result.estimates["length"]
-            age, reach = (
-                float(group.pop(age_name)),
-                mean.value - ((mean.ci or [0])[0] or mean.value),
-            )
+            age, reach = float(group.pop(age_name)), multiple * (mean.se or 0.0)
             points[group_name(group)].append((age, mean.value, reach, result.statistics["catch"]))
     return [
         Series(label, age, mean, errors=reach, counts=catch)

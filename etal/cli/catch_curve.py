@@ -14,7 +14,7 @@ from etal.report.document import Report
 from etal.results import Analysis, Result
 from etal.tables import names
 from etal.tables.reader import ReadOptions, open_table
-from etal.tables.selection import Selection
+from etal.tables.selection import Selection, Skipped
 from etal.tables.table import Column, Table
 
 CAPTIONS = {
@@ -42,6 +42,7 @@ METHODS = {
     help="The ages to use; either end may be open.  [default: from the peak]",
 )
 @click.option("--pool-from", type=float, metavar="AGE", help="Treat this age and all older as one.")
+@click.option("--truncated", is_flag=True, help="Fish older than the last age were not counted.")
 @options.level
 @options.column("--age", "The ages in years.")
 @options.column("--catch", "The numbers caught, or the catch per effort.")
@@ -54,6 +55,7 @@ def command(
     method: CatchMethod,
     ages: str | None,
     pool_from: float | None,
+    truncated: bool,
     level: float,
     age: str | None,
     catch: str | None,
@@ -69,25 +71,28 @@ def command(
       etal catch-curve example:catch-at-age --ages 20-
       etal catch-curve example:survey --per-fish --method regression
     """
-    chosen = CatchOptions(method, *_age_range(ages), pool_from, level)
+    chosen = CatchOptions(method, *_age_range(ages), pool_from, truncated, level)
     out.begin([file])
     table = open_table(file, reading)
     aged, caught = _columns(table, age, catch, per_fish)
     aged.require_years()
     selection = Selection(table, reading, [aged, caught], by=by)
     years = selection.numbers(aged, Range.NOT_NEGATIVE)
-    numbers = selection.numbers(caught, Range.NOT_NEGATIVE) if caught else None
+    numbers = selection.numbers(caught, Range.NOT_NEGATIVE, optional=True) if caught else None
     kept, groups, provenance = selection.finish()
     years, numbers = years[kept], None if numbers is None else numbers[kept]
 
     def totals(rows: Ints) -> tuple[Floats, Floats]:
         return catch_at_age(years[rows], None if numbers is None else numbers[rows])
 
-    if numbers is None:
-        provenance.notes.extend(
-            ["There is no catch column, so each row counts as one fish."] * (not per_fish)
+    if numbers is not None:  # such an age stays in the table as unknown, since it may end it
+        unknown = selection.lines[kept][np.isnan(numbers)].tolist()
+        provenance.skipped[:] = sorted(
+            provenance.skipped + [Skipped(n, "no catch") for n in unknown]
         )
-    elif any(len(totals(rows)[0]) < len(rows) for rows in groups.members()):
+    if numbers is None and not per_fish:
+        provenance.notes.append("There is no catch column, so each row counts as one fish.")
+    elif numbers is not None and any(len(totals(rows)[0]) < len(rows) for rows in groups.members()):
         provenance.notes.append("Rows of the same age were added up. --by keeps them apart.")
     results = groups.each(lambda rows: analyse_catch_curve(*totals(rows), chosen))
     variants = " / ".join(dict.fromkeys(result.model for result in results if result.model))
@@ -116,7 +121,9 @@ def command(
 
 def _age_range(text: str | None) -> tuple[float | None, float | None]:
     number = r"([0-9]{1,9}(?:\.[0-9]+)?)?"
-    if not (found := re.fullmatch(f"{number} *- *{number}", "-" if text is None else text.strip())):
+    if not (
+        found := re.fullmatch(f"{number} *[-:] *{number}", "-" if text is None else text.strip())
+    ):
         raise InputError(
             f"--ages {quoted(text or '')} is not FROM-TO. Write 3-9, or 3- for 3 and up."
         )

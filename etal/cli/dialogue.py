@@ -5,6 +5,7 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import click
 
@@ -27,7 +28,7 @@ from etal.tables.sizes_at_age import GrowthColumns
 @click.argument("file", required=False)
 @click.option("--classic", is_flag=True, help="Print the plain 1980 text, even at a terminal.")
 @click.option("--record", metavar="OUT", help="Write a transcript, which etal replay can check.")
-@options.gathered("columns", GrowthColumns, *growth_options.BASIC_COLUMNS)
+@options.gathered("columns", GrowthColumns, *growth_options.BASIC_COLUMNS, *growth_options.SHAPES)
 @options.reading
 def command(
     file: str | None,
@@ -57,15 +58,16 @@ def command(
         used = ", ".join(f"{noun} = {name}" for noun, name in source.columns.items())
         tell([f"Loaded {len(sheet.rows):,} rows from {source.sources[0]} ({used})."])
         tell([*source.notes, *source.warnings, *skipped_lines(source.skipped, None)])
-    converse(sheet, classic, record)
+    converse(sheet, classic, record, file)
 
 
-def converse(sheet: Sheet | None, classic: bool, record: str | None) -> None:
-    if record == "-":
-        raise InputError("--record needs a file name. For the same text on screen, use --classic.")
-    check_targets({"--record": record}, [])
+def converse(
+    sheet: Sheet | None, classic: bool, record: str | None, file: str | None = None
+) -> None:
+    if record:
+        _check_record(record)
     sheet, transcript = sheet or Sheet(), Transcript() if record else None
-    keeper, by_hand = storage.Keeper(sheet), sys.stdin.isatty()
+    keeper, by_hand = storage.Keeper(sheet, file), sys.stdin.isatty()
     session, finished = Session(_console(classic), transcript), False
 
     def keep() -> None:
@@ -93,8 +95,24 @@ def converse(sheet: Sheet | None, classic: bool, record: str | None) -> None:
             elif sheet.typed and not finished:
                 print(f"No file could be written. Your data:\n{keeper.text()}", file=sys.stderr)
         if record and transcript:
-            write_whole(record, (transcript.text() + f"{BREAK}\n" * (not finished)).encode())
+            if not finished:
+                transcript.say(BREAK)
+            write_whole(record, transcript.text().encode())
     sys.exit(code)
+
+
+def _check_record(record: str) -> None:
+    if record == "-":
+        raise InputError("--record needs a file name. For the same text on screen, use --classic.")
+    check_targets({"--record": record}, ["-"])
+    if Path(record).is_file():
+        with Path(record).open("rb") as existing:
+            start = existing.read(10_000)
+        if start and b"DATA INPUT ROUTINE" not in start:
+            raise InputError(
+                f"--record {record} would overwrite a file that is not a transcript. "
+                "Choose another name; to load data, write: etal dialogue FILE"
+            )
 
 
 def _console(classic: bool) -> Console:

@@ -13,7 +13,7 @@ from etal.growth.fitting import fit_growth
 from etal.growth.options import Interval, Method, ModelName
 from etal.report import growth
 from etal.report.document import Report, Spread
-from etal.report.files import write_whole
+from etal.report.residuals import residuals as residual_rows
 from etal.tables.reader import ReadOptions
 from etal.tables.sizes_at_age import GrowthColumns, read_sizes_at_age
 
@@ -74,15 +74,6 @@ def command(
     classic = flags["method"] == "etal1"
     for broken, message in (
         (trace and not classic, "--trace shows the 1980 search. Drop it, or drop --method nls."),
-        (spans and classic, "--spans belongs to least squares. Add --method nls."),
-        (
-            classic and not flags["ci"] and options.was_given("level"),
-            "--level needs intervals. Add --method nls or --ci bootstrap.",
-        ),
-        (
-            classic and (options.was_given("model") or options.was_given("errors")),
-            "--model and --errors belong to least squares. Add --method nls.",
-        ),
         (residuals == "-", "--residuals needs a file name; the report has standard output."),
     ):
         if broken:
@@ -108,8 +99,6 @@ def command(
             for r in analysis.results
         )
         analysis = replace(analysis, results=tuple(results))
-    if residuals:
-        write_whole(residuals, growth.residuals(data, analysis, chosen))
     report = Report(
         "fit",
         growth.title(chosen),
@@ -122,4 +111,5 @@ def command(
         listed=growth.LISTED.get(chosen.model, ()),
         spread=Spread("predictions", "age") if predict else None,
     )
-    out.emit(report, lambda: growth.chart(data, analysis, chosen))
+    files_too = {residuals: residual_rows(data, analysis, chosen)} if residuals else {}
+    out.emit(report, lambda: growth.chart(data, analysis, chosen), files_too)

@@ -17,6 +17,12 @@ BASIC_COLUMNS = (
     column("--weight", "The weights, to fit growth in weight."),
     column("--counts", "The number of fish behind each row, to weight it by."),
 )
+SHAPES = (
+    click.option("--wide", is_flag=True, help="The table has a column for each age."),
+    column("--date", "Sampling dates, to turn age groups into fractional ages."),
+    click.option("--birthday", metavar="MM-DD", help="Assumed, with --date.  [default: 01-01]"),
+    options.date_order,
+)
 
 columns = options.gathered(
     "columns",
@@ -29,10 +35,7 @@ columns = options.gathered(
     ),
     click.option("--size-unit", metavar="UNIT", help="For labels, if the header gives none."),
     click.option("--max-age", type=float, metavar="X", help="Leave out older fish."),
-    click.option("--wide", is_flag=True, help="The table has a column for each age."),
-    column("--date", "Sampling dates, to turn age groups into fractional ages."),
-    click.option("--birthday", metavar="MM-DD", help="Assumed, with --date.  [default: 01-01]"),
-    options.date_order,
+    *SHAPES,
 )
 
 

@@ -95,7 +95,9 @@ def command(
     def chart() -> Chart:
         [result] = analysis.results
         fitted = np.array(result.tables["increments"]["fitted"]) if result.tables else None
-        label = "increments, and the curve with every covariate at zero" if data.covariates else ""
+        label = (
+            "increments, and the curve with every covariate at its mean" if data.covariates else ""
+        )
         series = Series(label, data.ages, data.growth, result._curve, fitted=fitted)
         unit = provenance.unit_of("increment", "length")
         return Chart([series], "Age (years)", axis_label("growth in the next year", unit))

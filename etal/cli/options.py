@@ -24,7 +24,13 @@ def choices(literal: Any) -> click.Choice[str]:
 
 
 def column(flag: str, help: str, multiple: bool = False) -> Decorator:
-    return click.option(flag, metavar="COL", help=help, multiple=multiple)
+    return click.option(flag, metavar="COL", type=_column_name, help=help, multiple=multiple)
+
+
+def _column_name(text: str) -> str:
+    if not text.strip():
+        raise click.BadParameter("it is empty. Give a column's name or number.")
+    return text
 
 
 def gathered(name: str, kind: type, *options: Decorator) -> Decorator:
@@ -54,7 +60,8 @@ def grid(text: str) -> list[float]:
             raise click.BadParameter(
                 f"{item!r}: give numbers of zero or more, as 3 or 1,2,5 or 0:2:0.1."
             )
-        start, stop, step = known * 2 + [1.0] if len(known) == 1 else [*known, 1.0][:3]
+        start, stop = known[0], known[min(1, len(known) - 1)]
+        step = known[2] if len(known) == 3 else 1.0
         if stop < start or step == 0 or stop - start > step * (MOST_GRID_VALUES - len(numbers)):
             raise click.BadParameter(
                 f"{item!r}: FROM:TO:STEP must rise, in at most {MOST_GRID_VALUES:,} steps."
@@ -105,8 +112,3 @@ reporting = gathered(
         "--plot", metavar="FILE", help="A PNG, SVG or PDF figure; - draws in the terminal."
     ),
 )
-
-
-def was_given(parameter: str) -> bool:
-    source = click.get_current_context().get_parameter_source(parameter)
-    return source is not click.core.ParameterSource.DEFAULT

@@ -3,7 +3,7 @@
 import os
 import shutil
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
@@ -15,10 +15,12 @@ from etal.cli.progress import finish_progress, start_progress
 from etal.errors import InputError, listing, quoted
 from etal.groups import group_name
 from etal.report import csv_format, text
+from etal.report.characters import is_unicode
 from etal.report.chart import Chart, Isopleths
 from etal.report.document import Report
 from etal.report.files import check_targets, write_whole
-from etal.report.layout import paragraph
+from etal.report.layout import Page, paragraph
+from etal.results import EMPTY
 
 FIGURES = ("png", "svg", "pdf")
 
@@ -50,14 +52,24 @@ class Output:
         check_targets({f"--{flag}": name for flag, name in named.items()}, filter(None, inputs))
         start_progress()
 
-    def emit(self, report: Report, chart: Callable[[], Chart | Isopleths]) -> None:
+    def emit(
+        self,
+        report: Report,
+        chart: Callable[[], Chart | Isopleths],
+        more_files: Mapping[str, Iterable[bytes]] = EMPTY,
+    ) -> None:
         content = self._render(report)
         if self.plot and self.plot != "-":
             from etal.report import figure
 
-            write_whole(self.plot, figure.render(chart(), _kind(self.plot)))
+            image, remarks = figure.render(chart(), _kind(self.plot))
+            write_whole(self.plot, image)
+            report.provenance.notes.extend(remarks)
+        for name, pieces in more_files.items():
+            write_whole(name, pieces)
         if self.output:
-            write_whole(self.output, content.encode())
+            needs_bom = self.format == "csv" and not content.isascii()  # or Excel garbles it
+            write_whole(self.output, content.encode("utf-8-sig" if needs_bom else "utf-8"))
         finish_progress()
         tell(f"Note: {note}" for note in report.provenance.notes)
         if not self.output:
@@ -82,33 +94,22 @@ class Output:
             from etal.report import json_format
 
             return json_format.render(report)
-        if self.output:
-            return text.render(report)
-        styled = (
-            sys.stdout.isatty()
-            and not os.environ.get("NO_COLOR")
-            and os.environ.get("TERM") != "dumb"
-        )
-        bold = (lambda line: click.style(line, bold=True)) if styled else str
-        return text.render(report, width_of(sys.stdout), bold)
+        return text.render(report, Page() if self.output else _screen())
 
     def _draw(self, chart: Chart | Isopleths) -> None:
         from etal.report import terminal_plot
 
         stream = sys.stdout if self.format == "text" or self.output else sys.stderr
-        drawn = terminal_plot.render(
-            chart, width_of(stream) or 80, terminal_plot.has_braille(stream)
-        )
+        drawn = terminal_plot.render(chart, width_of(stream) or 80, is_unicode(stream))
         print(f"\n{drawn}", end="", file=stream)
 
     def _tell_the_rest(self, report: Report) -> None:
         """What must not pass unseen when the report goes to a file or a program."""
         results = report.analysis.results
         failed = [result for result in results if result.message]
-        tell(
-            f"No answer{' for ' * bool(r.group)}{group_name(r.group)}: {r.message}"
-            for r in failed[:5]
-        )
+        for result in failed[:5]:
+            whose = f" for {group_name(result.group)}" if result.group else ""
+            tell([f"No answer{whose}: {result.message}"])
         if len(failed) > 5:
             tell([f"{len(failed) - 5:,} more results have no answer."])
         if self.format == "csv":
@@ -121,6 +122,13 @@ class Output:
 
 def _kind(name: str) -> str:
     return Path(name).suffix.lower().lstrip(".")
+
+
+def _screen() -> Page:
+    page = Page(width_of(sys.stdout), plain=not is_unicode(sys.stdout))
+    if sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb":
+        return page._replace(bold=lambda line: click.style(line, bold=True))
+    return page
 
 
 def _print(content: str, exactly: bool) -> None:

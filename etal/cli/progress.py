@@ -20,11 +20,15 @@ class _Indicator(threading.Thread):
         if self.finished.wait(DELAY):
             return
         from rich.console import Console
+        from rich.live import Live
+        from rich.spinner import Spinner
 
-        console = Console(stderr=True, highlight=False)
-        with console.status("Working", spinner="line") as status:
+        status, console = Spinner("line", "Working"), Console(stderr=True, highlight=False)
+        with Live(
+            status, console=console, transient=True, redirect_stdout=False, redirect_stderr=False
+        ):
             while not self.finished.is_set():
-                status.update(f"Working: {self.fits}{time.monotonic() - began:.0f} s")
+                status.update(text=f"Working: {self.fits}{time.monotonic() - began:.0f} s")
                 self.finished.wait(0.2)
 
 

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import click
 
 from etal import checks
@@ -14,13 +12,13 @@ from etal.fishery.tags import (
     TagMethod,
     analyse_tags,
     method_lines,
-    reconstructed_ages,
     release_ages,
+    with_ages,
 )
 from etal.groups import group_name
 from etal.report.chart import Chart, Series, axis_label
 from etal.report.document import Report
-from etal.results import Analysis, Result, table
+from etal.results import Analysis, Result
 from etal.tables.reader import ReadOptions, open_table
 from etal.tables.tag_returns import TagColumns, read_tag_returns
 from etal.units import TimeUnit
@@ -89,8 +87,7 @@ def command(
             return result
         otolith = None if data.otolith_ages is None else data.otolith_ages[rows]
         names = {name: [values[row] for row in rows] for name, values in data.names.items()}
-        ages = table({**names, **reconstructed_ages(at_release[rows], data.years[rows], otolith)})
-        return replace(result, tables={**result.tables, "ages": ages})
+        return with_ages(result, at_release[rows], data.years[rows], otolith, names)
 
     results = data.groups.each(analyse)
     unit = data.provenance.unit_of("release length", "recapture length")
@@ -101,7 +98,9 @@ def command(
             Series(group_name(result.group), middle[rows], rate[rows], result._curve)
             for result, rows in zip(results, data.groups.members())
         ]
-        if len(results) == 1 and results[0].tables:  # one group leaves room for both methods
+        if (
+            len(results) == 1 and "methods" in results[0].tables
+        ):  # one group leaves room for both methods
             series = [
                 series[0]._replace(label=name, curve=line, show_points=not place)
                 for place, (name, line) in enumerate(method_lines(results[0]).items())

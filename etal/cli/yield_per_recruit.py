@@ -5,20 +5,20 @@ from typing import Any
 import click
 import numpy as np
 
-from etal.checks import Range
 from etal.cli import options
 from etal.cli.options import column
 from etal.cli.output import Output
 from etal.errors import InputError, listing
-from etal.fishery.yield_models import BevertonHolt, Ricker
+from etal.fishery.yield_models import BevertonHolt, Ricker, RickerForm
 from etal.fishery.yield_per_recruit import YieldModel, analyse_yield
 from etal.growth.options import DEFAULT_B
 from etal.report.chart import Isopleths, axis_label
 from etal.report.document import Report, Spread
-from etal.tables import names
+from etal.tables.names import simplified
 from etal.tables.reader import ReadOptions, open_table
-from etal.tables.selection import Provenance, Selection
+from etal.tables.selection import Provenance, split_condition
 from etal.tables.stored_results import WeightGrowth, weight_growth
+from etal.tables.weights_at_age import read_weights_at_age
 
 CAPTIONS = {
     "yield": "Yield per recruit, for each F (down) and entry age (across)",
@@ -91,7 +91,7 @@ def _number(flag: str, help: str) -> options.Decorator:
     TableFlags,
     click.option(
         "--method",
-        type=click.Choice(["exponential", "arithmetic"]),
+        type=options.choices(RickerForm),
         help="With FILE, the form of Ricker's method.  [default: exponential]",
     ),
     column("--age", "With FILE, the ages."),
@@ -141,7 +141,7 @@ def command(
     ]
     report = Report(
         "yield",
-        title + f", in {unit}" * bool(unit),
+        f"{title}, in {unit}" if unit else title,
         settings,
         analysis,
         provenance,
@@ -182,25 +182,11 @@ def _refuse(flags: Mapping[str, Any], reason: str) -> None:
 def _from_table(
     file: str, wanted: TableFlags, reading: ReadOptions, M: float
 ) -> tuple[Ricker, Provenance]:
-    table = open_table(file, reading)
-    share = table.optional(names.SELECTIVITY, wanted.selectivity)
-    age, weight = table.in_order(
-        (names.AGE, wanted.age), (names.WEIGHT, wanted.weight), taken=[share] if share else []
+    columns = wanted.age, wanted.weight, wanted.selectivity
+    ages, weights, shares, provenance = read_weights_at_age(
+        open_table(file, reading), *columns, reading
     )
-    age.require_years()
-    selection = Selection(table, reading, [age, weight, share])
-    ages, weights = (
-        selection.numbers(age, Range.NOT_NEGATIVE),
-        selection.numbers(weight, Range.POSITIVE),
-    )
-    shares = selection.numbers(share, Range.NOT_NEGATIVE) if share else None
-    if not share:
-        selection.notes.append("There is no selectivity column, so every age is fully selected.")
-    rows, _, provenance = selection.finish()
-    shares = None if shares is None else shares[rows]
-    return Ricker.of(
-        ages[rows], weights[rows], shares, M, wanted.method == "arithmetic"
-    ), provenance
+    return Ricker.of(ages, weights, shares, M, wanted.method == "arithmetic"), provenance
 
 
 def _from_curve(
@@ -209,9 +195,7 @@ def _from_curve(
     warnings: list[str] = []
     if flags.growth:
         _refuse({"winf": flags.winf, "K": flags.K, "t0": flags.t0}, "repeat what --growth gives")
-        labels = {
-            name.strip(): value.strip() for name, _, value in (c.partition("=") for c in where)
-        }
+        labels = {simplified(name): value for name, value in map(split_condition, where)}
         growth, warnings = weight_growth(
             flags.growth, flags.length_weight, flags.a, flags.b, labels
         )

@@ -51,7 +51,7 @@ class StreamConsole(Console):
         line = self.keys.readline(LONGEST_REPLY)
         if not line:
             raise EOFError
-        reply = line.strip().lstrip("\ufeff")
+        reply = line.strip()
         if self.echo:
             self.say(inert(reply))
         return reply

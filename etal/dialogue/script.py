@@ -77,7 +77,7 @@ def _verdict(result: Result) -> str:
 def _choices(session: Session, sheet: Sheet) -> tuple[FitOptions, bool]:
     is_length = sheet.measure == "length"
     seasonal = is_length and session.ask_again(SEASONAL)
-    age_unit = _time_unit(session, sheet.age_unit)
+    age_unit = sheet.age_unit = _time_unit(session, sheet.age_unit)
     suggestion = None
     if session.ask_again(ESTIMATE_D):
         printed = basic(estimate_D(session.ask_again(MAX_WEIGHT)))

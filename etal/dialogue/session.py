@@ -13,7 +13,6 @@ from etal.results import Result
 class Session:
     def __init__(self, console: Console, transcript: Transcript | None = None) -> None:
         self.console, self.transcript = console, transcript
-        self.everywhere: list[Console] = [console, transcript] if transcript else [console]
         self._earlier: dict[str, str] = {}
 
     def ask(self, question: Question[Answer]) -> Answer:
@@ -35,20 +34,26 @@ class Session:
         return question.parse(reply)
 
     def say(self, line: str, aloud: bool = True) -> None:
-        for console in self.everywhere[not aloud :]:
+        for console in self._audience(aloud):
             console.say(line)
 
     def heading(self, title: str, aloud: bool = True) -> None:
-        for console in self.everywhere[not aloud :]:
+        for console in self._audience(aloud):
             console.heading(title)
 
     def show_data(self, sheet: Sheet, rows: range) -> None:
-        for console in self.everywhere:
+        for console in self._audience():
             console.show_data(sheet, rows)
 
     def show_fit(self, result: Result, sheet: Sheet, options: FitOptions) -> None:
-        for console in self.everywhere:
+        for console in self._audience():
             console.show_fit(result, sheet, options)
+
+    def _audience(self, aloud: bool = True) -> list[Console]:
+        """What is not said aloud still goes into the transcript."""
+        return [
+            console for console in (self.console if aloud else None, self.transcript) if console
+        ]
 
     def _ask(self, question: Question[Answer]) -> tuple[str, Answer]:
         while True:

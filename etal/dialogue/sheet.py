@@ -20,7 +20,7 @@ class Sheet:
     measure: Measure | None = None
     rows: list[list[float]] = field(default_factory=list)
     size_unit: str | None = None
-    age_unit: TimeUnit | None = None  # as a file's header gave it
+    age_unit: TimeUnit | None = None  # from a file's header, or the latest answer
     typed: bool = False  # whether it holds anything that no file has
 
     def row(self, index: int) -> list[float]:

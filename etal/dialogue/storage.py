@@ -1,6 +1,7 @@
 """A dialogue's data in files: loading a table, and keeping what has been typed."""
 
 import math
+import os
 import re
 import tempfile
 import time
@@ -18,6 +19,7 @@ from etal.tables import names
 from etal.tables.reader import ReadOptions, open_table
 from etal.tables.selection import Provenance, Selection
 from etal.tables.sizes_at_age import GrowthColumns, read_sizes_at_age
+from etal.tables.source import WORKBOOK_SIGNATURES, as_utf8, read_bytes
 
 MARK = "# etal typed data, format 1: {count} observations"
 _MARK = re.compile(rb"# etal typed data, format 1: ([0-9]{1,9}) observations")
@@ -26,23 +28,27 @@ _MARK = re.compile(rb"# etal typed data, format 1: ([0-9]{1,9}) observations")
 class Keeper:
     """Keeps a sheet's typed values in a CSV file of its own."""
 
-    def __init__(self, sheet: Sheet) -> None:
+    def __init__(self, sheet: Sheet, resumed_from: str | None = None) -> None:
         self.sheet = sheet
         self.path: Path | None = None
+        if resumed_from and _planned_count(resumed_from) is not None:
+            unedited = Path(resumed_from).read_bytes() == self.text().encode()
+            self.path = Path(resumed_from) if unedited else None
 
     def save(self) -> Path | None:
         """Where the data now are: here, or else in the temporary folder; None if nowhere."""
         if not self.sheet.typed:
             return None
-        for folder in (Path(), Path(tempfile.gettempdir())):
+        for folder in (None, None, Path(), Path(tempfile.gettempdir())):
+            # The same file gets two tries, since a virus scanner may hold it for a moment.
             try:
-                self.path = self.path or _new_file(folder)
-                write_whole(self.path, self.text().encode())
+                self.path = _new_file(folder) if folder else self.path
+                if self.path:
+                    write_whole(self.path, self.text().encode())
+                    return self.path
             except (OSError, InputError):
-                self.path = None
-            else:
-                break
-        return self.path
+                time.sleep(0.1)
+        return None
 
     def text(self) -> str:
         sheet, width = self.sheet, 2 + bool(self.sheet.weighted)
@@ -89,13 +95,12 @@ def load(source: str, columns: GrowthColumns, options: ReadOptions) -> tuple[She
 
 
 def _planned_count(source: str) -> int | None:
-    try:
-        if not Path(source).is_file():
-            return None
-        with Path(source).open("rb") as file:
-            found = _MARK.search(file.readline(200))
-    except OSError:
-        return None  # the reader will say what is wrong
+    if not os.path.isfile(source) or Path(source).stat().st_size > 1e8:  # noqa: PTH113 - never raises
+        return None
+    data = read_bytes(source)
+    found = (
+        None if data.startswith(WORKBOOK_SIGNATURES) else _MARK.search(as_utf8(data, source)[:500])
+    )
     return min(max(int(found[1]), 2), MOST_OBSERVATIONS) if found else None
 
 

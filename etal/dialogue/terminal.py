@@ -1,6 +1,5 @@
 """The dialogue at a terminal: prompt_toolkit asks, and rich shows."""
 
-import os
 import sys
 from typing import Any
 
@@ -20,7 +19,7 @@ from etal.dialogue.sheet import Sheet, exact
 from etal.errors import InputError
 from etal.growth.options import FitOptions
 from etal.report import growth, terminal_plot
-from etal.report.characters import inert, plain_symbols
+from etal.report.characters import inert, is_unicode, plain_symbols
 from etal.report.chart import Chart, Series, axis_label
 from etal.report.layout import SYMBOLS, number, paragraph
 from etal.results import Result
@@ -54,10 +53,8 @@ class TerminalConsole(Console):
     def __init__(self) -> None:
         self.screen = rich.console.Console(markup=False, highlight=False, emoji=False)
         self.after_gap = False
-        self.unicode = terminal_plot.has_braille(sys.stdout)
-        colours = (
-            {} if os.environ.get("NO_COLOR") else {"help": "ansibrightblack", "refusal": "ansired"}
-        )
+        self.unicode = is_unicode(sys.stdout)
+        colours = {"help": "ansibrightblack", "refusal": "ansired"}
         self.prompts: PromptSession[str] = PromptSession(
             style=Style.from_dict(
                 {"question": "bold", "validation-toolbar": "noinherit"} | colours

@@ -116,25 +116,39 @@ def _key(lengths: Floats, read: Floats, counts: Floats, ages: Floats, options: K
     measured = np.bincount(of_fish, counts).astype(float)
     known = ~np.isnan(read)
     aged = np.zeros((len(steps), len(ages)))
-    np.add.at(aged, (of_fish[known], np.searchsorted(ages, read[known])), counts[known])
-
-    typical = np.bincount(of_fish, counts * lengths) / measured
+    cell = of_fish[known], np.searchsorted(ages, read[known])
+    np.add.at(aged, cell, counts[known])
+    length, mean_error = _cell_means(lengths[known], counts[known], cell, aged)
     if options.midpoints:
-        typical = lower + options.width / 2
+        length, mean_error = (lower + options.width / 2)[:, None] + 0 * aged, 0 * aged
     covered = aged.sum(axis=1) > 0
-    length, n, N = (
-        typical[covered, None],
-        aged[covered].sum(axis=1)[:, None],
-        measured[covered].sum(),
-    )
+    length, mean_error = length[covered], mean_error[covered]
+    n, N = aged[covered].sum(axis=1)[:, None], measured[covered].sum()
     q, r = measured[covered, None] / N, aged[covered] / n
     p = (q * r).sum(axis=0)
     seen = np.where(p > 0, p, 1.0)
     mean = (length * q * r).sum(axis=0) / seen
     deviation = np.where(np.abs(length - mean) > 1e-12 * length, length - mean, 0.0)
-    mean_variance = (deviation**2 * (q * r**2 / N + q**2 * r * (1 - r) / n)).sum(axis=0) / seen**2
+    between = deviation**2 * (q * r**2 / N + q**2 * r * (1 - r) / n)  # Dorn's formula
+    mean_variance = (between + (q * r) ** 2 * mean_error).sum(axis=0) / seen**2
     share_variance = (q**2 * r * (1 - r) / np.maximum(n - 1, 1) + q * (r - p) ** 2 / N).sum(axis=0)
     return _Key(lower, measured, aged, p, share_variance, mean, mean_variance)
+
+
+def _cell_means(
+    lengths: Floats, counts: Floats, cell: tuple[Ints, Ints], aged: Floats
+) -> tuple[Floats, Floats]:
+    """The mean length of the aged fish of each class and age, and the variance of that mean.
+
+    Within a wide class the older fish are the longer ones, so one length a class would be biased.
+    """
+    sums, squares, some = np.zeros_like(aged), np.zeros_like(aged), np.where(aged > 0, aged, 1.0)
+    np.add.at(sums, cell, counts * lengths)
+    means = sums / some
+    np.add.at(squares, cell, counts * np.round(lengths - means[cell], 10) ** 2)
+    df = np.maximum(aged - 1, 0)
+    pooled = squares.sum() / max(df.sum(), 1)  # for a cell of one fish
+    return means, np.where(df > 0, squares / np.maximum(df, 1e-9), pooled) / some
 
 
 def _combined(
@@ -143,7 +157,8 @@ def _combined(
     if not keys:
         message = "No fish has an age, so there is no key. Check the age column."
         return [Result(n=0, group=group, status="failed", message=message)]
-    share, share_variance, mean, mean_variance = (np.array(v) for v in zip(*(k[3:] for k in keys)))
+    share, share_variance = np.array([(k.share, k.share_variance) for k in keys]).swapaxes(0, 1)
+    mean, mean_variance = np.array([(k.mean, k.mean_variance) for k in keys]).swapaxes(0, 1)
     at_age, at_age_variance = catches[:, None] * share, catches[:, None] ** 2 * share_variance
     aged = np.sum([key.aged.sum(axis=0) for key in keys], axis=0)
     assigned = np.sum([key.share * key.measured[key.covered].sum() for key in keys], axis=0)
@@ -207,10 +222,13 @@ def _describe(
 def _warnings(key: _Key, options: KeyOptions, name: str) -> list[str]:
     warnings, lost = [], ~key.covered
     if lost.any():
+        share = key.measured[lost].sum() / key.measured.sum()
+        effect = "No catch is counted for them" if lost.all() else "The proportions are of the rest"
         classes = listing(f"{low:g}-{low + options.width:g}" for low in key.lower[lost])
         warnings.append(
-            f"{key.measured[lost].sum():,.0f} fish are unassigned and left out, because no fish "
-            f"of their length class was aged: {classes}. Age fish of those lengths, or widen --bin."
+            f"{key.measured[lost].sum():,.0f} fish are unassigned ({share:.0%} of the catch), "
+            f"because no fish of their length class was aged: {classes}. {effect}. "
+            "Age fish of those lengths, or widen --bin."
         )
     aged = key.aged.sum(axis=1)
     thin = key.covered & (aged <= FEW_AGED) & (aged < key.measured)

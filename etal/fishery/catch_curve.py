@@ -27,6 +27,7 @@ class CatchOptions:
     first_age: float | None = None  # the age of the largest catch, if not given
     last_age: float | None = None
     pool_from: float | None = None
+    truncated: bool = False  # fish older than the table were not counted
     level: float = 0.95
 
     def __post_init__(self) -> None:
@@ -38,6 +39,8 @@ class CatchOptions:
             raise InputError("--ages must go from younger to older, such as --ages 3-9.")
         if self.pool_from is not None and self.method != "chapman-robson":
             raise InputError("--pool-from belongs to --method chapman-robson. Drop one of them.")
+        if self.truncated and (self.method != "chapman-robson" or self.pool_from is not None):
+            raise InputError("--truncated goes with --method chapman-robson, and no --pool-from.")
         if self.pool_from is not None and self.last_age is not None:
             raise InputError("--pool-from takes in all older fish. Leave --ages open, such as 3-.")
 
@@ -53,16 +56,20 @@ def catch_at_age(ages: Floats, catch: Floats | None) -> tuple[Floats, Floats]:
 
 
 def analyse_catch_curve(ages: Floats, catch: Floats, options: CatchOptions) -> Result:
-    """`ages` are distinct and ascending. An age that is absent is unknown, not a zero."""
-    first = ages[catch.argmax()] if options.first_age is None else options.first_age
-    used = (ages >= first) & (ages <= (options.last_age or math.inf))
+    """`ages` are distinct and ascending. An absent age, or a catch of NaN, is unknown: not zero."""
+    known = ~np.isnan(catch)
+    first = (
+        ages[np.where(known, catch, -1).argmax()]
+        if options.first_age is None
+        else options.first_age
+    )
+    used = known & (ages >= first) & (ages <= (options.last_age or math.inf))
     if np.count_nonzero(catch[used]) < 2:
         message = f"Fewer than two ages from {first:g} on have a catch. Choose more with --ages."
         return failure(int(used.sum()), message)
     if options.method == "chapman-robson":
-        result = _chapman_robson(
-            ages[used], catch[used], catch[ages > ages[used][-1]].any(), options
-        )
+        cut_short = options.truncated or bool((catch[ages > ages[used][-1]] != 0).any())
+        result = _chapman_robson(ages[used], catch[used], cut_short, options)
     else:
         result = _regression(ages[used], catch[used], options)
     span = {"first_age": float(ages[used][0]), "last_age": float(ages[used][-1])}
@@ -75,8 +82,11 @@ def _whole(values: Floats) -> bool:
 
 def _rates(Z: Estimate, S: float | None = None, se_S: float | None = None) -> dict[str, Estimate]:
     S = math.exp(-Z.value) if S is None else S
-    ends = Z.ci and [min(math.exp(-max(end or 0, 0)), 1.0) for end in reversed(Z.ci)]
-    return {"Z": Z, "S": estimate(S, se_S or (Z.se and S * Z.se), ends)}
+    if Z.ci is None or Z.se is None:
+        return {"Z": Z, "S": Estimate(S)}
+    low, high = (max(end or 0.0, 0.0) for end in Z.ci)
+    survival = estimate(S, se_S or S * Z.se, (math.exp(-high), math.exp(-low)))
+    return {"Z": Z._replace(ci=(low, high)), "S": survival}
 
 
 def _regression(ages: Floats, catch: Floats, options: CatchOptions) -> Result:
@@ -104,7 +114,7 @@ def _regression(ages: Floats, catch: Floats, options: CatchOptions) -> Result:
         return failure(len(ages), NO_DECLINE)
     return Result(
         n=line.df + 2,
-        model=f"minus the slope of the {'weighted ' * (options.method == 'weighted')}regression",
+        model="minus the slope" + (", weighted" if options.method == "weighted" else ""),
         estimates=_rates(line.slope_estimate(options.level, sign=-1)),
         statistics={"rss": line.rss, "r2": finite(line.r2)},
         warnings=tuple(warnings),
@@ -135,18 +145,18 @@ def _chapman_robson(ages: Floats, catch: Floats, cut_short: bool, options: Catch
     absent = np.setdiff1d(np.arange(coded[-1]), coded) + ages[0]
     complete = not (len(absent) or cut_short or pool is not None)
 
-    if complete and catch.sum() + coded @ catch > 3:
-        survival: cr.Survival | None = cr.whole_limb(coded, catch)
-    else:
-        complete, survival = False, cr.by_likelihood(coded, catch, pooled=pool is not None)
-    if survival is None or not 0 < survival.S < 1:
+    survival = over_these_ages = cr.by_likelihood(coded, catch, pooled=pool is not None)
+    if survival is None or over_these_ages is None:
         return failure(len(catch), NO_DECLINE)
+    complete = complete and catch.sum() + coded @ catch > 3
+    if complete:
+        survival = cr.whole_limb(coded, catch)
     S, se_S, n = survival.S, math.sqrt(survival.variance), float(catch.sum())
     variants = {"-ln S": (-math.log(S), se_S / S)}
     if complete:
         Z = -math.log(S) - cr.bias(coded, catch)
         variants["bias-corrected"] = (Z, 2 * math.sinh(Z / 2) / math.sqrt(n))
-    dispersion = cr.dispersion(catch, survival.expected, len(catch) - (1 if complete else 2))
+    dispersion = cr.dispersion(catch, survival.expected, fitted=1 if complete else 2)
     name, (Z, se) = list(variants.items())[-1]
     name, se = f"{name}, error widened for overdispersion", se * math.sqrt(dispersion)
     variants[name] = (Z, se)
@@ -156,6 +166,12 @@ def _chapman_robson(ages: Floats, catch: Floats, cut_short: bool, options: Catch
     if complete and (checked := _recruitment(ages, catch)):
         tables["recruitment"] = table_of_rows(checked)
         warnings += _recruitment_warning(checked)
+    if complete and (older := n * S ** (coded[-1] + 1)) > 3 and catch[-1]:
+        warnings.append(
+            f"The catches stop at age {ages[-1]:g}, but this Z implies about {older:.0f} older "
+            "fish. It assumes that none were caught. If they were not counted, add --truncated: "
+            f"Z is then {-math.log(over_these_ages.S):.3g}."
+        )
     if len(absent):
         warnings.append(
             f"There is no catch for these ages: {listing(absent)}. They count as unknown; "

@@ -60,10 +60,16 @@ def by_likelihood(coded: Floats, catch: Floats, pooled: bool) -> Survival | None
     return Survival(S, float(1 / (catch.sum() * (shares @ scores**2))), catch.sum() * shares)
 
 
-def dispersion(catch: Floats, expected: Floats, df: int) -> float:
-    """How much more the catches scatter than random sampling explains; never below 1."""
-    chi2 = ((catch - expected) ** 2 / np.maximum(expected, 1e-300)).sum()
-    return max(1.0, float(chi2) / df) if df > 0 else 1.0
+def dispersion(catch: Floats, expected: Floats, fitted: int) -> float:
+    """How much more the catches scatter than random sampling explains; never below 1.
+
+    Ages with less than one fish expected share a cell, or one old fish would swamp the rest.
+    """
+    if (sparse := expected < 1).any():
+        catch = np.append(catch[~sparse], catch[sparse].sum())
+        expected = np.append(expected[~sparse], max(expected[sparse].sum(), 1.0))
+    df = len(catch) - fitted
+    return max(1.0, float(((catch - expected) ** 2 / expected).sum()) / df) if df > 0 else 1.0
 
 
 def recruitment_check(coded: Floats, catch: Floats) -> tuple[float, float, float, float] | None:

@@ -12,7 +12,7 @@ from etal.checks import Floats, Ints
 from etal.errors import InputError, listing, plural, quoted
 from etal.fishery.cohorts import Covariate, Increments
 from etal.groups import Labels
-from etal.numerics.distributions import nested_test, t_quantile, wald
+from etal.numerics.distributions import EXACT, nested_test, t_quantile, wald
 from etal.numerics.marquardt import minimise, unscaled_covariance
 from etal.results import Analysis, PlainCurve, Result, Test, failure, table, table_of_rows
 
@@ -52,6 +52,8 @@ class _Fit(NamedTuple):
     covariance: Floats  # to be scaled by the residual variance
     rss: float
     fitted: Floats
+    total: float  # the weighted sum of squares of the increments themselves
+    typical: Floats  # g0 and g1 with every covariate at its mean
 
     @property
     def df(self) -> int:
@@ -65,6 +67,7 @@ class _Design:
         self.growth, self.since = data.growth, data.ages - base_age
         self.root = np.ones_like(self.growth) if data.variances is None else data.variances**-0.5
         self.columns = {name: _columns(name, values) for name, values in data.covariates.items()}
+        self.means = {k: v.mean() for own in self.columns.values() for k, v in own.items()}
 
     def fit(self, terms: Sequence[Term]) -> _Fit:
         factor = {"g0": np.ones_like(self.since), "g1": self.since}
@@ -86,7 +89,11 @@ class _Design:
         found = minimise(problem, start[None])
         with np.errstate(all="ignore"):
             covariance = unscaled_covariance(problem(found.x, np.arange(1))[1])[0]
-            return _Fit(list(columns), found.x[0], covariance, found.rss[0], np.exp(found.x[0] @ X))
+            fitted, total = np.exp(found.x[0] @ X), float(((self.root * self.growth) ** 2).sum())
+        typical = found.x[0, :2].copy()
+        for value, label in zip(found.x[0, 2:], list(columns)[2:]):
+            typical[int(label[1])] += value * self.means[label[3:]]
+        return _Fit(list(columns), found.x[0], covariance, found.rss[0], fitted, total, typical)
 
 
 def _columns(name: str, values: Covariate) -> dict[str, Floats]:
@@ -116,6 +123,12 @@ def analyse_increments(data: Increments, options: IncrementOptions) -> Analysis:
     terms = [("g0", name) for name in options.intercept] + [("g1", name) for name in options.slope]
     terms, design = list(dict.fromkeys(terms)), _Design(data, base_age)
     fit = full = design.fit(terms)
+    if not full.fitted.min() > 1e-9 * full.fitted.max():
+        message = (
+            "A coefficient has no finite best value, because some group of increments shows no "
+            "growth. Leave that group out with --where, or drop its covariate."
+        )
+        return Analysis(results=(failure(n, message),))
     if full.df < 1 or not np.isfinite(full.covariance).all():
         message = (
             f"{plural(n, 'increment')} cannot separate the {len(full.names)} coefficients "
@@ -133,7 +146,7 @@ def analyse_increments(data: Increments, options: IncrementOptions) -> Analysis:
     effects = _effects(design, data, fit, covariance * multiple**2, base_age, options.changes)
     weights = design.root**2
     total = weights @ (data.growth - np.average(data.growth, weights=weights)) ** 2
-    g0, g1 = fit.coefficients[:2]
+    g0, g1 = fit.typical
     result = Result(
         n=n,
         estimates={
@@ -166,6 +179,7 @@ def _test(term: Term, without: _Fit, with_it: _Fit, error: _Fit) -> Test:
         fuller=with_it.rss,
         n=len(error.fitted),
         df=(without.df - with_it.df, error.df),
+        total=error.total,
         error=error.rss,
     )
 
@@ -178,11 +192,11 @@ def _select(
     steps: list[dict[str, Any]] = []
     while candidates := [term for term in terms if term not in chosen]:
         current = design.fit(chosen)
-        tests = {
-            term: _test(term, current, design.fit([*chosen, term]), full) for term in candidates
-        }
-        term, test = min(tests.items(), key=lambda item: (item[1].p_F or 0, -(item[1].F or 0)))
-        enters = test.p_F is None or test.p_F < ENTER_BELOW
+        fits = {term: design.fit([*chosen, term]) for term in candidates}
+        tests = {term: _test(term, current, fit, full) for term, fit in fits.items()}
+        term = min(candidates, key=lambda term: (tests[term].p_F or 0, fits[term].rss))
+        test = tests[term]
+        enters = current.rss > EXACT * full.total if test.p_F is None else test.p_F < ENTER_BELOW
         steps.append(
             {"term": test.name, "F": test.F, "p_F": test.p_F, "added": "yes" if enters else "no"}
         )

@@ -33,7 +33,7 @@ def analyse_length_weight(
         )
         for low, high in [b.ci or (None, None)]
     ]
-    left_out = ("The tests leave out groups with no line.",) * (len(fitted) < len(results))
+    left_out = ("The tests leave out groups with no line.",) if len(fitted) < len(results) else ()
     return Analysis(
         results=results, tests=tests, tables={"pooled": table_of_rows(rows)}, warnings=left_out
     )

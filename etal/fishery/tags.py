@@ -1,5 +1,6 @@
 """Growth from tag returns (Walsh and Morgan 1999): one method's answer, checked by the other."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any, Literal
 
@@ -9,7 +10,9 @@ from etal.checks import Floats
 from etal.errors import InputError, plural
 from etal.fishery import gulland_holt
 from etal.fishery.fabens import Returns, TagFit, fabens
+from etal.growth.messages import FAR_BEYOND
 from etal.results import (
+    EMPTY,
     Estimate,
     PlainCurve,
     Result,
@@ -59,7 +62,7 @@ def analyse_tags(returns: Returns, method: TagMethod, ci: TagInterval, level: fl
             "shrunken": int(np.count_nonzero(rate < 0)),
         },
         tables={"methods": table_of_rows([_row(name, fit) for name, fit in fits.items()])},
-        warnings=tuple(_warnings(fits["fabens"], fits["gulland-holt"], returns)),
+        warnings=tuple(_warnings(chosen, fits["fabens"], fits["gulland-holt"], returns)),
         _curve=curve,
     )
 
@@ -116,7 +119,9 @@ def _within(value: float, other: Estimate) -> bool:
     return (low is None or low <= value) and (high is None or value <= high)
 
 
-def _warnings(by_fabens: TagFit | None, by_plot: TagFit | None, returns: Returns) -> list[str]:
+def _warnings(
+    chosen: TagFit | None, by_fabens: TagFit | None, by_plot: TagFit | None, returns: Returns
+) -> list[str]:
     warnings = []
     one, other = by_fabens and by_fabens.K, by_plot and by_plot.K
     if one and other:
@@ -134,6 +139,12 @@ def _warnings(by_fabens: TagFit | None, by_plot: TagFit | None, returns: Returns
                 f"The {name} interval for K ({low:.3g} to {high:.3g}) includes zero, so that "
                 f"method establishes neither K nor an upper limit for L∞. {MORE_SIZES}"
             )
+    largest = returns.recapture.max()
+    if chosen and chosen.Linf and chosen.Linf.value > FAR_BEYOND * largest:
+        warnings.append(
+            f"L∞ is {chosen.Linf.value / largest:.3g} times the largest fish ({largest:g}), so it "
+            f"is an extrapolation, and K with it. {MORE_SIZES}"
+        )
     if shrunken := int(np.count_nonzero(returns.growth < 0)):
         warnings.append(
             f"{plural(shrunken, 'return')} came back shorter and stayed in the fit, since dropping "
@@ -147,13 +158,19 @@ def release_ages(release: Floats, growth_per_year: float) -> Floats:
     return _rounded(release / growth_per_year)
 
 
-def reconstructed_ages(at_release: Floats, years: Floats, otolith: Floats | None) -> Table:
-    """Age at release plus time at liberty, beside the age read from the otolith."""
+def with_ages(
+    result: Result,
+    at_release: Floats,
+    years: Floats,
+    otolith: Floats | None,
+    names: Table = EMPTY,
+) -> Result:
+    """Add the table "ages": age at release plus time at liberty, beside the otolith's age."""
     age = _rounded(at_release + years)
     columns = {"age_release": at_release, "years_free": years, "age_recapture": age}
     if otolith is not None:
         columns |= {"otolith_age": otolith, "difference": age - otolith}
-    return table(columns)
+    return replace(result, tables={**result.tables, "ages": table({**names, **columns})})
 
 
 def _rounded(values: Floats) -> Floats:

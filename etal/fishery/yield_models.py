@@ -1,6 +1,7 @@
 """Yield per recruit for a fishing mortality F and an age of entry to the fishery."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -8,6 +9,8 @@ from etal import checks
 from etal.checks import Floats, Range
 from etal.errors import InputError
 from etal.numerics.scan import scan_minimum
+
+RickerForm = Literal["exponential", "arithmetic"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +28,10 @@ class BevertonHolt:
     def __post_init__(self) -> None:
         for flag, value in (("--winf", self.Winf), ("-K", self.K), ("-b", self.b), ("-M", self.M)):
             checks.number(flag, value, Range.POSITIVE)
+        if not 1e-4 <= self.K <= 100 or self.b > 200:
+            raise InputError(
+                f"No fish has K = {self.K:g} per year with b = {self.b:g}. Check them."
+            )
         checks.number("--t0", self.t0)
         checks.number("--recruit-age", self.recruit_age, Range.NOT_NEGATIVE)
         if self.last_age is not None:
@@ -82,7 +89,8 @@ class Ricker:
         steps = np.diff(self.ages)
         if len(steps) < 1:
             raise InputError("Ricker's method needs weights for at least two ages. Add more.")
-        for place in np.flatnonzero(np.abs(steps - 1) > 1e-6)[:1]:
+        if (uneven := np.abs(steps - 1) > 1e-6).any():
+            place = uneven.argmax()
             cure = (
                 "Pick one group with --where" if steps[place] == 0 else "Fill in the ages between"
             )
@@ -116,8 +124,9 @@ class Ricker:
 
     @property
     def critical_age(self) -> float:
-        """The age at which an unfished cohort weighs most."""
-        return float(self.ages[(np.log(self.weights) - self.M * self.ages).argmax()])
+        """Of the ages that can be fished, the one at which an unfished cohort weighs most."""
+        log_biomass = (np.log(self.weights) - self.M * self.ages)[:-1]
+        return float(self.ages[np.where(self.selectivity[:-1] > 0, log_biomass, -np.inf).argmax()])
 
     def __call__(self, F: Floats, entry_age: Floats | float) -> Floats:
         fished = self.ages[:-1] >= np.asarray(entry_age)[..., None] - 1e-9

@@ -15,12 +15,7 @@ SEARCHED_F = np.geomspace(1e-5, 1000, 161)
 
 def analyse_yield(model: YieldModel, F: Floats, entry_ages: Floats) -> Analysis:
     """A result for each entry age."""
-    oldest = np.inf if model.last_age is None else model.last_age
-    for age in entry_ages[(entry_ages < model.recruit_age) | (entry_ages >= oldest)][:1]:
-        limits = f"from the age of recruitment, {model.recruit_age:g}"
-        limits += "" if model.last_age is None else f", to below the last age, {oldest:g}"
-        raise InputError(f"--entry-age {age:g} is out of range. Give ages {limits}.")
-
+    _check_grid(model, F, entry_ages)
     eumetric = [(value, *model.best_entry(value)) for value in F[F > 0]]
     tables = {
         "eumetric": table(dict(zip(("F", "best_entry_age", "yield"), zip(*eumetric)))),
@@ -32,11 +27,28 @@ def analyse_yield(model: YieldModel, F: Floats, entry_ages: Floats) -> Analysis:
             f"The arithmetic form overstates yield at high F ({listing(high, 3)}). "
             "Use --method exponential there."
         )
+    if any(age - model.recruit_age < 1e-6 for _, age, _ in eumetric):
+        warnings.append(
+            f"For some F the best entry age is {model.recruit_age:g} only because recruits are "
+            "counted from there. A younger age of recruitment would show the true optimum."
+        )
     return Analysis(
         results=tuple(_at_entry_age(model, F, float(age)) for age in entry_ages),
         tables={name: columns for name, columns in tables.items() if columns},
         warnings=tuple(warnings),
     )
+
+
+def _check_grid(model: YieldModel, F: Floats, entry_ages: Floats) -> None:
+    if F.max() > SEARCHED_F[-1]:
+        raise InputError(f"-F {F.max():g} is beyond any fishery. Give rates per year, up to 1,000.")
+    for age in entry_ages:
+        if not model.recruit_age <= age < (model.last_age or np.inf):
+            limits = f"from the age of recruitment, {model.recruit_age:g}"
+            limits += f", to below the last age, {model.last_age:g}" if model.last_age else ""
+            raise InputError(f"--entry-age {age:g} is out of range. Give ages {limits}.")
+        if isinstance(model, Ricker) and not np.isclose(model.ages, age).any():
+            raise InputError(f"--entry-age {age:g} is not an age of the table. Give one that is.")
 
 
 def _at_entry_age(model: YieldModel, F: Floats, age: float) -> Result:
@@ -48,6 +60,8 @@ def _at_entry_age(model: YieldModel, F: Floats, age: float) -> Result:
         "Yield has no maximum in F: it keeps rising however hard the stock is fished. "
         "Use F0.1 as the reference point."
     )
+    if not model(np.array(1.0), age) > 0:
+        no_maximum = "No fish is caught from this entry age on, so the yield is zero at any F."
     return Result(
         n=0,
         group={"entry_age": f"{age:g}"},

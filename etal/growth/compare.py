@@ -1,6 +1,7 @@
 """Kimura's (1980) likelihood-ratio tests of whether groups share growth parameters."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -45,16 +46,20 @@ def compare_groups(sample: Sample, groups: Groups, options: FitOptions) -> Analy
         warning = "No group test: every curve passes through all its rows. Add more fish."
         return replace(analysis, warnings=(*warnings, warning))
 
+    scaled = model.to_error_scale(sample.sizes)
+    test = partial(
+        nested_test, fuller=separate, n=n, total=float(sample.weights_or_ones() @ scaled**2)
+    )
     tests, models = [], [{"shared": "none", "value": None, "rss": separate}]
     packed = list(batches(model, sample, groups, options.per_year))
     for parameter in ("asymptote", "K", "t0"):
         name = public_name(parameter, options)
         value, rss = _shared(model, packed, parameter, [r.estimates[name].value for r in fitted])
-        tests.append(nested_test(name, simpler=rss, fuller=separate, n=n, df=(extra, df)))
+        tests.append(test(name, simpler=rss, df=(extra, df)))
         models.append({"shared": name, "value": value, "rss": rss})
     pooled = batches(model, sample, Groups.single(len(sample.ages)), options.per_year)
     rss = float(sum(_rss(model, batch, {})[0] for batch in pooled))
-    tests.append(nested_test("all", simpler=rss, fuller=separate, n=n, df=(3 * extra, df)))
+    tests.append(test("all", simpler=rss, df=(3 * extra, df)))
     models.append({"shared": "all", "value": None, "rss": rss})
     return replace(
         analysis,

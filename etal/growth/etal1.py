@@ -134,7 +134,7 @@ def _fit(
         for name in values.keys() - ({"asymptote"} if options.force_asymptote else set()):
             estimates[name] = resampled.estimate(name, values[name], options.level)
         counts = resampled.statistics()
-        warnings += messages.lost_resamples(resampled, sample)
+        warnings += messages.lost_resamples(resampled, sample, options.level)
     if options.seasonal:
         estimates |= reporting.times_of_year(estimates["ts"])
     return Result(

@@ -9,7 +9,8 @@ import numpy as np
 
 from etal.checks import Floats
 from etal.errors import InputError, listing, plural
-from etal.groups import Groups
+from etal.groups import Groups, labelled
+from etal.growth.messages import NEGATIVE_BAND
 from etal.growth.options import FitOptions, ModelName, Sample
 from etal.growth.summary import summarise
 from etal.results import Analysis, Frozen, Result, Table, table, table_of_rows
@@ -33,6 +34,8 @@ def fit_growth(
     """Fit every group. A group with no answer never stops the others."""
     if sample.clusters is not None and options.ci != "bootstrap":
         raise InputError("--cluster belongs to the bootstrap. Add --ci bootstrap.")
+    if spans and options.method == "etal1":
+        raise InputError("--spans belongs to least squares. Add --method nls.")
     options, individuals = replace(options, weighted=sample.weights is not None), groups
     warnings: tuple[str, ...] = ()
     if spans:
@@ -78,7 +81,10 @@ def _for_model(options: FitOptions, model: ModelName) -> FitOptions:
 
 
 def _ranked(results: list[Result]) -> list[Result]:
-    """One group's models, best first, with their differences in AICc and Akaike weights."""
+    """One group's models, best first, with their differences in AICc and Akaike weights.
+
+    A model with no asymptote is ranked by its limit, or a worse one could pass for the best.
+    """
     scores = {r.model: aicc for r in results if (aicc := r.statistics.get("aicc")) is not None}
     best = min(scores.values(), default=0.0)
     total = sum(math.exp((best - score) / 2) for score in scores.values())
@@ -99,8 +105,10 @@ def _ranking(results: list[Result]) -> Table:
     names = ("rank", "aicc", "delta_aicc", "aicc_weight")
     return table_of_rows(
         [
-            {**r.group, "model": r.model, "status": r.status}
-            | {name: r.statistics.get(name) for name in names}
+            labelled(
+                r.group,
+                {"model": r.model, "status": r.status} | {k: r.statistics.get(k) for k in names},
+            )
             for r in results
         ]
     )
@@ -143,4 +151,6 @@ def _with_predictions(result: Result, ages: Floats, options: FitOptions) -> Resu
     columns = {"age": ages, options.measure: result._curve(ages)}
     if bands := result._curve.bands(ages):
         columns |= {name: end for name, end in bands._asdict().items() if end is not None}
+    if bands and any((end < 0).any() for end in bands if end is not None):
+        result = replace(result, warnings=(*result.warnings, NEGATIVE_BAND))
     return replace(result, tables={**result.tables, "predictions": table(columns)})

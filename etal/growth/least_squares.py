@@ -69,6 +69,7 @@ class Fits:
     def r2(self) -> Floats:
         return 1 - self._scaled_rss / (self.points.spread() + self.batch.within)
 
+    @cached_property
     def aicc(self) -> Floats:
         """As R's AIC on the error scale, with the variance counted as a parameter."""
         n, k = self.batch.n, self.model.parameter_count + 1
@@ -84,8 +85,8 @@ class Fits:
         """Bands on the error scale, in the units of the data."""
         scale = self.points.frame.scale[row]
         sizes = [self.model.to_sizes(end) * scale for end in bands if end is not None]
-        if self.model.error_power < 0:  # a negative power turns the order round
-            sizes = [sizes[place ^ 1] for place in range(len(sizes))]
+        if self.model.error_power < 0:  # a negative power swaps the ends
+            sizes[::2], sizes[1::2] = sizes[1::2], sizes[::2]
         return Bands(*sizes)
 
 

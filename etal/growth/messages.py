@@ -1,5 +1,6 @@
 """What to tell the user when the data give no curve, or one that should not be trusted."""
 
+import math
 from collections.abc import Iterable
 
 from etal.errors import listing, plural
@@ -29,6 +30,10 @@ NO_WEIGHT = "Every row has a count of zero, so there is nothing to fit. Check th
 INSEPARABLE = (
     "The parameters cannot be separated: many curves fit equally well, so there are no standard "
     "errors. Add more ages, or choose a simpler curve."
+)
+NEGATIVE_BAND = (
+    "A band reaches below zero, so scatter that is the same at all ages does not suit these ages. "
+    "Try --method nls --errors lognormal."
 )
 WALD_MISLEADS = (
     "The Wald interval for K includes zero, so the asymptote may be unbounded and symmetric "
@@ -68,6 +73,23 @@ def no_growth(options: FitOptions) -> str:
     return (
         f"The data show no growth toward the forced asymptote of {options.force_asymptote:g}. "
         "Force a value above the sizes of the older fish, and check that size increases with age."
+    )
+
+
+def no_rate(options: FitOptions) -> str:
+    if options.force_asymptote is None:
+        return NO_RATE
+    return (
+        f"K has no finite best value: the fish are at or above the forced asymptote of "
+        f"{options.force_asymptote:g} from the second age on. Force a larger value, or none."
+    )
+
+
+def forced_rejected(options: FitOptions, free: float) -> str:
+    instead = f"put it near {free:.3g}" if math.isfinite(free) else "do not level off"
+    return (
+        f"The data contradict the forced asymptote of {options.force_asymptote:g} (F test, 5%): "
+        f"left free, they {instead}. K depends on the forced value, so check it."
     )
 
 
@@ -124,7 +146,7 @@ def held_up(options: FitOptions, largest: float, least_squares: float) -> str:
     )
 
 
-def lost_resamples(resampled: Resampled, sample: Sample) -> list[str]:
+def lost_resamples(resampled: Resampled, sample: Sample, level: float) -> list[str]:
     total, notes = len(resampled.values["K"]), []
     if resampled.no_asymptote:
         notes.append(
@@ -135,6 +157,11 @@ def lost_resamples(resampled: Resampled, sample: Sample) -> list[str]:
         notes.append(
             f"{resampled.failed:,} of {total:,} resamples could not be fitted. They count against "
             "both ends of each interval. With so few ages, prefer --method nls --ci profile."
+        )
+    if (total + 1) * (1 - level) < 2 - 1e-9:
+        notes.append(
+            f"{total:,} resamples are too few for a level of {level:g}, so each interval is only "
+            "their range. Raise --resamples."
         )
     units = len(sample.ages if sample.clusters is None else set(sample.clusters.tolist()))
     if units < 10:

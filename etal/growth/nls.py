@@ -10,17 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from etal.checks import Floats, Mask
+from etal.checks import Floats
 from etal.groups import Groups
 from etal.growth import curve, messages, reporting
 from etal.growth.age_means import batches
 from etal.growth.bootstrap import bootstrap
 from etal.growth.curve import Model
+from etal.growth.diagnosis import no_answer, warnings_by_row
 from etal.growth.least_squares import Fits, FittedCurve
-from etal.growth.optimum import Outcome
 from etal.growth.options import FitOptions, Sample
 from etal.growth.profile import profile_intervals
-from etal.results import Estimate, Frozen, Result, cells, failure, finite
+from etal.results import Estimate, Frozen, Result, cells, failure
 
 _as_estimate = partial(tuple.__new__, Estimate)  # Estimate._make, at a third of the cost
 
@@ -68,7 +68,7 @@ def _results(fits: Fits, groups: Groups, largest: Floats) -> list[Result]:
     intervals = {}
     if options.interval != "bootstrap":
         intervals = fits.wald_intervals() if options.ci == "wald" else profile_intervals(fits)
-    warnings = _warnings(fits, largest, intervals)
+    warnings = warnings_by_row(fits, largest, intervals)
     labels = [groups.labels[index] for index in fits.batch.groups.tolist()]
     rows = zip(
         fits.outcomes.tolist(),
@@ -78,7 +78,7 @@ def _results(fits: Fits, groups: Groups, largest: Floats) -> list[Result]:
         _statistics(fits),
     )
     return [
-        replace(_no_answer(fits, row), group=group, model=options.model)
+        replace(no_answer(fits, row), group=group, model=options.model)
         if outcome
         else Result(
             n=n,
@@ -119,7 +119,7 @@ def _statistics(fits: Fits) -> list[Frozen[float | None]]:
         "r2": fits.r2(),
         "sigma": np.sqrt(fits.variance * fits.points.unit),
         "df": fits.df,
-        "aicc": fits.aicc(),
+        "aicc": fits.aicc,
         **reporting.growth_indices(fits.values, options),
     }
     if options.model == "richards":  # size = asymptote (1 + B exp(-K t))^(1 / (1 - m))
@@ -137,61 +137,6 @@ def _by_row(columns: Mapping[str, Sequence[Any]]) -> list[Frozen[Any]]:
     return list(map(Frozen, map(zip, repeat(tuple(columns)), zip(*columns.values()))))
 
 
-def _no_answer(fits: Fits, row: int) -> Result:
-    outcome, n, options = Outcome(fits.outcomes[row]), int(fits.batch.n[row]), fits.options
-    if outcome == Outcome.NO_ASYMPTOTE:
-        message = messages.no_asymptote(options)
-        limit = {"rss": finite(fits.rss[row])}
-        return Result(n=n, status="no_asymptote", message=message, statistics=limit)
-    reasons = {
-        Outcome.TOO_FEW_AGES: messages.too_few_ages(
-            int(fits.points.ages[row]), fits.model.parameter_count
-        ),
-        Outcome.TOO_FEW_SEASONS: messages.TOO_FEW_SEASONS,
-        Outcome.NO_GROWTH: messages.no_growth(options),
-        Outcome.NO_RATE: messages.NO_RATE,
-        Outcome.NO_SHAPE: messages.NO_SHAPE,
-    }
-    return failure(n, reasons[outcome])
-
-
-def _warnings(
-    fits: Fits, largest: Floats, intervals: dict[str, Floats]
-) -> dict[int, tuple[str, ...]]:
-    options, model, points = fits.options, fits.model, fits.points
-    asymptote = fits.values["asymptote"]
-    found: dict[int, tuple[str, ...]] = {}
-
-    def where(condition: Mask) -> list[int]:
-        return np.flatnonzero(condition & (fits.outcomes == Outcome.FITTED)).tolist()
-
-    def warn(row: int, message: str) -> None:
-        found[row] = (*found.get(row, ()), message)
-
-    if model.forced is None:
-        for row in where(asymptote > largest * messages.FAR_BEYOND**options.exponent):
-            warn(row, messages.far_beyond(options, asymptote[row], largest[row]))
-        if options.interval == "profile":
-            for row in where(np.isposinf(intervals["asymptote"][1])):
-                warn(row, messages.unbounded(options))
-        elif options.interval == "wald":
-            for row in where(intervals["K"][0] <= 0):
-                warn(row, messages.WALD_MISLEADS)
-    for row in where(points.ages <= model.parameter_count + 1):
-        warn(row, messages.few_ages(int(points.ages[row]), model.parameter_count))
-    for row in where(np.isnan(fits.errors["K"]) & (fits.df > 0)):
-        warn(row, messages.INSEPARABLE)
-    if "t0" in fits.values:
-        for row in where(fits.values.get("t0_somers", fits.values["t0"]) > points.frame.youngest):
-            ages = np.unique(points.years[row]) * options.per_year
-            if (below := ages[FittedCurve(fits, row)(ages) <= 0]).size:
-                warn(row, messages.below_t0(options, below, model.goes_negative))
-    if model.seasonal:
-        for row in where(fits.values["C"] > 1):
-            warn(row, messages.shrinking(fits.values["C"][row]))
-    return found
-
-
 def _bootstrapped(result: Result, sample: Sample, fitted: FittedCurve) -> Result:
     options, estimates = fitted.fits.options, dict(result.estimates)
     with np.errstate(all="ignore"):
@@ -201,7 +146,7 @@ def _bootstrapped(result: Result, sample: Sample, fitted: FittedCurve) -> Result
             estimates[public] = resampled.estimate(name, estimates[public].value, options.level)
     if options.seasonal:
         estimates |= reporting.times_of_year(estimates["ts"])
-    warnings = messages.lost_resamples(resampled, sample)
+    warnings = messages.lost_resamples(resampled, sample, options.level)
     ci = estimates[options.asymptote_name].ci
     if resampled.no_asymptote and ci and ci[1] is None:
         warnings.insert(0, messages.unbounded(options))

@@ -139,6 +139,10 @@ class FitOptions:
                 "a --shape other than 1, and no --errors.",
             ),
             (
+                self.interval is None and self.level != 0.95,
+                "--level needs intervals. Add --method nls or --ci bootstrap.",
+            ),
+            (
                 self.ci != "bootstrap" and (self.resamples is not None or self.seed is not None),
                 "--resamples and --seed belong to the bootstrap. Add --ci bootstrap.",
             ),

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from etal.groups import labelled
 from etal.results import Result, Table, table_of_rows
 
 ESTIMATES = ("Linf", "Winf", "K", "t0", "m", "C")
@@ -26,7 +27,7 @@ def summarise(results: Sequence[Result], across: str) -> Table:
 
     rows = []
     for (*labels, model), members in sets.items():
-        heading = dict(zip(kept, labels)) | ({"model": model} if several_models else {})
+        heading = labelled(dict(zip(kept, labels)), {"model": model} if several_models else {})
         fitted = [result for result in members if result.status == "ok"]
         endless = sum(result.status == "no_asymptote" for result in members)
         for name, values in _values(fitted).items():
@@ -34,13 +35,14 @@ def summarise(results: Sequence[Result], across: str) -> Table:
                 "parameter": name,
                 "fits": len(values),
                 "no_asymptote": endless,
+                "failed": len(members) - len(fitted) - endless,
                 "mean": np.mean(values),
                 "sd": np.std(values, ddof=1) if len(values) > 1 else None,
                 "median": np.median(values),
             }
             if name in ("Linf", "Winf"):
                 row["median_all"] = np.median(values + [np.inf] * endless)
-            rows.append(heading | row)
+            rows.append(labelled(heading, row))
     return table_of_rows(rows)
 
 

@@ -7,6 +7,8 @@ import numpy as np
 
 from etal.results import Estimate, Test, estimate, finite
 
+EXACT = 1e-22
+
 
 def t_quantile(level: float, df: Any) -> Any:
     """The multiple of a standard error that spans a two-sided interval; NaN without df."""
@@ -42,16 +44,18 @@ def nested_test(
     fuller: float,
     n: int,
     df: tuple[int, int],
+    total: float,
     error: float | None = None,
 ) -> Test:
     """Compare the residual sums of squares of two nested models.
 
     `error` is the sum of squares that F is measured against, if not the fuller model's.
+    `total` is that of the data themselves: an exact fit leaves only rounding error to test.
     """
     from scipy.special import fdtrc
 
     error = fuller if error is None else error
-    if df[1] < 1 or error <= 0:
+    if df[1] < 1 or error <= EXACT * total:
         return Test(name, None, None, df, None, None)
     gain = max(simpler - fuller, 0.0)
     chi2 = n * math.log1p(gain / fuller)

@@ -1,6 +1,7 @@
 """Weighted linear regression, and the analysis of covariance built on it."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -86,10 +87,11 @@ def covariance_tests(
     parallel = separate + sum((line.slope - slope) ** 2 * line.sxx for line in lines)
     common = fit_line(x[used], y[used]).rss
     df_separate, df_parallel = n - 2 * len(lines), n - len(lines) - 1
+    test = partial(nested_test, n=n, total=float(y @ y))
     tests = (
-        nested_test("slope", simpler=parallel, fuller=separate, n=n, df=(extra, df_separate)),
-        nested_test("intercept", simpler=common, fuller=parallel, n=n, df=(extra, df_parallel)),
-        nested_test("line", simpler=common, fuller=separate, n=n, df=(2 * extra, df_separate)),
+        test("slope", simpler=parallel, fuller=separate, df=(extra, df_separate)),
+        test("intercept", simpler=common, fuller=parallel, df=(extra, df_parallel)),
+        test("line", simpler=common, fuller=separate, df=(2 * extra, df_separate)),
     )
     se = math.sqrt(parallel / df_parallel / sxx)
     return tests, wald(slope, se, t_quantile(level, df_parallel))

@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from typing import IO
 
 # Control characters, and the marks that reverse the direction of text.
 _ACTIVE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -19,6 +20,10 @@ def inert(text: str) -> str:
 
 def plain_symbols(text: str) -> str:
     return text if text.isascii() else text.translate(str.maketrans(_PLAIN))
+
+
+def is_unicode(stream: IO[str]) -> bool:
+    return "utf" in (getattr(stream, "encoding", None) or "").lower()
 
 
 def display_width(text: str) -> int:

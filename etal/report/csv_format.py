@@ -5,8 +5,9 @@ import io
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from etal.groups import labelled
 from etal.report.characters import inert, plain_symbols
-from etal.report.document import Report, labelled
+from etal.report.document import Report
 from etal.results import Table, rows_of, table_of_rows
 from etal.tables.numbers import plain_number
 
@@ -23,6 +24,7 @@ def render(report: Report) -> str:
     }
     for name in _names(result.estimates for result in results):
         estimates = [result.estimates.get(name) for result in results]
+        name = report.csv_names.get(name, name)
         columns[name] = [e and e.value for e in estimates]
         if any(e and (e.se is not None or e.ci) for e in estimates):
             columns[f"{name}_se"] = [e and e.se for e in estimates]

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from etal.results import EMPTY, Analysis, Table, rows_of, table_of_rows
+from etal.groups import labelled
+from etal.results import EMPTY, Analysis, Result, Table, rows_of, table_of_rows
 from etal.tables.selection import Provenance
 
 
@@ -25,6 +26,7 @@ class Report(NamedTuple):
     captions: Mapping[str, str] = EMPTY  # the tables that text shows; "tests" is one too
     spread: Spread | None = None
     listed: tuple[str, ...] = ()  # the statistics shown when text gives each result one row
+    csv_names: Mapping[str, str] = EMPTY  # of estimates, where a header should carry the unit
     compact: bool = False  # one row each, however few the results
 
     @property
@@ -37,7 +39,12 @@ class Report(NamedTuple):
 
     def table_names(self) -> list[str]:
         own = (name for result in self.analysis.results for name in result.tables)
-        return [*dict.fromkeys(own), *self.analysis.tables, *["tests"] * bool(self.analysis.tests)]
+        names = [*dict.fromkeys(own), *self.analysis.tables]
+        return [*names, "tests"] if self.analysis.tests else names
+
+    def labels(self, result: Result) -> dict[str, str]:
+        """What tells a result from the others."""
+        return labelled(result.group, {"model": result.model} if self.several_models else {})
 
     def table(self, name: str) -> Table:
         """Any table by name. The results' own are stacked, each row under its group's labels."""
@@ -53,15 +60,8 @@ class Report(NamedTuple):
             return self.analysis.tables[name]
         return table_of_rows(
             [
-                labelled(
-                    result.group, ({"model": result.model} if self.several_models else {}) | row
-                )
+                labelled(self.labels(result), row)
                 for result in self.analysis.results
                 for row in rows_of(result.tables.get(name, EMPTY))
             ]
         )
-
-
-def labelled(group: Mapping[str, Any], row: Mapping[str, Any]) -> dict[str, Any]:
-    """A row with its group in front. A user's column never displaces one of the same name."""
-    return {f"group_{k}" if k in row else k: value for k, value in group.items()} | dict(row)

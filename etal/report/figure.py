@@ -2,6 +2,7 @@
 
 import io
 import math
+import textwrap
 import warnings
 from itertools import cycle
 
@@ -23,10 +24,11 @@ MOST_CURVES = 500
 GREY = "#555555"
 
 
-def render(chart: Chart | Isopleths, kind: str) -> bytes:
+def render(chart: Chart | Isopleths, kind: str) -> tuple[bytes, list[str]]:
+    """The image, and any remarks on it."""
     content = io.BytesIO()
-    with mpl.rc_context(), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with mpl.rc_context(), warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", "Glyph .* missing")
         mpl.rcdefaults()
         mpl.rcParams.update(
             {
@@ -42,7 +44,9 @@ def render(chart: Chart | Isopleths, kind: str) -> bytes:
         )
         undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
         draw(chart).savefig(content, format=kind, dpi=300, metadata=undated)
-    return content.getvalue()
+    if kind != "svg" and any("Glyph" in str(warning.message) for warning in caught):
+        return content.getvalue(), ["The figure's font lacks some characters. An SVG keeps them."]
+    return content.getvalue(), []
 
 
 def draw(chart: Chart | Isopleths) -> Figure:
@@ -67,12 +71,12 @@ def draw(chart: Chart | Isopleths) -> Figure:
     places, first = figure.add_gridspec(down, across), None
     for place, series in enumerate(chart.series):
         main, below = _panel(figure, places[place], chart, [series], first)
-        main.set_title(_short(series.label), fontsize=9)
+        main.set_title(textwrap.fill(_short(series.label), 34), fontsize=9)
         if below and place % across:
             below.set_ylabel("")
         first = first or main
     figure.supxlabel(inert(chart.x_label), fontsize=10)
-    figure.supylabel(inert(chart.y_label), fontsize=10)
+    figure.supylabel(f"{inert(chart.y_label)}\n", fontsize=10)
     return figure
 
 
@@ -106,7 +110,7 @@ def _panel(
         _points(main, below, series, colour, marker, heaviest, chart.log_residuals, overlaid)
         _curve(main, series, colour, shaded=not overlaid, alone=len(members) == 1)
     if any(len(series.x) > MOST_POINTS for series in members):
-        note = f"{MOST_POINTS:,} points{' a group' * (len(members) > 1)} drawn, at random"
+        note = f"{MOST_POINTS:,} points of each large group drawn, at random"
         main.annotate(note, (0, 1), xycoords="axes fraction", va="bottom", size=7.5, color=GREY)
     return main, below
 
@@ -134,7 +138,7 @@ def _points(
     area = np.full(len(x), 22.0 if len(x) < 100 else 9.0)
     if series.counts is not None:
         area = 5 + 110 * series.counts[rows] / heaviest
-    alpha = min(0.9, max(0.15, 7 / len(x) ** 0.5))
+    alpha = min(0.9, max(0.15, 7 / max(len(x), 1) ** 0.5))
 
     def scatter(axes: Axes, values: np.ndarray, shade: str) -> None:
         axes.scatter(x[used], values, area[used], shade, marker=marker, alpha=alpha, linewidths=0)

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from etal.errors import InputError
 
 def check_targets(targets: Mapping[str, str | None], inputs: Iterable[str]) -> None:
     """Refuse, before any work is done, outputs (by flag) that could not or must not be written."""
+    inputs = list(inputs)
     taken = {f"the input {name}": Path(name) for name in inputs if name != "-"}
     for flag, name in targets.items():
         if name is None or name == "-":
@@ -22,12 +24,23 @@ def check_targets(targets: Mapping[str, str | None], inputs: Iterable[str]) -> N
                 raise InputError(
                     f"{flag} {name}: there is no folder {path.parent}. Create it first."
                 )
+            if path.exists() and not os.access(path, os.W_OK):
+                raise InputError(f"{flag} {name} is read-only. Choose another name.")
+            if "-" in inputs and _is_standard_input(path):
+                raise InputError(f"{flag} {name} would overwrite the input. Choose another name.")
             for what, other in taken.items():
                 if _same(path, other):
                     raise InputError(f"{flag} {name} would overwrite {what}. Choose another name.")
         except OSError as error:
             raise _unwritable(name, error) from None
         taken[f"the file of {flag}"] = path
+
+
+def _is_standard_input(path: Path) -> bool:
+    try:
+        return path.is_file() and os.path.samestat(path.stat(), os.fstat(sys.stdin.fileno()))
+    except (OSError, ValueError):
+        return False
 
 
 def _same(one: Path, other: Path) -> bool:

@@ -1,18 +1,14 @@
-"""How growth fits are presented: titles, units, the chart and the residuals."""
+"""How growth fits are presented: titles, units and the chart."""
 
 from collections.abc import Iterator
 from typing import Any
-
-import numpy as np
 
 from etal.checks import Ints
 from etal.groups import group_name
 from etal.growth.options import DEFAULT_RESAMPLES, DEFAULT_SEED, FitOptions
 from etal.report.chart import Chart, Series, axis_label
-from etal.report.csv_format import render_table
-from etal.report.document import labelled
 from etal.report.layout import SYMBOLS, number
-from etal.results import Analysis, Result, cells
+from etal.results import Analysis, Result
 from etal.tables.sizes_at_age import SizesAtAge
 
 CURVES = {
@@ -20,7 +16,7 @@ CURVES = {
     "richards": "Chapman-Richards",
     "gompertz": "Gompertz",
     "logistic": "logistic",
-    "all": "four curves of",
+    "all": "four models of",
 }
 CAPTIONS = {
     "predictions": "Predictions",
@@ -32,7 +28,8 @@ LISTED = {"richards": ("K_over_m", "K_over_2m_plus_2"), "all": ("aicc",)}
 
 
 def title(options: FitOptions) -> str:
-    curve = f"{'seasonal ' * options.seasonal}{CURVES[options.model]} growth in {options.measure}"
+    curve = f"{CURVES[options.model]} growth in {options.measure}"
+    curve = f"seasonal {curve}" if options.seasonal else curve
     method = "the ETAL I (1980) method" if options.method == "etal1" else "least squares"
     return f"{curve[0].upper()}{curve[1:]}, by {method}"
 
@@ -70,7 +67,7 @@ def units(options: FitOptions, size_unit: str | None) -> dict[str, str]:
     return found | {"K": "per year"}
 
 
-def _with_rows(
+def with_rows(
     data: SizesAtAge, analysis: Analysis, options: FitOptions
 ) -> Iterator[tuple[Result, Ints]]:
     """Each result with the rows that it was fitted to."""
@@ -88,7 +85,7 @@ def _with_rows(
 def chart(data: SizesAtAge, analysis: Analysis, options: FitOptions) -> Chart:
     series, name, sample = [], options.asymptote_name, data.sample
     overlay = options.model == "all" and len(analysis.results) == 4
-    for place, (result, rows) in enumerate(_with_rows(data, analysis, options)):
+    for place, (result, rows) in enumerate(with_rows(data, analysis, options)):
         top = result.estimates.get(name)
         group = {key: value.removeprefix("example:") for key, value in result.group.items()}
         parts = [
@@ -114,21 +111,3 @@ def chart(data: SizesAtAge, analysis: Analysis, options: FitOptions) -> Chart:
         size_label,
         log_residuals=options.errors == "lognormal",
     )
-
-
-def residuals(data: SizesAtAge, analysis: Analysis, options: FitOptions) -> Iterator[bytes]:
-    """CSV with a row for each observation, in pieces that bound memory."""
-    header = True
-    for result, members in _with_rows(data, analysis, options):
-        for rows in np.array_split(members, 1 + len(members) // 100_000):
-            ages, sizes = data.sample.ages[rows], data.sample.sizes[rows]
-            fitted = result._curve(ages) if result._curve else np.full_like(sizes, np.nan)
-            columns = {"line": data.lines[rows], "age": ages, options.measure: sizes}
-            columns |= {"fitted": fitted, "residual": sizes - fitted}
-            labels = {**result.group, **({"model": result.model} if options.model == "all" else {})}
-            table = labelled(
-                {key: [value] * len(rows) for key, value in labels.items()},
-                {name: cells(values) for name, values in columns.items()},
-            )
-            yield render_table(table, header).encode()
-            header = False

@@ -6,10 +6,10 @@ takes to run, and a report can have ten thousand rows.
 
 import math
 import textwrap
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
-from etal.report.characters import display_width, inert
+from etal.report.characters import display_width, inert, plain_symbols
 from etal.results import Table
 
 INDENT = "  "
@@ -31,6 +31,14 @@ SYMBOLS = {
     "ci_high": "CI high",
     "se": "SE",
 }
+
+
+class Page(NamedTuple):
+    """What the place that text is going to can show."""
+
+    width: int | None = None  # None where lines need not wrap
+    bold: Callable[[str], str] = str
+    plain: bool = False  # it lacks symbols such as ∞
 
 
 def number(value: Any, digits: int = 6) -> str:
@@ -56,11 +64,13 @@ def column_texts(name: str, values: Sequence[Any]) -> list[str]:
     ]
 
 
-def grid(table: Table, width: int | None, keys: int = 1, right: Sequence[str] = ()) -> list[str]:
+def grid(table: Table, page: Page, keys: int = 1, right: Sequence[str] = ()) -> list[str]:
     """Aligned columns. A table too wide is cut into blocks that each repeat the `keys` columns."""
     columns = []
     for name, values in table.items():
         texts = [inert(SYMBOLS.get(name, name)), *column_texts(name, values)]
+        if page.plain:
+            texts = list(map(plain_symbols, texts))
         size = max(map(display_width, texts))
         if name not in right and any(isinstance(value, str) for value in values):
             columns.append([text + " " * (size - display_width(text)) for text in texts])
@@ -70,7 +80,7 @@ def grid(table: Table, width: int | None, keys: int = 1, right: Sequence[str] = 
     blocks = [columns[:keys]]
     for column in columns[keys:]:
         used = sum(display_width(c[0]) + len(INDENT) for c in [*blocks[-1], column])
-        if width and used > width and len(blocks[-1]) > keys:
+        if page.width and used > page.width and len(blocks[-1]) > keys:
             blocks.append(columns[:keys])
         blocks[-1].append(column)
     lines = []

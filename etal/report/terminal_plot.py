@@ -1,7 +1,5 @@
 """Figures in the terminal: curves in Braille dots, or in full stops where there are none."""
 
-from typing import IO
-
 import numpy as np
 import plotille
 
@@ -14,20 +12,16 @@ MARKERS = "ox+*#@"
 MARGIN = 9
 
 
-def has_braille(stream: IO[str]) -> bool:
-    return "utf" in (getattr(stream, "encoding", None) or "").lower()
-
-
 def render(chart: Chart | Isopleths, width: int, braille: bool, height: int = 16) -> str:
     if isinstance(chart, Isopleths):
         chart = chart.as_chart()
-    members = chart.series[: len(MARKERS)]
+    members = [series for series in chart.series if len(series.x)][: len(MARKERS)]
+    if not members:
+        return "There is nothing to draw.\n"
     scale = np.log10 if chart.log_y else np.asarray
     lines = [(x, scale(y)) for series in members for x, y in _lines(series)]
     points = [(s.x[s.shown()], scale(s.y[s.shown()])) for s in members]
     xs, ys = (np.concatenate(values) for values in zip(*lines, *points))
-    if not len(xs):
-        return "There is nothing to draw.\n"
     (left, right), (bottom, top) = _range(xs), _range(ys)
 
     columns = max(min(width, 100) - MARGIN - 2, 10)
@@ -55,15 +49,12 @@ def render(chart: Chart | Isopleths, width: int, braille: bool, height: int = 16
     middle = inert(chart.x_label).center(columns - len(low) - len(high))
     text += [" " * MARGIN + "+" + "-" * columns, " " * (MARGIN + 1) + low + middle + high]
     key = [f"{m} {s.label}" for m, s in zip(MARKERS, members) if s.label and s.show_points]
-    key += [f"and {len(chart.series) - len(members):,} more not drawn"] * (
-        len(chart.series) > len(members)
-    )
+    if len(chart.series) > len(members):
+        key.append(f"and {len(chart.series) - len(members):,} more not drawn")
     return "\n".join(text + (items(key, width, "  ") if key else [])) + "\n"
 
 
 def _lines(series: Series) -> list[tuple[Floats, Floats]]:
-    if not len(series.x):
-        return []
     x = series.along()
     lines: list[tuple[Floats, Floats]] = []
     if series.joined:

@@ -1,13 +1,13 @@
 """The report that people read."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from etal.errors import listing, plural
-from etal.groups import group_name
-from etal.report.document import Report, labelled
-from etal.report.layout import INDENT, SYMBOLS, grid, items, number, paragraph
+from etal.groups import group_name, labelled
+from etal.report.document import Report
+from etal.report.layout import INDENT, SYMBOLS, Page, grid, items, number, paragraph
 from etal.results import Estimate, Result, Table, table_of_rows
 from etal.tables.selection import Skipped
 
@@ -16,45 +16,48 @@ MOST_REMARKS = 12
 UNPRINTED = ("rank", "delta_aicc", "aicc_weight")  # the ranking table has them
 NO_ROOM_FOR_INTERVAL = ("t0", "t0_somers", "t_inflection", "winter_point")
 
-Style = Callable[[str], str]
 
-
-def render(report: Report, width: int | None = None, bold: Style = str) -> str:
+def render(report: Report, page: Page) -> str:
     results = report.analysis.results
-    lines = [*map(bold, paragraph(report.title, width)), *_heading(report, width)]
+    lines = [*map(page.bold, paragraph(report.title, page.width)), *_heading(report, page)]
     if len(results) <= MOST_IN_FULL and not report.compact:
         for result in results:
-            lines += ["", *_in_full(report, result, width, bold)]
+            lines += ["", *_in_full(report, result, page)]
         shared = [
             name for name in report.table_names() if not any(name in r.tables for r in results)
         ]
     else:
         keys = len(results[0].group) + report.several_models
-        lines += ["", *grid(_one_row_each(report), width, max(keys, 1)), *_remarks(report, width)]
+        lines += ["", *grid(_one_row_each(report), page, max(keys, 1)), *_remarks(report, page)]
         shared = report.table_names()
     for name, caption in report.captions.items():
         if name in shared and (table := _spread(report, name) or report.table(name)):
-            lines += ["", *map(bold, paragraph(caption, width)), *grid(table, width, _keys(table))]
+            lines += [
+                "",
+                *map(page.bold, paragraph(caption, page.width)),
+                *grid(table, page, _keys(table)),
+            ]
     for warning in report.warnings:
-        lines += ["", *paragraph(f"Warning: {warning}", width)]
-    if skipped := skipped_lines(report.provenance.skipped, width):
+        lines += ["", *paragraph(f"Warning: {warning}", page.width)]
+    if skipped := skipped_lines(report.provenance.skipped, page.width):
         lines += ["", *skipped]
     return "\n".join(lines) + "\n"
 
 
-def _heading(report: Report, width: int | None) -> list[str]:
+def _heading(report: Report, page: Page) -> list[str]:
     source, lines = report.provenance, []
     if source.sources:
-        lines += paragraph(f"Data: {listing(source.sources)}", width)
+        lines += paragraph(f"Data: {listing(source.sources)}", page.width)
     if source.columns:
         used = [
-            f"{noun} = {name}" + (f" ({source.units[noun]})" if noun in source.units else "")
-            if f"({source.units.get(noun)})" not in name
-            else f"{noun} = {name}"
-            for noun, name in source.columns.items()
+            _column(noun, name, source.units.get(noun)) for noun, name in source.columns.items()
         ]
-        lines += items([f"Columns: {used[0]}", *used[1:]], width)
-    return lines + (paragraph(report.subtitle, width) if report.subtitle else [])
+        lines += items([f"Columns: {used[0]}", *used[1:]], page.width)
+    return lines + (paragraph(report.subtitle, page.width) if report.subtitle else [])
+
+
+def _column(noun: str, name: str, unit: str | None) -> str:
+    return f"{noun} = {name} ({unit})" if unit and f"({unit})" not in name else f"{noun} = {name}"
 
 
 def interval(estimate: Estimate, name: str) -> str:
@@ -69,26 +72,29 @@ def interval(estimate: Estimate, name: str) -> str:
     )
 
 
-def _in_full(report: Report, result: Result, width: int | None, bold: Style) -> list[str]:
+def _in_full(report: Report, result: Result, page: Page) -> list[str]:
     heading = [group_name(result.group), result.model if report.several_models else None]
     lines = list(
-        map(bold, paragraph(", ".join(filter(None, [*heading, f"n = {result.n:,}"])), width))
+        map(
+            page.bold,
+            paragraph(", ".join(filter(None, [*heading, f"n = {result.n:,}"])), page.width),
+        )
     )
     if result.message:
         verdict = "No asymptote" if result.status == "no_asymptote" else "No answer"
-        lines += paragraph(f"{verdict}. {result.message}", width, INDENT)
+        lines += paragraph(f"{verdict}. {result.message}", page.width, INDENT)
     if result.estimates:
-        lines += _estimates(report, result, width)
-    lines += _statistics(report, result, width)
+        lines += _estimates(report, result, page)
+    lines += _statistics(report, result, page)
     for name, caption in report.captions.items():
         if table := result.tables.get(name):
-            lines += ["", *paragraph(caption, width, INDENT), *grid(table, width, _keys(table))]
+            lines += ["", *paragraph(caption, page.width, INDENT), *grid(table, page, _keys(table))]
     for warning in result.warnings:
-        lines += paragraph(f"Warning: {warning}", width, INDENT)
+        lines += paragraph(f"Warning: {warning}", page.width, INDENT)
     return lines
 
 
-def _estimates(report: Report, result: Result, width: int | None) -> list[str]:
+def _estimates(report: Report, result: Result, page: Page) -> list[str]:
     estimates = result.estimates
     columns = {
         "": [SYMBOLS.get(name, name) for name in estimates],
@@ -98,7 +104,7 @@ def _estimates(report: Report, result: Result, width: int | None) -> list[str]:
         _interval_heading(report): [interval(e, name) for name, e in estimates.items()],
     }
     columns = {name: texts for name, texts in columns.items() if any(texts)}
-    lines = grid(columns, width, right=("estimate", "SE"))
+    lines = grid(columns, page, right=("estimate", "SE"))
     return lines if columns.keys() - {"", "estimate", "unit"} else lines[1:]
 
 
@@ -106,7 +112,7 @@ def _interval_heading(report: Report) -> str:
     return f"{100 * report.settings.get('level', 0.95):g}% interval"
 
 
-def _statistics(report: Report, result: Result, width: int | None) -> list[str]:
+def _statistics(report: Report, result: Result, page: Page) -> list[str]:
     general, correlations = [], []
     for name, value in result.statistics.items():
         if value is None or name in UNPRINTED:
@@ -119,7 +125,9 @@ def _statistics(report: Report, result: Result, width: int | None) -> list[str]:
             general.append(f"{label} {number(value)} {report.units.get(name, '')}".strip())
     if correlations:
         correlations[0] = f"Correlations: {correlations[0]}"
-    return [line for part in (general, correlations) if part for line in items(part, width, INDENT)]
+    return [
+        line for part in (general, correlations) if part for line in items(part, page.width, INDENT)
+    ]
 
 
 def _pair(statistic: str, result: Result) -> tuple[str, str]:
@@ -150,7 +158,7 @@ def _one_row_each(report: Report) -> Table:
     return labelled(labels, columns)
 
 
-def _remarks(report: Report, width: int | None) -> list[str]:
+def _remarks(report: Report, page: Page) -> list[str]:
     """Each distinct message and warning once, with the results that it concerns."""
     concerned: dict[str, list[Result]] = defaultdict(list)
     for result in report.analysis.results:
@@ -162,15 +170,13 @@ def _remarks(report: Report, width: int | None) -> list[str]:
     )
     for remark in remarks[:MOST_REMARKS]:
         results = concerned[remark]
-        names = (
-            "/".join([*r.group.values(), *[r.model or ""] * report.several_models]) for r in results
-        )
+        labels = [report.labels(result) for result in results]
+        names, keys = ("/".join(own.values()) for own in labels), "/".join(labels[0])
         kind = "No answer" if results[0].message == remark else "Warning"
-        keys = "/".join([*results[0].group, *["model"] * report.several_models])
-        lines += ["", *paragraph(f"{kind} for {keys} {listing(names, 6)}: {remark}", width)]
+        lines += ["", *paragraph(f"{kind} for {keys} {listing(names, 6)}: {remark}", page.width)]
     if len(remarks) > MOST_REMARKS:
         rest = plural(len(remarks) - MOST_REMARKS, "more warning")
-        lines += ["", *paragraph(f"{rest}: --format json or csv has them all.", width)]
+        lines += ["", *paragraph(f"{rest}: --format json or csv has them all.", page.width)]
     return lines
 
 
@@ -199,7 +205,7 @@ def skipped_lines(skipped: Sequence[Skipped], width: int | None) -> list[str]:
         by_reason[f"{file}: {reason}" if file else reason].append(line)
     lines = [f"Skipped {plural(len(skipped), 'row')}:"]
     for reason, numbers in list(by_reason.items())[:MOST_REMARKS]:
-        where = f"line{'s' * (len(numbers) > 1)} {listing(numbers)}"
+        where = f"{'lines' if len(numbers) > 1 else 'line'} {listing(numbers)}"
         lines += paragraph(f"{reason}: {where}", width, INDENT)
     if len(by_reason) > MOST_REMARKS or max(map(len, by_reason.values())) > 12:
         lines += paragraph("--format json lists them all.", width, INDENT)

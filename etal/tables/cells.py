@@ -1,19 +1,33 @@
 """Collecting the wanted columns of a table, row by row."""
 
 from array import array
-from collections import defaultdict, deque
+from collections import Counter, defaultdict
 from collections.abc import Collection
-from itertools import count
+from itertools import count, groupby
 
 import numpy as np
 
 from etal.errors import quoted
 from etal.groups import Labels
 from etal.tables.layout import is_blank, is_comment
-from etal.tables.numbers import tidy
 from etal.tables.table import Cells, Table
 
-SUMMARY_WORDS = ("total", "sum", "mean", "average")
+# A row that starts with one of these is a summary, and so are the neighbours that go with it.
+SUMMARY_WORDS = ("total", "totals", "grand total", "subtotal", "sum", "mean", "average", "median")
+_NEIGHBOURS = (
+    "sd",
+    "se",
+    "stdev",
+    "std dev",
+    "variance",
+    "min",
+    "max",
+    "minimum",
+    "maximum",
+    "n",
+    "count",
+)
+_WATCHED = frozenset(SUMMARY_WORDS + _NEIGHBOURS)
 
 
 def read_cells(table: Table, numbers: Collection[int], texts: Collection[int]) -> Cells:
@@ -21,34 +35,46 @@ def read_cells(table: Table, numbers: Collection[int], texts: Collection[int]) -
     if table.read_quickly and (cells := table.read_quickly(set(numbers) - set(texts), texts)):
         return cells
     width = len(table.names)
-    columns = [(p, defaultdict(count().__next__), array("i")) for p in {*numbers, *texts}]  # type: ignore[var-annotated]
-    lines, comments, malformed = array("i"), [], {}
-    last_rows: deque[tuple[int, str]] = deque(maxlen=3)
+    columns: list[tuple[int, dict[str, int], array[int]]] = [
+        (place, defaultdict(count().__next__), array("i")) for place in {*numbers, *texts}
+    ]
+    lines, comments, malformed, watched = array("i"), [], {}, {}
     hash_starts_data = all(map(is_comment, table.sample))  # fish numbered #1, #2, ...
     for line, row in table.rows():
         if "#" in row[0] and not hash_starts_data and is_comment(row):
-            comments += [line] * (len(row) >= width > 1)  # perhaps data, set aside
+            if len(row) >= width > 1:  # perhaps data that someone set aside
+                comments.append(line)
             continue
         if len(row) != width:
             if fault := _wrong_width(row, table):
                 malformed[len(lines)] = fault
             row = row + [""] * (width - len(row))
-        last_rows.append((len(lines), row[0]))
+        first = row[0] or next(filter(None, row))
+        if first.lower().strip(" :.") in _WATCHED:
+            watched[len(lines)] = first
         lines.append(line)
         for place, seen, codes in columns:
             codes.append(seen[row[place]])
 
-    labels = [tidy(row[0]).lower() for row in table.sample]
-    for index, first in last_rows:
-        word = tidy(first).lower()
-        if word.rstrip(":s") in SUMMARY_WORDS and labels.count(word) < 2:
-            malformed[index] = f"starts with {quoted(first)}, so it is no fish. Delete the row"
+    for index in _summaries(watched, len(lines)):
+        malformed[index] = f"starts with {quoted(watched[index])}, so it is no fish. Delete the row"
     return Cells(
         np.array(lines),
         {place: Labels(list(seen), np.array(codes)) for place, seen, codes in columns},
         comments,
         malformed,
     )
+
+
+def _summaries(watched: dict[int, str], rows: int) -> list[int]:
+    """Which watched rows are summaries. A common word, such as Sum for summer, is a label."""
+    words = {index: first.lower().strip(" :.") for index, first in watched.items()}
+    uses = Counter(words.values())
+    rare = [
+        i for i, word in words.items() if uses[word] <= (1 if word == "sum" else max(1, rows / 4))
+    ]
+    runs = ([i for _, i in run] for _, run in groupby(enumerate(rare), lambda p: p[1] - p[0]))
+    return [i for run in runs if any(words[i] in SUMMARY_WORDS for i in run) for i in run]
 
 
 def _wrong_width(row: list[str], table: Table) -> str | None:
@@ -60,6 +86,7 @@ def _wrong_width(row: list[str], table: Table) -> str | None:
         )
     if len(row) < width and not table.short_rows_allowed:
         return (
-            f"has {len(row)} of {width} cells, and spaces do not show which. Write NA in the gaps"
+            f"has {len(row)} of {width} cells, and spaces do not show which. "
+            "Write NA in the gaps, and no spaces inside column names"
         )
     return None

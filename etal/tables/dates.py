@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from etal.checks import Floats
-from etal.errors import InputError, quoted
+from etal.errors import InputError, listing, quoted
 from etal.tables.numbers import is_missing, tidy
 from etal.tables.selection import Selection
 from etal.tables.table import Column
@@ -20,39 +20,43 @@ _TIME_OF_DAY = re.compile(r"[T ]\s*[0-9]{1,2}:[0-9]{2}.*$")
 
 
 def read_dates(
-    selection: Selection, columns: list[Column], given: DateOrder | None, otherwise: str = ""
+    selection: Selection,
+    columns: list[Column],
+    given: DateOrder | None,
+    otherwise: str = "format the spreadsheet's column as dates",
 ) -> list[Floats]:
     """Each column's dates as day numbers. One order of day and month must suit them all."""
     texts = {tidy(text) for column in columns for text in selection.texts(column).values}
-    orders: tuple[DateOrder, ...] = (given,) if given else ("dmy", "mdy")
-    readings = [{text: _parse(text, order) for text in texts} for order in orders]
-    readable = {text for reading in readings for text, day in reading.items() if day}
-    whole = [reading for reading in readings if all(reading[text] for text in readable)]
-    if len(whole) != 1 and (doubtful := sorted(t for t in readable if _differs(t, readings))):
+    orders: list[DateOrder] = [given] if given else ["dmy", "mdy"]
+    if not given and any(re.fullmatch("[0-9]{2}-[0-9]{2}-[0-9]{2}", text) for text in texts):
+        orders.append("ymd")
+    readings = {order: {text: _parse(text, order) for text in texts} for order in orders}
+    readable = {text for reading in readings.values() for text, day in reading.items() if day}
+    suitable = [order for order in orders if all(readings[order][text] for text in readable)]
+    doubtful = sorted(t for t in readable if len({r[t] for r in readings.values()}) > 1)
+    if doubtful and len(suitable) != 1:
+        trouble = "the day and month could be swapped" if suitable else "the order varies by row"
         raise InputError(
             f"{selection.table.source}, column {quoted(columns[0].name)}: in dates such as "
-            f"{quoted(doubtful[0])} the day and month could be swapped. "
-            "Give --date-order dmy or --date-order mdy."
+            f"{quoted(doubtful[0])} {trouble}. Give --date-order, one of {listing(orders)}."
         )
-    days = whole[0]
+    if doubtful:
+        selection.notes.append(
+            f"The dates are read in the order {suitable[0]}, the only one that fits."
+        )
+    days = readings[suitable[0]]
+    fault = f"is not a date in the order {given}" if given else "is not a date"
+    fault += f". Write it as 2024-03-31, or {otherwise}"
 
     found = []
     for column in columns:
         values, codes = selection.texts(column)
         parsed = [days[tidy(text)] for text in values]
-        fault = (
-            "is not a date" + f" in the order {given}" * bool(given) + ". Write it as 2024-03-31"
-        )
-        fault += f", or {otherwise}" * bool(otherwise)
         bad = {i: fault for i, text in enumerate(values) if not parsed[i] and not is_missing(text)}
         selection.refuse_texts(column, bad)
         found.append(np.array([day.toordinal() if day else np.nan for day in parsed])[codes])
         selection.skip(np.isnan(found[-1]), f"no {column.role.noun}")
     return found
-
-
-def _differs(text: str, readings: list[dict[str, date | None]]) -> bool:
-    return len({reading[text] for reading in readings}) > 1
 
 
 def _parse(text: str, order: DateOrder) -> date | None:

@@ -43,6 +43,11 @@ def read_text(data: bytes, source: str, wide: bool) -> Table:
     sample = [cells for _, cells in layout.body if not is_comment(cells)] or [
         cells for _, cells in layout.body
     ]
+    if separator == "," and any(names) and not names[-1] and _ends_in_digits(sample, len(names)):
+        notes.append(
+            "The last column has no name and only digits. If they are decimals after a comma, "
+            "the numbers were cut short: separate the columns with semicolons."
+        )
     start = layout.body[0][0] if layout.body else 0
     evidence = None if separator == "," else decimal_mark(c for row in sample for c in row[:50])
     likely = evidence or (None if separator == ";" else "point")
@@ -125,6 +130,11 @@ def _has_row_names(layout: Layout, extra: int) -> bool:
         and len(set(firsts)) == len(firsts) > 0
         and all(first.isdecimal() or not is_number(first) for first in firsts)
     )
+
+
+def _ends_in_digits(rows: list[list[str]], width: int) -> bool:
+    ends = [row[-2] + row[-1] for row in rows if len(row) == width and row[-1]]
+    return bool(ends) and all(end.isdecimal() for end in ends)
 
 
 def _starts_quoted(data: bytes, layout: Layout) -> bool:

@@ -44,16 +44,24 @@ def find_layout(head: list[Row], wide: bool) -> Layout:
     names, body = [" ".join(tidy(cell).split()) for cell in head[place][1]], head[place + 1 :]
     if is_comment(names):
         names[0] = names[0].lstrip("# ")
-    units = [tidy(cell).strip("()[]") for cell in body[0][1]] if body else []
-    if any(map(is_unit, units)) and all(is_unit(unit) or is_missing(unit) for unit in units):
-        for column, unit in enumerate(units[: len(names)]):
-            names[column] += f" ({unit})" if is_unit(unit) else ""
-        body = body[1:]
+    if body and not _numbers(body[0][1]):
+        units = {
+            place: tidy(cell).strip("()[]")
+            for place, cell in enumerate(body[0][1][: len(names)])
+            if is_unit(cell) and _holds_numbers(body[1:], place)
+        }
+        for column, unit in units.items():
+            names[column] += f" ({unit})"
+        body = body[1:] if units else body
     return Layout(names, body, _title_note(head[:place]))
 
 
 def _numbers(cells: list[str]) -> int:
     return sum(map(is_number, cells))
+
+
+def _holds_numbers(rows: list[Row], place: int) -> bool:
+    return any(_numbers(cells[place : place + 1]) for _, cells in rows)
 
 
 def _starts_data(cells: list[str]) -> bool:
@@ -67,8 +75,9 @@ def _header(head: list[Row]) -> int | None:
     for place, (_, cells) in enumerate(head):
         numbers, usual = _numbers(cells), usual_names(cells) if place < 60 else 0
         filled = sum(not is_missing(cell) for cell in cells)
-        if numbers and any(score[1] >= filled for score in scores.values()):
-            usual = 0  # under a full header, cells such as "L" or "W" are data
+        under_a_header = any(score[1] >= filled for score in scores.values())
+        if numbers and (under_a_header or all(len(c) < 2 or is_number(c) for c in cells)):
+            usual = 0  # cells such as "L" or "W" are data here
         if usual < 2 and not is_comment(cells) and (numbers >= 2 or numbers == len(cells)):
             # A title may hold a number or two, but a clear header must then follow at once.
             rows_of_numbers += 1

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from etal.units import TimeUnit
+from etal.units import PER_YEAR, TimeUnit
 
 
 def _spellings(**units: str) -> dict[str, str]:
@@ -14,8 +14,8 @@ def _spellings(**units: str) -> dict[str, str]:
 TIME_UNITS = _spellings(
     years="years year yrs yr y ans anos jahre",
     months="months month mon mons mo mos mth mths mnths mois meses monate",
-    weeks="weeks week wks wk",
-    days="days day d dph jours dias tage",
+    weeks="weeks week wks wk semaines semanas wochen",
+    days="days day d dph dpf dah jours dias tage",
     hours="hours hour hrs hr h",
 )
 LENGTH_UNITS = _spellings(
@@ -30,7 +30,11 @@ WEIGHT_UNITS = _spellings(
 )
 
 _FILLERS = frozenset({"in", "mean", "avg", "average", "of", "at", "the"})
-_NOT_THE_VALUE = frozenset({"se", "sd", "var", "variance", "ci", "cv", "min", "max", "log", "ln"})
+# A name with one of these is about the value, or about a part of the fish.
+_NOT_THE_VALUE = frozenset(
+    "se sd var variance ci cv min max log ln "
+    "head tail fin otolith oto scale gonad liver stomach gutted net mesh".split()
+)
 
 
 class Role(NamedTuple):
@@ -68,13 +72,13 @@ class Role(NamedTuple):
                     break
         found = [units[word] for word in words if word in units]
         rest = [word for word in words if word not in units and word not in _FILLERS]
-        return rest, found[-1] if found else None
+        return rest, found[0] if found else None
 
 
 def _words(header: str) -> list[str]:
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
     bare = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return re.findall(r"[^\W_]+", bare.lower())
+    return re.findall(r"[^\W\d_]+|\d+", bare.lower())
 
 
 def simplified(header: str) -> str:
@@ -156,11 +160,10 @@ def is_unit(cell: str) -> bool:
 
 
 def as_time_unit(unit: str | None) -> TimeUnit | None:
-    known: tuple[TimeUnit, ...] = ("years", "months", "weeks", "days")
-    return next((candidate for candidate in known if candidate == unit), None)
+    return next((known for known in PER_YEAR if known == unit), None)
 
 
 def age_in_name(header: str) -> tuple[str, float] | None:
     """The prefix and the age of a wide table's column, such as `L3`, `age_3 (mm)` or `3`."""
-    match = re.fullmatch(r"([^0-9]*?)[\s_.-]*([0-9]+(?:\.[0-9]+)?)([^0-9+]*)", header.strip())
-    return (match[1], float(match[2])) if match else None
+    match = re.fullmatch(r"([^0-9]*?)[\s_.-]*([0-9]+(?:[.,][0-9]+)?)([^0-9+]*)", header.strip())
+    return (match[1], float(match[2].replace(",", "."))) if match else None

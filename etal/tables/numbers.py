@@ -64,6 +64,8 @@ def parse_column(
     readings = list(map(_readings, texts))
     points = sum(point is not None and comma is None for point, comma in readings)
     commas = sum(comma is not None and point is None for point, comma in readings)
+    if likely == "point" and commas:  # then 12.125 speaks for the point too
+        points += sum("." in text and None not in both for text, both in zip(texts, readings))
     mark = given or (likely if not points + commas else "comma" if commas > points else "point")
 
     values, faults = np.full(len(texts), np.nan), {}
@@ -73,9 +75,8 @@ def parse_column(
             if not is_missing(text):
                 faults[place] = _not_a_number(tidy(text))
         elif value is None:
-            faults[place] = (
-                f"has a different decimal mark from the {mark} used elsewhere. Use one mark"
-            )
+            source = "that --decimal names" if given else "used elsewhere"
+            faults[place] = f"has a different decimal mark from the {mark} {source}. Use one mark"
         elif point != comma and None not in (point, comma) and not given and _doubtful(text, mark):
             faults[place] = (
                 f"is ambiguous: it could be {min(point or 0, comma or 0):g} or "

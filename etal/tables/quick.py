@@ -1,6 +1,7 @@
 """The fast path for large text files in which every line is a full row."""
 
 import io
+import re
 import warnings
 from collections import defaultdict
 from collections.abc import Collection
@@ -28,12 +29,8 @@ def read_quickly(
     start, end = sum(map(len, islice(io.BytesIO(data), first - 1))), len(data)
     while end > start and data[end - 1] in b"\n ":
         end -= 1
-    last_lines = data[max(end - 500, start) : end].lower().decode(errors="ignore").split("\n")
-    has_total = any(line.lstrip(' "').startswith(SUMMARY_WORDS) for line in last_lines)
-    if has_total or (data.find(b"#", start) >= 0 and data.find(b"\n#", max(start - 1, 0)) >= 0):
+    if _needs_care(data, start, separator, len(table.names), len(numbers)):
         return None
-    if data.find(b'"', start) >= 0 and separator != " " and f'{separator} "'.encode() in data:
-        return None  # numpy sees no quotes after a space
     rows = data.count(b"\n", start, end) + 1
 
     # Whole numbers parse fastest, then decimals. As text, a column can hold anything, even NA.
@@ -41,15 +38,31 @@ def read_quickly(
     whole = {
         p: "i8" for p in numbers if all(r[p:] and r[p].strip().isdigit() for r in table.sample)
     }
-    attempts = (
-        [decimals | whole] * bool(whole) + [decimals] if table.likely_decimal == "point" else []
-    )
-    for kinds in [*attempts, {}]:
+    attempts: list[dict[int, str]] = [{}]
+    if table.likely_decimal == "point":
+        attempts = [decimals | whole, decimals, {}] if whole else [decimals, {}]
+    for kinds in attempts:
         as_text = {*numbers, *texts} - kinds.keys()
         columns = _load(data, separator, first, len(table.names), kinds, as_text, rows)
         if columns is not None:
             return Cells(np.arange(first, first + rows, dtype=np.int32), columns, [], {})
     return None
+
+
+def _needs_care(data: bytes, start: int, separator: str, width: int, numeric: int) -> bool:
+    """Whether there may be rows that numpy would accept, but read_cells treats specially."""
+    gap = re.escape(separator).encode()
+    patterns = (
+        [rb"\n" + gap + rb"+(\n|$)"] if data.find(b"\n" + separator.encode(), start) >= 0 else []
+    )
+    if data.find(b"#", start) >= 0:
+        patterns.append(rb'\n[ "]*#')
+    if separator != " " and data.find(b'"', start) >= 0:
+        patterns.append(gap + rb' +"')  # numpy sees no quotes after a space
+    if numeric < width:  # elsewhere, a word fails as a number
+        data = data.lower()
+        patterns += [word.encode() + rb'[ :."]*' + gap for word in SUMMARY_WORDS]
+    return any(re.compile(pattern).search(data, max(start - 1, 0)) for pattern in patterns)
 
 
 def _load(

@@ -1,5 +1,6 @@
 """Checked values from a table's columns, with an account of every row that is left out."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
@@ -10,10 +11,13 @@ from etal.checks import Floats, Ints, Mask, Range
 from etal.errors import InputError, listing, plural, quoted
 from etal.groups import Groups, Labels
 from etal.tables.cells import read_cells
-from etal.tables.names import COUNTS
+from etal.tables.names import COUNTS, as_time_unit
 from etal.tables.numbers import is_missing, parse_column, plain_number, tidy
 from etal.tables.reader import ReadOptions
 from etal.tables.table import Column, Table
+from etal.units import TimeUnit
+
+LONGEST_LIFE = 150  # years; a larger number is more likely in days
 
 
 class Skipped(NamedTuple):
@@ -98,12 +102,31 @@ class Selection:
         """Counts are used only when named, but a column that looks like them earns a hint."""
         if column:
             return self.numbers(column, Range.NOT_NEGATIVE)
-        for name in [name for name in self.table.names if COUNTS.rank(name) == 0][:1]:
+        if name := next((name for name in self.table.names if COUNTS.rank(name) == 0), None):
             self.notes.append(
                 f"The column {quoted(name)} looks like numbers of fish, and is not used. "
                 "To weight by it, name it with --counts."
             )
         return None
+
+    def time_unit(
+        self, column: Column, times: Floats, given: TimeUnit | None, flag: str
+    ) -> TimeUnit:
+        """The unit that the flag gives, or else the header, or else years."""
+        unit = given or as_time_unit(column.unit)
+        if not unit and column.unit:
+            raise InputError(
+                f"The column {quoted(column.name)} seems to be in {column.unit}. "
+                f"Convert it to days, or give its true unit with {flag}."
+            )
+        unknown_unit = re.search(r"[(\[]\w{1,9}[)\]]$", column.name)
+        if not unit and ((times > LONGEST_LIFE).any() or unknown_unit):
+            self.warnings.append(
+                f"The column {quoted(column.name)} is taken to be in years, which looks doubtful. "
+                f"Give its unit with {flag}."
+            )
+        self.units[column.role.noun] = unit or "years"
+        return unit or "years"
 
     def texts(self, column: Column) -> Labels:
         """The cells as they stand."""
@@ -118,8 +141,9 @@ class Selection:
             missing = np.array([is_missing(value) for value in raw.values], bool)
             self.skip(missing[raw.codes], f"no {column.name}")
         self._warn_of_lookalikes(column, raw.values)
-        trimmed = Labels.of(column.name, map(tidy, raw.values))
-        return Labels(trimmed.values, trimmed.codes[raw.codes])
+        trimmed: dict[str, int] = {}
+        codes = np.array([trimmed.setdefault(tidy(value), len(trimmed)) for value in raw.values])
+        return Labels(list(trimmed), codes[raw.codes])
 
     def skip(self, rows: Mask, reason: str) -> None:
         for row in np.flatnonzero(rows & self._wanted).tolist():
@@ -145,7 +169,7 @@ class Selection:
         if self._faults and not self.options.skip_bad_rows:
             raise self._first_fault()
         reasons = self._reasons | {
-            row: f"{name}: " * bool(name) + fault.rpartition(". ")[0]
+            row: ": ".join(filter(None, (name, fault.rpartition(". ")[0])))
             for row, (name, fault) in self._faults.items()
         }
         skipped = [Skipped(int(self.lines[row]), reason) for row, reason in reasons.items()]
@@ -156,7 +180,7 @@ class Selection:
             causes = listing(dict.fromkeys(reason for _, reason, _ in skipped), 3)
             raise InputError(
                 f"{self.table.source} has no usable rows ({causes or 'it has no data'}). "
-                "Check that the right columns are being used."
+                "Check the columns and the flags that leave rows out."
             )
         rows = slice(None) if kept.all() else np.flatnonzero(kept)
         labels = {name: Labels(values, codes[rows]) for name, (values, codes) in labels.items()}
@@ -208,16 +232,21 @@ class Selection:
                     f"case or spaces. They are treated as {'one' if merged else 'separate groups'}"
                     "; if that is wrong, correct the file."
                 )
-                self.warnings += [warning] * (warning not in self.warnings)
+                if warning not in self.warnings:
+                    self.warnings.append(warning)
+
+
+def split_condition(condition: str) -> tuple[str, str]:
+    name, equals, value = condition.partition("=")
+    if not equals or name.endswith(("<", ">", "!")):
+        raise InputError(f"--where {quoted(condition)} is not COLUMN=VALUE, such as sex=F.")
+    return name.strip(), value.strip()
 
 
 def _conditions(table: Table, where: Iterable[str]) -> dict[Column, list[str]]:
     conditions = defaultdict(list)
-    for condition in where:
-        name, equals, value = condition.partition("=")
-        if not equals or name.endswith(("<", ">", "!")):
-            raise InputError(f"--where {quoted(condition)} is not COLUMN=VALUE, such as sex=F.")
-        conditions[table.labels("--where", name)].append(value.strip())
+    for name, value in map(split_condition, where):
+        conditions[table.labels("--where", name)].append(value)
     return conditions
 
 

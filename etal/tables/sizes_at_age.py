@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from etal.checks import Floats, Ints, Range, number
-from etal.errors import InputError, listing
+from etal.errors import InputError, listing, quoted
 from etal.groups import Groups
 from etal.growth.options import Measure, Sample
 from etal.results import Frozen
@@ -15,9 +15,9 @@ from etal.tables import names
 from etal.tables.dates import DateOrder, parse_birthday, read_dates, years_since_birthday
 from etal.tables.names import Role
 from etal.tables.reader import ReadOptions, open_table
-from etal.tables.selection import Provenance, Selection, Skipped
+from etal.tables.selection import Provenance, Selection
 from etal.tables.table import Column, Table
-from etal.tables.wide import age_columns
+from etal.tables.wide import age_columns, unstacked
 from etal.units import PER_YEAR, TimeUnit
 
 
@@ -71,66 +71,84 @@ def read_sizes_at_age(
     sources: Sequence[str], columns: GrowthColumns, options: ReadOptions
 ) -> SizesAtAge:
     files = [_read(open_table(s, options, wide=columns.wide), columns, options) for s in sources]
+    if columns.max_age is not None and len({file.age_unit for file in files}) > 1:
+        raise InputError(
+            "--max-age has no one meaning for files in different age units. Fit them apart."
+        )
     return files[0] if len(files) == 1 else _joined(files)
 
 
 def _read(table: Table, wanted: GrowthColumns, options: ReadOptions) -> SizesAtAge:
-    role = _size_role(table, wanted)
     cluster = table.labels("--cluster", wanted.cluster) if wanted.cluster else None
     date = table.column(Role("date", "--date"), wanted.date) if wanted.date else None
     counts = table.column(names.COUNTS, wanted.counts) if wanted.counts else None
     variance = table.column(names.VARIANCE, wanted.variance) if wanted.variance else None
     extras, texts = [column for column in (counts, variance) if column], [cluster, date]
 
-    size_name = wanted.length or wanted.weight
     if wanted.wide:
-        by_age = age_columns(table, role, size_name)
-        selection = Selection(table, options, [*by_age.values(), *extras], texts, wanted.by)
-        unit = wanted.age_unit or "years"
-        sizes = np.array(
-            [selection.numbers(c, Range.POSITIVE, optional=True) for c in by_age.values()]
-        ).T
-        selection.skip(np.isnan(sizes).all(axis=1), f"no {role.noun}")
+        wide = age_columns(table, wanted.length, wanted.weight)
+        age, size, ages = wide.age, wide.columns[0], wide.ages
+        selection = Selection(table, options, [*wide.columns, *extras], texts, wanted.by)
+        cells = [
+            selection.numbers(column, Range.POSITIVE, optional=True) for column in wide.columns
+        ]
+        sizes = np.array(cells).T
+        selection.skip(np.isnan(sizes).all(axis=1), f"no {size.role.noun}")
     else:
-        age, size = table.in_order((names.AGE, wanted.age), (role, size_name), taken=extras)
+        age, size = _long_columns(table, wanted, extras)
         selection = Selection(table, options, [age, size, *extras], texts, wanted.by)
-        unit = age.time_unit(wanted.age_unit, "--age-unit")
         ages = selection.numbers(age, Range.NOT_NEGATIVE)
         sizes = selection.numbers(size, Range.POSITIVE)
-        if date:
-            ages = _fractional_ages(selection, ages, age, date, unit, wanted)
-        if wanted.max_age is not None:
-            selection.skip(ages > wanted.max_age, f"older than --max-age {wanted.max_age:g}")
+    unit = selection.time_unit(age, ages, wanted.age_unit, "--age-unit")
+    if date:
+        ages = _fractional_ages(selection, ages, age, date, unit, wanted)
+    if wanted.max_age is not None and not wanted.wide:
+        selection.skip(ages > wanted.max_age, f"older than --max-age {wanted.max_age:g}")
+    if wanted.size_unit:
+        if size.unit not in (None, wanted.size_unit):
+            raise InputError(
+                f"{table.source}: {quoted(size.name)} is in {size.unit}, and --size-unit only "
+                "labels sizes; it does not convert them. Drop it."
+            )
+        selection.units[size.role.noun] = wanted.size_unit
     weights = _inverse(selection, variance) if variance else selection.counts(counts)
     clusters = selection.labels(cluster).codes if cluster else None
 
     rows, groups, provenance = selection.finish()
     if wanted.wide:
         kept = np.arange(len(sizes))[rows]
-        fish, ages, sizes = _unstacked(
-            selection.lines[kept], by_age, sizes[kept], wanted.max_age, provenance
-        )
+        lines = selection.lines[kept]
+        fish, ages, sizes = unstacked(wide, sizes[kept], lines, wanted.max_age, provenance)
         rows, groups = kept[fish], groups.take(fish)
     else:
         ages, sizes = ages[rows], sizes[rows]
-    provenance.units.update(
-        {"age": unit} | ({role.noun: wanted.size_unit} if wanted.size_unit else {})
+    sample = Sample(
+        ages,
+        sizes,
+        None if weights is None else weights[rows],
+        None if clusters is None else clusters[rows],
     )
-    sample = Sample(ages, sizes, *(None if v is None else v[rows] for v in (weights, clusters)))  # type: ignore[arg-type]
-    measure: Measure = "weight" if role is names.WEIGHT else "length"
+    measure: Measure = "weight" if size.role is names.WEIGHT else "length"
     return SizesAtAge(sample, groups, selection.lines[rows], measure, unit, provenance)
 
 
-def _size_role(table: Table, wanted: GrowthColumns) -> Role:
-    """Length, unless weight is asked for or is all that there is."""
-
-    def present(role: Role) -> bool:
-        headers = [name.rstrip("0123456789") if wanted.wide else name for name in table.names]
-        return any(role.rank(header) is not None for header in headers)
-
-    if wanted.weight or (not wanted.length and present(names.WEIGHT) and not present(names.LENGTH)):
-        return names.WEIGHT
-    return names.LENGTH
+def _long_columns(table: Table, wanted: GrowthColumns, taken: list[Column]) -> list[Column]:
+    """The age, and the length unless weight is asked for or is all that there is."""
+    if (
+        not (wanted.age or table.has(names.AGE))
+        and sum(map(bool, map(names.age_in_name, table.names))) > 2
+    ):
+        raise InputError(
+            f"{table.source} has no age column, but has numbered columns. "
+            "If there is one for each age, add --wide; otherwise name the ages with --age."
+        )
+    only_weight = not wanted.length and table.has(names.WEIGHT) and not table.has(names.LENGTH)
+    size = (
+        (names.WEIGHT, wanted.weight)
+        if wanted.weight or only_weight
+        else (names.LENGTH, wanted.length)
+    )
+    return table.in_order((names.AGE, wanted.age), size, taken=taken)
 
 
 def _inverse(selection: Selection, variance: Column) -> Floats:
@@ -158,30 +176,6 @@ def _fractional_ages(
         selection.notes.append("Ages count from a birthday of 1 January; --birthday changes it.")
     [days] = read_dates(selection, [date], wanted.date_order)
     return groups + years_since_birthday(days, parse_birthday(wanted.birthday or "01-01"))
-
-
-def _unstacked(
-    lines: Ints,
-    by_age: dict[float, Column],
-    sizes: Floats,
-    max_age: float | None,
-    provenance: Provenance,
-) -> tuple[Ints, Floats, Floats]:
-    """One observation for each filled cell. A young fish's empty later cells are no loss."""
-    ages, filled = np.array(list(by_age)), ~np.isnan(sizes)
-    lived_on = np.cumsum(filled[:, ::-1], axis=1)[:, ::-1] > 0
-    noun, columns = by_age[ages[0]].role.noun, [column.name for column in by_age.values()]
-    for row, place in zip(*np.nonzero(lived_on & ~filled)):
-        provenance.skipped.append(Skipped(int(lines[row]), f"no {noun} at age {ages[place]:g}"))
-    provenance.skipped.sort()
-    provenance.columns[noun] = f"{columns[0]} to {columns[-1]}"
-    if max_age is not None:
-        provenance.notes.append(f"--max-age left out {filled[:, ages > max_age].sum():,} sizes.")
-        filled[:, ages > max_age] = False
-        if not filled.any():
-            raise InputError(f"No sizes are left below --max-age {max_age:g}. Raise it.")
-    row, place = np.nonzero(filled)
-    return row, ages[place], sizes[row, place]
 
 
 def _joined(files: list[SizesAtAge]) -> SizesAtAge:
@@ -215,7 +209,8 @@ def _joined(files: list[SizesAtAge]) -> SizesAtAge:
         used = dict.fromkeys(file.provenance.columns.get(noun, noun) for file in files)
         whole.columns[noun] = " / ".join(used)
     whole.units["age"] = unit
-    whole.notes.extend(["The files' ages differ in unit; all are now in years."] * mixed)
+    if mixed:
+        whole.notes.append("The files' ages differ in unit; all are now in years.")
     sample = Sample(*(None if v[0] is None else np.concatenate(v) for v in zip(*samples)))  # type: ignore[arg-type]
     groups, lines = Groups(labels, np.concatenate(codes)), np.concatenate([f.lines for f in files])
     return SizesAtAge(sample, groups, lines, measure, unit, whole)

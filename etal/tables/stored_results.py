@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 from etal import checks
 from etal.checks import Range
 from etal.errors import InputError, listing, quoted
-from etal.groups import group_name
+from etal.groups import group_name, labelled
+from etal.tables.names import simplified
 from etal.tables.source import as_utf8, display_name, read_bytes
 
 KNOWN_SCHEMAS = (1,)
@@ -45,6 +46,10 @@ def weight_growth(
         growth = _pick(fit, ("fit", "compare"), where, strict=True)
         relation = _pick(length_weight, ("length-weight",), where, False) if length_weight else None
         warnings = [f"From the growth fit: {text}" for text in growth.result.get("warnings", [])]
+        if relation and bool(growth.unit("length")) != bool(relation.unit("length")):
+            warnings.append(
+                "Only one of the two files names its unit of length. Check that both use the same."
+            )
         return _in_weight(growth, relation, a, b), warnings
     except (KeyError, TypeError, AttributeError) as error:
         raise InputError(
@@ -66,11 +71,12 @@ def _pick(
     if not isinstance(document, dict) or document.get("command") not in commands:
         raise InputError(f"{name} is not a result of etal {commands[0]}. {cure}")
     if document["schema"] not in KNOWN_SCHEMAS:
-        raise InputError(f"{name} has schema {document['schema']}, from a newer etal. Upgrade.")
+        raise InputError(f"{name} has the unknown schema {document['schema']!r}. Upgrade etal.")
 
     def labels(result: Mapping[str, Any]) -> dict[str, str]:
         several = document["settings"].get("model") == "all"
-        return {**result["group"], **({"model": result["model"]} if several else {})}
+        found = labelled(result["group"], {"model": result["model"]} if several else {})
+        return {simplified(name): value for name, value in found.items()}
 
     results = [
         result

@@ -8,9 +8,8 @@ from etal.checks import Floats, Ints
 from etal.errors import InputError, listing, quoted
 from etal.groups import Labels
 from etal.tables.layout import Row
-from etal.tables.names import Role, as_time_unit, simplified
+from etal.tables.names import Role, simplified
 from etal.tables.numbers import Decimal, is_missing, is_number
-from etal.units import TimeUnit
 
 
 class Column(NamedTuple):
@@ -18,15 +17,6 @@ class Column(NamedTuple):
     name: str
     role: Role
     unit: str | None = None
-
-    def time_unit(self, given: TimeUnit | None, flag: str) -> TimeUnit:
-        """The unit that the flag gives, or else the header, or else years."""
-        if given is None and self.unit and not as_time_unit(self.unit):
-            raise InputError(
-                f"The column {quoted(self.name)} seems to be in {self.unit}. "
-                f"Convert it to days, or give its true unit with {flag}."
-            )
-        return given or as_time_unit(self.unit) or "years"
 
     def require_years(self) -> None:
         if self.unit not in (None, "years"):
@@ -67,6 +57,12 @@ class Table:
         """The column named by `given`, or else the one with a usual name for the role."""
         if found := self.optional(role, given, taken):
             return found
+        for column in taken:
+            if role.rank(column.name) is not None:
+                raise InputError(
+                    f"{self.source}: {quoted(column.name)} is taken as the {column.role.noun}, "
+                    f"which leaves no {role.noun} column. Check {column.role.flag} and {role.flag}."
+                )
         if not any(self.names):
             raise InputError(
                 f"{self.source} has no header, so the {role.noun} column is unknown. "
@@ -98,7 +94,8 @@ class Table:
         if len(best) > 1:
             raise InputError(
                 f"{self.source} has {len(best)} columns that could be the {role.noun}: "
-                f"{self._listed(best)}. Choose one with {role.flag}."
+                f"{self._listed(best)}. Choose one with {role.flag}, by name or by number "
+                f"({listing(place + 1 for place in best)})."
             )
         return self.at(best[0], role) if best else None
 

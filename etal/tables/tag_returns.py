@@ -107,14 +107,16 @@ def _from_dates(table: Table, wanted: TagColumns) -> bool:
 
 
 def _years(selection: Selection, when: list[Column], calendar: bool, wanted: TagColumns) -> Floats:
+    years: Floats
     if calendar:
         start, end = read_dates(selection, when, wanted.date_order, "give --time-unit for numbers")
         years = (end - start) / PER_YEAR["days"]
     else:
-        unit = when[-1].time_unit(wanted.time_unit, "--time-unit")
-        selection.units[when[-1].role.noun] = unit
         times = [selection.numbers(column, Range.ANY) for column in when]
-        years = (times[-1] - (times[0] if len(times) == 2 else 0)) / PER_YEAR[unit]
+        free = times[1] - times[0] if len(times) == 2 else times[0]
+        years = (
+            free / PER_YEAR[selection.time_unit(when[-1], free, wanted.time_unit, "--time-unit")]
+        )
     selection.refuse(when[-1], years < 0, lambda _: "puts recapture before release. Correct it")
     selection.skip(np.abs(years) < 1e-9, "no time at liberty")
     return years

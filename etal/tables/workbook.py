@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from python_calamine import CalamineWorkbook
+from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from etal.errors import InputError, listing, quoted
 from etal.tables.layout import HEAD_ROWS, Row, find_layout, is_blank
@@ -28,8 +28,11 @@ def read_workbook(
         if data.startswith(b"PK"):
             _check_size(data, source)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        names = book.sheet_names if sheet is None else [_named(sheet, book.sheet_names, source)]
-        sheets = {name: book.get_sheet_by_name(name).to_python(False) for name in names}
+        visible = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
+        names = visible if sheet is None else [_named(sheet, book.sheet_names, source)]
+        sheets = {
+            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names
+        }
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # a panic in the Rust reader is not an Exception

@@ -1,6 +1,7 @@
 import csv
 import io
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -10,7 +11,7 @@ import pytest
 import etal
 from etal.examples import CATALOGUE
 from tests.simulated_examples import RECIPES, as_csv
-from tests.support import CLEAN, DATA, etal_curve, rows, shown, values
+from tests.support import CLEAN, DATA, RECORDINGS, etal_curve, rows, shown, values
 
 
 @pytest.mark.parametrize(
@@ -116,10 +117,8 @@ def test_no_answer_is_told_even_when_the_report_goes_to_a_file(run, write):
 )
 def test_a_flag_that_does_not_apply_is_an_error(refusal, flags):
     message = refusal("fit example:survey", flags.replace("=", " "))
-    assert (
-        any(word.split("=")[0] in message for word in flags.split() if word[0] == "-")
-        or "1980" in message
-    )
+    last_flag = re.findall(r"(?:^| )(--?[a-zA-Z][\w-]*)", flags)[-1]
+    assert {"--seasonal": "seasons"}.get(last_flag, last_flag) in message
 
 
 @pytest.mark.parametrize("name", CATALOGUE)
@@ -160,7 +159,8 @@ def test_a_console_without_unicode():
     output, _ = spawn(
         "-m", "etal", "fit", "example:bluefin-tuna", "--plot", "-", PYTHONIOENCODING="ascii"
     ).communicate()
-    assert b"Linf" in output
+    rows = [line for line in output.splitlines() if line.startswith((b"  Linf", b"  K "))]
+    assert [row[:15] for row in rows] == [b"  Linf    421.1", b"  K     0.05713"]
     assert b"\\u" not in output
 
 
@@ -178,3 +178,22 @@ def test_a_1980_fit_loads_no_heavy_library():
     loaded = {line.split("|")[-1].strip() for line in imports.decode().splitlines()}
     assert "numpy" in loaded
     assert loaded.isdisjoint({"scipy", "matplotlib", "rich", "prompt_toolkit", "python_calamine"})
+
+
+def test_answers_saved_on_windows_whatever_the_code_page():
+    keys = "\ufeff" + (RECORDINGS / "paper" / "allometry-length.keys").read_text().replace(
+        "\n", "\r\n"
+    )
+    environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    output = subprocess.check_output(
+        [sys.executable, "-m", "etal"], input=keys.encode(), env=environment
+    )
+    assert b"LOO = 22.6816" in output
+
+
+def test_a_file_on_standard_input_is_not_overwritten(write):
+    path = write(CLEAN)
+    with path.open() as source:
+        command = [sys.executable, "-m", "etal", "fit", "-", "--output", str(path)]
+        assert subprocess.run(command, stdin=source, capture_output=True).returncode == 2
+    assert path.read_text() == CLEAN

@@ -141,6 +141,28 @@ def test_a_crash_keeps_the_data_and_their_corrections(run, monkeypatch):
     monkeypatch.setattr("etal.dialogue.script.fit_growth", lambda *_: 1 / 0)
     result = run(keys=keys(f"4 N L 1 15 2 18 3 2 4 21 N Y N Y 3 20 N N N {FIT}"), code=70)
     [saved] = Path().glob("etal-data-*.csv")
-    assert saved.read_text().endswith("age,length\n1,15\n2,18\n3,20\n4,21\n")
+    assert saved.read_text().endswith("age_years,length\n1,15\n2,18\n3,20\n4,21\n")
     assert f"etal dialogue {saved}" in result.stderr
     assert "Traceback" not in result.stderr
+
+
+def test_saved_data_keep_the_unit_of_their_ages(run, report):
+    run(keys=keys("4 N L 12 15 24 18 36 20 48 21 N N N N Y N"), code=2)
+    [saved] = Path().glob("etal-data-*.csv")
+    assert report("fit", saved)["results"][0]["estimates"]["K"]["value"] == pytest.approx(
+        0.511441, rel=1e-5
+    )
+
+
+def test_resuming_goes_on_in_the_same_file(run):
+    run(keys=keys("4 N L 1 15"), code=2)
+    [saved] = Path().glob("etal-data-*.csv")
+    run("dialogue", saved, keys=keys("2 18"), code=2)
+    assert list(Path().iterdir()) == [saved]
+    assert saved.read_text().endswith("1,15\n2,18\n")
+
+
+def test_record_replaces_only_a_transcript(run, refusal, write):
+    assert "not a transcript" in refusal("--record", write("age,length\n"))
+    for _ in range(2):
+        run("--record t.txt", keys=keys(f"{DATA} {FIT} N"))

@@ -4,7 +4,7 @@ import numpy as np
 from pytest import approx
 
 import etal
-from tests.support import DATA, TROUBLES, rows, shown, values
+from tests.support import DATA, TROUBLES, example, rows, shown, values
 
 
 def reference_key():
@@ -76,6 +76,7 @@ def test_the_csv_goes_straight_into_fit(run):
     means = run("age-key example:two-phase --bin 4 --stratum area --catch area_catch --format csv")
     fitted = run("fit - --method nls --variance variance --format json", keys=means.stdout)
     [result] = json.loads(fitted.stdout)["results"]
+    assert json.loads(fitted.stdout)["settings"]["units"]["length"] == "cm"
     for name, truth in {"Linf": 60, "K": 0.3, "t0": -0.3}.items():
         low, high = result["estimates"][name]["ci"]
         assert low < truth < high
@@ -85,8 +86,20 @@ def test_against_R(public, from_r, report):
     expected = from_r["RockBassLO2.csv"]
     results = report("age-key --bin 10", public / "RockBassLO2.csv")["results"]
     for result, share in zip(results, expected["age_distribution"], strict=True):
-        found = result["estimates"]["proportion"]
+        found, age = result["estimates"]["proportion"], share["age"]
+        [mean] = [
+            row["mean"] for row in expected["mean_length_BettoliMiranda"] if row["age"] == age
+        ]
+        assert values(result)["length"] == approx(mean)
         assert found["value"] == approx(share["prop"])
         # FSA leaves the two classes with one aged fish, both of age 3, out of its variance.
         left_out = 2 * (float(share["age"] == 3) - share["prop"]) ** 2 / 1288**2
         assert found["se"] ** 2 == approx(share["se"] ** 2 + left_out)
+
+
+def test_when_every_fish_is_aged_the_plain_means_come_back_however_wide_the_classes():
+    data = example("survey")
+    for result in etal.age_key(data["length_cm"], data["age"], bin=20).results[:4]:
+        own = data["length_cm"][data["age"] == float(result.group["age"])]
+        assert values(result)["length"] == approx(own.mean())
+        assert result.estimates["length"].se == approx(own.std(ddof=1) / len(own) ** 0.5, rel=0.02)

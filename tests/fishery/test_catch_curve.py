@@ -89,3 +89,19 @@ def test_against_R(public, from_r, report):
     for method, key in (("regression", "regression"), ("weighted", "weighted_regression")):
         Z = report(*command, f"--method {method}")["results"][0]["estimates"]["Z"]
         assert (Z["value"], Z["se"]) == approx((expected[key]["Z"], expected[key]["SE"]))
+
+
+def test_a_table_that_was_cut_off(report, write):
+    ages = np.arange(1, 7)
+    catch = np.round(1000 * np.exp(-0.2 * (ages - 1)))
+    assert "--truncated: Z is then 0.2." in " ".join(etal.catch_curve(ages, catch).warnings)
+    assert values(etal.catch_curve(ages, catch, truncated=True))["Z"] == approx(0.2, abs=1e-3)
+    path = write("age,catch\n" + "".join(f"{a},{c}\n" for a, c in zip(ages, catch)) + "7,NA\n")
+    assert values(report("catch-curve", path)["results"][0])["Z"] == approx(0.2, abs=1e-3)
+    assert etal.catch_curve([1, 2, 3], [50, 50, 50]).status == "failed"
+
+
+def test_one_old_fish_does_not_swamp_the_error():
+    catch = [500, 184, 68, 25, 9, 3, 1, *[0] * 10, 1]
+    low, high = etal.catch_curve(range(18), catch).estimates["Z"].ci
+    assert 0.85 < low < 1 < high < 1.15

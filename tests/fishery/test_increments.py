@@ -109,3 +109,16 @@ def test_a_typo_does_not_turn_numbers_into_a_category(run, refusal, write):
 def test_covariates_that_repeat_each_other(run):
     flags = "--series sex --intercept year --categorical year --intercept temperature"
     assert "cannot separate" in run("increments example:whiting", flags, code=1).stdout
+
+
+def test_a_group_that_does_not_grow_has_no_coefficient():
+    growth = [5, 4, 3.1, 2.4, -0.2, -0.1, -0.3, -0.2]
+    [result] = etal.increments([1, 2, 3, 4] * 2, growth, intercept={"g": "AAAABBBB"}).results
+    assert "no finite best value" in result.message
+
+
+def test_the_curve_is_that_of_an_average_year():
+    ages, year = np.tile([1.0, 2, 3], 3), np.repeat([1999.0, 2000, 2001], 3)
+    growth = np.exp(2 - 0.3 * (ages - 1) + 0.1 * (year - 2000))
+    [result] = etal.increments(ages, growth, intercept={"year": year}, select=True).results
+    assert result.predict([1, 2]) == approx(np.exp([2, 1.7]))

@@ -49,3 +49,9 @@ def test_against_R(public, from_r, report):
             list(expected["ancova"][key].values())
         )
     assert found["tables"]["pooled"][0]["b"] == approx(expected["ancova"]["common_slope"])
+
+
+def test_rounding_error_is_not_tested():
+    lengths = np.append(np.arange(10.0, 50, 5), np.arange(16.0, 56, 5))
+    tests = etal.length_weight(lengths, lengths**3 / 100, np.repeat(["A", "B"], 8)).tests
+    assert [test.p_F for test in tests] == [None] * 3

@@ -128,3 +128,9 @@ def test_against_R(public, from_r, report):
     assert bonito["statistics"]["rss"] + 1 == approx(
         from_r["PacificBonitoTags.csv"]["fabens"]["RSS_infimum"]
     )
+
+
+def test_an_asymptote_far_beyond_the_fish_earns_a_warning():
+    before = np.arange(20.0, 40, 3)
+    result = etal.tags(before, 600 - (600 - before) * np.exp(-0.01), np.ones(7))
+    assert "extrapolation" in result.warnings[0]

@@ -162,6 +162,7 @@ def test_json_that_cannot_serve(run, refusal, write):
         ("--winf 10 -K 0.2 --t0 0 --method arithmetic", "Drop --method"),
         ("--winf 10 -K 0.2 --t0 0 --last-age 2", "out of range"),
         ("--winf 10 -K 0 --t0 0", "above zero"),
+        ("example:halibut-selectivity --where sex=male --entry-age 10.5", "not an age of the"),
         ("--winf 10", "Yield needs growth"),
     ],
 )

@@ -326,3 +326,18 @@ class TestTroubles:
         assert (
             "three times of year" in run(f"fit --seasonal --method {method}", path, code=1).stdout
         )
+
+
+def test_a_curve_with_no_asymptote_can_rank_first():
+    lengths = [10.3, 19.8, 30.2, 39.7, 49.8, 60.2, 70.3]
+    best = etal.fit_groups(range(1, 8), lengths, method="nls", model="all").results[0]
+    assert (best.model, best.status, best.statistics["rank"]) == ("vbgf", "no_asymptote", 1)
+
+
+def test_a_forced_asymptote_is_checked_against_the_data():
+    def forced(value):
+        return etal.fit(AGES, LENGTHS, method="nls", force_asymptote=value)
+
+    assert forced(50).warnings == ()
+    assert "near 49.5" in forced(45).warnings[0]
+    assert "forced asymptote of 20" in forced(20).message

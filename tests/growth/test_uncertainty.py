@@ -123,3 +123,11 @@ def test_unknown_resamples_count_against_both_ends():
     assert percentiles(values, 0.95) == (25, 975)
     values[500:510] = np.nan
     assert percentiles(values, 0.95) == (15, 985)
+
+
+def test_warnings_about_intervals_that_cannot_be_trusted():
+    ages, lengths = fish()
+    few = etal.fit(ages, lengths, method="nls", ci="bootstrap", resamples=50, level=0.99)
+    assert "Raise --resamples" in few.warnings[0]
+    weights = etal.fit(ages, lengths**3, measure="weight", method="nls", predict=[1])
+    assert "--errors lognormal" in weights.warnings[-1]

@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 import xml.etree.ElementTree as ET
 from pathlib import Path
 
@@ -48,8 +49,10 @@ def test_every_command_in_every_form(run, report, command):
     table = list(csv.DictReader(io.StringIO(run(command, "--format csv").stdout)))
     assert len(table) == len(found["results"])
     for row, result in zip(table, found["results"]):
+        row["length"] = row.get("length_cm")  # the age key's header carries the unit
         assert all(float(row[name]) == e["value"] for name, e in result["estimates"].items())
-    assert "+----------" in run(command, "--plot -").stdout
+    drawn = "".join(re.findall(r" \|(.*)", run(command, "--plot -").stdout))
+    assert sum(map(drawn.count, "ox+*#@")) >= 5
 
 
 def test_labels_stay_text(run, report, hostile):
@@ -126,3 +129,37 @@ def test_no_output_goes_over_an_input_or_another_output(refusal, write, command)
     path = write(CLEAN)
     assert "would overwrite" in refusal(command)
     assert path.read_text() == CLEAN
+
+
+@pytest.mark.parametrize("plot", ["-", "f.svg"])
+@pytest.mark.parametrize(
+    ("command", "text"),
+    [
+        ("catch-curve --by g", "age,catch,g\n1,0,A\n2,0,A\n1,50,B\n2,20,B\n3,9,B\n"),
+        ("catch-curve", "age,catch\n1,0\n2,NA\n"),
+        ("tags --growth-per-year 5", "L1,L2,years\n20,25,1\n30,34,1\n"),
+        ("age-key --bin 5", "age,length\n,5\n,15\n"),
+        ("increments", "age,increment\n1,-1\n2,-2\n"),
+        ("length-weight", "length,weight\n1,1\n"),
+        ("fit --method nls", "age,length\n1,1\n"),
+    ],
+    ids=lambda value: value.split()[0],
+)
+def test_a_figure_of_data_with_no_answer(run, write, command, text, plot):
+    assert "No answer" in run(command, write(text), "--plot", plot, code=1).stdout
+
+
+def test_groups_named_model_survive_beside_the_models(run, write):
+    path = write("age,length,model\n" + "".join(f"{line},é\n" for line in CLEAN.split()[1:]))
+    run(
+        "fit --by model --method nls --model all --ci wald",
+        path,
+        "--table ranking --output t.csv --residuals r.csv",
+    )
+    for name in ("t.csv", "r.csv"):
+        assert Path(name).read_text("utf-8").startswith("\ufeffgroup_model,model,")
+
+
+def test_a_refused_run_writes_nothing(refusal):
+    refusal("fit example:halfbeak --residuals r.csv --plot f.png --table absent")
+    assert list(Path().iterdir()) == []

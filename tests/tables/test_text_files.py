@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from etal.tables import delimited, source
-from etal.tables.reader import ReadOptions
+from etal.tables.reader import ReadOptions, open_table
 from etal.tables.sizes_at_age import GrowthColumns, read_sizes_at_age
 from tests.support import AGES, CLEAN, CLEAN_FIT, LENGTHS, TROUBLES, shown, values
 
@@ -45,6 +45,7 @@ ORDINARY = {
     "comments": "# one, 2, 3\n" + CLEAN.replace("4,", "# a remark\n4,"),
     "numpy header": "# " + CLEAN.replace(",", " "),
     "empty rows": CLEAN.replace("\n", "\n\n,\n"),
+    "empty rows at the end": CLEAN + ",\n,\n",
     "empty columns": each_line("{},,{},,", "age,,length,,"),
     "units row": CLEAN.replace("length\n", "length\nyears,(cm)\n"),
     "R write.csv": each_line('"{n}",{},{}', '"","age","length"'),
@@ -127,6 +128,31 @@ class TestBothPaths:
     def test_an_ambiguous_file_gets_its_cause_named(self, write, refusal, text, words):
         assert words in refusal("fit", write(text))
 
+    @pytest.mark.parametrize(
+        "footer", ["Mean,4,35\nSD,2,9\nMin,1,15\nMax,8,46\n", "Grand Total,36,287\n", ",Mean,4\n"]
+    )
+    def test_summary_rows_are_no_fish_wherever_they_stand(self, write, footer):
+        text = each_line("{n},{},{}", "id,age,length")
+        for content in (text + footer, text.replace("105,", f"{footer}105,")):
+            data = read(write(content), skip_bad_rows=True)
+            assert data.sample.sizes.tolist() == LENGTHS.tolist()
+            assert len(data.provenance.skipped) == footer.count("\n")
+
+    def test_labels_that_only_resemble_summaries(self, write):
+        text = each_line("Sum,{},{}", "season,age,length").replace("Sum,8", "Max,8")
+        assert len(read(write(text)).lines) == 8
+
+    @pytest.mark.parametrize("marker", ["nan", "<NA>", "NA"])
+    def test_a_missing_label_skips_its_row(self, write, report, marker):
+        path = write(each_line("{},{},F", "age,length,sex") + f"9,47,{marker}\n")
+        assert report("fit --by sex", path)["skipped"] == [{"line": 10, "reason": "no sex"}]
+
+    def test_units_row_or_data(self, write):
+        rows = each_line("{},{},F", "age,length,sex")
+        assert read(write(rows.replace("sex", "sex\nmonths,cm,M/F"))).age_unit == "months"
+        assert len(read(write(rows.replace("sex", "sex\nNA,NA,M"))).provenance.skipped) == 1
+        assert len(read(write(BODY.replace("\n", ",L,W\n"))).lines) == 8
+
     def test_a_fraction_late_in_a_column_of_whole_numbers(self, write):
         assert read(write("age,length\n" + "1,10\n" * 300 + "1.5,12.5\n")).sample.ages[-1] == 1.5
 
@@ -140,11 +166,39 @@ class TestBothPaths:
         assert [row[:2] for row in data.provenance.skipped] == [(4, "commented out")]
 
 
-def test_a_clean_large_file_is_not_read_row_by_row(write, monkeypatch):
-    path = write("sex,age,length\n" + "".join(f"F,{line}\n" for line in BODY.split()) * 3000)
-    monkeypatch.setattr("etal.tables.cells.deque", None)  # which only the careful path uses
-    data = read_sizes_at_age([str(path)], GrowthColumns(by=("sex",)), ReadOptions())
-    assert data.sample.sizes.sum() == pytest.approx(3000 * LENGTHS.sum())
+@pytest.mark.parametrize(
+    "name", ["bom", "crlf", "tabs", "spaces", "semicolons", "titles", "R write.csv", "no header"]
+)
+def test_the_fast_path_takes_files_of_full_rows(write, monkeypatch, name):
+    monkeypatch.setattr(delimited, "QUICK_FROM_BYTES", 0)
+    table = open_table(str(write(ORDINARY[name])), ReadOptions())
+    assert len(table.read_quickly({len(table.names) - 1}, ()).lines) == 8
+
+
+@pytest.mark.parametrize(
+    ("header", "unit"), [("Age (yr) at day of capture", "years"), ("age_dpf", "days")]
+)
+def test_the_first_unit_in_a_header_counts(write, header, unit):
+    assert read(write(f"{header},length\n{BODY}")).age_unit == unit
+
+
+@pytest.mark.parametrize("text", [CLEAN.replace("age", "Age (quarters)"), CLEAN + "900,50\n"])
+def test_years_are_doubted_when_they_look_wrong(write, text):
+    assert "--age-unit" in read(write(text)).provenance.warnings[0]
+
+
+def test_a_part_of_the_fish_is_not_its_size(write, refusal):
+    assert "--length" in refusal("fit", write(each_line("{},{},{n}", "age,Head length,gonad wt")))
+
+
+def test_size_unit_labels_but_never_relabels(refusal, report):
+    assert report("fit example:halfbeak --size-unit cm")["settings"]["units"]["length"] == "cm"
+    assert "does not convert" in refusal("fit example:survey --size-unit mm")
+
+
+def test_decimals_that_spill_into_an_unnamed_column(write):
+    data = read(write("age,length,\n" + BODY.replace(".", ",")))
+    assert "cut short" in data.provenance.notes[0]
 
 
 @pytest.mark.parametrize(

@@ -126,3 +126,34 @@ def test_ages_that_are_already_exact_are_not_added_to(write, refusal):
     assert "whole age group" in refusal(
         "fit --date date", write("age,length,date\n2.5,30,2023-07-02\n")
     )
+
+
+def test_a_wide_header_gives_its_units_and_its_measure(write):
+    data = read(write("fish,W6 months (g),W12 months (g),W18 months (g)\nA,1,8,20\n"), wide=True)
+    assert (data.age_unit, data.measure, data.provenance.units["weight"]) == (
+        "months",
+        "weight",
+        "g",
+    )
+
+
+def test_no_numbered_column_is_dropped_unnoticed(write, refusal):
+    assert read(write("fish;0,5;1;1,5\nA;7;12;17\n"), wide=True).sample.ages.tolist() == [
+        0.5,
+        1,
+        1.5,
+    ]
+    path = write("fish,L1,L2,L3,Len4\nA,12,21,27,32\n")
+    assert "'Len4'" in read(path, wide=True).provenance.notes[0]
+    assert "--wide" in refusal("fit", path)
+
+
+def test_a_two_digit_year_may_come_first(write, refusal):
+    assert "ymd" in refusal("fit --date date", dated(write, "23-03-15", "24-09-20"))
+
+
+def test_hidden_sheets_are_passed_over(report):
+    book = openpyxl.load_workbook(save(old=TABLE[:-2], fish=TABLE))
+    book["old"].sheet_state, book.active = "hidden", 1
+    book.save("fish.xlsx")
+    assert report("fit fish.xlsx")["results"][0]["n"] == 8

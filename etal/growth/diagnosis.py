@@ -1,0 +1,74 @@
+"""Which least-squares fits have no answer, and which deserve a warning."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from etal.checks import Floats, Mask
+from etal.growth import messages
+from etal.growth.least_squares import Fits, FittedCurve
+from etal.growth.optimum import Outcome
+from etal.numerics.distributions import t_quantile
+from etal.results import Result, failure, finite
+
+
+def no_answer(fits: Fits, row: int) -> Result:
+    outcome, n, options = Outcome(fits.outcomes[row]), int(fits.batch.n[row]), fits.options
+    if outcome == Outcome.NO_ASYMPTOTE:
+        message = messages.no_asymptote(options)
+        limit = {"rss": finite(fits.rss[row]), "aicc": finite(fits.aicc[row])}
+        return Result(n=n, status="no_asymptote", message=message, statistics=limit)
+    reasons = {
+        Outcome.TOO_FEW_AGES: messages.too_few_ages(
+            int(fits.points.ages[row]), fits.model.parameter_count
+        ),
+        Outcome.TOO_FEW_SEASONS: messages.TOO_FEW_SEASONS,
+        Outcome.NO_GROWTH: messages.no_growth(options),
+        Outcome.NO_RATE: messages.no_rate(options),
+        Outcome.NO_SHAPE: messages.NO_SHAPE,
+    }
+    return failure(n, reasons[outcome])
+
+
+def warnings_by_row(
+    fits: Fits, largest: Floats, intervals: dict[str, Floats]
+) -> dict[int, tuple[str, ...]]:
+    options, model, points = fits.options, fits.model, fits.points
+    asymptote = fits.values["asymptote"]
+    found: dict[int, tuple[str, ...]] = {}
+
+    def where(condition: Mask) -> list[int]:
+        return np.flatnonzero(condition & (fits.outcomes == Outcome.FITTED)).tolist()
+
+    def warn(row: int, message: str) -> None:
+        found[row] = (*found.get(row, ()), message)
+
+    if model.forced is None:
+        for row in where(asymptote > largest * messages.FAR_BEYOND**options.exponent):
+            warn(row, messages.far_beyond(options, asymptote[row], largest[row]))
+        if options.interval == "profile":
+            for row in where(np.isposinf(intervals["asymptote"][1])):
+                warn(row, messages.unbounded(options))
+        elif options.interval == "wald":
+            for row in where(intervals["K"][0] <= 0):
+                warn(row, messages.WALD_MISLEADS)
+    else:
+        free = Fits(fits.batch, replace(options, force_asymptote=None))
+        limit = free.rss * (1 + t_quantile(0.95, free.df) ** 2 / free.df)
+        best = np.where(free.outcomes == Outcome.FITTED, free.values["asymptote"], np.inf)
+        testable = (free.outcomes <= Outcome.NO_ASYMPTOTE) & (fits.variance > 1e-20)
+        for row in where(testable & (fits.rss > limit)):
+            warn(row, messages.forced_rejected(options, best[row]))
+    for row in where(points.ages <= model.parameter_count + 1):
+        warn(row, messages.few_ages(int(points.ages[row]), model.parameter_count))
+    for row in where(np.isnan(fits.errors["K"]) & (fits.df > 0)):
+        warn(row, messages.INSEPARABLE)
+    if "t0" in fits.values:
+        for row in where(fits.values.get("t0_somers", fits.values["t0"]) > points.frame.youngest):
+            ages = np.unique(points.years[row]) * options.per_year
+            if (below := ages[FittedCurve(fits, row)(ages) <= 0]).size:
+                warn(row, messages.below_t0(options, below, model.goes_negative))
+    if model.seasonal:
+        for row in where(fits.values["C"] > 1):
+            warn(row, messages.shrinking(fits.values["C"][row]))
+    return found
