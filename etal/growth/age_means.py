@@ -15,6 +15,7 @@ from etal.growth.curve import TAU, Frame, Model
 from etal.growth.options import Sample
 
 CHUNK = 40_000  # points worked on at once: it bounds memory, and keeps the arrays in cache
+COARSE = 500
 
 
 class Points(NamedTuple):
@@ -70,9 +71,18 @@ class Points(NamedTuple):
         centred = self.means - np.einsum("rn,rn->r", self.weights, self.means)[:, None]
         return np.einsum("rn,rn,rn->r", self.weights, centred, centred)
 
-    def coarsened(self, most: int) -> "Points":
-        """Neighbouring ages merged into at most `most` points: enough to find a start."""
-        starts = np.arange(0, self.years.shape[1], -(-self.years.shape[1] // most))
+    def coarsened(self) -> "Points":
+        """A thousand points at most: enough to scan, or to find a start.
+
+        Neighbouring ages are merged, but least among the youngest, where a steep curve bends.
+        """
+        width = self.years.shape[1]
+        if width <= 2 * COARSE:
+            return self
+        starts = np.union1d(
+            np.linspace(0, width - 1, COARSE).astype(int),
+            np.geomspace(1, width - 1, COARSE).astype(int),
+        )
         weights = np.add.reduceat(self.weights, starts, axis=1)
 
         def averaged(values: Floats) -> Floats:

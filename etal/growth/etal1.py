@@ -184,7 +184,7 @@ def _least_squares_asymptotes(sample: Sample, groups: Groups, options: FitOption
     model, asymptotes = Model(power=power, error_power=power), np.empty(len(groups.labels))
     with np.errstate(all="ignore"):
         for batch in batches(model, sample, groups, options.per_year):
-            points = batch.points.coarsened(1000)
+            points = batch.points.coarsened()
             lines = Lines(points.positions, points.weights, points.means)
             rate = best_rate(lines, np.maximum(points.second, 0.001))
             first, last, _ = lines.fit(rate)

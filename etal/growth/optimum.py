@@ -17,7 +17,6 @@ from etal.numerics.marquardt import FULL, Effort, Solution, minimise
 ENDLESS = 1e6  # an asymptote this many times the largest mean size is no asymptote
 POWER_RANGE = (1 - SHAPE_RANGE[1], 1 - SHAPE_RANGE[0])
 START_POWERS = (-6.0, -2.5, -1.0, 0.0, 1 / 3, 1.0, 2.0)
-MOST_START_POINTS = 1000
 STEEPEST = 1e7
 
 
@@ -42,8 +41,7 @@ def best_fit(
     with np.errstate(all="ignore"):
         if model.linear and not model.seasonal and not pins:
             return _by_scan(model, points)
-        many = points.years.shape[1] > MOST_START_POINTS
-        rough = points.coarsened(MOST_START_POINTS) if many else points
+        rough = points.coarsened()
         starts = _starts(model, rough, thorough=hint is None) + ([] if hint is None else [hint])
         rows = np.arange(len(points.ages))
         tried = descend(
@@ -51,14 +49,16 @@ def best_fit(
         )
         rss = tried.rss * np.where(tried.converged, 1, 1 + 1e-9)
         best = rss.reshape(len(starts), -1).argmin(axis=0) * len(rows) + rows
-        if many:
+        if rough is not points:
             return descend(model, points, tried.x[best], pins, rows, effort)
         return Solution(tried.x[best], tried.rss[best], tried.converged[best])
 
 
 def _by_scan(model: Model, points: Points) -> Solution:
     lines = Lines(points.positions, points.weights, points.means)
-    rate = best_rate(lines, points.second)
+    rough = points.coarsened()
+    scanned = lines if rough is points else Lines(rough.positions, rough.weights, rough.means)
+    rate = best_rate(lines, points.second, scanned)
     first, last, rss = lines.fit(rate)
     x = np.zeros((len(rate), 6))
     x[:, RATE], x[:, POWER] = rate, model.error_power

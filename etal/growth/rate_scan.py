@@ -58,13 +58,16 @@ class Lines:
         return basis, mean, slope, self.centred[rows] - slope[:, None] * centred
 
 
-def best_rate(lines: Lines, second: Floats) -> Floats:
-    """The rate of the global optimum: STRAIGHT for a line, FULL_GROWN / second for a step."""
+def best_rate(lines: Lines, second: Floats, scanned: Lines | None = None) -> Floats:
+    """The rate of the global optimum: STRAIGHT for a line, FULL_GROWN / second for a step.
+
+    `scanned` can be a coarser form of the same data, to stand in for them during the scan.
+    """
     highest = FULL_GROWN / second
     count = int(np.ceil(np.log(highest.max() / FIRST_BEND) / np.log(RATIO))) + 1
     grid = np.vstack([np.full_like(highest, LOWEST), np.geomspace(FIRST_BEND, highest, count)])
     explained = np.full((len(grid) + 2, len(highest)), -1.0)
-    explained[1:-1] = [lines.explained(rate) for rate in grid]
+    explained[1:-1] = [(scanned or lines).explained(rate) for rate in grid]
 
     # Refine every peak, since the highest on the grid need not be the highest between its points.
     middle = explained[1:-1]

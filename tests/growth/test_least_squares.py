@@ -341,3 +341,13 @@ def test_a_forced_asymptote_is_checked_against_the_data():
     assert forced(50).warnings == ()
     assert "near 49.5" in forced(45).warnings[0]
     assert "forced asymptote of 20" in forced(20).message
+
+
+@pytest.mark.parametrize("K", [0.05, 0.4, 30])
+def test_the_scan_of_many_distinct_ages_finds_the_optimum_at_any_rate(K):
+    random = np.random.default_rng(1)
+    ages, truth = random.uniform(0, 20, 20_000), {"Linf": 60, "K": K, "t0": -0.3 / K}
+    lengths = etal_curve(ages, *truth.values()) + random.normal(0, 2, len(ages))
+    best = general_optimiser("length", ages, lengths, truth)
+    found = etal.fit(ages, lengths, method="nls", ci="wald")
+    assert values(found, *truth) == pytest.approx(best.x, rel=1e-5)
