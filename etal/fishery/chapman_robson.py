@@ -67,7 +67,7 @@ def dispersion(catch: Floats, expected: Floats, fitted: int) -> float:
     """
     if (sparse := expected < 1).any():
         catch = np.append(catch[~sparse], catch[sparse].sum())
-        expected = np.append(expected[~sparse], max(expected[sparse].sum(), 1.0))
+        expected = np.append(expected[~sparse], max(float(expected[sparse].sum()), 1.0))
     df = len(catch) - fitted
     return max(1.0, float(((catch - expected) ** 2 / expected).sum()) / df) if df > 0 else 1.0
 

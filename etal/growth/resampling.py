@@ -37,7 +37,9 @@ class Resampled(NamedTuple):
         bounded = len(known) > 1 and np.isfinite(known).all()
         if name == "K":
             values = np.where(values > 0, values, np.where(np.isnan(values), np.nan, -np.inf))
-        return estimate(value, known.std(ddof=1) if bounded else None, percentiles(values, level))
+        return estimate(
+            value, float(known.std(ddof=1)) if bounded else None, percentiles(values, level)
+        )
 
 
 def in_order(sample: Sample) -> Sample:

@@ -104,7 +104,9 @@ def _panel(
         main.yaxis.set_minor_formatter(FuncFormatter(_minor_label))
     if all((series.x % 1 == 0).all() for series in members):
         main.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-    heaviest = max((s.counts.max() for s in chart.series if s.counts is not None), default=1) or 1
+    heaviest = (
+        max((float(s.counts.max()) for s in chart.series if s.counts is not None), default=1) or 1
+    )
     overlaid = not all(series.show_points for series in members)  # several curves, one sample
     for series, (colour, marker) in zip(members, cycle(STYLES)):
         _points(main, below, series, colour, marker, heaviest, chart.log_residuals, overlaid)

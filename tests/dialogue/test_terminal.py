@@ -26,6 +26,8 @@ class Terminal:
             env=environment,
             dimensions=(200, columns),
             encoding="utf-8",
+            # A test run started in the background would pass on its deafness to Ctrl-C.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )
         self.child.delaybeforesend = None
         self.screen.write_process_input = self.child.send
