@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from etal.checks import Ints
+from etal.checks import Ints, Mask
 from etal.errors import InputError
 from etal.results import EMPTY, Frozen, Result
 
@@ -34,6 +34,9 @@ class Labels(NamedTuple):
         if None in distinct or not {"nan", "<NA>", "NaT"}.isdisjoint(texts):
             raise InputError(f"{name} has a missing label. Fill it in or leave that row out.")
         return cls(texts, np.fromiter(map(distinct.__getitem__, items), np.intp, len(items)))
+
+    def take(self, rows: Ints | Mask | slice) -> "Labels":
+        return Labels(self.values, self.codes[rows])
 
     def texts(self) -> list[str]:
         return [self.values[code] for code in self.codes.tolist()]
@@ -70,7 +73,7 @@ class Groups(NamedTuple):
             key = key * len(column.values) + column.codes
             _, first, key = np.unique(key, return_index=True, return_inverse=True)
         order = np.argsort(first)
-        texts = [Labels(values, codes[first[order]]).texts() for values, codes in columns.values()]
+        texts = [column.take(first[order]).texts() for column in columns.values()]
         return cls([Frozen(zip(columns, row)) for row in zip(*texts)], np.argsort(order)[key])
 
     def take(self, rows: Ints) -> "Groups":

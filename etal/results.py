@@ -88,7 +88,7 @@ class Result:
     warnings: tuple[str, ...]
     _curve: Curve | None = field(repr=False, compare=False)  # for etal's own use; see `predict`
 
-    # Written out because the generated one is three times slower, and results come by the thousand.
+    # Written out because the generated one sets each field by a call, and results are many.
     def __init__(
         self,
         *,

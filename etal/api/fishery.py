@@ -20,6 +20,7 @@ from etal.fishery.tags import TagInterval, TagMethod, analyse_tags, with_ages
 from etal.fishery.yield_models import BevertonHolt, Ricker, RickerForm
 from etal.fishery.yield_per_recruit import analyse_yield
 from etal.groups import Groups, Labels
+from etal.growth.options import DEFAULT_B
 from etal.results import Analysis, Result
 
 
@@ -185,7 +186,7 @@ def yield_per_recruit(
     K: float,
     t0: float,
     M: float,
-    b: float = 3.0,
+    b: float = DEFAULT_B,
     recruit_age: float | None = None,
     last_age: float | None = None,
 ) -> Analysis:

@@ -9,7 +9,7 @@ from etal.cli import options
 from etal.cli.options import column
 from etal.cli.output import Output
 from etal.fishery.age_key import KeyOptions, Measured, analyse_age_key
-from etal.groups import Labels, group_name
+from etal.groups import group_name
 from etal.numerics.distributions import normal_quantile
 from etal.report.chart import Chart, Series, axis_label
 from etal.report.document import Report
@@ -91,7 +91,7 @@ def command(
         lengths[rows],
         ages[rows],
         (np.ones_like(lengths) if numbers is None else numbers)[rows],
-        strata and Labels(strata.values, strata.codes[rows]),
+        strata and strata.take(rows),
         None if catches is None else catches[rows],
     )
     if aged.unit not in (None, "years"):  # so that etal fit reads the unit from the CSV

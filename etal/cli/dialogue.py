@@ -13,6 +13,7 @@ from etal.cli import BAD_INPUT, INTERRUPTED, NO_ANSWER, growth_options, options
 from etal.cli.output import tell
 from etal.dialogue import storage
 from etal.dialogue.console import Console, StreamConsole, Transcript
+from etal.dialogue.data_entry import FIRST_HEADING
 from etal.dialogue.replay import BREAK
 from etal.dialogue.script import run_dialogue
 from etal.dialogue.session import Session
@@ -108,7 +109,7 @@ def _check_record(record: str) -> None:
     if Path(record).is_file():
         with Path(record).open("rb") as existing:
             start = existing.read(10_000)
-        if start and b"DATA INPUT ROUTINE" not in start:
+        if start and FIRST_HEADING.encode() not in start:
             raise InputError(
                 f"--record {record} would overwrite a file that is not a transcript. "
                 "Choose another name; to load data, write: etal dialogue FILE"

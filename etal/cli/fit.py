@@ -72,12 +72,10 @@ def command(
       etal fit example:survey --method nls --by sex --predict 1:5
     """
     classic = flags["method"] == "etal1"
-    for broken, message in (
-        (trace and not classic, "--trace shows the 1980 search. Drop it, or drop --method nls."),
-        (residuals == "-", "--residuals needs a file name; the report has standard output."),
-    ):
-        if broken:
-            raise InputError(message)
+    if trace and not classic:
+        raise InputError("--trace shows the 1980 search. Drop it, or drop --method nls.")
+    if residuals == "-":
+        raise InputError("--residuals needs a file name; the report has standard output.")
     out.begin(files, residuals=residuals)
     if trace and out.format == "csv":
         out.table = out.table or "trials"

@@ -9,6 +9,7 @@ from etal.dialogue.session import Session
 from etal.dialogue.sheet import AGE, FACTOR, SIZE, Sheet, exact
 
 PAGE = 14  # lines of the TRS-80's screen
+FIRST_HEADING = "DATA INPUT ROUTINE"
 MOST_OBSERVATIONS = 100_000_000
 
 COUNT = number(
@@ -34,7 +35,7 @@ CORRECTION = yes_no("CORRECTION NEEDED", "Y to change a value; N goes on to the 
 def enter_data(session: Session, sheet: Sheet, on_change: Callable[[], None]) -> None:
     """Fill in whatever the sheet lacks, then check and correct until the user is content."""
     fresh = sheet.count is None
-    session.heading("DATA INPUT ROUTINE", aloud=fresh)
+    session.heading(FIRST_HEADING, aloud=fresh)
     sheet.count = int(session.settled(COUNT, None if fresh else str(sheet.count)))
     sheet.weighted = session.settled(WEIGHTED, None if fresh else "NY"[bool(sheet.weighted)])
     measure = session.settled(MEASURE, sheet.measure and sheet.measure[0].upper())

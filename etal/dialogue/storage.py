@@ -5,7 +5,6 @@ import os
 import re
 import tempfile
 import time
-from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -61,14 +60,14 @@ class Keeper:
 
 def _new_file(folder: Path) -> Path:
     stamp = time.strftime("%Y%m%d-%H%M%S")
-    for attempt in count():
-        path = folder / f"etal-data-{stamp}{f'-{attempt}' * bool(attempt)}.csv"
+    path, taken = folder / f"etal-data-{stamp}.csv", 0
+    while True:
         try:
             path.touch(exist_ok=False)
+            return path
         except FileExistsError:
-            continue
-        break
-    return path
+            taken += 1
+            path = folder / f"etal-data-{stamp}-{taken}.csv"
 
 
 def load(source: str, columns: GrowthColumns, options: ReadOptions) -> tuple[Sheet, Provenance]:

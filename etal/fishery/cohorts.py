@@ -23,7 +23,7 @@ class Increments(NamedTuple):
 
     def take(self, rows: Ints | Mask) -> "Increments":
         covariates = {
-            name: Labels(c.values, c.codes[rows]) if isinstance(c, Labels) else c[rows]
+            name: c.take(rows) if isinstance(c, Labels) else c[rows]
             for name, c in self.covariates.items()
         }
         variances = None if self.variances is None else self.variances[rows]

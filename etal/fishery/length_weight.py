@@ -16,9 +16,9 @@ def analyse_length_weight(
 ) -> Analysis:
     x, y = np.log(lengths), np.log(weights)
     results = groups.each(lambda rows: _fit(x[rows], y[rows], level))
-    fitted = [rows for rows, result in zip(groups.members(), results) if result.status == "ok"]
     if len(results) == 1:
         return Analysis(results=results)
+    fitted = [rows for rows, result in zip(groups.members(), results) if result.status == "ok"]
     if len(fitted) < 2:
         return Analysis(results=results, warnings=("No group test: it needs two fitted lines.",))
 

@@ -56,7 +56,7 @@ def warnings_by_row(
         free = Fits(fits.batch, replace(options, force_asymptote=None))
         limit = free.rss * (1 + t_quantile(0.95, free.df) ** 2 / free.df)
         best = np.where(free.outcomes == Outcome.FITTED, free.values["asymptote"], np.inf)
-        testable = (free.outcomes <= Outcome.NO_ASYMPTOTE) & (fits.variance > 1e-20)
+        testable = (free.outcomes <= Outcome.NO_ASYMPTOTE) & fits.scattered
         for row in where(testable & (fits.rss > limit)):
             warn(row, messages.forced_rejected(options, best[row]))
     for row in where(points.ages <= model.parameter_count + 1):

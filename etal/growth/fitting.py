@@ -1,7 +1,7 @@
 """The one growth fit behind the dialogue, the flags and the API."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import get_args
 
@@ -121,28 +121,24 @@ def _by_span(
     if "span" in groups.labels[0]:
         raise InputError("--spans adds a column named 'span' to the groups. Rename yours.")
     years = sample.ages / per_year
-    labels, members, short = [], [], 0
+    labels: list[Mapping[str, str]] = []
+    members, short = [], 0
     for group, rows in zip(groups.labels, groups.members()):
         for span in sorted(set(spans)):
-            if years[rows].max() <= span - 1:
+            early = rows[years[rows] <= span]
+            if len(early) and years[rows].max() > span - 1:
+                labels.append(Frozen({**group, "span": f"{span:g}"}))
+                members.append(early)
+            else:
                 short += 1
-                continue
-            labels.append(Frozen({**group, "span": f"{span:g}"}))
-            members.append(rows[years[rows] <= span])
-    if not any(len(rows) for rows in members):
+    if not members:
         raise InputError(
             f"--spans {listing(spans)} does not suit ages from {years.min():g} to "
             f"{years.max():g} years. Choose spans within them."
         )
-    kept = [(label, rows) for label, rows in zip(labels, members) if len(rows)]
-    short += len(labels) - len(kept)
-    codes = np.repeat(np.arange(len(kept)), [len(rows) for _, rows in kept])
+    codes = np.repeat(np.arange(len(members)), [len(rows) for rows in members])
     note = f"{plural(short, 'fit')} left out, where a span lies outside the ages of a group."
-    return (
-        sample.take(np.concatenate(members)),
-        Groups([label for label, _ in kept], codes),
-        (note,) if short else (),
-    )
+    return sample.take(np.concatenate(members)), Groups(labels, codes), (note,) if short else ()
 
 
 def _with_predictions(result: Result, ages: Floats, options: FitOptions) -> Result:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from etal.checks import Floats
+from etal.checks import Floats, Mask
 from etal.growth import curve, optimum
 from etal.growth.age_means import Batch
 from etal.growth.curve import Model
@@ -36,6 +36,11 @@ class Fits:
         self.rss = self._scaled_rss * self.points.unit
         # Weights sum to 1, so this is the variance of one row divided by n.
         self.variance = np.where(self.df > 0, self._scaled_rss / self.df, np.nan)
+
+    @property
+    def scattered(self) -> Mask:
+        """Whether the residuals are more than rounding, as tests and profiles need."""
+        return self.variance > 1e-20
 
     @cached_property
     def multiple(self) -> Floats:

@@ -68,7 +68,7 @@ def no_asymptote(options: FitOptions) -> str:
 
 
 def no_growth(options: FitOptions) -> str:
-    if options.force_asymptote is None or options.method == "etal1":
+    if options.force_asymptote is None:
         return NO_GROWTH
     return (
         f"The data show no growth toward the forced asymptote of {options.force_asymptote:g}. "

@@ -22,7 +22,7 @@ from etal.growth.options import FitOptions, Sample
 from etal.growth.profile import profile_intervals
 from etal.results import Estimate, Frozen, Result, cells, failure
 
-_as_estimate = partial(tuple.__new__, Estimate)  # Estimate._make, at a third of the cost
+_as_estimate = partial(tuple.__new__, Estimate)  # Estimate._make, without its Python call
 
 
 def fit_groups(sample: Sample, groups: Groups, options: FitOptions) -> Iterator[tuple[int, Result]]:

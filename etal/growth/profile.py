@@ -20,7 +20,7 @@ MOST_VALLEYS = 4
 def profile_intervals(fits: Fits) -> dict[str, Floats]:
     """Both ends (end, group) for each parameter: infinite if unbounded, NaN if there are none."""
     intervals = fits.wald_intervals()  # kept for exact fits, which have no profile to follow
-    scattered = (fits.outcomes == Outcome.FITTED) & (fits.variance > 1e-20)
+    scattered = (fits.outcomes == Outcome.FITTED) & fits.scattered
     for name in sorted(intervals, key=lambda name: name not in ("m", "C")):
         rows = np.flatnonzero(scattered & np.isfinite(fits.values[name]))
         if len(rows):

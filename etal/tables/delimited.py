@@ -78,8 +78,9 @@ def _separator(data: bytes) -> str:
             numbers = 0  # prose, in which spaces part the words
         return (numbers if width > 1 else 0), width > 1
 
-    best = max(SEPARATORS, key=score)
-    return best if score(best)[1] else ","
+    scores = {separator: score(separator) for separator in SEPARATORS}
+    best = max(scores, key=scores.__getitem__)
+    return best if scores[best][1] else ","
 
 
 def _split(line: str, separator: str) -> list[str]:

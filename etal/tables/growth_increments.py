@@ -81,7 +81,7 @@ def read_increments(
 
     if years is not None:
         data, first, last = follow_cohorts(
-            data, years[rows], [Labels(v, c[rows]) for v, c in identities]
+            data, years[rows], [labels.take(rows) for labels in identities]
         )
         alone = ~np.isin(np.arange(len(lines)), [first, last])
         skip(alone, "its cohort has no mean in the year before or after")

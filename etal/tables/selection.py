@@ -183,7 +183,7 @@ class Selection:
                 "Check the columns and the flags that leave rows out."
             )
         rows = slice(None) if kept.all() else np.flatnonzero(kept)
-        labels = {name: Labels(values, codes[rows]) for name, (values, codes) in labels.items()}
+        labels = {name: column.take(rows) for name, column in labels.items()}
         provenance = Provenance(
             [self.table.source],
             self.columns,
