@@ -8,7 +8,7 @@ from etal.cli.output import tell
 from etal.dialogue.replay import replay
 from etal.errors import InputError
 from etal.report.characters import inert
-from etal.tables.source import as_utf8, display_name, read_bytes
+from etal.tables.formats.source import as_utf8, display_name, read_bytes
 
 
 @click.command("replay")

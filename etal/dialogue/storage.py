@@ -15,10 +15,10 @@ from etal.dialogue.sheet import Sheet, exact
 from etal.errors import InputError
 from etal.report.files import write_whole
 from etal.tables import names
+from etal.tables.formats.source import WORKBOOK_SIGNATURES, as_utf8, read_bytes
 from etal.tables.reader import ReadOptions, open_table
 from etal.tables.selection import Provenance, Selection
 from etal.tables.sizes_at_age import GrowthColumns, read_sizes_at_age
-from etal.tables.source import WORKBOOK_SIGNATURES, as_utf8, read_bytes
 
 MARK = "# etal typed data, format 1: {count} observations"
 _MARK = re.compile(rb"# etal typed data, format 1: ([0-9]{1,9}) observations")

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from etal.errors import InputError
-from etal.tables.delimited import read_text
+from etal.tables.formats.delimited import read_text
+from etal.tables.formats.source import WORKBOOK_SIGNATURES, as_utf8, display_name, read_bytes
 from etal.tables.numbers import Decimal
-from etal.tables.source import WORKBOOK_SIGNATURES, as_utf8, display_name, read_bytes
 from etal.tables.table import Table
 
 
@@ -24,7 +24,7 @@ def open_table(source: str, options: ReadOptions, *, wide: bool = False) -> Tabl
     """`source` is a path, "-" or "example:NAME". The content, not the name, tells the format."""
     data, name = read_bytes(source), display_name(source)
     if data.startswith(WORKBOOK_SIGNATURES):
-        from etal.tables.workbook import read_workbook
+        from etal.tables.formats.workbook import read_workbook
 
         if options.encoding:
             raise InputError(f"{name} is a workbook, which knows its encoding. Drop --encoding.")

@@ -8,8 +8,8 @@ from etal import checks
 from etal.checks import Range
 from etal.errors import InputError, listing, quoted
 from etal.groups import group_name, labelled
+from etal.tables.formats.source import as_utf8, display_name, read_bytes
 from etal.tables.names import simplified
-from etal.tables.source import as_utf8, display_name, read_bytes
 
 KNOWN_SCHEMAS = (1,)
 

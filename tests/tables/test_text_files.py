@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from etal.tables import delimited, source
+from etal.tables.formats import delimited, source
 from etal.tables.reader import ReadOptions, open_table
 from etal.tables.sizes_at_age import GrowthColumns, read_sizes_at_age
 from tests.support import AGES, CLEAN, CLEAN_FIT, LENGTHS, TROUBLES, shown, values

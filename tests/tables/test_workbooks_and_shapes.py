@@ -4,7 +4,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from etal.tables import workbook
+from etal.tables.formats import workbook
 from etal.tables.reader import ReadOptions
 from etal.tables.sizes_at_age import GrowthColumns, read_sizes_at_age
 from tests.support import AGES, CLEAN_FIT, DATA, LENGTHS, values

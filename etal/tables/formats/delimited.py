@@ -8,10 +8,10 @@ from functools import partial
 from itertools import islice
 
 from etal.errors import InputError
+from etal.tables.formats.quick import read_quickly
+from etal.tables.formats.source import MAX_LINE_BYTES, lines_from
 from etal.tables.layout import HEAD_ROWS, Layout, Row, find_layout, is_blank, is_comment
 from etal.tables.numbers import decimal_mark, is_number, tidy
-from etal.tables.quick import read_quickly
-from etal.tables.source import MAX_LINE_BYTES, lines_from
 from etal.tables.table import Table
 
 SPACES = " "

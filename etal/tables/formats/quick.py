@@ -13,7 +13,7 @@ import numpy as np
 from etal.checks import Floats
 from etal.groups import Labels
 from etal.tables.cells import SUMMARY_WORDS
-from etal.tables.source import lines_from
+from etal.tables.formats.source import lines_from
 from etal.tables.table import Cells, Table
 
 
