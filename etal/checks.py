@@ -16,6 +16,8 @@ Ints = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 
 LARGEST = 1e30  # far beyond any measurement, and small enough that sums of squares stay finite
+MOST_GRID_CELLS = 500_000  # of a table that a report holds; as JSON each takes about 1 kB
+MOST_TALLIED = 20_000_000  # fish; each takes memory, as if it had a row of its own
 
 
 class Range(Enum):
@@ -37,6 +39,8 @@ class Range(Enum):
 def number(name: str, value: float, allowed: Range = Range.ANY) -> float:
     if not isinstance(value, Real):
         raise InputError(f"{name} is {value!r}; give a number.")
+    if isinstance(value, int) and abs(value) > LARGEST:  # which may be too large for a float
+        raise InputError(f"{name} is too large: it has over 30 digits. Correct it.")
     if not allowed.holds(value):
         raise InputError(f"{name} {allowed.complaint(value)}; it is {value:g}.")
     return float(value)
@@ -50,7 +54,7 @@ def array(
         vector = np.atleast_1d(np.asarray(values, dtype=float))
         if isinstance(values, np.ma.MaskedArray):
             vector = np.where(values.mask, np.nan, vector)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} must hold only numbers: {error}.") from None
     if vector.ndim != 1 or not vector.size:
         raise InputError(f"{name} has the shape {vector.shape}; give one column of numbers.")
@@ -66,11 +70,34 @@ def array(
     return vector
 
 
+def repeats(name: str, tally: Floats) -> Ints:
+    """The index of each row, as many times as its tally says."""
+    if (broken := tally > np.floor(tally)).any():
+        raise InputError(
+            f"{name}[{broken.argmax()}] is {tally[broken][0]:g}; give whole numbers of fish."
+        )
+    if not 0 < tally.sum() <= MOST_TALLIED:
+        raise InputError(
+            f"{name} adds up to {tally.sum():,.0f} fish, and must be from 1 to {MOST_TALLIED:,}. "
+            "For numbers that were raised to a whole catch, use --counts."
+        )
+    return np.repeat(np.arange(len(tally)), tally.astype(np.intp))
+
+
 def same_length(**columns: Sized | None) -> None:
     lengths = {name: len(column) for name, column in columns.items() if column is not None}
     if len(set(lengths.values())) > 1:
         found = listing(f"{name} has {length}" for name, length in lengths.items())
         raise InputError(f"The columns differ in length: {found}. Give one value of each per row.")
+
+
+def grid_size(rows: str, down: int, columns: str, across: int, most: int = MOST_GRID_CELLS) -> None:
+    """Two lists, each within its own limit, may still be too much for memory when crossed."""
+    if down * across > most:
+        raise InputError(
+            f"{down:,} {rows} by {across:,} {columns} make {down * across:,}, over the limit of "
+            f"{most:,}. Ask for fewer, or split the work."
+        )
 
 
 def one_of(name: str, value: object, choices: Collection[str]) -> None:

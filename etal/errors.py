@@ -21,3 +21,18 @@ def plural(count: int, noun: str) -> str:
 def quoted(text: str) -> str:
     """A user's text inside a message."""
     return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"
+
+
+def line_list(lines: Iterable[int], noun: str = "line", most: int = 12) -> str:
+    """Such as "line 4" or "lines 4, 9, 26-28"."""
+    numbers = sorted(set(lines))
+    runs: list[list[int]] = []
+    for number in numbers:
+        if runs and number == runs[-1][-1] + 1:
+            runs[-1].append(number)
+        else:
+            runs.append([number])
+    parts = [f"{run[0]}-{run[-1]}" if len(run) > 2 else listing(run) for run in runs[:most]]
+    rest = sum(map(len, runs[most:]))
+    more = f" and {rest:,} more" if rest else ""
+    return f"{noun}{'s' if len(numbers) > 1 else ''} {', '.join(parts)}{more}"

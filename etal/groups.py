@@ -18,12 +18,12 @@ class Labels(NamedTuple):
     codes: Ints
 
     @classmethod
-    def of(cls, name: str, labels: Iterable[Any]) -> "Labels":
+    def of(cls, name: str, labels: Iterable[Any], gaps: bool = False) -> "Labels":
         """Labels of any type, numbered in order of first appearance."""
         if isinstance(labels, np.ndarray) and labels.ndim == 1 and labels.dtype.kind in "iuU":
             # Labels mostly come in runs, and then only the first of each run needs a look.
             starts = np.flatnonzero(np.append(len(labels) > 0, labels[1:] != labels[:-1]))
-            values, of_run = cls.of(name, labels[starts].tolist())
+            values, of_run = cls.of(name, labels[starts].tolist(), gaps)
             return cls(values, np.repeat(of_run, np.diff(starts, append=len(labels))))
         items = labels.tolist() if isinstance(labels, np.ndarray) else list(labels)
         try:
@@ -31,7 +31,7 @@ class Labels(NamedTuple):
         except TypeError:
             raise InputError(f"{name} must hold one label for each row, such as 'F'.") from None
         texts = list(map(str, distinct))
-        if None in distinct or not {"nan", "<NA>", "NaT"}.isdisjoint(texts):
+        if not gaps and (None in distinct or not {"nan", "<NA>", "NaT"}.isdisjoint(texts)):
             raise InputError(f"{name} has a missing label. Fill it in or leave that row out.")
         return cls(texts, np.fromiter(map(distinct.__getitem__, items), np.intp, len(items)))
 

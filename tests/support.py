@@ -7,6 +7,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
 TROUBLES = DATA / "troubles"
+READING = TROUBLES / "reading"
 RECORDINGS = ROOT / "legacy" / "recordings"
 
 AGES = np.arange(1.0, 9.0)

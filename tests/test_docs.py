@@ -76,8 +76,8 @@ def test_the_python_page():
 @pytest.mark.parametrize("name", COMMANDS)
 def test_every_flag_is_in_the_manual(name):
     flags = [flag for option in etal.get_command(None, name).params for flag in option.opts]
-    own = {"compare": "fit", "replay": "dialogue"}.get(name, name)
-    pages = [own, "files", "results"]
+    own = {"compare": "fit", "replay": "dialogue", "inspect": "files"}.get(name, name)
+    pages = [own, "files", "results", "outliers"]
     manual = "".join((ROOT / "docs" / f"{page}.md").read_text("utf-8") for page in pages)
     assert f"etal {name}" in manual
     assert [f for f in flags if f[0] == "-" and not re.search(rf"[` ]{f}(?![\w-])", manual)] == []

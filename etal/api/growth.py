@@ -19,6 +19,7 @@ from etal.units import TimeUnit
 class _CompareKeywords(TypedDict, total=False):
     counts: ArrayLike | None
     variances: ArrayLike | None
+    drop_outliers: bool
     measure: Measure
     age_unit: TimeUnit
     D: float
@@ -117,5 +118,7 @@ def _prepared(
         weights,
         None if cluster is None else Labels.of("cluster", cluster).codes,
     )
-    checks.same_length(**sample._asdict())
+    checks.same_length(
+        ages=sample.ages, sizes=sample.sizes, weights=weights, cluster=sample.clusters
+    )
     return sample, FitOptions(**options, **fixed)

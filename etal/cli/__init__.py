@@ -2,15 +2,17 @@
 
 import errno
 import gc
-import io
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Any
 
 import click
 
 from etal import __version__
+from etal.cli import streams
 from etal.errors import InputError
 
 COMMANDS = (
@@ -23,6 +25,7 @@ COMMANDS = (
     "increments",
     "catch-curve",
     "yield",
+    "inspect",
     "replay",
     "examples",
 )
@@ -43,35 +46,59 @@ class _Etal(click.Group):
         module = "yield_per_recruit" if cmd_name == "yield" else cmd_name.replace("-", "_")
         return import_module(f"etal.cli.{module}").command
 
+    def make_context(self, *args: Any, **kwargs: Any) -> click.Context:
+        with _explained():  # --help and --version print from here
+            return super().make_context(*args, **kwargs)
+
     def invoke(self, ctx: click.Context) -> Any:
+        with _explained(ctx):
+            return super().invoke(ctx)
+
+
+@contextmanager
+def _explained(ctx: click.Context | None = None) -> Iterator[None]:
+    try:
         try:
-            try:
-                return super().invoke(ctx)
-            finally:
-                sys.stdout.flush()  # here, where a closed pipe or a full disk can be handled
-        except InputError as error:
-            _fail(f"Error: {error}", BAD_INPUT)
-        except KeyboardInterrupt:
-            _fail("Interrupted.", INTERRUPTED)
-        except MemoryError:
-            _fail("Error: there is not enough memory. Try fewer rows or resamples.", BAD_INPUT)
-        except OSError as error:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            if error.errno in (errno.EPIPE, errno.EINVAL):  # a closed pipe; Windows says EINVAL
-                sys.exit(0)
-            _fail(f"Error: {error}. Check the disk and the files named.", BAD_INPUT)
-        except (click.ClickException, click.exceptions.Exit):
+            yield
+        finally:
+            sys.stdout.flush()  # here, where a closed pipe or a full disk can be handled
+    except InputError as error:
+        _fail(f"Error: {_with_advice(error, ctx.invoked_subcommand if ctx else None)}", BAD_INPUT)
+    except KeyboardInterrupt:
+        _fail("Interrupted.", INTERRUPTED)
+    except MemoryError:
+        _fail("Error: there is not enough memory. Try fewer rows or resamples.", BAD_INPUT)
+    except OSError as error:
+        streams.silence(sys.stdout)
+        if error.errno in (errno.EPIPE, errno.EINVAL):  # a closed pipe; Windows says EINVAL
+            sys.exit(0)
+        _fail(f"Error: {error}. Check the disk and the files named.", BAD_INPUT)
+    except click.ClickException as error:
+        with suppress(OSError):
+            error.show()
+        sys.exit(error.exit_code)
+    except click.exceptions.Exit:
+        raise
+    except Exception as error:
+        if os.environ.get("ETAL_DEBUG"):
             raise
-        except Exception as error:
-            if os.environ.get("ETAL_DEBUG"):
-                raise
-            _fail(f"Error: a fault in etal: {error!r}. Set ETAL_DEBUG=1 to see where.", OUR_FAULT)
+        _fail(f"Error: a fault in etal: {error!r}. Set ETAL_DEBUG=1 to see where.", OUR_FAULT)
+
+
+def _with_advice(error: InputError, command: str | None) -> str:
+    from etal.inputs.shapes import other_uses
+    from etal.tables.table import WAY_THROUGH, MissingColumnError
+
+    if not isinstance(error, MissingColumnError):
+        return str(error)
+    parts = error.finding, other_uses(error.table, command), error.cure, WAY_THROUGH
+    return " ".join(filter(None, parts))
 
 
 def _fail(message: str, code: int) -> None:
     from etal.report.characters import inert
 
-    print(inert(message), file=sys.stderr)
+    streams.complain(inert(message))
     sys.exit(code)
 
 
@@ -101,18 +128,13 @@ def etal(ctx: click.Context, classic: bool, record: str | None) -> None:
 
 
 def main() -> None:
-    from etal.report.characters import FALLBACK
-
     # The matrices are tiny, so BLAS threads only slow numpy's start; and a run makes few cycles.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)
 
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors=FALLBACK)
-    if isinstance(sys.stdin, io.TextIOWrapper) and not sys.stdin.isatty():
-        sys.stdin.reconfigure(encoding="utf-8-sig", errors="replace", newline=None)
+    streams.prepare()
     try:
         etal(prog_name="etal")
     finally:
+        streams.finish()
         gc.freeze()  # spares the collections at exit, which take longer than a small fit

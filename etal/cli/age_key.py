@@ -10,6 +10,7 @@ from etal.cli.options import column
 from etal.cli.output import Output
 from etal.fishery.age_key import KeyOptions, Measured, analyse_age_key
 from etal.groups import group_name
+from etal.inputs import tallies
 from etal.numerics.distributions import normal_quantile
 from etal.report.chart import Chart, Series, axis_label
 from etal.report.document import Report
@@ -47,7 +48,7 @@ CAPTIONS = {
 )
 @column("--age", "The ages; empty for fish that were only measured.")
 @column("--length", "The lengths.")
-@column("--counts", "The number of fish that each row stands for.")
+@column("--counts", "The number of fish that each row stands for.", also="--tally")
 @column("--stratum", "Make a key for each of these, and combine them by catch at age.")
 @column("--catch", "The stratum's whole catch in numbers.  [default: the number measured]")
 @options.by
@@ -74,15 +75,19 @@ def command(
       etal age-key example:two-phase --bin 4 --stratum area --catch area_catch
     """
     out.begin([file])
-    table = open_table(file, reading)
-    number = table.column(names.COUNTS, counts) if counts else None
+    table = open_table(file, reading, [(names.AGE, age), (names.LENGTH, length)])
+    number = table.column(names.COUNTS, counts) if counts else tallies.tally_column(table, None)
     caught = table.column(names.CATCH, catch) if catch else None
     layer = table.labels("--stratum", stratum) if stratum else None
     aged, measured = table.in_order((names.AGE, age), (names.LENGTH, length))
     selection = Selection(table, reading, [aged, measured, number, caught], [layer], by)
     lengths = selection.numbers(measured, Range.POSITIVE)
     ages = selection.numbers(aged, Range.NOT_NEGATIVE, optional=True)
-    numbers = selection.counts(number)
+    numbers = selection.numbers(number, Range.NOT_NEGATIVE) if number else None
+    if not number:
+        tallies.hint_at_counts(selection, "To use it, name it with --counts.")
+    elif not counts:
+        selection.note(f"Each row stands for as many fish as its {number.name} says.")
     catches = selection.numbers(caught, Range.POSITIVE) if caught else None
     strata = selection.labels(layer) if layer else None
     rows, groups, provenance = selection.finish()
@@ -97,6 +102,7 @@ def command(
     if aged.unit not in (None, "years"):  # so that etal fit reads the unit from the CSV
         key = replace(key, age_name=f"age_{aged.unit}")
     analysis = analyse_age_key(fish, groups, key)
+    unit = provenance.units.get("length")
     report = Report(
         "age-key",
         "Mean length and proportion at age, by an age-length key",
@@ -104,11 +110,11 @@ def command(
         analysis,
         provenance,
         captions=CAPTIONS,
-        csv_names={"length": f"length_{measured.unit}"} if measured.unit else {},
+        csv_names={"length": f"length_{unit}"} if unit else {},
         compact=True,
         listed=("variance",),
     )
-    labels = axis_label("age", aged.unit or "years"), axis_label("mean length", measured.unit)
+    labels = axis_label("age", aged.unit or "years"), axis_label("mean length", unit)
     out.emit(report, lambda: Chart(_series(analysis, key), *labels, residuals=False))
 
 

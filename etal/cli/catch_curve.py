@@ -3,19 +3,17 @@ import re
 import click
 import numpy as np
 
-from etal.checks import Floats, Ints, Range
+from etal.checks import Floats, Ints
 from etal.cli import options
 from etal.cli.output import Output
 from etal.errors import InputError, quoted
 from etal.fishery.catch_curve import CatchMethod, CatchOptions, analyse_catch_curve, catch_at_age
 from etal.groups import group_name
+from etal.inputs.catch_curve import CatchColumns, read_catches
 from etal.report.chart import Chart, Series
 from etal.report.document import Report
 from etal.results import Analysis, Result
-from etal.tables import names
-from etal.tables.reader import ReadOptions, open_table
-from etal.tables.selection import Selection, Skipped
-from etal.tables.table import Column, Table
+from etal.tables.reader import ReadOptions
 
 CAPTIONS = {
     "variants": "Variants of Z; the last is the one reported",
@@ -44,10 +42,15 @@ METHODS = {
 @click.option("--pool-from", type=float, metavar="AGE", help="Treat this age and all older as one.")
 @click.option("--truncated", is_flag=True, help="Fish older than the last age were not counted.")
 @options.level
-@options.column("--age", "The ages in years.")
-@options.column("--catch", "The numbers caught, or the catch per effort.")
-@click.option("--per-fish", is_flag=True, help="Each row is one fish; count them.")
-@options.by
+@options.gathered(
+    "columns",
+    CatchColumns,
+    options.column("--age", "The ages in years."),
+    options.column("--catch", "The numbers caught, or the catch per effort.", also="--tally"),
+    click.option("--per-fish", is_flag=True, help="Each row is one fish; count them."),
+    click.option("--wide", is_flag=True, help="The table has a column for each age, or year."),
+    options.by,
+)
 @options.reading
 @options.reporting
 def command(
@@ -57,10 +60,7 @@ def command(
     pool_from: float | None,
     truncated: bool,
     level: float,
-    age: str | None,
-    catch: str | None,
-    per_fish: bool,
-    by: tuple[str, ...],
+    columns: CatchColumns,
     reading: ReadOptions,
     out: Output,
 ) -> None:
@@ -73,27 +73,14 @@ def command(
     """
     chosen = CatchOptions(method, *_age_range(ages), pool_from, truncated, level)
     out.begin([file])
-    table = open_table(file, reading)
-    aged, caught = _columns(table, age, catch, per_fish)
-    aged.require_years()
-    selection = Selection(table, reading, [aged, caught], by=by)
-    years = selection.numbers(aged, Range.NOT_NEGATIVE)
-    numbers = selection.numbers(caught, Range.NOT_NEGATIVE, optional=True) if caught else None
-    kept, groups, provenance = selection.finish()
-    years, numbers = years[kept], None if numbers is None else numbers[kept]
+    years, numbers, groups, provenance, plus_age = read_catches(file, columns, reading)
+    if plus_age is not None:
+        chosen, note = chosen.with_plus_group(plus_age)
+        provenance.notes.append(note)
 
     def totals(rows: Ints) -> tuple[Floats, Floats]:
         return catch_at_age(years[rows], None if numbers is None else numbers[rows])
 
-    if numbers is not None:  # such an age stays in the table as unknown, since it may end it
-        unknown = selection.lines[kept][np.isnan(numbers)].tolist()
-        provenance.skipped[:] = sorted(
-            provenance.skipped + [Skipped(n, "no catch") for n in unknown]
-        )
-    if numbers is None and not per_fish:
-        provenance.notes.append("There is no catch column, so each row counts as one fish.")
-    elif numbers is not None and any(len(totals(rows)[0]) < len(rows) for rows in groups.members()):
-        provenance.notes.append("Rows of the same age were added up. --by keeps them apart.")
     results = groups.each(lambda rows: analyse_catch_curve(*totals(rows), chosen))
     variants = " / ".join(dict.fromkeys(result.model for result in results if result.model))
     report = Report(
@@ -129,18 +116,6 @@ def _age_range(text: str | None) -> tuple[float | None, float | None]:
         )
     first, last = (float(end) if end else None for end in found.groups())
     return first, last
-
-
-def _columns(
-    table: Table, age: str | None, catch: str | None, per_fish: bool
-) -> tuple[Column, Column | None]:
-    if per_fish and catch:
-        raise InputError("With --per-fish the rows are counted. Drop it or --catch.")
-    roles = {role.noun for role in (names.CATCH, names.LENGTH, names.WEIGHT) if table.has(role)}
-    if per_fish or (not catch and "catch" not in roles and (roles or len(table.names) == 1)):
-        return table.in_order((names.AGE, age))[0], None
-    aged, caught = table.in_order((names.AGE, age), (names.CATCH, catch))
-    return aged, caught
 
 
 def _series(result: Result, ages: Floats, catch: Floats) -> Series:

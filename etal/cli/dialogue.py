@@ -1,7 +1,5 @@
 import os
-import shlex
 import signal
-import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -11,6 +9,7 @@ import click
 
 from etal.cli import BAD_INPUT, INTERRUPTED, NO_ANSWER, growth_options, options
 from etal.cli.output import tell
+from etal.cli.streams import complain
 from etal.dialogue import storage
 from etal.dialogue.console import Console, StreamConsole, Transcript
 from etal.dialogue.data_entry import FIRST_HEADING
@@ -19,10 +18,11 @@ from etal.dialogue.script import run_dialogue
 from etal.dialogue.session import Session
 from etal.dialogue.sheet import Sheet
 from etal.errors import InputError
-from etal.report.files import check_targets, write_whole
+from etal.inputs.sizes_at_age import GrowthColumns
+from etal.report.characters import for_the_shell
+from etal.report.files import check_targets, is_standard_stream, write_whole
 from etal.report.text import skipped_lines
 from etal.tables.reader import ReadOptions
-from etal.tables.sizes_at_age import GrowthColumns
 
 
 @click.command("dialogue")
@@ -52,28 +52,33 @@ def command(
         )
     if file is None and (columns, reading) != (GrowthColumns(), ReadOptions()):
         raise InputError("These flags say how to read a file, and none is named. Add FILE.")
-    sheet = None
+    sheet = own_file = None
     if file is not None:
         check_targets({"--record": record}, [file])
-        sheet, source = storage.load(file, columns, reading)
+        sheet, source, own_file = storage.load(file, columns, reading)
         used = ", ".join(f"{noun} = {name}" for noun, name in source.columns.items())
         tell([f"Loaded {len(sheet.rows):,} rows from {source.sources[0]} ({used})."])
         tell([*source.notes, *source.warnings, *skipped_lines(source.skipped, None)])
-    converse(sheet, classic, record, file)
+    converse(sheet, classic, record, own_file)
 
 
 def converse(
-    sheet: Sheet | None, classic: bool, record: str | None, file: str | None = None
+    sheet: Sheet | None, classic: bool, record: str | None, own_file: Path | None = None
 ) -> None:
     if record:
         _check_record(record)
     sheet, transcript = sheet or Sheet(), Transcript() if record else None
-    keeper, by_hand = storage.Keeper(sheet, file), sys.stdin.isatty()
+    keeper, by_hand = storage.Keeper(sheet, own_file), sys.stdin.isatty()
     session, finished = Session(_console(classic), transcript), False
 
     def keep() -> None:
-        if by_hand:  # after every value, so that even a power cut loses nothing
-            keeper.save()
+        """After every value, so that even a power cut loses nothing."""
+        failed_before = keeper.failed
+        if by_hand and not keeper.save() and not failed_before:
+            session.console.explain(
+                "Warning: your data cannot be saved; the disk may be full. "
+                "Go on, and etal will print them at the end."
+            )
 
     try:
         with _interruptible():
@@ -87,14 +92,14 @@ def converse(
             tell(["The input ended before the dialogue did." if ended else "Interrupted."])
     finally:
         saved = keeper.save() if by_hand or not finished else None
-        with suppress(OSError):
-            if saved:
-                tell(
-                    [f"Your data are in {saved}. To {'use them again' if finished else 'resume'}:"]
-                )
-                print(f"  etal dialogue {_for_the_shell(str(saved))}", file=sys.stderr)
-            elif sheet.typed and not finished:
-                print(f"No file could be written. Your data:\n{keeper.text()}", file=sys.stderr)
+        if saved:
+            tell([f"Your data are in {saved}. To {'use them again' if finished else 'resume'}:"])
+            complain(f"  etal dialogue {for_the_shell([str(saved)])}")
+        elif keeper.failed:
+            rescue = f"No file could be written. Your data:\n{keeper.text()}"
+            if not complain(rescue):
+                with suppress(OSError):
+                    print(rescue, flush=True)
         if record and transcript:
             if not finished:
                 transcript.say(BREAK)
@@ -106,7 +111,7 @@ def _check_record(record: str) -> None:
     if record == "-":
         raise InputError("--record needs a file name. For the same text on screen, use --classic.")
     check_targets({"--record": record}, ["-"])
-    if Path(record).is_file():
+    if Path(record).is_file() and not is_standard_stream(Path(record)):
         with Path(record).open("rb") as existing:
             start = existing.read(10_000)
         if start and FIRST_HEADING.encode() not in start:
@@ -135,7 +140,3 @@ def _interruptible() -> Iterator[None]:
     finally:
         for number, handler in zip(numbers, before):
             signal.signal(number, handler)
-
-
-def _for_the_shell(word: str) -> str:
-    return subprocess.list2cmdline([word]) if os.name == "nt" else shlex.quote(word)

@@ -11,11 +11,10 @@ from etal.cli.progress import fits_done
 from etal.errors import InputError
 from etal.growth.fitting import fit_growth
 from etal.growth.options import Interval, Method, ModelName
+from etal.inputs.sizes_at_age import GrowthColumns, read_sizes_at_age
 from etal.report import growth
 from etal.report.document import Report, Spread
-from etal.report.residuals import residuals as residual_rows
 from etal.tables.reader import ReadOptions
-from etal.tables.sizes_at_age import GrowthColumns, read_sizes_at_age
 
 FEWEST_TO_SUMMARISE = 5
 
@@ -34,9 +33,6 @@ FEWEST_TO_SUMMARISE = 5
 @click.option(
     "--predict", type=options.grid, metavar="AGES", help="Sizes at these ages: 1,2,5 or 0:10:1."
 )
-@click.option(
-    "--residuals", metavar="OUT", help="Write each row's fitted size and residual as CSV."
-)
 @click.option("--model", type=choices(ModelName), default="vbgf", help="With nls.  [default: vbgf]")
 @click.option("--shape", type=float, metavar="M", help="Fix the m of the Richards curve.")
 @click.option("--stevens", is_flag=True, help="With --shape, fit size^(1-m) as Stevens did.")
@@ -50,12 +46,11 @@ FEWEST_TO_SUMMARISE = 5
 @growth_options.curve
 @growth_options.columns
 @options.reading
-@options.reporting
+@options.reporting_with_residuals
 def command(
     files: tuple[str, ...],
     trace: bool,
     predict: list[float] | None,
-    residuals: str | None,
     spans: list[float] | None,
     columns: GrowthColumns,
     reading: ReadOptions,
@@ -74,9 +69,7 @@ def command(
     classic = flags["method"] == "etal1"
     if trace and not classic:
         raise InputError("--trace shows the 1980 search. Drop it, or drop --method nls.")
-    if residuals == "-":
-        raise InputError("--residuals needs a file name; the report has standard output.")
-    out.begin(files, residuals=residuals)
+    out.begin(files)
     if trace and out.format == "csv":
         out.table = out.table or "trials"
 
@@ -109,5 +102,8 @@ def command(
         listed=growth.LISTED.get(chosen.model, ()),
         spread=Spread("predictions", "age") if predict else None,
     )
-    files_too = {residuals: residual_rows(data, analysis, chosen)} if residuals else {}
-    out.emit(report, lambda: growth.chart(data, analysis, chosen), files_too)
+    out.emit(
+        report,
+        lambda: growth.chart(data, analysis, chosen),
+        growth.observations(data, analysis, chosen),
+    )

@@ -8,14 +8,14 @@ from etal.cli import options
 from etal.cli.options import Command, choices, column
 from etal.errors import InputError
 from etal.growth.options import Errors, FitOptions, estimate_D
-from etal.tables.sizes_at_age import GrowthColumns, SizesAtAge
+from etal.inputs.sizes_at_age import GrowthColumns, SizesAtAge
 from etal.units import TimeUnit
 
 BASIC_COLUMNS = (
     column("--age", "The ages."),
     column("--length", "The lengths."),
     column("--weight", "The weights, to fit growth in weight."),
-    column("--counts", "The number of fish behind each row, to weight it by."),
+    column("--counts", "The number of fish behind each mean size, to weight it by."),
 )
 SHAPES = (
     click.option("--wide", is_flag=True, help="The table has a column for each age."),
@@ -29,6 +29,7 @@ columns = options.gathered(
     GrowthColumns,
     *BASIC_COLUMNS,
     column("--variance", "The variance of each mean size, to weight it by the inverse."),
+    options.tally,
     options.by,
     click.option(
         "--age-unit", type=choices(TimeUnit), help="[default: as the header says, or years]"
@@ -41,6 +42,7 @@ columns = options.gathered(
 
 def curve(command: Command) -> Command:
     for option in (
+        options.drop_outliers,
         options.level,
         click.option("--errors", type=choices(Errors), default="normal", help="[default: normal]"),
         click.option(

@@ -8,9 +8,10 @@ from etal.cli.options import column
 from etal.cli.output import Output
 from etal.errors import InputError, quoted
 from etal.fishery.increments import IncrementOptions, analyse_increments
+from etal.inputs.growth_increments import IncrementColumns, read_increments
 from etal.report.chart import Chart, Series, axis_label
 from etal.report.document import Report
-from etal.tables.growth_increments import IncrementColumns, read_increments
+from etal.tables import names
 from etal.tables.numbers import plain_number
 from etal.tables.reader import ReadOptions, open_table
 
@@ -70,7 +71,7 @@ def command(
       etal increments example:whiting --variance variance --intercept sex --slope biomass
     """
     out.begin([file])
-    table = open_table(file, reading)
+    table = open_table(file, reading, [(names.AGE, columns.age), (names.LENGTH, columns.length)])
 
     def spelled(flag: str, given: tuple[str, ...]) -> list[str]:
         return [table.labels(flag, name).name for name in given]

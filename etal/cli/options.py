@@ -10,6 +10,7 @@ import click
 
 from etal.cli.output import Output
 from etal.tables.dates import DateOrder
+from etal.tables.grid import Separator
 from etal.tables.numbers import Decimal, plain_number
 from etal.tables.reader import ReadOptions
 
@@ -23,14 +24,23 @@ def choices(literal: Any) -> click.Choice[str]:
     return click.Choice(get_args(literal), case_sensitive=False)
 
 
-def column(flag: str, help: str, multiple: bool = False) -> Decorator:
-    return click.option(flag, metavar="COL", type=_column_name, help=help, multiple=multiple)
+def column(flag: str, help: str, multiple: bool = False, also: str | None = None) -> Decorator:
+    flags = [flag, also] if also else [flag]
+    return click.option(*flags, metavar="COL", type=_column_name, help=help, multiple=multiple)
 
 
 def _column_name(text: str) -> str:
     if not text.strip():
         raise click.BadParameter("it is empty. Give a column's name or number.")
     return text
+
+
+def _header_line(text: str) -> int | str:
+    if text.lower() == "none":
+        return "none"
+    if not (text.isascii() and text.isdecimal() and len(text) < 10 and int(text) > 0):
+        raise click.BadParameter("give the number of a line, counted from 1, or none.")
+    return int(text)
 
 
 def gathered(name: str, kind: type, *options: Decorator) -> Decorator:
@@ -73,6 +83,13 @@ def grid(text: str) -> list[float]:
 
 file = click.argument("file")
 by = column("--by", "Analyse each value of this column separately. Repeatable.", multiple=True)
+tally = column("--tally", "Each row stands for this many fish, as if it were repeated.")
+drop_outliers = click.option(
+    "--drop-outliers", is_flag=True, help="Leave out gross outliers, rather than only name them."
+)
+_RESIDUALS = click.option(
+    "--residuals", metavar="OUT", help="Write each row's fitted value and residual as CSV."
+)
 level = click.option(
     "--level", type=float, default=0.95, metavar="X", help="Confidence level.  [default: 0.95]"
 )
@@ -87,8 +104,21 @@ reading = gathered(
     ReadOptions,
     click.option("--sheet", metavar="NAME", help="Which sheet of a workbook, by name or number."),
     click.option(
-        "--where", metavar="COL=VALUE", multiple=True, help="Use only these rows. Repeatable."
+        "--where",
+        metavar="COL=VALUE",
+        multiple=True,
+        help="Use only these rows; also !=, <, <=, > and >=. Repeatable.",
     ),
+    click.option(
+        "--missing", metavar="CODE", multiple=True, help="Such as -9, for unknown. Repeatable."
+    ),
+    click.option(
+        "--header-line",
+        type=_header_line,
+        metavar="N|none",
+        help="The line that names the columns.",
+    ),
+    click.option("--separator", type=choices(Separator), help="What parts the columns of text."),
     click.option(
         "--decimal", type=choices(Decimal), help="The decimal mark, if 1,234 is ambiguous."
     ),
@@ -98,9 +128,7 @@ reading = gathered(
     click.option("--skip-bad-rows", is_flag=True, help="List unusable rows and go on."),
 )
 
-reporting = gathered(
-    "out",
-    Output,
+_REPORT = (
     click.option(
         "--format",
         type=click.Choice(["text", "json", "csv"], case_sensitive=False),
@@ -108,7 +136,10 @@ reporting = gathered(
     ),
     click.option("--table", metavar="NAME", help="Write this one table of the result, as CSV."),
     click.option("--output", metavar="FILE", help="Write the report here."),
-    click.option(
-        "--plot", metavar="FILE", help="A PNG, SVG or PDF figure; - draws in the terminal."
-    ),
 )
+_FIGURE = click.option(
+    "--plot", metavar="FILE", help="A PNG, SVG or PDF figure; - draws in the terminal."
+)
+reporting = gathered("out", Output, *_REPORT, _FIGURE)
+reporting_with_residuals = gathered("out", Output, *_REPORT, _FIGURE, _RESIDUALS)
+reporting_without_figure = gathered("out", Output, *_REPORT)

@@ -3,7 +3,7 @@
 import os
 import shutil
 import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
@@ -12,15 +12,17 @@ import click
 
 from etal.cli import NO_ANSWER
 from etal.cli.progress import finish_progress, start_progress
+from etal.cli.streams import complain
 from etal.errors import InputError, listing, quoted
 from etal.groups import group_name
-from etal.report import csv_format, text
+from etal.provenance import Skipped
+from etal.report import csv_format, residuals, text
 from etal.report.characters import is_unicode
 from etal.report.chart import Chart, Isopleths
 from etal.report.document import Report
 from etal.report.files import check_targets, write_whole
 from etal.report.layout import Page, paragraph
-from etal.results import EMPTY
+from etal.report.residuals import Observations
 
 FIGURES = ("png", "svg", "pdf")
 
@@ -30,7 +32,8 @@ class Output:
     format: str | None
     table: str | None
     output: str | None
-    plot: str | None
+    plot: str | None = None
+    residuals: str | None = None
 
     def __post_init__(self) -> None:
         self.output = None if self.output == "-" else self.output
@@ -46,27 +49,33 @@ class Output:
         if self.plot not in (None, "-") and _kind(self.plot or "") not in FIGURES:
             raise InputError(f"--plot {self.plot}: end the name in .png, .svg or .pdf, or give -.")
 
-    def begin(self, inputs: Iterable[str | None], **targets: str | None) -> None:
+    def begin(self, inputs: Iterable[str | None]) -> None:
         """Check that the outputs can be written, before the work starts."""
-        named = {"output": self.output, "plot": self.plot, **targets}
+        if self.residuals == "-":
+            raise InputError("--residuals needs a file name; the report has standard output.")
+        named = {"output": self.output, "plot": self.plot, "residuals": self.residuals}
         check_targets({f"--{flag}": name for flag, name in named.items()}, filter(None, inputs))
         start_progress()
 
     def emit(
         self,
         report: Report,
-        chart: Callable[[], Chart | Isopleths],
-        more_files: Mapping[str, Iterable[bytes]] = EMPTY,
+        chart: Callable[[], Chart | Isopleths] | None,
+        observations: Iterable[Observations] = (),
     ) -> None:
+        if report.settings.get("drop_outliers"):
+            _list_as_skipped(report)
         content = self._render(report)
-        if self.plot and self.plot != "-":
+        if chart and self.plot and self.plot != "-":
+            os.environ.pop("MPLBACKEND", None)  # a notebook's may not exist here, and none is used
             from etal.report import figure
 
             image, remarks = figure.render(chart(), _kind(self.plot))
             write_whole(self.plot, image)
             report.provenance.notes.extend(remarks)
-        for name, pieces in more_files.items():
-            write_whole(name, pieces)
+        if self.residuals:
+            foreign = not all(str(result.group).isascii() for result in report.analysis.results)
+            write_whole(self.residuals, residuals.render(observations, foreign))
         if self.output:
             needs_bom = self.format == "csv" and not content.isascii()  # or Excel garbles it
             write_whole(self.output, content.encode("utf-8-sig" if needs_bom else "utf-8"))
@@ -74,7 +83,7 @@ class Output:
         tell(f"Note: {note}" for note in report.provenance.notes)
         if not self.output:
             _print(content, exactly=self.format != "text")
-        if self.plot == "-":
+        if chart and self.plot == "-":
             self._draw(chart())
         if self.output or self.format != "text":
             self._tell_the_rest(report)
@@ -120,6 +129,15 @@ class Output:
                 tell(["Note: the tests are not in this CSV. --table tests writes them."])
 
 
+def _list_as_skipped(report: Report) -> None:
+    dropped = {
+        Skipped(line, "an outlier", result.group.get("file"))
+        for result in report.analysis.results
+        for line in result.tables.get("outliers", {}).get("line", ())
+    }
+    report.provenance.skipped += sorted(dropped, key=lambda row: (row.file or "", row.line))
+
+
 def _kind(name: str) -> str:
     return Path(name).suffix.lower().lstrip(".")
 
@@ -150,4 +168,4 @@ def width_of(stream: IO[str]) -> int | None:
 def tell(messages: Iterable[str]) -> None:
     for message in messages:
         finish_progress()
-        print(*paragraph(message, width_of(sys.stderr)), sep="\n", file=sys.stderr, flush=True)
+        complain("\n".join(paragraph(message, width_of(sys.stderr))))

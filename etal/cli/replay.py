@@ -1,3 +1,4 @@
+import os
 import sys
 from pathlib import Path
 
@@ -8,7 +9,7 @@ from etal.cli.output import tell
 from etal.dialogue.replay import replay
 from etal.errors import InputError
 from etal.report.characters import inert
-from etal.tables.formats.source import as_utf8, display_name, read_bytes
+from etal.tables.formats.source import display_name, read_text
 
 
 @click.command("replay")
@@ -27,7 +28,7 @@ def command(transcripts: tuple[str, ...], show: bool) -> None:
     for source in [found for given in transcripts for found in _expanded(given)]:
         name = display_name(source)
         try:
-            text = as_utf8(read_bytes(source), name).decode()
+            text = read_text(source)
         except InputError as error:
             tell([f"Error: {error}"])
             code = BAD_INPUT
@@ -48,7 +49,7 @@ def _print(line: str) -> None:
 
 
 def _expanded(given: str) -> list[str]:
-    if not Path(given).is_dir():
+    if not os.path.isdir(given):  # noqa: PTH112 - never raises
         return [given]
     if found := sorted(Path(given).rglob("*.txt")):
         return [str(path) for path in found]

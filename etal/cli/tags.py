@@ -1,4 +1,5 @@
 import click
+import numpy as np
 
 from etal import checks
 from etal.checks import Ints, Range
@@ -11,16 +12,19 @@ from etal.fishery.tags import (
     TagInterval,
     TagMethod,
     analyse_tags,
+    expected_growth,
     method_lines,
     release_ages,
     with_ages,
 )
 from etal.groups import group_name
+from etal.inputs.tag_returns import TagColumns, read_tag_returns
+from etal.provenance import Lines
 from etal.report.chart import Chart, Series, axis_label
 from etal.report.document import Report
+from etal.report.residuals import Observations
 from etal.results import Analysis, Result
-from etal.tables.reader import ReadOptions, open_table
-from etal.tables.tag_returns import TagColumns, read_tag_returns
+from etal.tables.reader import ReadOptions
 from etal.units import TimeUnit
 
 
@@ -28,6 +32,7 @@ from etal.units import TimeUnit
 @options.file
 @click.option("--method", type=choices(TagMethod), default="fabens", help="[default: fabens]")
 @click.option("--ci", type=choices(TagInterval), default="wald", help="[default: wald]")
+@options.drop_outliers
 @options.level
 @click.option(
     "--growth-per-year", type=float, metavar="X", help="Take age at release as length over this."
@@ -50,11 +55,12 @@ from etal.units import TimeUnit
     options.by,
 )
 @options.reading
-@options.reporting
+@options.reporting_with_residuals
 def command(
     file: str,
     method: TagMethod,
     ci: TagInterval,
+    drop_outliers: bool,
     level: float,
     growth_per_year: float | None,
     columns: TagColumns,
@@ -75,14 +81,17 @@ def command(
             raise InputError("Give --release-age or --growth-per-year, not both.")
     out.begin([file])
     ageing = bool(growth_per_year or columns.release_age)
-    data = read_tag_returns(open_table(file, reading), columns, reading, ageing)
+    data = read_tag_returns(file, columns, reading, ageing)
     returns = Returns(data.release, data.recapture, data.years)
+    lines = Lines(np.array(data.names["line"]))
     at_release = (
         release_ages(data.release, growth_per_year) if growth_per_year else data.release_ages
     )
 
     def analyse(rows: Ints) -> Result:
-        result = analyse_tags(Returns(*(values[rows] for values in returns)), method, ci, level)
+        result = analyse_tags(
+            returns.take(rows), method, ci, level, drop_outliers, lines.take(rows)
+        )
         if at_release is None:
             return result
         otolith = None if data.otolith_ages is None else data.otolith_ages[rows]
@@ -95,7 +104,9 @@ def command(
     def chart() -> Chart:
         middle, rate = (data.release + data.recapture) / 2, returns.growth / data.years
         series = [
-            Series(group_name(result.group), middle[rows], rate[rows], result._curve)
+            Series(group_name(result.group), middle[rows], rate[rows], result._curve).marking(
+                result, drop_outliers, line=lines.numbers[rows] * 1.0
+            )
             for result, rows in zip(results, data.groups.members())
         ]
         if (
@@ -111,10 +122,26 @@ def command(
     report = Report(
         "tags",
         f"Growth of tagged fish, by {'Fabens' if method == 'fabens' else 'Gulland and Holt'}",
-        {"method": method, "ci": ci, "level": level, "growth_per_year": growth_per_year},
+        {
+            "method": method,
+            "ci": ci,
+            "level": level,
+            "growth_per_year": growth_per_year,
+            "drop_outliers": drop_outliers,
+        },
         Analysis(results=results),
         data.provenance,
         units={"K": "per year", "Linf": unit or ""},
         captions={"methods": "Both methods", "ages": "Age at recapture, in years"},
     )
-    out.emit(report, chart)
+    observations = (
+        Observations(
+            r.group,
+            lines.numbers[rows],
+            own._asdict() | {"growth": own.growth},
+            expected_growth(r, own),
+        )
+        for r, rows in zip(results, data.groups.members())
+        for own in [returns.take(rows)]
+    )
+    out.emit(report, chart, observations)

@@ -12,13 +12,14 @@ from etal.errors import InputError, listing
 from etal.fishery.yield_models import BevertonHolt, Ricker, RickerForm
 from etal.fishery.yield_per_recruit import YieldModel, analyse_yield
 from etal.growth.options import DEFAULT_B
+from etal.inputs.stored_results import WeightGrowth, weight_growth
+from etal.inputs.weights_at_age import read_weights_at_age
+from etal.provenance import Provenance
 from etal.report.chart import Isopleths, axis_label
 from etal.report.document import Report, Spread
-from etal.tables.names import simplified
+from etal.tables import names
+from etal.tables.conditions import Condition
 from etal.tables.reader import ReadOptions, open_table
-from etal.tables.selection import Provenance, split_condition
-from etal.tables.stored_results import WeightGrowth, weight_growth
-from etal.tables.weights_at_age import read_weights_at_age
 
 CAPTIONS = {
     "yield": "Yield per recruit, for each F (down) and entry age (across)",
@@ -184,7 +185,9 @@ def _from_table(
 ) -> tuple[Ricker, Provenance]:
     columns = wanted.age, wanted.weight, wanted.selectivity
     ages, weights, shares, provenance = read_weights_at_age(
-        open_table(file, reading), *columns, reading
+        open_table(file, reading, [(names.AGE, wanted.age), (names.WEIGHT, wanted.weight)]),
+        *columns,
+        reading,
     )
     return Ricker.of(ages, weights, shares, M, wanted.method == "arithmetic"), provenance
 
@@ -195,9 +198,9 @@ def _from_curve(
     warnings: list[str] = []
     if flags.growth:
         _refuse({"winf": flags.winf, "K": flags.K, "t0": flags.t0}, "repeat what --growth gives")
-        labels = {simplified(name): value for name, value in map(split_condition, where)}
+        conditions = [Condition.of(text) for text in where]
         growth, warnings = weight_growth(
-            flags.growth, flags.length_weight, flags.a, flags.b, labels
+            flags.growth, flags.length_weight, flags.a, flags.b, conditions
         )
     elif flags.winf is None or flags.K is None or flags.t0 is None:
         raise InputError(
@@ -220,4 +223,4 @@ def _from_curve(
     )
     sources = list(filter(None, (flags.growth, flags.length_weight)))
     units = {"weight": growth.unit} if growth.unit else {}
-    return model, Provenance(sources, {}, units, [], [], warnings)
+    return model, Provenance(sources, units=units, warnings=warnings)

@@ -1,6 +1,7 @@
 """What the dialogue needs of a console, and the console for plain streams."""
 
 from abc import ABC, abstractmethod
+from contextlib import suppress
 from typing import IO, Any
 
 from etal.dialogue import classic
@@ -61,7 +62,8 @@ class StreamConsole(Console):
 
     def explain(self, text: str) -> None:
         self.screen.flush()
-        print(inert(text), file=self.errors, flush=True)
+        with suppress(OSError):  # a remark that cannot be made must not end the dialogue
+            print(inert(text), file=self.errors, flush=True)
 
 
 class Transcript(Console):

@@ -53,8 +53,6 @@ def run_dialogue(
         [result] = fit_growth(sample, Groups.single(len(sheet.rows)), options).results
         if result.status == "ok":
             session.show_fit(result, sheet, options)
-            for warning in result.warnings:
-                session.console.explain(f"Warning: {warning}")
         elif etal1.attempt(sample, options).unsolvable:
             session.say(UNSOLVABLE)
             session.console.explain(f"{result.message} Answer differently, or leave with Ctrl-C.")
@@ -62,6 +60,8 @@ def run_dialogue(
         else:
             session.say(_verdict(result))
             session.console.explain(result.message or "")
+        for warning in result.warnings:
+            session.console.explain(f"Warning: {warning}")
         if not session.ask(REPEAT):
             return result.status == "ok"
 
@@ -69,7 +69,7 @@ def run_dialogue(
 def _verdict(result: Result) -> str:
     if result.status == "no_asymptote":
         return "NO ASYMPTOTE: THE SIZES DO NOT LEVEL OFF. TRY A FORCING VALUE."
-    if result.message == messages.NO_GROWTH:
+    if messages.NO_GROWTH in (result.message or ""):
         return "THE DATA SHOW NO GROWTH."
     return "NO CURVE FITS THE DATA ENTERED."
 

@@ -1,11 +1,13 @@
 """A dialogue's data in files: loading a table, and keeping what has been typed."""
 
 import math
-import os
 import re
 import tempfile
 import time
+from contextlib import suppress
+from itertools import count
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,40 +15,49 @@ from etal.checks import Range
 from etal.dialogue.data_entry import MOST_OBSERVATIONS
 from etal.dialogue.sheet import Sheet, exact
 from etal.errors import InputError
+from etal.inputs.sizes_at_age import GrowthColumns, needs, sizes_in
+from etal.provenance import Provenance
 from etal.report.files import write_whole
 from etal.tables import names
-from etal.tables.formats.source import WORKBOOK_SIGNATURES, as_utf8, read_bytes
-from etal.tables.reader import ReadOptions, open_table
-from etal.tables.selection import Provenance, Selection
-from etal.tables.sizes_at_age import GrowthColumns, read_sizes_at_age
+from etal.tables.formats.source import ARCHIVE_SIGNATURES, WORKBOOK_SIGNATURES, decoded, read_bytes
+from etal.tables.reader import ReadOptions, table_in
+from etal.tables.selection import Selection
+from etal.tables.table import Table
 
 MARK = "# etal typed data, format 1: {count} observations"
 _MARK = re.compile(rb"# etal typed data, format 1: ([0-9]{1,9}) observations")
 
 
+class Loaded(NamedTuple):
+    sheet: Sheet
+    provenance: Provenance
+    own_file: Path | None  # the file, if it is typed data that nobody has edited since
+
+
 class Keeper:
     """Keeps a sheet's typed values in a CSV file of its own."""
 
-    def __init__(self, sheet: Sheet, resumed_from: str | None = None) -> None:
-        self.sheet = sheet
-        self.path: Path | None = None
-        if resumed_from and _planned_count(resumed_from) is not None:
-            unedited = Path(resumed_from).read_bytes() == self.text().encode()
-            self.path = Path(resumed_from) if unedited else None
+    def __init__(self, sheet: Sheet, path: Path | None = None) -> None:
+        self.sheet, self.path = sheet, path
+        self.failed = False  # whether the latest values are in no file
 
     def save(self) -> Path | None:
         """Where the data now are: here, or else in the temporary folder; None if nowhere."""
         if not self.sheet.typed:
             return None
-        for folder in (None, None, Path(), Path(tempfile.gettempdir())):
-            # The same file gets two tries, since a virus scanner may hold it for a moment.
-            try:
-                self.path = _new_file(folder) if folder else self.path
-                if self.path:
-                    write_whole(self.path, self.text().encode())
-                    return self.path
-            except (OSError, InputError):
-                time.sleep(0.1)
+        content = self.text().encode()
+        # The same file gets a second try, since a virus scanner may hold it for a moment.
+        for pause in (0.0, 0.1) if self.path else ():
+            time.sleep(pause)
+            with suppress(InputError):
+                write_whole(str(self.path), content)
+                self.failed = False
+                return self.path
+        for folder in (Path, _temporary_folder):
+            with suppress(OSError, InputError):
+                self.path, self.failed = _new_file(folder(), content), False
+                return self.path
+        self.failed = True
         return None
 
     def text(self) -> str:
@@ -58,26 +69,37 @@ class Keeper:
         return "\n".join([MARK.format(count=sheet.count), *lines, ""])
 
 
-def _new_file(folder: Path) -> Path:
+def _temporary_folder() -> Path:
+    return Path(tempfile.gettempdir())  # which raises OSError if none can be written to
+
+
+def _new_file(folder: Path, content: bytes) -> Path:
     stamp = time.strftime("%Y%m%d-%H%M%S")
-    path, taken = folder / f"etal-data-{stamp}.csv", 0
-    while True:
-        try:
+    names = (f"etal-data-{stamp}{f'-{taken}' if taken else ''}.csv" for taken in count())
+    for path in (folder / name for name in names):
+        with suppress(FileExistsError):
             path.touch(exist_ok=False)
-            return path
-        except FileExistsError:
-            taken += 1
-            path = folder / f"etal-data-{stamp}-{taken}.csv"
+            break
+    try:
+        write_whole(path, content)
+    except InputError:
+        path.unlink()
+        raise
+    return path
 
 
-def load(source: str, columns: GrowthColumns, options: ReadOptions) -> tuple[Sheet, Provenance]:
-    if (planned := _planned_count(source)) is not None:
+def load(source: str, columns: GrowthColumns, options: ReadOptions) -> Loaded:
+    content = read_bytes(source)
+    table = table_in(content, source, options, needs(columns), wide=columns.wide)
+    if mark := _mark(content, source):
         if columns != GrowthColumns():
             raise InputError(f"{source} holds typed data, whose columns are known. Drop the flags.")
-        return _resumed(source, planned, options)
-    data = read_sizes_at_age([source], columns, options)
+        sheet, provenance = _resumed(table, min(max(int(mark[1]), 2), MOST_OBSERVATIONS), options)
+        unedited = content == Keeper(sheet).text().encode() and Path(source).is_file()
+        return Loaded(sheet, provenance, Path(source) if unedited else None)
+    data = sizes_in(table, columns, options)
     sample, provenance = data.sample, data.provenance
-    if len(sample.ages) < 2 or data.age_unit == "weeks":
+    if len(sample.ages) < 2 or data.age_unit in ("weeks", "quarters"):
         raise InputError(
             f"The dialogue needs two or more rows, with ages in years, months or days, "
             f"and {source} has {len(sample.ages)} in {data.age_unit}. Try etal fit."
@@ -90,22 +112,20 @@ def load(source: str, columns: GrowthColumns, options: ReadOptions) -> tuple[She
         size_unit=provenance.units.get(data.measure),
         age_unit=None if data.age_unit == "years" else data.age_unit,
     )
-    return sheet, provenance
+    return Loaded(sheet, provenance, None)
 
 
-def _planned_count(source: str) -> int | None:
-    if not os.path.isfile(source) or Path(source).stat().st_size > 1e8:  # noqa: PTH113 - never raises
+def _mark(content: bytes, source: str) -> re.Match[bytes] | None:
+    if content.startswith(WORKBOOK_SIGNATURES + ARCHIVE_SIGNATURES):
         return None
-    data = read_bytes(source)
-    found = (
-        None if data.startswith(WORKBOOK_SIGNATURES) else _MARK.search(as_utf8(data, source)[:500])
-    )
-    return min(max(int(found[1]), 2), MOST_OBSERVATIONS) if found else None
+    try:
+        return _MARK.search(decoded(content[:1000], source)[0])
+    except InputError:  # the cut fell inside a character, and typed data have only plain ones
+        return None
 
 
-def _resumed(source: str, planned: int, options: ReadOptions) -> tuple[Sheet, Provenance]:
+def _resumed(table: Table, planned: int, options: ReadOptions) -> tuple[Sheet, Provenance]:
     """An empty cell is not skipped, as it would be in other files: the dialogue asks for it."""
-    table = open_table(source, options)
     age, factor = table.column(names.AGE, None), table.optional(names.COUNTS, None)
     size = table.optional(names.LENGTH, None) or table.column(names.WEIGHT, None)
     selection = Selection(table, options, [age, size, factor])

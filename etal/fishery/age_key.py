@@ -9,7 +9,7 @@ import numpy as np
 from etal import checks
 from etal.checks import Floats, Ints, Range
 from etal.errors import InputError, listing
-from etal.groups import Groups, Labels
+from etal.groups import Groups, Labels, labelled
 from etal.numerics.distributions import normal_quantile, wald
 from etal.results import Analysis, Result, estimate, table_of_rows
 
@@ -70,11 +70,11 @@ def analyse_age_key(fish: Measured, groups: Groups, options: KeyOptions) -> Anal
     for group, members in zip(groups.labels, groups.members()):
         keys, catches = [], []
         for stratum, rows in _strata(fish, members):
-            labels = {**group, **stratum}
+            labels = labelled(group, stratum)
             key = _key(fish.lengths[rows], fish.ages[rows], fish.counts[rows], ages, options)
             catch = _catch(fish, rows, key, labels)
             for name, new in _describe(key, ages, catch, bool(stratum), options).items():
-                tables[name] += [labels | row for row in new]
+                tables[name] += [labelled(labels, row) for row in new]
             warnings += _warnings(key, options, listing(labels.values()))
             if key.covered.any():
                 keys.append(key)
@@ -114,6 +114,7 @@ def _key(lengths: Floats, read: Floats, counts: Floats, ages: Floats, options: K
     )
     lower = np.round(options.start + steps * options.width, 10)
     measured = np.bincount(of_fish, counts).astype(float)
+    checks.grid_size("length classes of --bin", len(steps), "ages", len(ages))
     known = ~np.isnan(read)
     aged = np.zeros((len(steps), len(ages)))
     cell = of_fish[known], np.searchsorted(ages, read[known])
@@ -174,7 +175,7 @@ def _combined(
         results.append(
             Result(
                 n=round(aged[j]),
-                group={**group, options.age_name: f"{ages[j]:g}"},
+                group=labelled(group, {options.age_name: f"{ages[j]:g}"}),
                 estimates={
                     "length": wald(length, variance**0.5, multiple if variance else np.nan),
                     "proportion": estimate(proportion, se, ends),

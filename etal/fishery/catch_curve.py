@@ -44,6 +44,15 @@ class CatchOptions:
         if self.pool_from is not None and self.last_age is not None:
             raise InputError("--pool-from takes in all older fish. Leave --ages open, such as 3-.")
 
+    def with_plus_group(self, age: float) -> tuple["CatchOptions", str]:
+        """The options for a table whose last age stands for all older ones too, and a note."""
+        if self.method == "chapman-robson" and not self.truncated and (self.last_age or age) >= age:
+            pool = min(age, self.pool_from or age)
+            note = f"The plus group {age:g}+ counts as all fish of that age and older."
+            return replace(self, pool_from=pool, last_age=None), note
+        note = f"The plus group {age:g}+ has no one age, so it is left out."
+        return replace(self, last_age=min(self.last_age or age, age - 1)), note
+
 
 def catch_at_age(ages: Floats, catch: Floats | None) -> tuple[Floats, Floats]:
     """Totals by age. Without `catch` each row is a fish, so an age with no row is a true zero."""

@@ -25,6 +25,9 @@ class Returns(NamedTuple):
     def growth(self) -> Floats:
         return self.recapture - self.release
 
+    def take(self, rows: Ints) -> "Returns":
+        return Returns(*(values[rows] for values in self))
+
 
 class TagFit(NamedTuple):
     """One method's answer. `Linf` is None when the growth rate does not fall with length."""

@@ -2,23 +2,46 @@
 
 import numpy as np
 
-from etal.checks import Floats
+from etal.checks import Floats, Ints
 from etal.groups import Groups
 from etal.numerics.distributions import t_quantile
+from etal.numerics.outliers import Rows, Trend, find_outliers
 from etal.numerics.regression import LineCurve, covariance_tests, fit_line
+from etal.provenance import Lines
 from etal.results import Analysis, Result, estimate, failure, finite, table_of_rows
+from etal.slips import Slips, analysed
 
 USUAL_B = (2.5, 3.5)  # Carlander's range, as the 1980 paper gives it
+GROSS = 1.6  # times too heavy or too light; a fat or a spent fish stays within it
+POSSIBLE_B = (1.5, 4.5)  # of a rough line; two fish in different units give one far outside
 
 
 def analyse_length_weight(
-    lengths: Floats, weights: Floats, groups: Groups, level: float
+    lengths: Floats,
+    weights: Floats,
+    groups: Groups,
+    level: float,
+    drop_outliers: bool = False,
+    lines: Lines | None = None,
 ) -> Analysis:
     x, y = np.log(lengths), np.log(weights)
-    results = groups.each(lambda rows: _fit(x[rows], y[rows], level))
+    kept = np.ones(len(x), bool)
+
+    def analyse(rows: Ints) -> Result:
+        found = find_outliers(_Weights(x[rows], weights[rows]))
+        outliers, values = rows[found.rows], {"length": lengths, "weight": weights}
+        kept[outliers] = not drop_outliers
+        slips = Slips.of(outliers, lines, values, found.expected, power=3)
+        return analysed(
+            lambda own: _fit(x[own], y[own], level), rows, outliers, slips, drop_outliers
+        )
+
+    results = groups.each(analyse)
     if len(results) == 1:
         return Analysis(results=results)
-    fitted = [rows for rows, result in zip(groups.members(), results) if result.status == "ok"]
+    fitted = [
+        rows[kept[rows]] for rows, result in zip(groups.members(), results) if result.status == "ok"
+    ]
     if len(fitted) < 2:
         return Analysis(results=results, warnings=("No group test: it needs two fitted lines.",))
 
@@ -65,6 +88,8 @@ def _fit(x: Floats, y: Floats, level: float) -> Result:
         "ln_a_se": se_log_a,
         "correction": correction,
         "a_corrected": a * correction,
+        "length_min": round(float(np.exp(x.min())), 8),
+        "length_max": round(float(np.exp(x.max())), 8),
     }
     return Result(
         n=len(x),
@@ -73,3 +98,25 @@ def _fit(x: Floats, y: Floats, level: float) -> Result:
         warnings=() if USUAL_B[0] <= b.value <= USUAL_B[1] else (unusual,),
         _curve=LineCurve(line, level, log_x=True, log_y=True),
     )
+
+
+class _Weights:
+    """Weight against log length, for the search for outliers."""
+
+    parameters, gross = 2, GROSS
+
+    def __init__(self, log_lengths: Floats, weights: Floats) -> None:
+        self.x, self.y, self.observed = log_lengths, np.log(weights), weights
+
+    def rough_fits(self, rows: Ints, ones: Ints, others: Ints) -> Floats:
+        b = (self.y[others] - self.y[ones]) / (self.x[others] - self.x[ones])
+        b = np.clip(np.nan_to_num(b, nan=3), *POSSIBLE_B)
+        return np.exp(self.y[ones, None] + b[:, None] * (self.x[rows] - self.x[ones, None]))
+
+    def fit(self, rows: Ints) -> Trend:
+        x, y = self.x[rows], self.y[rows]
+        b = fit_line(x, y).slope if np.ptp(x) > 1e-6 else 3.0
+        return lambda rows: np.exp(y.mean() + b * (self.x[rows] - x.mean()))
+
+    def scatter_follows(self, rows: Rows, expected: Floats) -> Floats:
+        return expected

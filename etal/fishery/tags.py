@@ -10,7 +10,9 @@ from etal.checks import Floats
 from etal.errors import InputError, plural
 from etal.fishery import gulland_holt
 from etal.fishery.fabens import Returns, TagFit, fabens
+from etal.fishery.tag_outliers import tag_outliers
 from etal.growth.messages import FAR_BEYOND
+from etal.provenance import Lines
 from etal.results import (
     EMPTY,
     Estimate,
@@ -24,6 +26,7 @@ from etal.results import (
     table,
     table_of_rows,
 )
+from etal.slips import Slips, analysed
 
 TagMethod = Literal["fabens", "gulland-holt"]
 TagInterval = Literal["wald", "profile"]
@@ -31,7 +34,26 @@ TagInterval = Literal["wald", "profile"]
 MORE_SIZES = "Add returns of larger fish, or of fish that were free for longer."
 
 
-def analyse_tags(returns: Returns, method: TagMethod, ci: TagInterval, level: float) -> Result:
+def analyse_tags(
+    returns: Returns,
+    method: TagMethod,
+    ci: TagInterval,
+    level: float,
+    drop_outliers: bool = False,
+    lines: Lines | None = None,
+) -> Result:
+    outliers, expected = tag_outliers(returns)
+    values = {"release": returns.release, "years": returns.years, "recapture": returns.recapture}
+    return analysed(
+        lambda rows: _by_both_methods(returns.take(rows), method, ci, level),
+        np.arange(len(returns.years)),
+        outliers,
+        Slips.of(outliers, lines, values, expected),
+        drop_outliers,
+    )
+
+
+def _by_both_methods(returns: Returns, method: TagMethod, ci: TagInterval, level: float) -> Result:
     if ci == "profile" and method != "fabens":
         raise InputError("--ci profile belongs to --method fabens. Drop one of them.")
     n = len(returns.years)
@@ -75,6 +97,13 @@ def method_lines(result: Result) -> dict[str, PlainCurve | None]:
         )
         for row in rows_of(result.tables["methods"])[:2]
     }
+
+
+def expected_growth(result: Result, returns: Returns) -> Floats | None:
+    if result.status != "ok":
+        return None
+    Linf, K = (result.estimates[name].value for name in ("Linf", "K"))
+    return (Linf - returns.release) * -np.expm1(-K * returns.years)
 
 
 def _growth_rate(Linf: float, K: float, length: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from etal import checks
 from etal.checks import Floats
 from etal.errors import InputError, listing
 from etal.fishery.yield_models import BevertonHolt, Ricker
@@ -27,6 +28,11 @@ def analyse_yield(model: YieldModel, F: Floats, entry_ages: Floats) -> Analysis:
             f"The arithmetic form overstates yield at high F ({listing(high, 3)}). "
             "Use --method exponential there."
         )
+    if isinstance(model, BevertonHolt) and (early := entry_ages[entry_ages < model.t0]).size:
+        warnings.append(
+            f"The curve does not apply below t0 = {model.t0:.4g}, so fish caught before then count "
+            f"as weighing nothing, which understates the yield for entry at {listing(early, 4)}."
+        )
     if any(age - model.recruit_age < 1e-6 for _, age, _ in eumetric):
         warnings.append(
             f"For some F the best entry age is {model.recruit_age:g} only because recruits are "
@@ -40,6 +46,7 @@ def analyse_yield(model: YieldModel, F: Floats, entry_ages: Floats) -> Analysis:
 
 
 def _check_grid(model: YieldModel, F: Floats, entry_ages: Floats) -> None:
+    checks.grid_size("values of -F", len(F), "of --entry-age", len(entry_ages))
     if F.max() > SEARCHED_F[-1]:
         raise InputError(f"-F {F.max():g} is beyond any fishery. Give rates per year, up to 1,000.")
     for age in entry_ages:

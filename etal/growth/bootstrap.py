@@ -13,7 +13,7 @@ from etal.growth.least_squares import FittedCurve
 from etal.growth.optimum import Outcome
 from etal.growth.options import FitOptions, Sample
 from etal.growth.parameters import reported, to_curves
-from etal.growth.reporting import resampled_bands
+from etal.growth.reporting import in_pieces, resampled_bands
 from etal.growth.resampling import Resampled, draws, in_order
 from etal.results import Bands
 
@@ -29,9 +29,7 @@ class ResampledCurve(NamedTuple):
         return self.fitted(ages)
 
     def bands(self, ages: Floats) -> Bands:
-        step = max(1, 25 * CHUNK // len(self.curves))
-        parts = [self._bands(ages[start : start + step]) for start in range(0, len(ages), step)]
-        return Bands(*(np.concatenate(ends) for ends in zip(*parts) if ends[0] is not None))
+        return in_pieces(self._bands, ages, len(self.curves))
 
     def _bands(self, ages: Floats) -> Bands:
         fits, row = self.fitted

@@ -13,6 +13,7 @@ from etal.growth.age_means import Batch, batches
 from etal.growth.curve import Model
 from etal.growth.fitting import fit_growth
 from etal.growth.options import FitOptions, Sample
+from etal.growth.outliers import outliers_by_group
 from etal.growth.reporting import public_name
 from etal.numerics.distributions import nested_test
 from etal.numerics.scan import scan_minimum
@@ -38,6 +39,9 @@ def compare_groups(sample: Sample, groups: Groups, options: FitOptions) -> Analy
     warnings = [f"The tests leave out groups with no curve: {left_out}."] if left_out else []
 
     rows = usable[groups.codes]
+    if options.drop_outliers:
+        for own in outliers_by_group(sample, groups, options.measure).values():
+            rows[own.rows] = False
     sample, groups = sample.take(rows), Groups(groups.labels, groups.codes[rows])
     model, n = Model.of(options), sum(result.n for result in fitted)
     separate = sum(result.statistics["rss"] or 0.0 for result in fitted)

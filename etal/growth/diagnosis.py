@@ -43,6 +43,9 @@ def warnings_by_row(
     def warn(row: int, message: str) -> None:
         found[row] = (*found.get(row, ()), message)
 
+    r2 = fits.r2()
+    for row in where(r2 < messages.LITTLE_GROWTH):
+        warn(row, messages.little_growth(max(r2[row], 0)))
     if model.forced is None:
         for row in where(asymptote > largest * messages.FAR_BEYOND**options.exponent):
             warn(row, messages.far_beyond(options, asymptote[row], largest[row]))

@@ -35,6 +35,14 @@ class Attempt(NamedTuple):
     unsolvable: bool = False  # the ages alone rule out a fit
 
 
+class _LeastSquares(NamedTuple):
+    """The same curve without seasons, where the largest fish does not hold the asymptote up."""
+
+    asymptote: float
+    K: float
+    r2: float
+
+
 class _Curve(NamedTuple):
     answer: Trial
     options: FitOptions
@@ -49,16 +57,21 @@ class _Curve(NamedTuple):
     def bands(self, ages: Floats) -> Bands | None:
         if self.resamples is None:
             return None
-        curves = self._replace(answer=Trial(*self.resamples.T[:, :, None]))(ages)
-        return reporting.resampled_bands(self(ages), curves, self.variance, self.df, self.options)
+        resampled = self._replace(answer=Trial(*self.resamples.T[:, :, None]))
+
+        def within(ages: Floats) -> Bands:
+            spread = self.variance, self.df, self.options
+            return reporting.resampled_bands(self(ages), resampled(ages), *spread)
+
+        return reporting.in_pieces(within, ages, len(self.resamples))
 
 
 def fit_groups(sample: Sample, groups: Groups, options: FitOptions) -> Iterator[tuple[int, Result]]:
     """Each group's result, with the group's index."""
-    asymptotes = _least_squares_asymptotes(sample, groups, options)
+    checks = _least_squares(sample, groups, options)
     for index, rows in enumerate(groups.members()):
         with np.errstate(all="ignore"):
-            result = _fit(sample.take(rows), options, groups, index, asymptotes[index])
+            result = _fit(sample.take(rows), options, groups, index, _LeastSquares(*checks[index]))
         yield index, result
 
 
@@ -113,7 +126,7 @@ def _unfit_ages(years: Floats, options: FitOptions) -> str | None:
 
 
 def _fit(
-    sample: Sample, options: FitOptions, groups: Groups, index: int, least_squares: float
+    sample: Sample, options: FitOptions, groups: Groups, index: int, least_squares: _LeastSquares
 ) -> Result:
     trials, status, message, _ = attempt(sample, options)
     names = (options.asymptote_name, *Trial._fields[1:])
@@ -178,30 +191,39 @@ def _bootstrap(sample: Sample, fitted: _Curve) -> tuple[Resampled, _Curve]:
     )
 
 
-def _least_squares_asymptotes(sample: Sample, groups: Groups, options: FitOptions) -> Floats:
-    """Where each asymptote would lie, on the same scale, if the largest fish did not hold it."""
+def _least_squares(sample: Sample, groups: Groups, options: FitOptions) -> Floats:
+    """A row for each group, with the fields of _LeastSquares."""
     power = options.D / options.exponent
-    model, asymptotes = Model(power=power, error_power=power), np.empty(len(groups.labels))
+    model, found = Model(power=power, error_power=power), np.full((len(groups.labels), 3), np.nan)
     with np.errstate(all="ignore"):
         for batch in batches(model, sample, groups, options.per_year):
             points = batch.points.coarsened()
             lines = Lines(points.positions, points.weights, points.means)
             rate = best_rate(lines, np.maximum(points.second, 0.001))
-            first, last, _ = lines.fit(rate)
+            first, last, rss = lines.fit(rate)
             top = last + (last - first) / np.expm1(rate)
-            asymptotes[batch.groups] = points.frame.scale * top ** (1 / power)
-    return asymptotes
+            found[batch.groups] = np.column_stack(
+                [
+                    points.frame.scale * top ** (1 / power),
+                    rate / (points.frame.span * options.D),
+                    (points.spread() - rss) / (batch.points.spread() + batch.within),
+                ]
+            )
+    return found
 
 
-def _warnings(sample: Sample, fitted: _Curve, least_squares: float) -> list[str]:
+def _warnings(sample: Sample, fitted: _Curve, least_squares: _LeastSquares) -> list[str]:
     answer, options = fitted.answer, fitted.options
     largest, ages = float(sample.sizes.max()), distinct(sample.ages)[0]
     parameters, warnings = Model.of(options).parameter_count, []
-    if options.force_asymptote is None:
+    if max(least_squares.r2, answer.r2) < messages.LITTLE_GROWTH:
+        warnings.append(messages.little_growth(max(answer.r2, 0)))
+    elif options.force_asymptote is None:
         # The comparison has no seasons, so it is trusted only when it falls below the largest fish.
-        margin = 1.02 if least_squares < largest else np.inf if options.seasonal else 1.1
-        if answer.asymptote > least_squares * margin:
-            warnings.append(messages.held_up(options, largest, least_squares))
+        free = least_squares.asymptote
+        margin = 1.02 if free < largest else np.inf if options.seasonal else 1.1
+        if answer.asymptote > free * margin:
+            warnings.append(messages.held_up(options, largest, free))
         elif answer.asymptote > largest * messages.FAR_BEYOND**options.exponent:
             warnings.append(messages.far_beyond(options, answer.asymptote, largest))
     if len(ages) <= parameters:

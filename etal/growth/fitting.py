@@ -1,24 +1,30 @@
 """The one growth fit behind the dialogue, the flags and the API."""
 
-import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import get_args
 
 import numpy as np
 
-from etal.checks import Floats
+from etal import checks
+from etal.checks import Floats, Ints
 from etal.errors import InputError, listing, plural
-from etal.groups import Groups, labelled
-from etal.growth.messages import NEGATIVE_BAND
-from etal.growth.options import FitOptions, ModelName, Sample
+from etal.groups import Groups
+from etal.growth import messages
+from etal.growth.options import DEFAULT_RESAMPLES, FitOptions, ModelName, Sample
+from etal.growth.outliers import outliers_by_group
+from etal.growth.ranking import ranked, ranking
 from etal.growth.summary import summarise
-from etal.results import Analysis, Frozen, Result, Table, table, table_of_rows
+from etal.numerics.outliers import Outliers
+from etal.results import Analysis, Frozen, Result, table
+from etal.slips import Slips
 
 Progress = Callable[[int, int], None]
 """Told how many fits are done, of how many."""
 
 MODELS: tuple[ModelName, ...] = tuple(name for name in get_args(ModelName) if name != "all")
+MOST_SPAN_ROWS = 20_000_000  # each span holds its own copy of the rows
+MOST_RESAMPLES = 20_000_000  # over all fits; each resampled curve is kept for the bands
 
 
 def fit_growth(
@@ -40,27 +46,56 @@ def fit_growth(
     warnings: tuple[str, ...] = ()
     if spans:
         sample, groups, warnings = _by_span(sample, groups, spans, options.per_year)
-
     models = MODELS if options.model == "all" else (options.model,)
-    count, done = len(groups.labels), 0
-    found: list[dict[int, Result]] = []
-    for model in models:
-        found.append({})
-        for index, result in _method(options)(sample, groups, _for_model(options, model)):
-            found[-1][index], done = result, done + 1
+    count = len(groups.labels)
+    _check_size(count * len(models), options, predict)
+
+    outliers = outliers_by_group(sample, groups, options.measure)
+    found = []
+    for place, model in enumerate(models):
+        own: dict[int, Result] = {}
+        for index, result in _fits(sample, groups, _for_model(options, model), outliers):
+            own[index] = result
             if progress:
-                progress(done, count * len(models))
+                progress(place * count + len(own), count * len(models))
+        found.append(own)
     if len(models) == 1:
         results = [found[0][index] for index in range(count)]
     else:
-        results = [r for index in range(count) for r in _ranked([f[index] for f in found])]
+        results = [r for index in range(count) for r in ranked([f[index] for f in found])]
 
     if predict is not None:
         results = [_with_predictions(result, predict, options) for result in results]
-    tables = {"ranking": _ranking(results)} if len(models) > 1 else {}
+    tables = {"ranking": ranking(results)} if len(models) > 1 else {}
     if summary and len(individuals.labels) > 1:
         tables["summary"] = summarise(results, across=list(individuals.labels[0])[-1])
     return Analysis(results=tuple(results), tables=tables, warnings=warnings)
+
+
+def _fits(
+    sample: Sample, groups: Groups, options: FitOptions, outliers: Mapping[int, Outliers]
+) -> Iterator[tuple[int, Result]]:
+    """Each group's result, with its outliers named, and left out if the options say so."""
+    fit = _method(options)
+    if not outliers:
+        yield from fit(sample, groups, options)
+        return
+    kept = np.ones(len(sample.ages), bool)
+    kept[np.concatenate([own.rows for own in outliers.values()])] = False
+    values = {"age": sample.ages, options.measure: sample.sizes}
+    slips = {
+        i: Slips.of(own.rows, sample.lines, values, own.expected) for i, own in outliers.items()
+    }
+    if options.drop_outliers:
+        rest = Groups(groups.labels, groups.codes[kept])
+        for index, result in fit(sample.take(kept), rest, options):
+            yield index, slips[index].dropped_from(result) if index in slips else result
+        return
+    rows = np.flatnonzero(kept & np.isin(groups.codes, list(outliers)))
+    refits = fit(sample.take(rows), groups.take(rows), options.for_estimates_only())
+    without = {sorted(outliers)[place]: result for place, result in refits}
+    for index, result in fit(sample, groups, options):
+        yield index, slips[index].named_in(result, without[index]) if index in slips else result
 
 
 def _method(
@@ -80,38 +115,12 @@ def _for_model(options: FitOptions, model: ModelName) -> FitOptions:
     return replace(options, model=model, D=1.0, b=None)
 
 
-def _ranked(results: list[Result]) -> list[Result]:
-    """One group's models, best first, with their differences in AICc and Akaike weights.
-
-    A model with no asymptote is ranked by its limit, or a worse one could pass for the best.
-    """
-    scores = {r.model: aicc for r in results if (aicc := r.statistics.get("aicc")) is not None}
-    best = min(scores.values(), default=0.0)
-    total = sum(math.exp((best - score) / 2) for score in scores.values())
-    ranked = []
-    for rank, result in enumerate(sorted(results, key=lambda r: scores.get(r.model, math.inf)), 1):
-        if result.model in scores:
-            delta = scores[result.model] - best
-            extra = {"rank": rank, "delta_aicc": delta, "aicc_weight": math.exp(-delta / 2) / total}
-            result = replace(result, statistics={**result.statistics, **extra})
-        elif result.status == "ok":
-            unranked = "This model is not ranked: AICc needs more rows, and some scatter in them."
-            result = replace(result, warnings=(*result.warnings, unranked))
-        ranked.append(result)
-    return ranked
-
-
-def _ranking(results: list[Result]) -> Table:
-    names = ("rank", "aicc", "delta_aicc", "aicc_weight")
-    return table_of_rows(
-        [
-            labelled(
-                r.group,
-                {"model": r.model, "status": r.status} | {k: r.statistics.get(k) for k in names},
-            )
-            for r in results
-        ]
-    )
+def _check_size(fits: int, options: FitOptions, predict: Floats | None) -> None:
+    if predict is not None:
+        checks.grid_size("fits", fits, "ages in --predict", len(predict))
+    if options.ci == "bootstrap":
+        resamples = options.resamples or DEFAULT_RESAMPLES
+        checks.grid_size("fits", fits, "--resamples", resamples, MOST_RESAMPLES)
 
 
 def _by_span(
@@ -120,11 +129,15 @@ def _by_span(
     """Each group once for each span that it lived into, cut to its first years."""
     if "span" in groups.labels[0]:
         raise InputError("--spans adds a column named 'span' to the groups. Rename yours.")
-    years = sample.ages / per_year
+    years, spans = sample.ages / per_year, sorted(set(spans))
+    checks.grid_size("groups", len(groups.labels), "--spans", len(spans))
+    if np.searchsorted(np.sort(years), spans, "right").sum() > MOST_SPAN_ROWS:
+        checks.grid_size("rows", len(years), "--spans", len(spans), MOST_SPAN_ROWS)
     labels: list[Mapping[str, str]] = []
-    members, short = [], 0
+    members: list[Ints] = []
+    short = 0
     for group, rows in zip(groups.labels, groups.members()):
-        for span in sorted(set(spans)):
+        for span in spans:
             early = rows[years[rows] <= span]
             if len(early) and years[rows].max() > span - 1:
                 labels.append(Frozen({**group, "span": f"{span:g}"}))
@@ -138,15 +151,25 @@ def _by_span(
         )
     codes = np.repeat(np.arange(len(members)), [len(rows) for rows in members])
     note = f"{plural(short, 'fit')} left out, where a span lies outside the ages of a group."
-    return sample.take(np.concatenate(members)), Groups(labels, codes), (note,) if short else ()
+    spanned = sample.numbered().take(np.concatenate(members))
+    return spanned, Groups(labels, codes), (note,) if short else ()
 
 
 def _with_predictions(result: Result, ages: Floats, options: FitOptions) -> Result:
     if result._curve is None:
         return result
-    columns = {"age": ages, options.measure: result._curve(ages)}
+    sizes, warnings = result._curve(ages), []
+    columns = {"age": ages, options.measure: sizes}
     if bands := result._curve.bands(ages):
         columns |= {name: end for name, end in bands._asdict().items() if end is not None}
-    if bands and any((end < 0).any() for end in bands if end is not None):
-        result = replace(result, warnings=(*result.warnings, NEGATIVE_BAND))
-    return replace(result, tables={**result.tables, "predictions": table(columns)})
+    origin = result.estimates.get("t0_somers") or result.estimates.get("t0")
+    before = ages / options.per_year < origin.value if origin else np.zeros(len(ages), bool)
+    if origin and before.any():
+        warnings.append(messages.predicted_below_t0(origin.value, ages[before], options))
+    if bands and any((end[~before] < 0).any() for end in bands if end is not None):
+        warnings.append(messages.NEGATIVE_BAND)
+    return replace(
+        result,
+        tables={**result.tables, "predictions": table(columns)},
+        warnings=(*result.warnings, *warnings),
+    )

@@ -9,6 +9,7 @@ from etal.growth.resampling import Resampled
 
 FORCE = "force the asymptote to a known maximum size (--force-asymptote)"
 FAR_BEYOND = 1.5  # times the largest fish, in length
+LITTLE_GROWTH = 0.1  # R²
 
 TOO_FEW_SEASONS = (
     "A seasonal fit needs ages from at least three times of year, and these have fewer. "
@@ -128,6 +129,20 @@ def below_t0(options: FitOptions, ages: Iterable[float], negative: bool) -> str:
         f"The curve is {'negative' if negative else 'zero'} at observed ages that lie below t0: "
         f"{listing(ages, 6)} ({options.age_unit}). Do not use it there; --method nls with "
         "--errors lognormal follows small fish more closely."
+    )
+
+
+def predicted_below_t0(t0: float, ages: Iterable[float], options: FitOptions) -> str:
+    return (
+        f"The curve does not apply below t0 = {t0:.4g} years, so its sizes at these ages mean "
+        f"nothing: {listing(ages, 6)} ({options.age_unit}). To predict there, add younger fish."
+    )
+
+
+def little_growth(r2: float) -> str:
+    return (
+        f"The data show almost no growth (R² {r2:.2f}): age explains little of size, so the "
+        "estimates mean little. Add young fish, and check the ages."
     )
 
 

@@ -1,7 +1,7 @@
 """The data and the choices of a growth fit, checked once for flags, dialogue and API alike."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Literal, NamedTuple, get_args
 
@@ -10,6 +10,7 @@ import numpy as np
 from etal import checks
 from etal.checks import Floats, Ints, Mask, Range
 from etal.errors import InputError
+from etal.provenance import Lines
 from etal.units import PER_YEAR, TimeUnit
 
 Measure = Literal["length", "weight"]
@@ -31,11 +32,17 @@ class Sample(NamedTuple):
     sizes: Floats
     weights: Floats | None = None
     clusters: Ints | None = None
+    lines: Lines | None = None
 
     def take(self, rows: Ints | Mask) -> "Sample":
         weights = None if self.weights is None else self.weights[rows]
         clusters = None if self.clusters is None else self.clusters[rows]
-        return Sample(self.ages[rows], self.sizes[rows], weights, clusters)
+        lines = self.lines and self.lines.take(rows)
+        return Sample(self.ages[rows], self.sizes[rows], weights, clusters, lines)
+
+    def numbered(self) -> "Sample":
+        """With a number for each row, so that it can still be named after rows are taken."""
+        return self if self.lines else self._replace(lines=Lines.counted(len(self.ages)))
 
     def weights_or_ones(self) -> Floats:
         return np.ones_like(self.ages) if self.weights is None else self.weights
@@ -60,6 +67,7 @@ class FitOptions:
     level: float = 0.95
     resamples: int | None = None
     seed: int | None = None
+    drop_outliers: bool = False
     weighted: bool = False  # the rows are means, which say little of how single fish scatter
 
     def __post_init__(self) -> None:
@@ -84,6 +92,11 @@ class FitOptions:
     @property
     def asymptote_name(self) -> str:
         return "Linf" if self.measure == "length" else "Winf"
+
+    def for_estimates_only(self) -> "FitOptions":
+        """The same curve, with the cheapest intervals."""
+        ci: Interval | None = "wald" if self.method == "nls" else None
+        return replace(self, ci=ci, level=0.95, resamples=None, seed=None)
 
     def _check_values(self) -> None:
         checks.one_of("method", self.method, get_args(Method))

@@ -1,6 +1,6 @@
 """The parts of a growth result that the 1980 method and least squares share."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,8 @@ from etal.growth.options import FitOptions
 from etal.growth.resampling import percentiles
 from etal.numerics.distributions import t_quantile
 from etal.results import Bands, Estimate
+
+MOST_BAND_VALUES = 1_000_000
 
 
 def public_name(name: str, options: FitOptions) -> str:
@@ -50,3 +52,10 @@ def resampled_bands(
     scatter = t_quantile(options.level, df) * np.sqrt(variance)
     below, above = np.hypot(fitted - low, scatter), np.hypot(high - fitted, scatter)
     return Bands(low, high, fitted - below, fitted + above)
+
+
+def in_pieces(bands: Callable[[Floats], Bands], ages: Floats, resamples: int) -> Bands:
+    """The bands for a few ages at a time, since each age takes a value from every resample."""
+    step = max(1, MOST_BAND_VALUES // resamples)
+    parts = [bands(ages[start : start + step]) for start in range(0, len(ages), step)]
+    return Bands(*(np.concatenate(ends) for ends in zip(*parts) if ends[0] is not None))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from etal.checks import Floats, Ints, Mask
-from etal.results import Curve
+from etal.results import Curve, Result
 
 MOST_POINTS = 4000  # in one series; more only hide each other
 
@@ -22,12 +22,24 @@ class Series(NamedTuple):
     used: Mask | None = None  # the other points are drawn hollow
     show_points: bool = True
     joined: bool = False
+    outliers: Mask | None = None  # ringed
 
     def shown(self) -> Ints:
         """The points to draw: all, or a fixed random choice."""
         if len(self.x) <= MOST_POINTS:
             return np.arange(len(self.x))
-        return np.random.default_rng(0).choice(len(self.x), MOST_POINTS, replace=False)
+        rows = np.random.default_rng(0).choice(len(self.x), MOST_POINTS, replace=False)
+        if self.outliers is None:
+            return rows
+        return np.union1d(rows, np.flatnonzero(self.outliers)[:MOST_POINTS])
+
+    def marking(self, result: Result, dropped: bool, **columns: Floats) -> "Series":
+        """With the result's outliers ringed. `columns` identify a row, as in its table of them."""
+        if "outliers" not in result.tables:
+            return self
+        named = set(zip(*(result.tables["outliers"][name] for name in columns)))
+        rows = np.array([row in named for row in zip(*(c.tolist() for c in columns.values()))])
+        return self._replace(outliers=rows, used=~rows if dropped else None)
 
     def fitted_at(self, rows: Ints) -> Floats | None:
         if self.fitted is not None:

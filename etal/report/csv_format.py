@@ -34,6 +34,7 @@ def render(report: Report) -> str:
         columns[name] = [result.statistics.get(name) for result in results]
     columns |= _spread(report)
     columns["warnings"] = [plain_symbols(" ".join(result.warnings)) for result in results]
+    columns |= {name: columns.pop(name) for name in report.added if name in columns}
     labels = {
         key: [result.group.get(key) for result in results]
         for key in _names(r.group for r in results)

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from etal.groups import labelled
+from etal.provenance import Provenance
 from etal.results import EMPTY, Analysis, Result, Table, rows_of, table_of_rows
-from etal.tables.selection import Provenance
 
 
 class Spread(NamedTuple):
@@ -27,6 +27,7 @@ class Report(NamedTuple):
     spread: Spread | None = None
     listed: tuple[str, ...] = ()  # the statistics shown when text gives each result one row
     csv_names: Mapping[str, str] = EMPTY  # of estimates, where a header should carry the unit
+    added: tuple[str, ...] = ()  # statistics newer than the first release, so last in the CSV
     compact: bool = False  # one row each, however few the results
 
     @property

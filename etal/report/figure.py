@@ -148,6 +148,9 @@ def _points(
     if series.show_points:
         scatter(main, y[used], GREY if overlaid else colour)
         main.scatter(x[~used], y[~used], area[~used], "white", marker=marker, edgecolors=colour)
+    if series.outliers is not None and series.show_points:
+        ringed = series.outliers[rows]
+        main.scatter(x[ringed], y[ringed], 130, "none", edgecolors="black", gid="outlier")
     if series.errors is not None:
         main.errorbar(x, y, series.errors[rows], fmt="none", color=colour, linewidth=1)
     if below and (fitted := series.fitted_at(rows[used])) is not None:
@@ -181,6 +184,7 @@ def _legend(main: Axes, chart: Chart) -> None:
         "asymptote": (Line2D([], [], color=GREY, linestyle="--", linewidth=0.9), "asymptote"),
         "confidence": (Line2D([], [], color=GREY, linewidth=7, alpha=0.25), "confidence band"),
         "prediction": (Line2D([], [], color=GREY, linestyle=":"), "prediction band"),
+        "outlier": (Line2D([], [], color="black", linestyle="", marker="o", mfc="none"), "outlier"),
     }
     entries += [entry for gid, entry in keys.items() if gid in drawn]
     if entries:
@@ -201,7 +205,9 @@ def _bundle(chart: Chart) -> Figure:
     fitted = [s.curve(s.x) if s.curve else np.full_like(s.y, np.nan) for s in members]
     x, y = (np.concatenate(parts) for parts in zip(*((s.x, s.y) for s in members)))
     residuals = np.concatenate(fitted) if any(series.curve for series in members) else None
-    pooled = Series("", x, y, fitted=residuals)
+    ringed = [np.zeros(len(s.x), bool) if s.outliers is None else s.outliers for s in members]
+    outliers = np.concatenate(ringed) if any(map(np.any, ringed)) else None
+    pooled = Series("", x, y, fitted=residuals, outliers=outliers)
     main, below = _panel(
         figure, figure.add_gridspec()[0], chart._replace(series=[pooled]), [pooled]
     )

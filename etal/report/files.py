@@ -4,6 +4,7 @@ import os
 import shutil
 import sys
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from etal.errors import InputError
@@ -18,6 +19,8 @@ def check_targets(targets: Mapping[str, str | None], inputs: Iterable[str]) -> N
             continue
         path = Path(name)
         try:
+            with suppress(FileNotFoundError):
+                path.stat()  # raises for a loop of links, which the tests below would pass over
             if path.is_dir():
                 raise InputError(f"{flag} '{name}' is a folder. Give a file name.")
             if not path.parent.is_dir():
@@ -26,7 +29,7 @@ def check_targets(targets: Mapping[str, str | None], inputs: Iterable[str]) -> N
                 )
             if path.exists() and not os.access(path, os.W_OK):
                 raise InputError(f"{flag} {name} is read-only. Choose another name.")
-            if "-" in inputs and _is_standard_input(path):
+            if "-" in inputs and path.is_file() and _descriptor(path, 0) is not None:
                 raise InputError(f"{flag} {name} would overwrite the input. Choose another name.")
             for what, other in taken.items():
                 if _same(path, other):
@@ -36,22 +39,40 @@ def check_targets(targets: Mapping[str, str | None], inputs: Iterable[str]) -> N
         taken[f"the file of {flag}"] = path
 
 
-def _is_standard_input(path: Path) -> bool:
-    try:
-        return path.is_file() and os.path.samestat(path.stat(), os.fstat(sys.stdin.fileno()))
-    except (OSError, ValueError):
-        return False
+def _descriptor(path: Path, *numbers: int) -> int | None:
+    """The one of these standard streams that is the same file as `path`."""
+    for number in numbers:
+        with suppress(OSError, ValueError):
+            if os.path.samestat(path.stat(), os.fstat(number)):
+                return number
+    return None
+
+
+def _open_descriptor(path: Path) -> int | None:
+    """For /dev/stdout and its like. Opened anew, they would empty a log that they lead to."""
+    if path.parent.as_posix() in ("/dev/fd", "/proc/self/fd") and path.name.isdecimal():
+        return int(path.name)
+    return _descriptor(path, 1, 2)
+
+
+def is_standard_stream(path: Path) -> bool:
+    return _open_descriptor(path) is not None
 
 
 def _same(one: Path, other: Path) -> bool:
     if one.exists() and other.exists():
         return one.is_file() and one.samefile(other)
-    return one.resolve() == other.resolve()
+    return os.path.realpath(one) == os.path.realpath(other)  # which allows a loop of links
 
 
 def write_whole(name: str | Path, content: bytes | Iterable[bytes]) -> None:
     parts, path = [content] if isinstance(content, bytes) else content, Path(name)
     try:
+        if (descriptor := _open_descriptor(path)) is not None:
+            sys.stdout.flush()
+            with os.fdopen(descriptor, "wb", closefd=False) as shared:
+                shared.writelines(parts)
+            return
         if path.exists() and not path.is_file():  # a device or a pipe cannot be replaced
             with path.open("wb") as stream:
                 stream.writelines(parts)
@@ -73,5 +94,5 @@ def write_whole(name: str | Path, content: bytes | Iterable[bytes]) -> None:
 def _unwritable(name: str | Path, error: OSError) -> InputError:
     return InputError(
         f"{name} cannot be written: {error.strerror}. "
-        "Close it in other programs, or choose another place."
+        "Close it in other programs, free some space, or choose another place."
     )

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from etal.checks import Ints
-from etal.groups import group_name
+from etal.groups import group_name, labelled
 from etal.growth.options import DEFAULT_RESAMPLES, DEFAULT_SEED, FitOptions
+from etal.inputs.sizes_at_age import SizesAtAge
 from etal.report.chart import Chart, Series, axis_label
 from etal.report.layout import SYMBOLS, number
+from etal.report.residuals import Observations
 from etal.results import Analysis, Result
-from etal.tables.sizes_at_age import SizesAtAge
 
 CURVES = {
     "vbgf": "von Bertalanffy",
@@ -102,6 +103,10 @@ def chart(data: SizesAtAge, analysis: Analysis, options: FitOptions) -> Chart:
                 asymptote=top.value if top else None,
                 counts=None if sample.weights is None else sample.weights[rows],
                 show_points=not (overlay and place),
+            ).marking(
+                result,
+                options.drop_outliers,
+                **{"age": sample.ages[rows], options.measure: sample.sizes[rows]},
             )
         )
     size_label = axis_label(options.measure, data.provenance.units.get(options.measure))
@@ -111,3 +116,16 @@ def chart(data: SizesAtAge, analysis: Analysis, options: FitOptions) -> Chart:
         size_label,
         log_residuals=options.errors == "lognormal",
     )
+
+
+def observations(
+    data: SizesAtAge, analysis: Analysis, options: FitOptions
+) -> Iterator[Observations]:
+    for result, rows in with_rows(data, analysis, options):
+        ages = data.sample.ages[rows]
+        yield Observations(
+            labelled(result.group, {"model": result.model} if options.model == "all" else {}),
+            data.lines[rows],
+            {"age": ages, options.measure: data.sample.sizes[rows]},
+            result._curve(ages) if result._curve else None,
+        )

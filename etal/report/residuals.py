@@ -1,33 +1,37 @@
-"""Each observation's fitted size and residual, as CSV."""
+"""Each observation's fitted value and residual, as CSV."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
+from etal.checks import Floats, Ints
 from etal.groups import labelled
-from etal.growth.options import FitOptions
 from etal.report.csv_format import render_table
-from etal.report.growth import with_rows
-from etal.results import Analysis, cells
-from etal.tables.sizes_at_age import SizesAtAge
+from etal.results import cells
+
+PIECE = 100_000  # rows written at once, which bounds memory
 
 
-def residuals(data: SizesAtAge, analysis: Analysis, options: FitOptions) -> Iterator[bytes]:
-    """CSV with a row for each observation, in pieces that bound memory."""
+class Observations(NamedTuple):
+    """The rows of one result. The last of `values` is the one that was fitted."""
+
+    labels: Mapping[str, str]
+    lines: Ints
+    values: Mapping[str, Floats]
+    fitted: Floats | None
+
+
+def render(groups: Iterable[Observations], foreign: bool) -> Iterator[bytes]:
+    """`foreign` labels need a byte-order mark, or Excel garbles them."""
     header = True
-    foreign = not all(str(labels).isascii() for labels in data.groups.labels)  # Excel needs a BOM
-    for result, members in with_rows(data, analysis, options):
-        for rows in np.array_split(members, 1 + len(members) // 100_000):
-            ages, sizes = data.sample.ages[rows], data.sample.sizes[rows]
-            fitted = result._curve(ages) if result._curve else np.full_like(sizes, np.nan)
-            columns = {"line": data.lines[rows], "age": ages, options.measure: sizes}
-            columns |= {"fitted": fitted, "residual": sizes - fitted}
-            labels = labelled(
-                result.group, {"model": result.model} if options.model == "all" else {}
-            )
-            table = labelled(
-                {key: [value] * len(rows) for key, value in labels.items()},
-                {name: cells(values) for name, values in columns.items()},
-            )
+    for labels, lines, values, fitted in groups:
+        *_, observed = values.values()
+        fitted = np.full_like(observed, np.nan) if fitted is None else fitted
+        columns = {"line": lines, **values, "fitted": fitted, "residual": observed - fitted}
+        for start in range(0, len(lines), PIECE):
+            piece = {name: cells(column[start : start + PIECE]) for name, column in columns.items()}
+            rows = len(piece["line"])
+            table = labelled({key: [value] * rows for key, value in labels.items()}, piece)
             yield render_table(table, header).encode("utf-8-sig" if header and foreign else "utf-8")
             header = False

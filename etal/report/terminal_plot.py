@@ -38,6 +38,9 @@ def render(chart: Chart | Isopleths, width: int, braille: bool, height: int = 16
     for (x, y), series, marker in zip(points, members, MARKERS):
         if series.show_points:
             put(x, y, marker)
+    slips = [(s.x[s.outliers], scale(s.y[s.outliers])) for s in members if s.outliers is not None]
+    for x, y in slips:
+        put(x, y, "!")
 
     rows = canvas.plot(linesep="\n").replace("\u2800", " ").split("\n")
     text = [inert(chart.y_label)]
@@ -49,6 +52,7 @@ def render(chart: Chart | Isopleths, width: int, braille: bool, height: int = 16
     middle = inert(chart.x_label).center(columns - len(low) - len(high))
     text += [" " * MARGIN + "+" + "-" * columns, " " * (MARGIN + 1) + low + middle + high]
     key = [f"{m} {s.label}" for m, s in zip(MARKERS, members) if s.label and s.show_points]
+    key += ["! outlier"] if slips else []
     if len(chart.series) > len(members):
         key.append(f"and {len(chart.series) - len(members):,} more not drawn")
     return "\n".join(text + (items(key, width, "  ") if key else [])) + "\n"

@@ -6,14 +6,14 @@ from typing import Any
 
 from etal.errors import listing, plural
 from etal.groups import group_name, labelled
+from etal.provenance import Skipped
 from etal.report.document import Report
 from etal.report.layout import INDENT, SYMBOLS, Page, grid, items, number, paragraph
 from etal.results import Estimate, Result, Table, table_of_rows
-from etal.tables.selection import Skipped
 
 MOST_IN_FULL = 4  # more results than this get a row each
 MOST_REMARKS = 12
-UNPRINTED = ("rank", "delta_aicc", "aicc_weight")  # the ranking table has them
+UNPRINTED = ("rank", "delta_aicc", "aicc_weight", "length_min", "length_max")
 NO_ROOM_FOR_INTERVAL = ("t0", "t0_somers", "t_inflection", "winter_point")
 
 

@@ -9,30 +9,17 @@ import numpy as np
 
 from etal.errors import quoted
 from etal.groups import Labels
-from etal.tables.layout import is_blank, is_comment
-from etal.tables.table import Cells, Table
+from etal.tables.grid import SUMMARY_WORDS, Cells, is_blank, is_comment
+from etal.tables.table import Table
 
-# A row that starts with one of these is a summary, and so are the neighbours that go with it.
-SUMMARY_WORDS = ("total", "totals", "grand total", "subtotal", "sum", "mean", "average", "median")
-_NEIGHBOURS = (
-    "sd",
-    "se",
-    "stdev",
-    "std dev",
-    "variance",
-    "min",
-    "max",
-    "minimum",
-    "maximum",
-    "n",
-    "count",
-)
+# A row that starts with one of these is a summary if it stands next to one.
+_NEIGHBOURS = (*"sd se stdev variance min max minimum maximum n count".split(), "std dev")
 _WATCHED = frozenset(SUMMARY_WORDS + _NEIGHBOURS)
 
 
 def read_cells(table: Table, numbers: Collection[int], texts: Collection[int]) -> Cells:
     """Each distinct text is kept once, so memory and parsing follow the variety of the data."""
-    if table.read_quickly and (cells := table.read_quickly(set(numbers) - set(texts), texts)):
+    if cells := table.read_quickly(set(numbers) - set(texts), set(texts)):
         return cells
     width = len(table.names)
     columns: list[tuple[int, dict[str, int], array[int]]] = [
@@ -45,6 +32,9 @@ def read_cells(table: Table, numbers: Collection[int], texts: Collection[int]) -
             if len(row) >= width > 1:  # perhaps data that someone set aside
                 comments.append(line)
             continue
+        if line in table.dividers:
+            malformed[len(lines)] = table.dividers[line]
+            row = [*row, *[""] * width][:width]
         if len(row) != width:
             if fault := _wrong_width(row, table):
                 malformed[len(lines)] = fault
@@ -82,11 +72,13 @@ def _wrong_width(row: list[str], table: Table) -> str | None:
     if len(row) > width and not is_blank(row[width:]):
         return (
             f"has {len(row)} cells, but the table has {width} columns. If numbers have decimal "
-            "commas, separate the columns with semicolons; otherwise name every column"
+            "commas, separate the columns with semicolons; if not, name every column, or check "
+            "--header-line and --separator"
         )
-    if len(row) < width and not table.short_rows_allowed:
+    if len(row) < width and table.grid.separator == "space":
         return (
             f"has {len(row)} of {width} cells, and spaces do not show which. "
-            "Write NA in the gaps, and no spaces inside column names"
+            "Write NA in the gaps and no spaces inside names, or check --header-line and "
+            "--separator"
         )
     return None

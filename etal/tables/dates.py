@@ -2,20 +2,22 @@
 
 import calendar
 import re
-from datetime import date
-from typing import Literal
+from datetime import date, timedelta
+from typing import Literal, get_args
 
 import numpy as np
 
 from etal.checks import Floats
 from etal.errors import InputError, listing, quoted
-from etal.tables.numbers import is_missing, tidy
+from etal.tables.numbers import ascii_digits, is_missing, tidy
 from etal.tables.selection import Selection
 from etal.tables.table import Column
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_SPREADSHEET_DAY = re.compile(r"([0-9]{5})(?:[.,][0-9]*)?")  # from 1927 to 2173
+_SPREADSHEET_DAY_ZERO = date(1899, 12, 30)
 _TIME_OF_DAY = re.compile(r"[T ]\s*[0-9]{1,2}:[0-9]{2}.*$")
 
 
@@ -41,8 +43,11 @@ def read_dates(
             f"{quoted(doubtful[0])} {trouble}. Give --date-order, one of {listing(orders)}."
         )
     if doubtful:
-        selection.notes.append(
-            f"The dates are read in the order {suitable[0]}, the only one that fits."
+        selection.note(f"The dates are read in the order {suitable[0]}, the only one that fits.")
+    if counted := sorted(text for text in texts if _SPREADSHEET_DAY.fullmatch(text)):
+        selection.note(
+            f"Numbers among the dates are read as a spreadsheet's days: {counted[0]} is "
+            f"{_parse(counted[0], 'ymd')}."
         )
     days = readings[suitable[0]]
     fault = f"is not a date in the order {given}" if given else "is not a date"
@@ -59,8 +64,15 @@ def read_dates(
     return found
 
 
+def is_date(text: str) -> bool:
+    """Whether the text is a date in any order of day and month."""
+    return any(_parse(tidy(text), order) for order in get_args(DateOrder))
+
+
 def _parse(text: str, order: DateOrder) -> date | None:
-    text = _TIME_OF_DAY.sub("", text).lower()
+    text = _TIME_OF_DAY.sub("", ascii_digits(text)).lower()
+    if counted := _SPREADSHEET_DAY.fullmatch(text):
+        return _SPREADSHEET_DAY_ZERO + timedelta(int(counted[1]))
     if re.fullmatch("[0-9]{8}", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
     parts = re.findall("[0-9]+|[a-z]+", re.sub(r"(?<=[0-9])(st|nd|rd|th)\b", "", text))

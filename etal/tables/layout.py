@@ -1,108 +1,252 @@
-"""Which of a file's first rows is the header, among titles, comments and units."""
+"""Which row is the header: each that could be is weighed against the data below it."""
 
 from collections import Counter
+from collections.abc import Iterator
+from enum import Enum, auto
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from etal.errors import listing, plural
-from etal.tables.names import age_in_name, is_unit, usual_names
+from etal.tables.grid import Grid, Row, is_comment
+from etal.tables.names import is_unit, numbered, simplified, split_unit, usual_names
 from etal.tables.numbers import is_missing, is_number, tidy
 
-Row = tuple[int, list[str]]
-"""A line number and the cells on it."""
+JUDGED_ROWS = 30  # of data, against which a header is weighed
+MOST_TITLE_ROWS_WITH_NUMBERS = 2  # such as "Survey, 2019"; more than this is a table
+CONVINCING = 2  # usual names; one alone may be a word of a title
+ROW_LABELS = frozenset("fish id fishid sample name sex cohort yearclass lake area ml lh".split())
 
-HEAD_ROWS = 200  # enough to hold any title and a fair sample of the data
+
+class Kind(Enum):
+    EMPTY = auto()
+    NUMBER = auto()
+    NUMBER_WITH_UNIT = auto()
+    WORD = auto()
+
+
+@lru_cache(maxsize=4096)
+def kind(cell: str) -> Kind:
+    if is_number(cell):
+        return Kind.NUMBER
+    if is_missing(cell):
+        return Kind.EMPTY
+    return Kind.NUMBER_WITH_UNIT if split_unit(cell) else Kind.WORD
+
+
+def holds_data(cells: list[str]) -> bool:
+    measured = (Kind.NUMBER, Kind.NUMBER_WITH_UNIT)
+    return any(kind(cell) in measured for cell in cells) and not is_comment(cells)
+
+
+class Evidence(NamedTuple):
+    """What speaks for a row as the header, weightiest first. The greatest tuple wins."""
+
+    spans_the_data: bool  # it is as wide as they are, and names at least half of their columns
+    usual_names: int  # such as age and length, up to CONVINCING
+    data_kept: int  # minus the rows above it that look like those below
+    is_no_comment: bool
+    is_more_than_units: bool
+    share_named: float
+    line: int  # the nearer to the data, the better
 
 
 class Layout(NamedTuple):
+    header_line: int | None
     names: list[str]  # empty where a column has no name
     body: list[Row]  # the first rows of data
-    notes: list[str]
+    passed_over: list[Row]
 
 
-def is_blank(cells: list[str]) -> bool:
-    return not tidy("".join(cells))
+class _Data:
+    """The first run of data among some rows, and what each of its columns holds."""
+
+    def __init__(self, rows: list[Row]) -> None:
+        self.rows: list[list[str]] = []
+        for _, cells in rows:
+            if holds_data(cells):
+                self.rows.append(cells)
+            elif len(self.rows) > MOST_TITLE_ROWS_WITH_NUMBERS and not is_comment(cells):
+                break
+            if len(self.rows) == JUDGED_ROWS:
+                break
+        self.widths = Counter(map(len, self.rows))
+        self.width = max(self.widths, key=self.widths.__getitem__, default=1)
+        self.cells = [[row[p] for row in self.rows if p < len(row)] for p in range(self.width)]
+        self.kinds = [_usual_kind(column) for column in self.cells]
+
+    def resembles(self, cells: list[str]) -> bool:
+        """Whether a row could be one more of these."""
+        agree = (kind(cell) in (usual, Kind.EMPTY) for cell, usual in zip(cells, self.kinds))
+        return len(cells) in self.widths and holds_data(cells) and all(agree)
+
+    def names_among(self, cells: list[str]) -> list[str]:
+        """The cells that could name their column: words that do not recur in it."""
+        recurring = {p for p, (cell, below) in enumerate(zip(cells, self.cells)) if cell in below}
+        words = (Kind.WORD, Kind.NUMBER_WITH_UNIT)
+        return [
+            cell
+            for place, cell in enumerate(cells)
+            if kind(cell) in words
+            and place not in recurring
+            and (kind(cell) is Kind.WORD or self.kinds[place : place + 1] == [Kind.NUMBER])
+        ]
+
+    def contrast(self, cells: list[str]) -> int:
+        """Over the columns of numbers: how many more of these cells are words than numbers."""
+        above = [kind(c) for c, usual in zip(cells, self.kinds) if usual is Kind.NUMBER]
+        return len(above) - above.count(Kind.EMPTY) - 2 * above.count(Kind.NUMBER)
 
 
-def is_comment(cells: list[str]) -> bool:
-    first = cells[0].lstrip()
-    return first.startswith("#") and not first.upper().startswith(_SPREADSHEET_ERRORS)
+def _usual_kind(cells: list[str]) -> Kind:
+    found = Counter(kind(cell) for cell in cells if kind(cell) is not Kind.EMPTY)
+    return max(found, key=lambda k: (found[k], k is Kind.NUMBER), default=Kind.EMPTY)
 
 
-_SPREADSHEET_ERRORS = ("#N/A", "#DIV/0", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!")
+def find_layout(head: list[Row], grid: Grid, wide: bool) -> Layout:
+    """Part a file's first rows into title, header and body. `wide` expects numbers as names."""
+    best = max(_readings(head, grid, wide), key=lambda reading: reading[0], default=None)
+    if best is None:
+        plain = [place for place, (_, cells) in enumerate(head) if not is_comment(cells)]
+        if plain and not _Data(head).rows:  # a table of words, or of nothing but a header
+            return with_header(head[plain[0] :], grid)
+        return without_header(head)
+    _, place, names = best
+    return _layout(head, place, names)
 
 
-def find_layout(head: list[Row], wide: bool) -> Layout:
-    """Split the first rows that are not blank into title, header and body."""
-    place = _wide_header(head) if wide else _header(head)
-    if place is None:
-        start = next((i for i, (_, cells) in enumerate(head) if _starts_data(cells)), 0)
-        widths = Counter(len(cells) for _, cells in head[start:] if not is_comment(cells))
-        names = [""] * max(widths, key=widths.__getitem__, default=1)
-        return Layout(names, head[start:], _title_note(head[:start]))
+def with_header(head: list[Row], grid: Grid) -> Layout:
+    """The layout when the first row is known to be the header."""
+    (line, cells), data = head[0], _Data(head[1:])
+    splits = [_as_names(split, data) for split in (cells, *grid.other_splits(line))]
+    return _layout(head, 0, next((s for s in splits if len(s) in data.widths), splits[0]))
 
-    names, body = [" ".join(tidy(cell).split()) for cell in head[place][1]], head[place + 1 :]
+
+def without_header(head: list[Row]) -> Layout:
+    """The data start at the first row that is as wide as they are, and has a number."""
+    data = _Data(head)
+    starts = (
+        place
+        for place, (_, cells) in enumerate(head)
+        if holds_data(cells) and len(cells) >= min(data.width, 2)
+    )
+    start = next(starts, 0)
+    return Layout(None, [""] * _Data(head[start:]).width, head[start:], head[:start])
+
+
+def _readings(head: list[Row], grid: Grid, wide: bool) -> Iterator[tuple[Evidence, int, list[str]]]:
+    """Each row that could be the header, with the evidence for it, its place and its names."""
+    above: list[list[str]] = []  # the rows so far that hold numbers
+    data = _Data(head)
+    for place, (line, cells) in enumerate(head):
+        if above or holds_data(cells):
+            data = _Data(head[place + 1 :])
+        if not data.rows:
+            return
+        lost = sum(map(data.resembles, above))
+        for split in (cells, *grid.other_splits(line)):
+            spaced = grid.separator == "space" or split is not cells
+            header = _Header(_as_names(split, data), data, wide, spaced)
+            # A comment, a line parted by other means, or one below data needs both kinds of sign.
+            doubtful = is_comment(cells) or split is not cells or lost > 0
+            signs = header.spans_the_data, header.usual == CONVINCING and not header.is_prose
+            if all(signs) if doubtful else any(signs):
+                evidence = Evidence(
+                    spans_the_data=header.spans_the_data,
+                    usual_names=header.usual,
+                    data_kept=-lost,
+                    is_no_comment=not is_comment(cells),
+                    is_more_than_units=not all(map(is_unit, header.words)),
+                    share_named=header.share,
+                    line=line,
+                )
+                yield evidence, place, header.names
+        if holds_data(cells):
+            above.append(cells)
+        if len(above) > MOST_TITLE_ROWS_WITH_NUMBERS:
+            return
+
+
+class _Header:
+    """A row taken as the names of the columns of some data."""
+
+    def __init__(self, names: list[str], data: _Data, wide: bool, spaced: bool) -> None:
+        self.names, self.data, self.spaced = names, data, spaced
+        self.words = data.names_among(names)
+        self.usual = min(usual_names(self.words), CONVINCING)
+        self.run = _run_of_numbers(names, data, wide)
+        self.columns = sum(usual is not Kind.EMPTY for usual in data.kinds)
+        self.share = min((len(self.words) + self.run) / max(self.columns, 1), 1.0)
+
+    @property
+    def spans_the_data(self) -> bool:
+        return self.reads_as_names and self.is_as_wide and self.share >= 0.5 and not self.is_title
+
+    @property
+    def reads_as_names(self) -> bool:
+        """Rather than as one more row of data."""
+        differs = self.data.contrast(self.names) > 0 or not holds_data(self.names)
+        return differs or self.run > 0 or self.usual == CONVINCING
+
+    @property
+    def is_as_wide(self) -> bool:
+        """Rows may leave out their last cells."""
+        return self.lines_up or (len(self.names) > self.data.width and not self.is_prose)
+
+    @property
+    def lines_up(self) -> bool:
+        """R leaves out the name of its first column."""
+        return len(self.names) in self.data.widths or len(self.names) + 1 in self.data.widths
+
+    @property
+    def is_title(self) -> bool:
+        return len(self.words) + self.run == 1 < self.columns and not self.usual
+
+    @property
+    def is_prose(self) -> bool:
+        """Spaces part any sentence into words, so only their number shows them to be names."""
+        return self.spaced and not self.lines_up
+
+
+def _run_of_numbers(names: list[str], data: _Data, wide: bool) -> int:
+    """How many names are rising numbers, as ages or years are across the top of a table."""
+    numbers = [n.number for name in names if (n := numbered(name)) and not n.prefix]
+    steps = {round(after - before, 6) for before, after in pairwise(numbers)}
+    if not steps or min(steps) <= 0:
+        return 0
+    labelled = usual_names(names[:1]) > 0 or simplified(names[0]) in ROW_LABELS
+    over_numbers = kind(names[0]) is Kind.WORD and data.kinds[0] is Kind.NUMBER
+    if len(numbers) == 2:
+        return 2 if labelled and over_numbers else 0
+    # Three numbers of a fish may be evenly spaced by chance; so may more, if the next fish's are.
+    beyond_chance = (len(numbers) > 3 or not names[0]) and not _counts_up(data.rows[0])
+    evenly_spaced = len(steps) == 1 and (wide or beyond_chance)
+    return len(numbers) if labelled or over_numbers or evenly_spaced else 0
+
+
+def _counts_up(cells: list[str]) -> bool:
+    numbers = [float(cell) for cell in cells if cell.strip().isdecimal()]
+    return len(numbers) > 2 and len({after - before for before, after in pairwise(numbers)}) == 1
+
+
+def _as_names(cells: list[str], data: _Data) -> list[str]:
+    names = [" ".join(tidy(cell).split()) for cell in cells]
     if is_comment(names):
         names[0] = names[0].lstrip("# ")
-    if body and not _numbers(body[0][1]):
+        if not names[0] and len(names) > data.width:  # a mark on its own, unless it heads a column
+            return names[1:] or names
+    return names
+
+
+def _layout(head: list[Row], place: int, names: list[str]) -> Layout:
+    """With any row of units under the header added to the names."""
+    body = head[place + 1 :]
+    if body and not holds_data(body[0][1]):
+        kinds = _Data(body[1:]).kinds
         units = {
-            place: tidy(cell).strip("()[]")
-            for place, cell in enumerate(body[0][1][: len(names)])
-            if is_unit(cell) and _holds_numbers(body[1:], place)
+            column: tidy(cell).strip("()[]")
+            for column, (cell, usual) in enumerate(zip(body[0][1][: len(names)], kinds))
+            if is_unit(cell) and usual is Kind.NUMBER
         }
-        for column, unit in units.items():
-            names[column] += f" ({unit})"
+        names = [f"{name} ({units[p]})" if p in units else name for p, name in enumerate(names)]
         body = body[1:] if units else body
-    return Layout(names, body, _title_note(head[:place]))
-
-
-def _numbers(cells: list[str]) -> int:
-    return sum(map(is_number, cells))
-
-
-def _holds_numbers(rows: list[Row], place: int) -> bool:
-    return any(_numbers(cells[place : place + 1]) for _, cells in rows)
-
-
-def _starts_data(cells: list[str]) -> bool:
-    return len(cells) > 1 and _numbers(cells) > 0 and not is_comment(cells)
-
-
-def _header(head: list[Row]) -> int | None:
-    """Of the rows above the data, the one that looks most like column names."""
-    scores: dict[int, tuple[int, int, int]] = {}
-    rows_of_numbers = 0
-    for place, (_, cells) in enumerate(head):
-        numbers, usual = _numbers(cells), usual_names(cells) if place < 60 else 0
-        filled = sum(not is_missing(cell) for cell in cells)
-        under_a_header = any(score[1] >= filled for score in scores.values())
-        if numbers and (under_a_header or all(len(c) < 2 or is_number(c) for c in cells)):
-            usual = 0  # cells such as "L" or "W" are data here
-        if usual < 2 and not is_comment(cells) and (numbers >= 2 or numbers == len(cells)):
-            # A title may hold a number or two, but a clear header must then follow at once.
-            rows_of_numbers += 1
-            if rows_of_numbers > 2 or any(score[0] >= 2 for score in scores.values()):
-                break
-        elif usual >= 2 or not (rows_of_numbers or numbers or is_comment(cells) or not filled):
-            scores[place] = (usual, filled, -place)
-    best = max(scores, key=scores.__getitem__, default=None)
-    if best is not None and scores[best][1] < 2 and len(head[-1][1]) > 1 and not scores[best][0]:
-        return None  # a title over columns that have no names
-    return best
-
-
-def _wide_header(head: list[Row]) -> int | None:
-    for place, (_, cells) in enumerate(head):
-        ages = [found[1] for cell in cells if (found := age_in_name(cell))]
-        evenly_spaced = len({round(b - a, 6) for a, b in pairwise(ages)}) == 1
-        named = sum(bool(age_in_name(cell)) and not is_number(cell) for cell in cells)
-        if len(ages) >= 3 and (named >= 3 or evenly_spaced or usual_names(cells[:1])):
-            return place
-        if len(ages) >= 3 and tidy(cells[0]).lower() in ("fish", "id", "fish_id", "fishid", ""):
-            return place
-    return None
-
-
-def _title_note(rows: list[Row]) -> list[str]:
-    lines = [line for line, cells in rows if not is_comment(cells)]
-    return [f"Passed over {plural(len(lines), 'title line')}: {listing(lines)}."] if lines else []
+    return Layout(head[place][0], names, body, head[:place])

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from etal.tables.numbers import ascii_digits
 from etal.units import PER_YEAR, TimeUnit
 
 
@@ -12,11 +13,12 @@ def _spellings(**units: str) -> dict[str, str]:
 
 
 TIME_UNITS = _spellings(
-    years="years year yrs yr y ans anos jahre",
-    months="months month mon mons mo mos mth mths mnths mois meses monate",
-    weeks="weeks week wks wk semaines semanas wochen",
-    days="days day d dph dpf dah jours dias tage",
-    hours="hours hour hrs hr h",
+    years="years year yrs yr y ans anos jahre tahun",
+    quarters="quarters quarter qtrs qtr qrt qrts trimestres",
+    months="months month mon mons mo mos mth mths mnths mois meses monate bulan",
+    weeks="weeks week wks wk semaines semanas wochen minggu",
+    days="days day d dph dpf dah jours dias tage hari",
+    hours="hours hour hrs hr h hph hpf",
 )
 LENGTH_UNITS = _spellings(
     mm="mm millimetres millimeters",
@@ -26,14 +28,21 @@ LENGTH_UNITS = _spellings(
     inches="inches inch",
 )
 WEIGHT_UNITS = _spellings(
-    g="g gr gm grams", kg="kg kilograms", mg="mg", lb="lb lbs pounds", oz="oz", t="tonnes"
+    g="g gr gm gram grams", kg="kg kilograms", mg="mg", lb="lb lbs pounds", oz="oz", t="tonnes"
 )
 
 _FILLERS = frozenset({"in", "mean", "avg", "average", "of", "at", "the"})
 # A name with one of these is about the value, or about a part of the fish.
 _NOT_THE_VALUE = frozenset(
-    "se sd var variance ci cv min max log ln "
+    "se sd var variance ci cv min max log ln type source method units "
     "head tail fin otolith oto scale gonad liver stomach gutted net mesh".split()
+)
+# Words that often follow "age" or "time" and say nothing of its unit.
+_NO_UNIT = frozenset(
+    "group grp class cl rings ring winters wr annuli final est estimate estimated read reading "
+    "reader consensus agreed adj adjusted corrected true obs observed capture cap catch oto "
+    "otolith otoliths scale scales spine spines vertebrae fish frac fractional decimal dec "
+    "exact int free liberty large out total ocean sea".split()
 )
 
 
@@ -59,6 +68,14 @@ class Role(NamedTuple):
 
     def unit(self, header: str) -> str | None:
         return self._split(header)[1]
+
+    def unexplained(self, header: str) -> list[str]:
+        """The words after the name itself that are neither a known unit nor known to be none."""
+        words, _ = self._split(header)
+        if re.fullmatch(self.names, "".join(words)) or self.rank(header) is None:
+            words = ["", *_words("".join(re.findall(r"[(\[]\w+[)\]]$", header)))]
+        known = _NO_UNIT.union(self.words.split(), self.units or ())
+        return [word for word in words[1:] if word.isalpha() and word not in known]
 
     def _split(self, header: str) -> tuple[list[str], str | None]:
         words, units = _words(header), self.units or {}
@@ -86,35 +103,53 @@ def simplified(header: str) -> str:
     return "".join(_words(header))
 
 
-_LENGTH = "(total|fork|standard|body|fish)?(lengths?|len)|lngt|l|[tfs]l|l[tfs]"
+_LENGTH = "(total|fork|standard|body|fish)?(lengths?|len)|lngt(class?)?|l|[tfs]l|l[tfs]"
 _LENGTH_WORD = "(length|len|l|tl|fl|sl|size)"
+_RELEASED = "(released?|rel|mark|marking|marked|tag|tagging|tagged|initial)"
+_RECAPTURED = "(recaptured?|recap|rec|return|recovery|final)"
+_TALLY = "(ca|hl)no(at)?lngt|no(at)?alk"  # as ICES DATRAS names it
 
 AGE = Role(
     "age",
     "--age",
-    "(oto|otolith|scale)?ages?[0-9]?|alter|alder|edad|idade",
-    "age agecap agegroup ageclass",
-    "days months weeks years yrs t time",
+    "(oto|otolith|scale)?ages?[0-9]?|agerings|alter|alder|edad|idade|leeftijd|wiek|umur|usia"
+    "|возраст|年龄|年齢",
+    "age agecap agegroup ageclass edad idade umur usia",
+    "days months weeks quarters years yrs t time eta ika yas",
     TIME_UNITS,
 )
 LENGTH = Role(
     "length",
     "--length",
-    f"{_LENGTH}|longueur|taille|lange|laenge|longitud|talla|lengde|comprimento",
-    "length len tl fl sl lencap",
-    "size",
+    f"{_LENGTH}|longueur|taille|lange|laenge|longitud|talla|lengde|comprimento|lengte|langd"
+    "|lunghezza|pituus|panjang|длина|体长|体長|全长|全長|尾叉長",
+    "length len tl fl sl lencap longueur longitud talla comprimento panjang",
+    "size boy",
     LENGTH_UNITS,
 )
 WEIGHT = Role(
     "weight",
     "--weight",
-    "(total|body|round|whole|fish)?(weights?|wt|wgt|mass)|w|poids|peso|gewicht|vekt",
-    "weight wt wgt mass",
+    "(total|body|round|whole|fish|ind)?(weights?|wt|wgt|mass)|w|poids|peso|gewicht|vekt|vikt|paino"
+    "|berat|bobot|вес|масса|体重",
+    "weight wt wgt mass poids peso berat bobot",
     units=WEIGHT_UNITS,
 )
-COUNTS = Role("count", "--counts", "n|counts?|freq|frequency|number|num|samplesize|n(umber)?fish")
+COUNTS = Role(
+    "count",
+    "--counts",
+    f"n|counts?|freq|frequency|number|num|samplesize|(n|no|num|number)fish|jumlah|{_TALLY}",
+)
+TALLY = Role("tally", "--tally", _TALLY)
 VARIANCE = Role("variance", "--variance", "var|variance")
-CATCH = Role("catch", "--catch", "catch(es)?|cpue|catchage", "catch cpue", "n count number freq")
+CATCH = Role(
+    "catch",
+    "--catch",
+    f"catch(es)?|cpue|catchage|{_TALLY}",
+    "catch cpue",
+    "n count counts number numbers num freq frequency nfish numfish nofish jumlah "
+    "natage noatage numatage numberatage numbersatage",
+)
 YEAR = Role("year", "--year", "(sample|survey|capture)?(year|yr)")
 INCREMENT = Role("increment", "--increment", "increments?|growth", "increment", units=LENGTH_UNITS)
 SELECTIVITY = Role("selectivity", "--selectivity", "selectivity|selection|sel")
@@ -122,14 +157,14 @@ OTOLITH_AGE = Role("otolith age", "--otolith-age", "oto(lith)?age", units=TIME_U
 RELEASE = Role(
     "release length",
     "--release",
-    f"l1|lm|{_LENGTH_WORD}(release|mark|marking|tag|tagging|1)|(release|mark|tag){_LENGTH_WORD}",
+    f"lm|{_LENGTH_WORD}({_RELEASED}|1)|{_RELEASED}{_LENGTH_WORD}",
     last_resort="release",
     units=LENGTH_UNITS,
 )
 RECAPTURE = Role(
     "recapture length",
     "--recapture",
-    f"l2|lr|{_LENGTH_WORD}(recapture|recap|return|2)|(recapture|recap|return){_LENGTH_WORD}",
+    f"lr|{_LENGTH_WORD}({_RECAPTURED}|2)|{_RECAPTURED}{_LENGTH_WORD}",
     last_resort="recapture",
     units=LENGTH_UNITS,
 )
@@ -140,19 +175,54 @@ TIME_FREE = Role(
     last_resort="days weeks months years",
     units=TIME_UNITS,
 )
-RELEASE_DATE = Role("release date", "--release-date", "(release|tag)date|date(release|tag|1)|t1")
+RELEASE_DATE = Role("release date", "--release-date", f"{_RELEASED}date|date({_RELEASED}|1)|t1")
 RECAPTURE_DATE = Role(
-    "recapture date", "--recapture-date", "recap(ture)?date|date(recap(ture)?|2)|t2"
+    "recapture date", "--recapture-date", f"{_RECAPTURED}date|date({_RECAPTURED}|2)|t2"
 )
+DATE = Role("date", "--date", "(sample|sampling|catch|capture)?date|fecha|datum|tanggal", "date")
+LENGTH_CLASS = Role(
+    "length class",
+    "--length",
+    f"{_LENGTH}|ml|lh|(mid|lower)(length|len|point)s?|(length|len|size)?(class|bin|mid)(es)?",
+    LENGTH.words,
+    LENGTH.last_resort,
+    LENGTH_UNITS,
+)
+SPECIES = Role("species", "--by", "species|speccode|speciescode|validaphiaid|scientificname")
 TAG = Role("tag", "--tag", "tag(id|no|number)?|id|fish(id)?")
 
 _SIGNPOSTS = (AGE, LENGTH, WEIGHT, CATCH, YEAR, RELEASE, RECAPTURE, TIME_FREE, INCREMENT)
 
 
 def usual_names(cells: list[str]) -> int:
-    """How many cells of a row are the usual name of a column: the sign of a header."""
+    """How many different columns a row gives the usual name of: the sign of a header."""
     short = [cell for cell in cells[:100] if len(cell) < 60 and not cell.lstrip()[:1].isdigit()]
-    return sum(any(role.rank(cell) == 0 for role in _SIGNPOSTS) for cell in short)
+    return len({role.noun for cell in short for role in _SIGNPOSTS if role.rank(cell) == 0})
+
+
+def mentioned(text: str) -> list[Role]:
+    """The measurements that a line of prose names, in order. "Length at age" gives no order."""
+    words = _words(re.sub(r"(?i)\w+[ -]at[ -]age", "", text))
+    roles = (AGE, LENGTH, WEIGHT, CATCH)
+    found = [role for word in words if len(word) > 1 for role in roles if role.rank(word) == 0]
+    return list({role.noun: role for role in found}.values())
+
+
+def kind_of_length(header: str) -> str | None:
+    """Total, fork or standard, if the header says."""
+    words = set(LENGTH._split(header)[0])
+    kinds = {
+        "total": {"total", "tl", "lt", "totallength"},
+        "fork": {"fork", "fl", "lf", "forklength"},
+        "standard": {"standard", "sl", "ls", "standardlength"},
+    }
+    return next((kind for kind, spellings in kinds.items() if words & spellings), None)
+
+
+def split_unit(cell: str) -> tuple[str, str] | None:
+    """The number and the unit of a cell such as `3 years` or `25.1cm`."""
+    match = re.fullmatch(r"\s*([0-9][0-9.,]*)\s*([^\W\d_]+)\.?\s*", cell)
+    return (match[1], simplified(match[2])) if match and is_unit(match[2]) else None
 
 
 def is_unit(cell: str) -> bool:
@@ -163,7 +233,21 @@ def as_time_unit(unit: str | None) -> TimeUnit | None:
     return next((known for known in PER_YEAR if known == unit), None)
 
 
-def age_in_name(header: str) -> tuple[str, float] | None:
-    """The prefix and the age of a wide table's column, such as `L3`, `age_3 (mm)` or `3`."""
-    match = re.fullmatch(r"([^0-9]*?)[\s_.-]*([0-9]+(?:[.,][0-9]+)?)([^0-9+]*)", header.strip())
-    return (match[1], float(match[2].replace(",", "."))) if match else None
+class Numbered(NamedTuple):
+    """The name of one of a run of columns, such as `L3`, `age_3 (mm)`, `3` or `7+`."""
+
+    prefix: str
+    number: float
+    plus: bool  # it stands for this number and all above
+
+
+def numbered(header: str) -> Numbered | None:
+    match = re.fullmatch(
+        r"([^0-9]*?)[\s_.-]*([0-9]{1,9}(?:[.,][0-9]+)?)([^0-9]*)", ascii_digits(header.strip())
+    )
+    if not match:
+        return None
+    plus = (
+        "+" in match[3] or "plus" in match[3].lower() or match[1].rstrip(" =").endswith((">", "≥"))
+    )
+    return Numbered(simplified(match[1]), float(match[2].replace(",", ".")), plus)

@@ -10,16 +10,25 @@ from etal.checks import Floats
 
 Decimal = Literal["point", "comma"]
 
-MISSING = frozenset({"", "na", "n/a", "nan", "-", ".", "#n/a", "<na>", "null", "–", "—"})
+SPREADSHEET_ERRORS = ("#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!")
+MISSING = frozenset(
+    {"", "na", "n/a", "nan", "-", ".", "<na>", "null", "–", "—", *SPREADSHEET_ERRORS}
+)
 
 _PLAIN = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([,'’ \xa0\u202f\u2009][0-9]{3})+(\.[0-9]+)?")
 _SWAP = str.maketrans(",.", ".,")
+_AS_ASCII = str.maketrans("０１２３４５６７８９．，＋－−", "0123456789.,+--")
 
 
 def tidy(text: str) -> str:
     """Without the spaces, visible or not, that surround it."""
     return text.strip().strip("\u200b\u200e\u200f\u2060\ufeff").strip()
+
+
+def ascii_digits(text: str) -> str:
+    """With the full-width digits of East Asian keyboards, and the typeset minus, made plain."""
+    return text if text.isascii() else text.translate(_AS_ASCII)
 
 
 def is_missing(text: str) -> bool:
@@ -34,13 +43,20 @@ def plain_number(text: str) -> float | None:
     return float(text) if _PLAIN.fullmatch(text) else None
 
 
+def comparable(text: str) -> float | str:
+    """What a label is matched by, so that 1941 and 1941.0 are the same."""
+    text = tidy(text)
+    number = plain_number(text)
+    return text if number is None else number
+
+
 def _with_point(text: str) -> float | None:
     return plain_number(re.sub(r"[^-+.0-9]", "", text) if _GROUPED.fullmatch(text) else text)
 
 
 def _readings(text: str) -> tuple[float | None, float | None]:
     """The value if the decimal mark is a point, and if it is a comma."""
-    text = tidy(text).replace("−", "-")
+    text = ascii_digits(tidy(text))
     if (value := plain_number(text)) is not None and text[-4:-3] != ".":
         return value, None if "." in text else value
     return _with_point(text), _with_point(text.translate(_SWAP))

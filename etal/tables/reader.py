@@ -1,12 +1,23 @@
-"""Opening any supported file as a table."""
+"""Opening any supported file, and finding in it the table that a command needs."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, get_args
 
-from etal.errors import InputError
-from etal.tables.formats.delimited import read_text
-from etal.tables.formats.source import WORKBOOK_SIGNATURES, as_utf8, display_name, read_bytes
+from etal import checks
+from etal.errors import InputError, plural
+from etal.tables import layout
+from etal.tables.conditions import Condition
+from etal.tables.formats import datras, source
+from etal.tables.formats.delimited import TextGrid
+from etal.tables.grid import Grid, Separator, head
+from etal.tables.names import Role
 from etal.tables.numbers import Decimal
-from etal.tables.table import Table
+from etal.tables.stacked import later_layouts
+from etal.tables.table import WAY_THROUGH, Table
+
+Need = tuple[Role, str | None]
+"""A column that a command needs, and the name that the user gave for it."""
 
 
 @dataclass(frozen=True)
@@ -18,20 +29,130 @@ class ReadOptions:
     decimal: Decimal | None = None
     encoding: str | None = None
     skip_bad_rows: bool = False
+    header_line: int | Literal["none"] | None = None
+    separator: Separator | None = None
+    missing: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        checks.one_of("--decimal", self.decimal or "point", get_args(Decimal))
+        checks.one_of("--separator", self.separator or "comma", get_args(Separator))
+        line = self.header_line
+        if line not in (None, "none") and not (isinstance(line, int) and 0 < line < 1e9):
+            raise InputError(f"--header-line is {line!r}; give a line's number, or none.")
+
+    def at_line(self, header_line: int | None) -> "ReadOptions":
+        return replace(self, header_line=header_line or "none")
+
+    def flags(self) -> list[str]:
+        """The words that give these options on a command line."""
+        words = []
+        for name, given in vars(self).items():
+            flag = f"--{name.replace('_', '-')}"
+            for value in given if isinstance(given, tuple) else [given] if given else []:
+                words += [flag] if value is True else [flag, str(value)]
+        return words
 
 
-def open_table(source: str, options: ReadOptions, *, wide: bool = False) -> Table:
-    """`source` is a path, "-" or "example:NAME". The content, not the name, tells the format."""
-    data, name = read_bytes(source), display_name(source)
-    if data.startswith(WORKBOOK_SIGNATURES):
+def open_table(
+    name: str, options: ReadOptions, needs: Sequence[Need] = (), *, wide: bool = False
+) -> Table:
+    """`name` is a path, "-" or "example:NAME". Of stacked tables, the one that meets the needs."""
+    return table_in(source.read_bytes(name), source.display_name(name), options, needs, wide=wide)
+
+
+def table_in(
+    data: bytes, name: str, options: ReadOptions, needs: Sequence[Need] = (), *, wide: bool = False
+) -> Table:
+    tables = tables_in(data, name, options, wide=wide)
+    if len(tables) == 1:
+        return tables[0]
+    chosen = _choose(tables, options, needs, wide)
+    chosen.notes.append(
+        f"The file holds {len(tables)} tables, and etal read {chosen.described()}. "
+        "--header-line picks another."
+    )
+    return chosen
+
+
+def tables_in(data: bytes, name: str, options: ReadOptions, *, wide: bool = False) -> list[Table]:
+    """Every table of a file; with --header-line, the one that starts there."""
+    line = options.header_line
+    grid = _grid(data, name, options, line if isinstance(line, int) else 1)
+    rows = head(grid.rows(line if isinstance(line, int) else 1))
+    if isinstance(line, int):
+        if not rows or rows[0][0] != line:
+            raise InputError(
+                f"{grid.source} has nothing on line {line}. Give --header-line the line that "
+                "names the columns; etal inspect shows the one that it would guess."
+            )
+        first = layout.with_header(rows, grid)
+    elif not rows:
+        raise InputError(f"{grid.source} has only empty cells. Check that it was saved.")
+    elif line == "none":
+        return [Table(grid, [(layout.without_header(rows), None)], told=True)]
+    else:
+        first = layout.find_layout(rows, grid, wide)
+
+    layouts = [first, *later_layouts(grid, first, wide)]
+    ends = [
+        later.passed_over[0][0] if later.passed_over else later.header_line for later in layouts
+    ]
+    parts = list(zip(layouts, [*ends[1:], None]))
+    if line is not None:
+        return [Table(grid, parts[:1], told=True)]
+    by_names: dict[tuple[str, ...], list[tuple[layout.Layout, int | None]]] = {}
+    for part in parts:
+        by_names.setdefault(tuple(part[0].names), []).append(part)
+    return [Table(grid, alike) for alike in by_names.values()]
+
+
+def _grid(data: bytes, name: str, options: ReadOptions, first_line: int) -> Grid:
+    """The content, not the name, tells the format."""
+    notes = []
+    if data.startswith(source.ARCHIVE_SIGNATURES):
+        from etal.tables.formats.archive import unpacked
+
+        data, member = unpacked(data, name)
+        notes += [f"Read {member} from the archive."] if member else []
+    grid: Grid
+    if data.startswith(source.WORKBOOK_SIGNATURES):
         from etal.tables.formats.workbook import read_workbook
 
-        if options.encoding:
-            raise InputError(f"{name} is a workbook, which knows its encoding. Drop --encoding.")
-        return read_workbook(data, name, options.sheet, options.decimal, wide)
-    if options.sheet is not None:
+        for flag, value in (("--encoding", options.encoding), ("--separator", options.separator)):
+            if value:
+                raise InputError(f"{name} is a workbook, which needs no {flag}. Drop it.")
+        grid = read_workbook(data, name, options.sheet, options.decimal)
+    elif options.sheet is not None:
         raise InputError(f"{name} is a text file and has no sheets. Drop --sheet.")
-    notes: list[str] = []
-    table = read_text(as_utf8(data, name, options.encoding, notes=notes), name, wide)
-    table.notes += notes
-    return table
+    else:
+        text, encoding = source.decoded(data, name, options.encoding)
+        if encoding == source.GUESSED_ENCODING and not options.encoding:
+            notes.append(
+                f"{name} is not UTF-8, so it was read as {encoding}. "
+                "If its text looks wrong, give --encoding."
+            )
+        grid = TextGrid(text, name, encoding, options.separator, first_line)
+    grid.notes += notes
+    return grid
+
+
+def _choose(tables: list[Table], options: ReadOptions, needs: Sequence[Need], wide: bool) -> Table:
+    """Each test in turn keeps the tables that do best at it."""
+    conditions = [Condition.of(text) for text in options.where]
+    tests = (
+        lambda table: sum(table.has_row_where(condition) for condition in conditions),
+        lambda table: sum(table.offers(role, given) for role, given in needs),
+        lambda table: wide and len(table.numbered()) > 1,
+        lambda table: table.record_type == datras.AGED_FISH,
+    )
+    best = tables
+    for test in tests:
+        if len(best) > 1:
+            scores = list(map(test, best))
+            best = [table for table, score in zip(best, scores) if score == max(scores)]
+    if len(best) > 1:
+        raise InputError(
+            f"{tables[0].source} holds {plural(len(tables), 'table')}, and it is not clear which "
+            f"to read: {'; '.join(table.described() for table in best[:6])}. {WAY_THROUGH}"
+        )
+    return best[0]

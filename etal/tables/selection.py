@@ -1,6 +1,5 @@
 """Checked values from a table's columns, with an account of every row that is left out."""
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
@@ -8,36 +7,25 @@ from typing import NamedTuple
 import numpy as np
 
 from etal.checks import Floats, Ints, Mask, Range
-from etal.errors import InputError, listing, plural, quoted
+from etal.errors import InputError, line_list, listing, plural, quoted
 from etal.groups import Groups, Labels
+from etal.provenance import Provenance, Skipped
+from etal.tables import codes, names
 from etal.tables.cells import read_cells
-from etal.tables.names import COUNTS, as_time_unit
-from etal.tables.numbers import is_missing, parse_column, plain_number, tidy
+from etal.tables.conditions import Condition, matching
+from etal.tables.formats import datras
+from etal.tables.labels import lookalikes, trimmed
+from etal.tables.numbers import is_missing, parse_column, tidy
 from etal.tables.reader import ReadOptions
 from etal.tables.table import Column, Table
-from etal.units import TimeUnit
 
-LONGEST_LIFE = 150  # years; a larger number is more likely in days
-
-
-class Skipped(NamedTuple):
-    line: int
-    reason: str
-    file: str | None = None
+LENGTHS = (names.LENGTH, names.LENGTH_CLASS)
 
 
-class Provenance(NamedTuple):
-    """Where the data came from, and what happened to them on the way in."""
-
-    sources: list[str]
-    columns: dict[str, str]
-    units: dict[str, str]
-    skipped: list[Skipped]
-    notes: list[str]
-    warnings: list[str]
-
-    def unit_of(self, *nouns: str) -> str | None:
-        return next((self.units[noun] for noun in nouns if noun in self.units), None)
+class _Fault(NamedTuple):
+    column: str  # empty if the whole row is at fault
+    value: str
+    complaint: str  # what is wrong, and the cure
 
 
 class Selection:
@@ -58,37 +46,42 @@ class Selection:
         numeric, textual = list(filter(None, numbers)), list(filter(None, texts))
         self._by = list(dict.fromkeys(table.labels("--by", name) for name in by))
         described = [c for c in numeric + textual if c.role.names or c.role.noun != c.name]
-        self.columns = {column.role.noun: column.name for column in described}
-        self.units = {column.role.noun: column.unit for column in described if column.unit}
-        self.notes: list[str] = list(table.notes)
-        self.warnings: list[str] = []
-        conditions = _conditions(table, options.where)
-        as_text = [*textual, *self._by, *conditions, *(numeric if options.decimal else ())]
-        self._cells = read_cells(table, {c.place for c in numeric}, {c.place for c in as_text})
+        self.provenance = Provenance(
+            [table.source],
+            {column.role.noun: column.name for column in described},
+            {column.role.noun: column.unit for column in described if column.unit},
+            notes=list(table.notes),
+        )
+        conditions: dict[Column, list[Condition]] = defaultdict(list)
+        for condition in (Condition.of(text, table.names) for text in options.where):
+            conditions[table.labels("--where", condition.name)].append(condition)
+
+        self._species = table.species()
+        self._length_code = table.length_code()
+        as_text = [*textual, *self._by, *conditions, self._species, self._length_code]
+        as_text += numeric if options.decimal else []
+        self._cells = read_cells(table, {c.place for c in numeric}, {c.place for c in as_text if c})
         self.lines = self._cells.lines
-        self._faults: dict[int, tuple[str, str]] = {
-            row: ("", f"the row {fault}") for row, fault in self._cells.malformed.items()
-        }
+        self._blank_missing_codes()
+        self._faults = {row: _Fault("", "", f) for row, f in self._cells.malformed.items()}
         self._reasons: dict[int, str] = {}
         self._wanted: Mask = np.ones(len(self.lines), bool)
-        for column, values in conditions.items():
-            self._keep_only(column, values)
         if conditions:
-            self._wanted[list(self._faults)] = True  # its cells may be in the wrong columns
-            self.notes.append(f"--where kept {self._wanted.sum():,} of {len(self.lines):,} rows.")
+            self._keep_only(conditions)
+
+    def note(self, text: str) -> None:
+        if text not in self.provenance.notes:
+            self.provenance.notes.append(text)
+
+    def warn(self, text: str) -> None:
+        if text not in self.provenance.warnings:
+            self.provenance.warnings.append(text)
 
     def numbers(self, column: Column, allowed: Range, *, optional: bool = False) -> Floats:
         """NaN where a value is missing, which skips the row unless the column is optional."""
-        cells = self._cells.columns[column.place]
-        if isinstance(cells, Labels):
-            marks = self.options.decimal, self.table.likely_decimal
-            distinct, faults = parse_column(cells.values, *marks)
-            values = distinct[cells.codes]
-            self.refuse_texts(column, faults)
-            if not optional:
-                self.skip(np.isnan(values), f"no {column.role.noun}")
-        else:
-            values = cells
+        values = self._parsed(column)
+        if not optional:
+            self.skip(np.isnan(values), f"no {column.role.noun}")
         self.refuse(
             column,
             ~allowed.holds(values) & ~np.isnan(values),
@@ -96,37 +89,11 @@ class Selection:
                 f"{allowed.complaint(values[row])}. Correct it, or write NA if it is unknown"
             ),
         )
+        if column.role.units:
+            self._query_nines(column, values)
+        if self._length_code and column.role in LENGTHS and not column.unit:
+            return self._in_centimetres(column, values, self._length_code)
         return values
-
-    def counts(self, column: Column | None) -> Floats | None:
-        """Counts are used only when named, but a column that looks like them earns a hint."""
-        if column:
-            return self.numbers(column, Range.NOT_NEGATIVE)
-        if name := next((name for name in self.table.names if COUNTS.rank(name) == 0), None):
-            self.notes.append(
-                f"The column {quoted(name)} looks like numbers of fish, and is not used. "
-                "To weight by it, name it with --counts."
-            )
-        return None
-
-    def time_unit(
-        self, column: Column, times: Floats, given: TimeUnit | None, flag: str
-    ) -> TimeUnit:
-        """The unit that the flag gives, or else the header, or else years."""
-        unit = given or as_time_unit(column.unit)
-        if not unit and column.unit:
-            raise InputError(
-                f"The column {quoted(column.name)} seems to be in {column.unit}. "
-                f"Convert it to days, or give its true unit with {flag}."
-            )
-        unknown_unit = re.search(r"[(\[]\w{1,9}[)\]]$", column.name)
-        if not unit and ((times > LONGEST_LIFE).any() or unknown_unit):
-            self.warnings.append(
-                f"The column {quoted(column.name)} is taken to be in years, which looks doubtful. "
-                f"Give its unit with {flag}."
-            )
-        self.units[column.role.noun] = unit or "years"
-        return unit or "years"
 
     def texts(self, column: Column) -> Labels:
         """The cells as they stand."""
@@ -140,23 +107,22 @@ class Selection:
         if not optional:
             missing = np.array([is_missing(value) for value in raw.values], bool)
             self.skip(missing[raw.codes], f"no {column.name}")
-        self._warn_of_lookalikes(column, raw.values)
-        trimmed: dict[str, int] = {}
-        codes = np.array([trimmed.setdefault(tidy(value), len(trimmed)) for value in raw.values])
-        return Labels(list(trimmed), codes[raw.codes])
+        for warning in lookalikes(column.name, raw.values):
+            self.warn(warning)
+        return trimmed(raw)
 
     def skip(self, rows: Mask, reason: str) -> None:
         for row in np.flatnonzero(rows & self._wanted).tolist():
             self._reasons.setdefault(row, reason)
 
-    def refuse(self, column: Column, rows: Mask, fault: Callable[[int], str]) -> None:
-        """Mark bad values. `fault` gives what is wrong with a row's value, and the cure."""
+    def refuse(self, column: Column, rows: Mask, complaint: Callable[[int], str]) -> None:
+        """Mark bad values. `complaint` gives what is wrong with a row's value, and the cure."""
         cells = self._cells.columns[column.place]
         for row in np.flatnonzero(rows & self._wanted).tolist():
             text = (
                 cells.values[cells.codes[row]] if isinstance(cells, Labels) else f"{cells[row]:g}"
             )
-            self._faults.setdefault(row, (column.name, f"{quoted(tidy(text))} {fault(row)}"))
+            self._faults.setdefault(row, _Fault(column.name, tidy(text), complaint(row)))
 
     def refuse_texts(self, column: Column, faults: dict[int, str]) -> None:
         """Mark bad values, given by their place among the column's distinct texts."""
@@ -164,18 +130,28 @@ class Selection:
         if faults:
             self.refuse(column, np.isin(codes, list(faults)), lambda row: faults[codes[row]])
 
+    def in_use(self) -> Mask:
+        """The rows that nothing has ruled out so far."""
+        kept = self._wanted.copy()
+        kept[[*self._reasons, *self._faults]] = False
+        return kept
+
+    def malformed(self) -> list[Skipped]:
+        """The rows that do not fit the table, whatever their cells hold."""
+        faults = self._cells.malformed.items()
+        return [Skipped(int(self.lines[row]), f"the row {fault}") for row, fault in faults]
+
     def finish(self) -> tuple[Ints | slice, Groups, Provenance]:
         labels = {column.name: self.labels(column) for column in self._by}
         if self._faults and not self.options.skip_bad_rows:
             raise self._first_fault()
         reasons = self._reasons | {
-            row: ": ".join(filter(None, (name, fault.rpartition(". ")[0])))
-            for row, (name, fault) in self._faults.items()
+            row: ": ".join(filter(None, (fault.column, _worded(fault).rpartition(". ")[0])))
+            for row, fault in self._faults.items()
         }
         skipped = [Skipped(int(self.lines[row]), reason) for row, reason in reasons.items()]
         skipped += [Skipped(line, "commented out") for line in self._cells.comments]
-        kept = self._wanted.copy()
-        kept[list(reasons)] = False
+        kept = self.in_use()
         if not kept.any():
             causes = listing(dict.fromkeys(reason for _, reason, _ in skipped), 3)
             raise InputError(
@@ -184,72 +160,121 @@ class Selection:
             )
         rows = slice(None) if kept.all() else np.flatnonzero(kept)
         labels = {name: column.take(rows) for name, column in labels.items()}
-        provenance = Provenance(
-            [self.table.source],
-            self.columns,
-            self.units,
-            sorted(skipped),
-            self.notes,
-            self.warnings,
-        )
-        return rows, Groups.by(labels, int(np.count_nonzero(kept))), provenance
+        groups = Groups.by(labels, int(np.count_nonzero(kept)))
+        if self._species:
+            self._refuse_to_pool(self._species, rows, groups)
+        self.provenance.skipped = sorted(skipped)
+        return rows, groups, self.provenance
 
-    def _first_fault(self) -> InputError:
-        row, others = min(self._faults), len(self._faults) - 1
-        name, fault = self._faults[row]
-        where = f"line {self.lines[row]}" + (f", column {quoted(name)}" if name else "")
-        more = f" {plural(others, 'more row')} cannot be used either." if others else ""
-        return InputError(
-            f"{self.table.source}, {where}: {fault}.{more} "
-            "To go on without such rows, add --skip-bad-rows."
-        )
+    def _blank_missing_codes(self) -> None:
+        missing = list(self.options.missing)
+        if self.table.is_exchange:
+            missing.append(datras.MISSING)
+            self.note(f"This is a DATRAS exchange file, so {datras.MISSING} is a missing value.")
+        if missing:
+            for place, column in self._cells.columns.items():
+                self._cells.columns[place] = codes.blanked(column, missing)
 
-    def _keep_only(self, column: Column, wanted: list[str]) -> None:
-        labels = self.labels(column, optional=True)
-        keys = [_comparable(value) for value in labels.values]
-        for value in wanted:
-            if _comparable(value) not in keys:
-                raise InputError(
-                    f"{self.table.source} has no row where {column.name} is {quoted(value)}. "
-                    f"Give --where one of {listing(map(quoted, labels.values))}."
-                )
-        matching = np.array([key in map(_comparable, wanted) for key in keys])
-        self._wanted &= matching[labels.codes]
+    def _parsed(self, column: Column) -> Floats:
+        cells = self._cells.columns[column.place]
+        if not isinstance(cells, Labels):
+            return cells
+        texts = [column.without_unit(text) for text in cells.values]
+        distinct, faults = parse_column(texts, self.options.decimal, self.table.likely_decimal)
+        self.refuse_texts(column, faults)
+        return distinct[cells.codes]
+
+    def _query_nines(self, column: Column, values: Floats) -> None:
+        wanted = values if self._wanted.all() else values[self._wanted]
+        if code := codes.repeated_nines(wanted):
+            lines = self.lines[self._wanted & (values == code)].tolist()
+            self.warn(
+                f"The {column.role.noun} is {code:g} on {line_list(lines)}, far above any other. "
+                f"If that stands for unknown, add --missing {code:g}."
+            )
+
+    def _in_centimetres(self, column: Column, values: Floats, code: Column) -> Floats:
+        factors = datras.centimetres_per_unit(self.texts(code))
+        unknown = np.isnan(factors) & ~np.isnan(values)
+        blank = np.array([not tidy(text) for text in self.texts(code).values])
+        self.skip(unknown & blank[self.texts(code).codes], f"no {code.name}")
+        self.refuse(
+            code,
+            unknown & ~blank[self.texts(code).codes],
+            lambda _: "is no unit of length. Write . or 0 for mm, and 1, 2 or 5 for cm",
+        )
+        self.provenance.units[column.role.noun] = "cm"
+        self.note(
+            f"Lengths are in cm, by each row's {code.name}: "
+            f"{plural(int(np.count_nonzero(self._wanted & (factors < 1))), 'row')} were in mm."
+        )
+        return np.round(values * factors, 10)
+
+    def _keep_only(self, conditions: dict[Column, list[Condition]]) -> None:
+        doubtful = []
+        for column, own in conditions.items():
+            labels = self.labels(column, optional=True)
+            for condition in own:
+                if condition.sign == "=" and not any(condition.judge(labels.values)):
+                    raise InputError(
+                        f"{self.table.source} has no row where {column.name} is "
+                        f"{quoted(condition.value)}. "
+                        f"Give --where one of {listing(map(quoted, labels.values))}."
+                    )
+                if condition.sign == "!=" and all(condition.judge(labels.values)):
+                    self.note(f"No row has {column.name} {quoted(condition.value)} to leave out.")
+            verdicts = self._verdicts(column, labels, own)
+            self._wanted &= verdicts != 0
+            doubtful.append((column, np.isnan(verdicts)))
         if not self._wanted.any():
             raise InputError(
                 f"No row of {self.table.source} meets every --where. Drop one of them."
             )
+        self.note(f"--where kept {self._wanted.sum():,} of {len(self.lines):,} rows.")
+        for column, rows in doubtful:
+            self.refuse(column, rows, lambda _: "cannot be compared as --where asks. Correct it")
+        self._wanted[list(self._cells.malformed)] = True  # their cells may be in the wrong columns
 
-    def _warn_of_lookalikes(self, column: Column, values: list[str]) -> None:
-        alike = defaultdict(list)
-        for value in values:
-            alike["".join(value.split()).casefold()].append(value)
-        for spellings in alike.values():
-            if len(spellings) > 1 and not is_missing(spellings[0]):
-                merged = len(set(map(tidy, spellings))) == 1
-                warning = (
-                    f"The {column.name} labels {listing(map(quoted, spellings))} differ only in "
-                    f"case or spaces. They are treated as {'one' if merged else 'separate groups'}"
-                    "; if that is wrong, correct the file."
-                )
-                if warning not in self.warnings:
-                    self.warnings.append(warning)
+    def _verdicts(self, column: Column, labels: Labels, own: list[Condition]) -> Floats:
+        """For each row 1 or 0, or NaN if it cannot be judged. Sizes are judged as they are used."""
+        marks = self.options.decimal, self.table.likely_decimal
+        if self._length_code and names.LENGTH.rank(column.name) == 0:
+            factors = datras.centimetres_per_unit(self.texts(self._length_code))
+            lengths = parse_column(labels.values, *marks)[0][labels.codes] * factors
+            labels, marks = Labels.of("", np.char.mod("%.10g", lengths), gaps=True), (None, "point")
+        texts = [(names.split_unit(text) or [text])[0] for text in labels.values]
+        plain = [condition.sign in ("=", "!=") for condition in own]
+        verdicts = matching(own, labels.values if all(plain) else texts, *marks)
+        return np.array(verdicts, float)[labels.codes]
+
+    def _refuse_to_pool(self, column: Column, rows: Ints | slice, groups: Groups) -> None:
+        species = trimmed(self.texts(column)).take(rows)
+        named = np.array([not is_missing(value) for value in species.values])[species.codes]
+        pairs = set(zip(groups.codes[named].tolist(), species.codes[named].tolist()))
+        if len(pairs) == len({group for group, _ in pairs}):
+            return
+        found = [species.values[code] for code in sorted({code for _, code in pairs})]
+        trouble = (
+            f"{self.table.source} holds {len(found)} species: {listing(found)}. Pick one with "
+            f"--where {column.name}={found[0]}, or keep them apart with --by {column.name}."
+        )
+        if self.table.is_exchange:
+            raise InputError(trouble)
+        self.warn(f"Several species are pooled. {trouble}")
+
+    def _first_fault(self) -> InputError:
+        row, others = min(self._faults), len(self._faults) - 1
+        fault = self._faults[row]
+        where = f"line {self.lines[row]}"
+        where += f", column {quoted(fault.column)}" if fault.column else ""
+        more = f" {plural(others, 'more row')} cannot be used either." if others else ""
+        alike = (other.value for other in self._faults.values() if other.column == fault.column)
+        cure = "To go on without such rows, add --skip-bad-rows."
+        if fault.column and codes.likely_code(fault.value, alike):
+            fault = fault._replace(complaint=fault.complaint.rpartition(". ")[0])
+            cure = f"If it stands for unknown, add --missing {codes.for_a_flag(fault.value)}."
+        return InputError(f"{self.table.source}, {where}: {_worded(fault)}.{more} {cure}")
 
 
-def split_condition(condition: str) -> tuple[str, str]:
-    name, equals, value = condition.partition("=")
-    if not equals or name.endswith(("<", ">", "!")):
-        raise InputError(f"--where {quoted(condition)} is not COLUMN=VALUE, such as sex=F.")
-    return name.strip(), value.strip()
-
-
-def _conditions(table: Table, where: Iterable[str]) -> dict[Column, list[str]]:
-    conditions = defaultdict(list)
-    for name, value in map(split_condition, where):
-        conditions[table.labels("--where", name)].append(value)
-    return conditions
-
-
-def _comparable(value: str) -> float | str:
-    number = plain_number(value)
-    return value if number is None else number
+def _worded(fault: _Fault) -> str:
+    return f"{quoted(fault.value) if fault.column else 'the row'} {fault.complaint}"

@@ -1,15 +1,29 @@
 """A file's table before its cells are read, and finding columns in it."""
 
-from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from itertools import takewhile
 from typing import NamedTuple
 
-from etal.checks import Floats, Ints
-from etal.errors import InputError, listing, quoted
-from etal.groups import Labels
-from etal.tables.layout import Row
-from etal.tables.names import Role, simplified
-from etal.tables.numbers import Decimal, is_missing, is_number
+from etal.errors import InputError, line_list, listing, plural, quoted
+from etal.tables import names as usual
+from etal.tables.conditions import Condition
+from etal.tables.formats import datras
+from etal.tables.grid import Cells, Grid, Row, is_comment
+from etal.tables.layout import Kind, Layout, kind
+from etal.tables.names import Numbered, Role, simplified
+from etal.tables.numbers import is_missing, is_number, tidy
+
+WAY_THROUGH = (
+    "If the layout was misread, give --header-line or --separator; etal inspect shows how it was."
+)
+
+
+class MissingColumnError(InputError):
+    """A table lacks a column that the command needs, so it may be of another command's kind."""
+
+    def __init__(self, finding: str, cure: str, table: "Table") -> None:
+        super().__init__(f"{finding} {cure}")
+        self.finding, self.cure, self.table = finding, cure, table
 
 
 class Column(NamedTuple):
@@ -18,37 +32,96 @@ class Column(NamedTuple):
     role: Role
     unit: str | None = None
 
-    def require_years(self) -> None:
-        if self.unit not in (None, "years"):
-            raise InputError(
-                f"The column {quoted(self.name)} is in {self.unit}, and this analysis needs "
-                "ages in years. Convert it, and rename it to match."
-            )
+    def without_unit(self, cell: str) -> str:
+        """The number of a cell such as `3 years`, if that is the column's unit."""
+        found = usual.split_unit(cell) if self.unit and not cell[-1:].isdigit() else None
+        return found[0] if found and (self.role.units or {}).get(found[1]) == self.unit else cell
 
 
-class Cells(NamedTuple):
-    """Some columns of every row, as numbers or as text, and the rows that are not data."""
-
-    lines: Ints
-    columns: dict[int, Floats | Labels]
-    comments: list[int]
-    malformed: dict[int, str]  # by row: what is wrong, and the cure
-
-
-@dataclass
 class Table:
-    source: str
-    names: list[str]
-    sample: list[list[str]]
-    rows: Callable[[], Iterator[Row]]
-    notes: list[str]
-    likely_decimal: Decimal | None = "point"
-    short_rows_allowed: bool = True
-    read_quickly: Callable[[Collection[int], Collection[int]], Cells | None] | None = None
+    """The rows under one header. `parts` are its layouts, each with the line before which it ends.
 
-    def __post_init__(self) -> None:
+    There are several parts if the header is repeated. `told` means that the user gave its line.
+    """
+
+    def __init__(
+        self, grid: Grid, parts: list[tuple[Layout, int | None]], *, told: bool = False
+    ) -> None:
+        first, end = parts[0]
+        self.grid, self.source, self.notes = grid, grid.source, list(grid.notes)
+        self.header_line, self.names = first.header_line, first.names
+        self._parts, self._told = parts, told
+        body = [cells for line, cells in first.body if end is None or line < end]
+        self.sample = [cells for cells in body if not is_comment(cells)] or body
         if not self.sample:
-            raise InputError(f"{self.source} has no rows of data. Check that it is the right file.")
+            raise InputError(f"{self.source} has no rows of data. {WAY_THROUGH}")
+        self.likely_decimal = grid.likely_decimal(self.sample)
+        if titles := [line for line, cells in first.passed_over if not is_comment(cells)]:
+            self.notes.append(
+                f"Passed over {plural(len(titles), 'title line')}: {listing(titles)}."
+            )
+        self._allow_for_row_names()
+        self.dividers = self._dividers()
+        self.is_exchange = datras.is_exchange_table(self.names)
+        self.record_type = tidy(self.sample[0][0]) if self.is_exchange else None
+
+    def _allow_for_row_names(self) -> None:
+        width, firsts = len(self.names), [tidy(cells[0]) for cells in self.sample]
+        if (
+            any(self.names)
+            and all(len(cells) == width + 1 for cells in self.sample)
+            and any(tidy(cells[-1]) for cells in self.sample)
+            and len(set(firsts)) == len(firsts)
+            and all(first.isdecimal() or not is_number(first) for first in firsts)
+            and self.grid.has_row_names(self._parts[0][0].body[0][0])
+        ):
+            self.names = ["", *self.names]
+            self.notes.append(
+                "The rows have one more cell than the header; etal took it as R's row name."
+            )
+        elif self.grid.separator == "comma" and any(self.names) and not self.names[-1]:
+            ends = [row[-2] + row[-1] for row in self.sample if len(row) == width and row[-1]]
+            if ends and all(end.isdecimal() for end in ends):
+                self.notes.append(
+                    "The last column has no name and only digits. If they are decimals after a "
+                    "comma, the numbers were cut short: separate the columns with semicolons."
+                )
+
+    def _dividers(self) -> dict[int, str]:
+        """Repeats of the header that are a fault, since no column could tell the parts apart."""
+        later = [layout for layout, _ in self._parts[1:]]
+        lines = [layout.header_line or 0 for layout in later]
+        titled = any(layout.passed_over for layout in later)
+        if later and not titled and sum(map(bool, self.names)) > 2:
+            self.notes.append(f"The header is repeated on {line_list(lines)}; all rows are read.")
+            return {}
+        fault = (
+            "repeats the header, so a second table starts here. Read one table with --header-line "
+            f"({listing([self.header_line, *lines], 6)}), and --separator if need be"
+        )
+        return dict.fromkeys(lines, fault)
+
+    def rows(self) -> Iterator[Row]:
+        for layout, end in self._parts:
+            if layout.header_line in self.dividers:
+                yield layout.header_line or 0, layout.names
+            rows = self.grid.rows(layout.body[0][0], len(self.names))
+            yield from rows if end is None else takewhile(lambda row: row[0] < end, rows)  # noqa: B023
+
+    def read_quickly(self, numbers: set[int], texts: set[int]) -> Cells | None:
+        [(layout, end), *more] = self._parts
+        if more or end is not None:
+            return None
+        first = layout.body[0][0]
+        return self.grid.read_quickly(first, self.sample, len(self.names), numbers, texts)
+
+    def described(self) -> str:
+        if self.header_line is None:
+            return f"the one with no header, from line {self._parts[0][0].body[0][0]}"
+        kind = f"{self.record_type} table" if self.record_type else "one"
+        return (
+            f"the {kind} headed on line {self.header_line} ({listing(filter(None, self.names), 4)})"
+        )
 
     def name(self, place: int) -> str:
         return self.names[place] or f"column {place + 1}"
@@ -59,18 +132,21 @@ class Table:
             return found
         for column in taken:
             if role.rank(column.name) is not None:
-                raise InputError(
+                raise MissingColumnError(
                     f"{self.source}: {quoted(column.name)} is taken as the {column.role.noun}, "
-                    f"which leaves no {role.noun} column. Check {column.role.flag} and {role.flag}."
+                    f"which leaves no {role.noun} column.",
+                    f"Check {column.role.flag} and {role.flag}.",
+                    self,
                 )
         if not any(self.names):
             raise InputError(
                 f"{self.source} has no header, so the {role.noun} column is unknown. "
-                f"Give its number, such as {role.flag} 1, or add a header."
+                f"Give its number, such as {role.flag} 1. {WAY_THROUGH}"
             )
-        raise InputError(
-            f"{self.source} has no {role.noun} column among {self._listed()}. "
-            f"Name it with {role.flag}."
+        raise MissingColumnError(
+            f"{self.source} has no {role.noun} column among {self._listed()}.",
+            f"If it has one, name it with {role.flag}.",
+            self,
         )
 
     def optional(
@@ -85,12 +161,7 @@ class Table:
                     f"{others[place].role.noun} and the {role.noun}. Check {role.flag}."
                 )
             return self.at(place, role)
-        ranks = {
-            place: rank
-            for place, name in enumerate(self.names)
-            if place not in others and (rank := role.rank(name)) is not None
-        }
-        best = [place for place, rank in ranks.items() if rank == min(ranks.values())]
+        best = self.candidates(role, others)
         if len(best) > 1:
             raise InputError(
                 f"{self.source} has {len(best)} columns that could be the {role.noun}: "
@@ -98,6 +169,25 @@ class Table:
                 f"({listing(place + 1 for place in best)})."
             )
         return self.at(best[0], role) if best else None
+
+    def candidates(self, role: Role, taken: Collection[int] = ()) -> list[int]:
+        """The places of the columns whose names suit the role best."""
+        ranks = {
+            place: rank
+            for place, name in enumerate(self.names)
+            if place not in taken and (rank := role.rank(name)) is not None
+        }
+        return [place for place, rank in ranks.items() if rank == min(ranks.values())]
+
+    def species(self) -> Column | None:
+        """Newer exchange files have two such columns, and either may be empty."""
+        places = self.candidates(usual.SPECIES)
+        filled = [p for p in places if set(self.first_cells(p)) - {datras.MISSING}] or places
+        return self.at(filled[0], Role(self.name(filled[0]), "--by")) if filled else None
+
+    def length_code(self) -> Column | None:
+        place = datras.length_code(self.names)
+        return None if place is None else self.at(place, Role(self.name(place), ""))
 
     def labels(self, flag: str, name: str) -> Column:
         """A column of text that the user named, such as the one for --by."""
@@ -113,6 +203,7 @@ class Table:
         spare = [p for p in range(len(self.names)) if p not in used and self.holds_numbers(p)]
         missing = [role for role, given in wanted if not given]
         if not any(self.names) and len(spare) == len(missing) > 0:
+            self._refuse_if_named_otherwise(missing)
             columns |= {role.noun: self.at(place, role) for role, place in zip(missing, spare)}
             guesses = listing(f"column {p + 1} as the {r.noun}" for r, p in zip(missing, spare))
             self.notes.append(f"There is no header, so etal took {guesses}.")
@@ -122,16 +213,54 @@ class Table:
                 columns[role.noun] = self.column(role, given, [*others, *taken])
         return [columns[role.noun] for role, _ in wanted]
 
+    def _refuse_if_named_otherwise(self, roles: list[Role]) -> None:
+        """Columns are not taken by position if a line that was passed over says otherwise."""
+        passed_over = [] if self._told else self._parts[0][0].passed_over
+        said = usual.mentioned(" ".join(cell for _, cells in passed_over for cell in cells))
+        if len(said) > 1 and len(roles) > 1 and said != roles:
+            lines = [line for line, cells in passed_over if usual.mentioned(" ".join(cells))]
+            raise InputError(
+                f"{self.source}, {line_list(lines)}: this names {listing(r.noun for r in said)}, "
+                "but does not line up with the columns. Give their numbers with "
+                f"{' and '.join(role.flag for role in roles)}. {WAY_THROUGH}"
+            )
+
     def has(self, role: Role) -> bool:
         return any(role.rank(name) is not None for name in self.names)
 
+    def offers(self, role: Role, given: str | None) -> bool:
+        return self.has(role) if given is None else simplified(given) in map(simplified, self.names)
+
+    def has_row_where(self, condition: Condition) -> bool:
+        if not self.offers(usual.TAG, condition.name):
+            return False
+        place = self._named(condition.name, "--where")
+        texts = {cells[place] for _, cells in self.rows() if place < len(cells)}
+        return any(condition.judge(list(texts), None, self.likely_decimal))
+
+    def numbered(self) -> dict[int, Numbered]:
+        """The columns with a number in their name, by place."""
+        return {p: found for p, name in enumerate(self.names) if (found := usual.numbered(name))}
+
+    def first_cells(self, place: int) -> list[str]:
+        """The column's first values, without the missing ones."""
+        return [row[place] for row in self.sample if row[place:] and not is_missing(row[place])]
+
     def holds_numbers(self, place: int) -> bool:
         """Whether most of the column's first values are numbers."""
-        cells = [row[place] for row in self.sample if place < len(row)]
-        return 2 * sum(map(is_number, cells)) > sum(not is_missing(cell) for cell in cells)
+        cells = self.first_cells(place)
+        return 2 * sum(kind(cell) is not Kind.WORD for cell in cells) > len(cells)
 
     def at(self, place: int, role: Role) -> Column:
-        return Column(place, self.name(place), role, role.unit(self.names[place]))
+        """With the unit of its header, or else the one unit that all its first cells give."""
+        unit = role.unit(self.names[place])
+        if not unit and role.units:
+            given = [usual.split_unit(cell) for cell in self.first_cells(place)]
+            units = {found and role.units.get(found[1]) for found in given}
+            unit = units.pop() if len(units) == 1 else None
+        if not unit and role is usual.WEIGHT and simplified(self.names[place]) == "indwgt":
+            unit = "g"
+        return Column(place, self.name(place), role, unit)
 
     def _named(self, given: str, flag: str) -> int:
         for form in (str.strip, lambda name: name.strip().casefold(), simplified):
@@ -146,7 +275,8 @@ class Table:
         if given.isdecimal() and len(given) < 9 and 1 <= int(given) <= len(self.names):
             return int(given) - 1
         raise InputError(
-            f"{self.source} has no column {quoted(given)}. Give {flag} one of {self._listed()}."
+            f"{self.source} has no column {quoted(given)}. Give {flag} one of {self._listed()}. "
+            + WAY_THROUGH
         )
 
     def _listed(self, places: Collection[int] | None = None) -> str:

@@ -26,6 +26,7 @@ class Terminal:
             env=environment,
             dimensions=(200, columns),
             encoding="utf-8",
+            codec_errors="replace",
             # A test run started in the background would pass on its deafness to Ctrl-C.
             preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )
@@ -150,3 +151,28 @@ def test_long_work_shows_progress():
     terminal.child.sendcontrol("c")
     assert terminal.finish() == 130
     assert "Traceback" not in terminal.text
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs prlimit")
+def test_a_disk_that_is_full_loses_no_typed_value():
+    import resource
+
+    terminal = Terminal("--classic")
+    terminal.asks("NUMBER OF OBSERVATIONS?")
+    terminal.type("4 N L 1 15")
+    terminal.asks("ENTER AGE( 2 )")
+    resource.prlimit(terminal.child.pid, resource.RLIMIT_FSIZE, (0, 0))
+    terminal.type("2 18 3 20 4 21 N N N Y N 1 0 Y N")
+    assert terminal.finish() == 0
+    assert terminal.text.count("cannot be saved") == 1
+    assert terminal.text.endswith("1,15\n2,18\n3,20\n4,21")
+    assert all(path.stat().st_size for path in Path().iterdir())
+
+
+def test_a_byte_that_is_not_utf8_is_only_a_wrong_answer():
+    terminal = Terminal("--classic")
+    terminal.asks("NUMBER OF OBSERVATIONS?")
+    os.write(terminal.child.child_fd, b"\xe9\r")
+    terminal.wait(lambda text: "?REDO" in text)
+    terminal.child.sendintr()
+    assert terminal.finish() == 130

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from etal.inputs.sizes_at_age import GrowthColumns, read_sizes_at_age
 from etal.tables.formats import delimited, source
 from etal.tables.reader import ReadOptions, open_table
-from etal.tables.sizes_at_age import GrowthColumns, read_sizes_at_age
 from tests.support import AGES, CLEAN, CLEAN_FIT, LENGTHS, TROUBLES, shown, values
 
 HEADER, BODY = CLEAN.split("\n", 1)
@@ -76,7 +76,9 @@ class TestBothPaths:
         np.testing.assert_array_equal(data.sample[:2], [AGES, LENGTHS])
         assert data.provenance.skipped == []
 
-    @pytest.mark.parametrize("marker", ["", "NA", "N/A", "NaN", "nan", "-", ".", "#N/A", " n/a "])
+    @pytest.mark.parametrize(
+        "marker", ["", "NA", "N/A", "NaN", "nan", "-", ".", "#N/A", " n/a ", "#DIV/0!"]
+    )
     def test_a_missing_value_skips_its_row(self, write, marker):
         for text, noun in ((f"{marker},32.9", "age"), (f"3,{marker}", "length")):
             data = read(write(CLEAN.replace("3,32.9", text)))
@@ -96,7 +98,6 @@ class TestBothPaths:
             ("1_0", "not a number"),
             ("1e+300", "too extreme"),
             ("2024-03-04", "a date"),
-            ("#DIV/0!", "not a number"),
         ],
     )
     def test_a_bad_value_stops_the_run_unless_skipped(self, write, refusal, report, value, words):
@@ -172,7 +173,7 @@ class TestBothPaths:
 def test_the_fast_path_takes_files_of_full_rows(write, monkeypatch, name):
     monkeypatch.setattr(delimited, "QUICK_FROM_BYTES", 0)
     table = open_table(str(write(ORDINARY[name])), ReadOptions())
-    assert len(table.read_quickly({len(table.names) - 1}, ()).lines) == 8
+    assert len(table.read_quickly({len(table.names) - 1}, set()).lines) == 8
 
 
 @pytest.mark.parametrize(
@@ -182,7 +183,14 @@ def test_the_first_unit_in_a_header_counts(write, header, unit):
     assert read(write(f"{header},length\n{BODY}")).age_unit == unit
 
 
-@pytest.mark.parametrize("text", [CLEAN.replace("age", "Age (quarters)"), CLEAN + "900,50\n"])
+@pytest.mark.parametrize(
+    "text",
+    [CLEAN + "900,50\n"]
+    + [
+        CLEAN.replace("age", name)
+        for name in ("Age (moons)", "age_seasons", "Age in decades", "age_fn")
+    ],
+)
 def test_years_are_doubted_when_they_look_wrong(write, text):
     assert "--age-unit" in read(write(text)).provenance.warnings[0]
 
@@ -269,7 +277,7 @@ def test_where(report, refusal):
     command = "fit example:pacific-halibut --where year_class=1941.0 --where year_class=1942"
     assert report(command, "--where age_at_capture=8")["results"][0]["n"] == 80
     assert "'F', 'M'" in refusal("fit example:survey --where sex=f").replace("'M', 'F'", "'F', 'M'")
-    assert "COLUMN=VALUE" in refusal("fit example:survey --where age>=3")
+    assert "COLUMN=VALUE" in refusal("fit example:survey --where age")
 
 
 def test_another_code_page(write, report):

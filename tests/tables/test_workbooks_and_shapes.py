@@ -4,9 +4,9 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from etal.tables.formats import workbook
+from etal.inputs.sizes_at_age import GrowthColumns, read_sizes_at_age
+from etal.tables.formats import sheet_size
 from etal.tables.reader import ReadOptions
-from etal.tables.sizes_at_age import GrowthColumns, read_sizes_at_age
 from tests.support import AGES, CLEAN_FIT, DATA, LENGTHS, values
 
 TABLE = [
@@ -63,7 +63,7 @@ def test_limits_on_workbooks(refusal, monkeypatch):
     book.active["XFD1048576"] = 1
     book.save("stray.xlsx")
     assert "stray cells" in refusal("fit stray.xlsx")
-    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr(sheet_size, "MAX_UNPACKED_BYTES", 1000)
     assert "unpacks to more" in refusal("fit fish.xlsx")
 
 

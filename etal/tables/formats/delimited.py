@@ -2,142 +2,179 @@
 
 import csv
 import re
-from collections import Counter
 from collections.abc import Iterator
-from functools import partial
-from itertools import islice
+from itertools import pairwise
+from typing import NamedTuple
 
 from etal.errors import InputError
 from etal.tables.formats.quick import read_quickly
-from etal.tables.formats.source import MAX_LINE_BYTES, lines_from
-from etal.tables.layout import HEAD_ROWS, Layout, Row, find_layout, is_blank, is_comment
-from etal.tables.numbers import decimal_mark, is_number, tidy
-from etal.tables.table import Table
+from etal.tables.formats.source import MAX_LINE_BYTES, lines_from, offset_of
+from etal.tables.grid import Cells, Grid, Row, Separator, head, is_blank
+from etal.tables.layout import CONVINCING, Kind, holds_data, kind
+from etal.tables.names import usual_names
+from etal.tables.numbers import Decimal, decimal_mark, is_number
 
-SPACES = " "
-SEPARATORS = ("\t", ";", ",", "|", SPACES)  # in order of preference
+MARKS: dict[Separator, str] = {
+    "tab": "\t",
+    "semicolon": ";",
+    "comma": ",",
+    "bar": "|",
+    "space": " ",
+}
+"""In order of preference, where the evidence is even."""
+
 QUICK_FROM_BYTES = 50_000
+STEADY = 0.6  # the share of rows as wide as the one before, below which spaces only part words
+LONGEST_JUDGED = 5000  # characters of a line
 
-_WORD = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^)\]]*[)\]])?)')  # keeps "Age (yr)" whole
+_WORD = re.compile(r'"([^"]*)"|(\S+)')
+_PHRASE = re.compile(r'"([^"]*)"|(\S+(?:(?<![0-9]) [(\[][^)\]]*[)\]])?)')  # "Age (yr)" stays whole
 _SEP_LINE = re.compile(rb'"?sep=(.)"?[ \t;,]*\n', re.IGNORECASE)
+_LINE_WITHOUT_NUMBERS = re.compile(rb"\n([^0-9\n]++(?:(?<=[A-Za-z_])[0-9]++[^0-9\n]*+)*+)(?=\n)")
 
 
-def read_text(data: bytes, source: str, wide: bool) -> Table:
-    """`data` is UTF-8 with \\n line ends."""
-    declared = _SEP_LINE.match(data)
-    first_line = 2 if declared else 1
-    separator = declared[1].decode("latin-1") if declared else _separator(data)
-    if separator not in SEPARATORS:
-        raise InputError(f"{source}, line 1 declares an unusual separator. Save it as plain CSV.")
-    head = list(islice(_rows(data, source, separator, first_line), HEAD_ROWS))
-    if not head:
-        raise InputError(f"{source} has only empty cells. Check that it was saved.")
-    layout = find_layout(head, wide)
-    names, notes = layout.names, layout.notes
-    if separator == SPACES and names[1:] and not names[0] and not _has_row_names(layout, 0):
-        names = names[1:]  # what is left of a header's "#"
-    elif _has_row_names(layout, 1) and (separator != "," or _starts_quoted(data, layout)):
-        names = ["", *names]
-        notes.append("The rows have one more cell than the header; etal took it as R's row name.")
+class TextGrid(Grid):
+    """`data` is UTF-8 with \\n line ends. The table starts no earlier than line `first`."""
 
-    sample = [cells for _, cells in layout.body if not is_comment(cells)] or [
-        cells for _, cells in layout.body
-    ]
-    if separator == "," and any(names) and not names[-1] and _ends_in_digits(sample, len(names)):
-        notes.append(
-            "The last column has no name and only digits. If they are decimals after a comma, "
-            "the numbers were cut short: separate the columns with semicolons."
-        )
-    start = layout.body[0][0] if layout.body else 0
-    evidence = None if separator == "," else decimal_mark(c for row in sample for c in row[:50])
-    likely = evidence or (None if separator == ";" else "point")
-    table = Table(
-        source,
-        names,
-        sample,
-        partial(_rows, data, source, separator, start),
-        notes,
-        likely_decimal=likely,
-        short_rows_allowed=separator != SPACES,
+    separator: Separator
+
+    def __init__(
+        self, data: bytes, source: str, encoding: str, separator: Separator | None, first: int
+    ) -> None:
+        self.data, self.source, self.encoding, self.notes = data, source, encoding, []
+        declared = _SEP_LINE.match(data)
+        self.first = max(first, 2 if declared else 1)
+        if declared and not separator:
+            separator = next((s for s, mark in MARKS.items() if mark.encode() == declared[1]), None)
+            if not separator:
+                raise InputError(
+                    f"{source}, line 1 declares an unusual separator. Save it as plain CSV, "
+                    "or give --separator and --header-line."
+                )
+        numbered = enumerate(lines_from(data, self.first), self.first)
+        lines = head((number, [line[:LONGEST_JUDGED]]) for number, line in numbered if line.strip())
+        self._lines = {number: line for number, [line] in lines}
+        self.separator = separator or _separator(list(self._lines.values()))
+
+    def rows(self, first: int = 1, width: int | None = None) -> Iterator[Row]:
+        first = max(first, self.first)
+        lines = lines_from(self.data, first)
+        if self.separator == "space":
+            split = ((n, _split_at_spaces(line, width)) for n, line in enumerate(lines, first))
+            yield from (row for row in split if not is_blank(row[1]))
+            return
+        mark, line = MARKS[self.separator], first
+        csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_BYTES))
+        reader = csv.reader(lines, delimiter=mark, skipinitialspace=mark != "\t")
+        try:
+            for cells in reader:
+                following = first + reader.line_num
+                if following - line > 1 and _swallows_rows(cells, mark):
+                    raise csv.Error
+                if not is_blank(cells):
+                    yield line, cells
+                line = following
+        except csv.Error:
+            raise InputError(
+                f'{self.source}, line {line} opens a quotation mark (") that runs on over the next '
+                "rows. Close it or remove it; if it is in a title, give --header-line."
+            ) from None
+
+    def other_splits(self, line: int) -> list[list[str]]:
+        text = self._lines.get(line, "").strip()
+        splits = [_split(text, other) for other in MARKS if other != self.separator]
+        splits.append(re.split(r"\s{2,}|\t", text))  # names with single spaces inside them
+        return [cells for cells in splits if len(cells) > 1]
+
+    def may_hold_more_tables(self, first: int, first_name: str) -> bool:
+        if len(self.data) <= QUICK_FROM_BYTES:
+            return True
+        start = max(offset_of(self.data, first) - 1, 0)
+        name = first_name.encode()
+        if name and any(self.data.find(opening + name, start) >= 0 for opening in (b"\n", b'\n"')):
+            return True
+        lines = {found[1] for found in _LINE_WITHOUT_NUMBERS.finditer(self.data, start)}
+        rows = (_split(line.decode(), self.separator) for line in lines)
+        return any(sum(kind(cell) is Kind.WORD for cell in cells) > 1 for cells in rows)
+
+    def has_row_names(self, first: int) -> bool:
+        """With commas, an extra cell is more often a decimal comma, so row names must be quoted."""
+        return self.separator != "comma" or lines_from(self.data, first).readline().startswith('"')
+
+    def likely_decimal(self, sample: list[list[str]]) -> Decimal | None:
+        if self.separator == "comma":
+            return "point"
+        evidence = decimal_mark(cell for row in sample for cell in row[:50])
+        return evidence or (None if self.separator == "semicolon" else "point")
+
+    def read_quickly(
+        self, first: int, sample: list[list[str]], width: int, numbers: set[int], texts: set[int]
+    ) -> Cells | None:
+        if len(self.data) <= QUICK_FROM_BYTES:
+            return None
+        if self.likely_decimal(sample) != "point":
+            numbers, texts = set(), numbers | texts
+        return read_quickly(self.data, MARKS[self.separator], first, sample, width, numbers, texts)
+
+
+class _Fit(NamedTuple):
+    """How well a separator suits the lines, weightiest first. The greatest tuple wins."""
+
+    header_agrees: bool  # a line of usual names is as wide as the data below it
+    numbers: int  # found in the rows that are as wide as their neighbours
+    splits: bool
+
+
+def _separator(lines: list[str]) -> Separator:
+    text = "".join(lines)
+    fits = {
+        separator: _fit([_split(line, separator) for line in lines], separator)
+        for separator, mark in MARKS.items()
+        if mark in text or (mark == " " and "\t" in text)
+    }
+    tabbed = sum("\t" in line for line in lines) > STEADY * len(lines) and _is_even(lines)
+    if tabbed and fits["tab"].header_agrees >= fits["space"].header_agrees:
+        del fits["space"]  # it parts cells at tabs too, and would win by tearing up "Lake 1"
+    best = max(fits, key=fits.__getitem__, default=None)
+    return best if best and fits[best].splits else "comma"
+
+
+def _is_even(lines: list[str]) -> bool:
+    """Whether tabs part the cells, one to a gap, rather than pad them into line."""
+    rows = [cells for line in lines if holds_data(cells := _split(line, "tab"))]
+    return len(set(map(len, rows))) == 1 or not any("\t\t" in line for line in lines)
+
+
+def _fit(rows: list[list[str]], separator: Separator) -> _Fit:
+    data = [cells for cells in rows if cells and holds_data(cells)]
+    steady = [row for before, row in pairwise([*data[:1], *data]) if len(before) == len(row) > 1]
+    if separator == "space" and len(steady) < STEADY * len(data):
+        steady = []
+    widths = set(map(len, steady))
+    headers = (cells for cells in rows if len(cells) in widths and not holds_data(cells))
+    return _Fit(
+        header_agrees=any(usual_names(cells) >= CONVINCING for cells in headers),
+        numbers=sum(kind(cell) not in (Kind.WORD, Kind.EMPTY) for row in steady for cell in row),
+        splits=bool(steady) or 2 * sum(len(cells) > 1 for cells in rows) > len(rows),
     )
-    if len(data) > QUICK_FROM_BYTES:
-        table.read_quickly = partial(read_quickly, data, separator, start, table)
-    return table
 
 
-def _separator(data: bytes) -> str:
-    """The separator that finds the most numbers in rows of the usual width."""
-    lines = list(islice((line for line in lines_from(data, 1) if line.strip()), HEAD_ROWS // 2))
-
-    def score(separator: str) -> tuple[int, bool]:
-        rows = [_split(line[:5000], separator) for line in lines]
-        widths = Counter(map(len, rows))
-        width = max(widths, key=lambda w: (widths[w], w), default=0)
-        numbers = sum(is_number(cell) for row in rows if len(row) == width for cell in row)
-        if separator == SPACES and widths[width] < 0.6 * sum(any(map(is_number, r)) for r in rows):
-            numbers = 0  # prose, in which spaces part the words
-        return (numbers if width > 1 else 0), width > 1
-
-    scores = {separator: score(separator) for separator in SEPARATORS}
-    best = max(scores, key=scores.__getitem__)
-    return best if scores[best][1] else ","
+def _split(line: str, separator: Separator) -> list[str]:
+    if separator == "space":
+        return _split_at_spaces(line, None)
+    reader = csv.reader([line.rstrip("\n")], delimiter=MARKS[separator], skipinitialspace=True)
+    return next(reader, [])
 
 
-def _split(line: str, separator: str) -> list[str]:
-    if separator == SPACES:
-        return [inside or word for inside, word in _WORD.findall(line)]
-    return next(csv.reader([line.rstrip("\n")], delimiter=separator, skipinitialspace=True), [])
+def _split_at_spaces(line: str, width: int | None) -> list[str]:
+    """A word in brackets belongs to the one before it, unless the row needs it as a cell."""
+    words = [inside or word for inside, word in _WORD.findall(line)]
+    if len(words) == width or not ("(" in line or "[" in line):
+        return words
+    return [inside or word for inside, word in _PHRASE.findall(line)]
 
 
-def _rows(data: bytes, source: str, separator: str, first: int) -> Iterator[Row]:
-    """The rows that are not blank, from line `first` on."""
-    lines = lines_from(data, first)
-    if separator == SPACES:
-        split = ((number, _split(line, SPACES)) for number, line in enumerate(lines, first))
-        yield from (row for row in split if not is_blank(row[1]))
-        return
-    csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_BYTES))
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=separator != "\t")
-    line = first
-    try:
-        for cells in reader:
-            following = first + reader.line_num
-            if following - line > 1 and _swallows_rows(cells, separator):
-                raise csv.Error
-            if not is_blank(cells):
-                yield line, cells
-            line = following
-    except csv.Error:
-        raise InputError(
-            f'{source}, line {line} opens a quotation mark (") that runs on over the next rows. '
-            "Close it or remove it."
-        ) from None
-
-
-def _swallows_rows(cells: list[str], separator: str) -> bool:
+def _swallows_rows(cells: list[str], mark: str) -> bool:
     """Whether a cell of several lines holds what look like rows of data, not a long remark."""
-    inner = (line.split(separator) for cell in cells for line in cell.split("\n")[1:])
+    inner = (line.split(mark) for cell in cells for line in cell.split("\n")[1:])
     return any(len(row) > 1 and any(map(is_number, row)) for row in inner)
-
-
-def _has_row_names(layout: Layout, extra: int) -> bool:
-    """Whether the rows are `extra` cells wider than the header, and start with distinct names."""
-    rows = [cells for _, cells in layout.body if not is_comment(cells)]
-    firsts = [tidy(cells[0]) for cells in rows]
-    return (
-        any(layout.names)
-        and all(len(cells) == len(layout.names) + extra for cells in rows)
-        and (not extra or any(tidy(cells[-1]) for cells in rows))
-        and len(set(firsts)) == len(firsts) > 0
-        and all(first.isdecimal() or not is_number(first) for first in firsts)
-    )
-
-
-def _ends_in_digits(rows: list[list[str]], width: int) -> bool:
-    ends = [row[-2] + row[-1] for row in rows if len(row) == width and row[-1]]
-    return bool(ends) and all(end.isdecimal() for end in ends)
-
-
-def _starts_quoted(data: bytes, layout: Layout) -> bool:
-    """With commas, an extra cell is more often a decimal comma, so row names must be quoted."""
-    return lines_from(data, layout.body[0][0]).readline().startswith('"')

@@ -4,8 +4,9 @@ import codecs
 import io
 import re
 import sys
+from itertools import islice
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO
 
 from etal import examples
 from etal.errors import InputError
@@ -13,6 +14,9 @@ from etal.errors import InputError
 MAX_FILE_BYTES = 2_000_000_000
 MAX_LINE_BYTES = 1_000_000
 WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+GZIP_SIGNATURE = b"\x1f\x8b"
+ARCHIVE_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06", GZIP_SIGNATURE)
+GUESSED_ENCODING = "Windows-1252"
 
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -45,14 +49,16 @@ def read_bytes(source: str) -> bytes:
         return examples.read(source.removeprefix(examples.PREFIX))
     try:
         if source == "-":
-            return _read_within_limits(sys.stdin.buffer, name)
+            if sys.stdin is None:
+                raise InputError("Standard input is closed. Name a file in place of -.")
+            return read_within_limits(sys.stdin.buffer, name)
         path = Path(source)
         if path.is_dir():
             raise InputError(f"{name} is a folder. Name a file inside it.")
         if path.stat().st_size > MAX_FILE_BYTES:
             raise _too_large(name)
         with path.open("rb") as stream:
-            return _read_within_limits(stream, name)
+            return read_within_limits(stream, name)
     except FileNotFoundError:
         hint = f" For the bundled data, write example:{name}." if name in examples.CATALOGUE else ""
         raise InputError(f"{name}: no such file. Check the name and the folder.{hint}") from None
@@ -62,9 +68,9 @@ def read_bytes(source: str) -> bytes:
         ) from None
 
 
-def _read_within_limits(stream: BinaryIO, name: str) -> bytes:
+def read_within_limits(stream: IO[bytes] | io.BufferedIOBase, name: str) -> bytes:
     parts = [stream.read(_HEAD)]
-    if not parts[0].startswith(WORKBOOK_SIGNATURES):
+    if not parts[0].startswith(WORKBOOK_SIGNATURES + ARCHIVE_SIGNATURES):
         _wide_encoding(parts[0], name)  # refuses junk before reading the rest of it
     size = len(parts[0])
     while part := stream.read(1 << 24):
@@ -74,15 +80,13 @@ def _read_within_limits(stream: BinaryIO, name: str) -> bytes:
     return b"".join(parts)
 
 
-def as_utf8(
-    data: bytes,
-    name: str,
-    encoding: str | None = None,
-    *,
-    long_lines: bool = False,
-    notes: list[str] | None = None,
-) -> bytes:
-    """Text in any usual encoding as UTF-8 with \\n line ends. Bytes keep a large file small."""
+def decoded(
+    data: bytes, name: str, encoding: str | None = None, *, long_lines: bool = False
+) -> tuple[bytes, str]:
+    """Text in any usual encoding as UTF-8 with \\n line ends, and the encoding that it was in.
+
+    Bytes keep a large file small.
+    """
     if encoding := encoding or _wide_encoding(data[:_HEAD], name):
         try:
             data = data.decode(encoding).encode()
@@ -90,18 +94,13 @@ def as_utf8(
             raise InputError(
                 f"--encoding {encoding} is unknown. Try cp1251, gbk or cp932."
             ) from None
-        except UnicodeError:
+        except ValueError:
             raise InputError(f"{name} is not valid {encoding}. Save it again as UTF-8.") from None
     elif not data.isascii():
         try:
             data.decode()
         except UnicodeError:
-            data = data.decode(errors=_AS_WINDOWS).encode()
-            if notes is not None:
-                notes.append(
-                    f"{name} is not UTF-8, so it was read as Windows-1252. "
-                    "If its text looks wrong, give --encoding."
-                )
+            data, encoding = data.decode(errors=_AS_WINDOWS).encode(), GUESSED_ENCODING
     data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
@@ -112,14 +111,22 @@ def as_utf8(
         raise InputError(f"{name} is empty. Check that it was saved.")
     if not long_lines:
         _check_line_lengths(data, name)
-    return data
+    return data, encoding or "UTF-8"
+
+
+def read_text(source: str) -> str:
+    """A file that is no table, such as a transcript or a stored result."""
+    return decoded(read_bytes(source), display_name(source), long_lines=True)[0].decode()
+
+
+def offset_of(data: bytes, line: int) -> int:
+    return sum(map(len, islice(io.BytesIO(data), line - 1)))
 
 
 def lines_from(data: bytes, first: int) -> io.TextIOWrapper:
     """The lines of UTF-8 text, from line number `first` on."""
     stream = io.BytesIO(data)
-    for _ in range(first - 1):
-        stream.readline()
+    stream.seek(offset_of(data, first))
     return io.TextIOWrapper(stream, encoding="utf-8", newline="\n")
 
 

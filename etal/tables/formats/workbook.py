@@ -1,39 +1,61 @@
-"""Sheets of xlsx, xls and ods workbooks."""
+"""Sheets of xlsx, xls, xlsb and ods workbooks."""
 
 import datetime
 import io
-import re
 import zipfile
-from collections.abc import Iterator
-from itertools import islice
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+from xml.etree import ElementTree
 
-from python_calamine import CalamineWorkbook, SheetVisibleEnum
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from etal.errors import InputError, listing, quoted
-from etal.tables.layout import HEAD_ROWS, Row, find_layout, is_blank
-from etal.tables.numbers import Decimal, is_number
-from etal.tables.table import Table
-
-MAX_UNPACKED_BYTES = 1_000_000_000
-MAX_CELLS = 50_000_000
-
-_FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})([0-9]{1,9})"[^>]*(?<!/)>')
+from etal.tables.formats import sheet_size
+from etal.tables.grid import Grid, Row, head, is_blank
+from etal.tables.layout import holds_data
+from etal.tables.numbers import Decimal
 
 
-def read_workbook(
-    data: bytes, source: str, sheet: str | None, decimal: Decimal | None, wide: bool
-) -> Table:
+class _Merged(NamedTuple):
+    """A cell that spans several rows, counted from zero."""
+
+    top: int
+    bottom: int
+    column: int
+
+
+class SheetGrid(Grid):
+    def __init__(
+        self,
+        source: str,
+        values: list[list[Any]],
+        lines: Sequence[int] | None,
+        merged: list[_Merged],
+        decimal: Decimal | None,
+    ) -> None:
+        self.source, self.notes, self.decimal = source, [], decimal
+        self.values, self.lines = values, lines or range(1, len(values) + 1)
+        for top, bottom, column in merged:
+            if top < len(values) and column < len(values[top]) and holds_data(self._cells(top)):
+                # Among the data it counts for every row; in a header it stays where it is.
+                for row in values[top + 1 : bottom + 1]:
+                    if any(value != "" for value in row):
+                        row[column] = values[top][column]
+
+    def rows(self, first: int = 1, width: int | None = None) -> Iterator[Row]:
+        for place, (line, values) in enumerate(zip(self.lines, self.values)):
+            filled = line >= first and values.count("") < len(values)
+            if filled and not is_blank(cells := self._cells(place)):
+                yield line, cells
+
+    def _cells(self, place: int) -> list[str]:
+        return [_text(value, self.decimal) for value in self.values[place]]
+
+
+def read_workbook(data: bytes, source: str, sheet: str | None, decimal: Decimal | None) -> Grid:
     try:
-        if data.startswith(b"PK"):
-            _check_size(data, source)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        visible = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
-        names = visible if sheet is None else [_named(sheet, book.sheet_names, source)]
-        sheets = {
-            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names
-        }
-    except (InputError, KeyboardInterrupt, SystemExit):
+        grids = _grids(data, source, sheet, decimal)
+    except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
         raise
     except BaseException:  # a panic in the Rust reader is not an Exception
         raise InputError(
@@ -41,75 +63,76 @@ def read_workbook(
             "Save it again as xlsx or CSV."
         ) from None
 
-    heads = {name: list(islice(_rows(grid, decimal), HEAD_ROWS)) for name, grid in sheets.items()}
-    with_data = [name for name, head in heads.items() if _has_numbers(head)]
+    with_data = [
+        name
+        for name, grid in grids.items()
+        if sum(holds_data(cells) for _, cells in head(grid.rows())) > 1
+    ]
     if len(with_data) > 1:
         raise InputError(
             f"{source} has data on {len(with_data)} sheets: {listing(map(quoted, with_data))}. "
             "Choose one with --sheet."
         )
     if not with_data:
-        raise InputError(f"{source} has no numbers on {listing(map(quoted, names))}. Check it.")
-    [name] = with_data
-    layout = find_layout(heads[name], wide)
-    first = layout.body[0][0] if layout.body else 0
-    return Table(
-        f"{source}, sheet {name}" if len(book.sheet_names) > 1 else source,
-        layout.names,
-        [cells for _, cells in layout.body],
-        lambda: (row for row in _rows(sheets[name], decimal) if row[0] >= first),
-        layout.notes,
-    )
+        raise InputError(f"{source} has no numbers on {listing(map(quoted, grids))}. Check it.")
+    return grids[with_data[0]]
 
 
-def _has_numbers(head: list[Row]) -> bool:
-    return sum(any(map(is_number, cells)) for _, cells in head) > 1
+def _grids(data: bytes, source: str, sheet: str | None, decimal: Decimal | None) -> dict[str, Grid]:
+    """The sheet asked for, or else each visible one. Charts are no sheets."""
+    archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None
+    if archive:
+        sheet_size.check_before_opening(archive, source)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    sheets = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+    names = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
+    if sheet is not None:
+        names = [_named(sheet, book.sheet_names, [s.name for s in sheets], source)]
+    copy, lines = sheet_size.made_safe(archive, names, source) if archive else (None, {})
+    if copy:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(copy))
+
+    grids: dict[str, Grid] = {}
+    spans = _ods_merges(archive) if archive and "content.xml" in archive.namelist() else {}
+    for name in names:
+        page = book.get_sheet_by_name(name)
+        ranges = page.merged_cell_ranges or []
+        merged = spans.get(name, [_Merged(top, end[0], left) for (top, left), end in ranges])
+        title = f"{source}, sheet {name}" if len(book.sheet_names) > 1 else source
+        values = page.to_python(skip_empty_area=False)
+        grids[name] = SheetGrid(title, values, lines.get(name), merged, decimal)
+    return grids
 
 
-def _named(sheet: str, names: list[str], source: str) -> str:
+def _named(sheet: str, tabs: list[str], names: list[str], source: str) -> str:
+    """By name, or by its number among all the tabs."""
     for name in sorted(names, key=sheet.__ne__):
         if name.strip().casefold() == sheet.strip().casefold():
             return name
-    if sheet in map(str, range(1, len(names) + 1)):
-        return names[int(sheet) - 1]
+    if sheet in map(str, range(1, len(tabs) + 1)) and tabs[int(sheet) - 1] in names:
+        return tabs[int(sheet) - 1]
     raise InputError(
         f"{source} has no sheet {quoted(sheet)}. Give --sheet one of {listing(map(quoted, names))}."
     )
 
 
-def _check_size(data: bytes, source: str) -> None:
-    """The reader lays out a sheet's whole rectangle, so one stray cell can exhaust memory."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise InputError(
-                f"{source} unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e9:g} GB. "
-                "Save the sheet as CSV."
-            )
-        for name in archive.namelist():
-            if not name.startswith("xl/worksheets/"):
-                continue
-            rows = columns = 0
-            with archive.open(name) as member:
-                while part := member.read(1 << 22):
-                    if found := _FILLED_CELL.findall(part):
-                        rows = max(rows, int(found[-1][1]))
-                        columns = max(columns, *map(_column_number, {c for c, _ in found}))
-            if rows * columns > MAX_CELLS:
-                raise InputError(
-                    f"{source} has a sheet of {rows:,} rows by {columns:,} columns, over the limit "
-                    f"of {MAX_CELLS:,} cells. Delete stray cells far from the table."
-                )
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
-
-
-def _rows(grid: list[list[Any]], decimal: Decimal | None) -> Iterator[Row]:
-    for line, values in enumerate(grid, 1):
-        cells = [_text(value, decimal) for value in values]
-        if not is_blank(cells):
-            yield line, cells
+def _ods_merges(archive: zipfile.ZipFile) -> dict[str, list[_Merged]]:
+    """The reader gives merged cells for xlsx and xls only."""
+    content = archive.read("content.xml")
+    if b"number-rows-spanned" not in content:
+        return {}
+    found: dict[str, list[_Merged]] = {}
+    for table in ElementTree.fromstring(content).iterfind(".//{*}table"):
+        name = next(value for key, value in table.items() if key.endswith("}name"))
+        found[name], top = [], 0
+        for row in table.iterfind(".//{*}table-row"):
+            column = 0
+            for cell in row:
+                if (rows := sheet_size.ods_number(cell, "rows-spanned")) > 1:
+                    found[name].append(_Merged(top, top + rows - 1, column))
+                column += sheet_size.ods_number(cell, "columns-repeated")
+            top += sheet_size.ods_number(row, "rows-repeated")
+    return found
 
 
 def _text(value: Any, decimal: Decimal | None) -> str:

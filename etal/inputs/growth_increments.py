@@ -9,11 +9,13 @@ from etal.checks import Mask, Range
 from etal.errors import InputError, quoted
 from etal.fishery.cohorts import Covariate, Increments, follow_cohorts
 from etal.groups import Labels
+from etal.provenance import Provenance, Skipped
 from etal.tables import names
 from etal.tables.numbers import is_missing
 from etal.tables.reader import ReadOptions
-from etal.tables.selection import Provenance, Selection, Skipped
+from etal.tables.selection import Selection
 from etal.tables.table import Table
+from etal.tables.time_units import require_years
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,6 @@ def read_increments(
             "--year, --length and --series are for mean lengths. Drop them or --increment."
         )
     age = table.column(names.AGE, wanted.age)
-    age.require_years()
     value = None if from_lengths else table.optional(names.INCREMENT, wanted.increment, [age])
     year = None if value else table.column(names.YEAR, wanted.year, [age])
     value = value or table.column(names.LENGTH, wanted.length, [age])
@@ -55,9 +56,7 @@ def read_increments(
         table, options, [age, year, value, variance, *numeric], [*series, *categories]
     )
     if not variance and (likely := table.optional(names.VARIANCE, None)):
-        selection.notes.append(
-            f"The rows are not weighted. To weight them, add --variance {likely.name}."
-        )
+        selection.note(f"The rows are not weighted. To weight them, add --variance {likely.name}.")
     found: dict[str, Covariate] = {
         column.name: selection.numbers(column, Range.ANY, optional=True)
         if column in numeric
@@ -70,6 +69,7 @@ def read_increments(
         selection.numbers(variance, Range.POSITIVE) if variance else None,
         found,
     )
+    require_years(selection, age, data.ages)
     years = selection.numbers(year, Range.ANY) if year else None
     identities = [selection.labels(column) for column in series]
     kept, _, provenance = selection.finish()

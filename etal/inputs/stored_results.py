@@ -1,17 +1,19 @@
 """Growth in weight from the JSON of earlier commands, so that nothing is typed twice."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from etal import checks
 from etal.checks import Range
 from etal.errors import InputError, listing, quoted
 from etal.groups import group_name, labelled
-from etal.tables.formats.source import as_utf8, display_name, read_bytes
-from etal.tables.names import simplified
+from etal.tables.conditions import Condition, matching
+from etal.tables.formats.source import display_name, read_text
+from etal.tables.names import kind_of_length, simplified
 
 KNOWN_SCHEMAS = (1,)
+FAR_OUTSIDE = 2.0  # times the longest fish weighed, or that much below it
 
 
 class WeightGrowth(NamedTuple):
@@ -39,31 +41,58 @@ class _Stored(NamedTuple):
 
 
 def weight_growth(
-    fit: str, length_weight: str | None, a: float | None, b: float | None, where: Mapping[str, str]
+    fit: str,
+    length_weight: str | None,
+    a: float | None,
+    b: float | None,
+    where: Sequence[Condition],
 ) -> tuple[WeightGrowth, list[str]]:
     """The curve, and the warnings that came with its fit. `where` picks one of several results."""
     try:
         growth = _pick(fit, ("fit", "compare"), where, strict=True)
         relation = _pick(length_weight, ("length-weight",), where, False) if length_weight else None
         warnings = [f"From the growth fit: {text}" for text in growth.result.get("warnings", [])]
-        if relation and bool(growth.unit("length")) != bool(relation.unit("length")):
-            warnings.append(
-                "Only one of the two files names its unit of length. Check that both use the same."
-            )
-        return _in_weight(growth, relation, a, b), warnings
-    except (KeyError, TypeError, AttributeError) as error:
+        curve = _in_weight(growth, relation, a, b)
+        return curve, warnings + (_mismatches(growth, relation) if relation else [])
+    except (KeyError, TypeError, AttributeError, ArithmeticError) as error:
         raise InputError(
             f"{listing(filter(None, (fit, length_weight)))}: part of the result is missing or "
             f"changed ({error}). Write it again with --format json."
         ) from None
 
 
+def _mismatches(growth: _Stored, relation: _Stored) -> list[str]:
+    """Signs that the two files did not measure length in the same way."""
+    warnings = []
+    Linf, lengths = growth.value("Linf"), relation.result["statistics"]
+    shortest, longest = (lengths.get(end) for end in ("length_min", "length_max"))
+    if longest and not longest / FAR_OUTSIDE**2 < Linf < longest * FAR_OUTSIDE:
+        warnings.append(
+            f"L∞ ({Linf:.4g}) lies far outside the lengths that were weighed ({shortest:g} to "
+            f"{longest:g}), so W∞ cannot be trusted. Check that both files use one unit of length."
+        )
+    elif bool(growth.unit("length")) != bool(relation.unit("length")):
+        warnings.append(
+            "Only one of the two files names its unit of length. Check that both use the same."
+        )
+    kinds = [
+        kind_of_length(stored.settings.get("columns", {}).get("length", ""))
+        for stored in (growth, relation)
+    ]
+    if all(kinds) and kinds[0] != kinds[1]:
+        warnings.append(
+            f"The kinds of length differ: {growth.name} has {kinds[0]} length, and {relation.name} "
+            f"{kinds[1]} length. W∞ is then biased; convert one to the other."
+        )
+    return warnings
+
+
 def _pick(
-    source: str, commands: tuple[str, ...], where: Mapping[str, str], strict: bool
+    source: str, commands: tuple[str, ...], where: Sequence[Condition], strict: bool
 ) -> _Stored:
     name = display_name(source)
     cure = f"Write it with: etal {commands[0]} FILE --format json"
-    text = as_utf8(read_bytes(source), name, long_lines=True)
+    text = read_text(source)
     try:
         document = json.loads(text)
     except (ValueError, RecursionError):
@@ -78,11 +107,16 @@ def _pick(
         found = labelled(result["group"], {"model": result["model"]} if several else {})
         return {simplified(name): value for name, value in found.items()}
 
-    results = [
-        result
-        for result in document["results"]
-        if all(labels(result).get(k, None if strict else v) == v for k, v in where.items())
-    ]
+    def wanted(result: Mapping[str, Any]) -> bool:
+        own = labels(result)
+        return all(
+            matching([c for c in where if simplified(c.name) == name], [own[name]])[0]
+            if name in own
+            else not strict
+            for name in {simplified(condition.name) for condition in where}
+        )
+
+    results = list(filter(wanted, document["results"]))
     if len(results) != 1:
         known = listing(
             (quoted(group_name(labels(r))) for r in document["results"] if labels(r)), 6
@@ -105,10 +139,16 @@ def _in_weight(
         )
     K, t0 = growth.value("K"), growth.value("t0")
     if growth.result.get("model") == "richards":
-        exponent = 1 / (1 - (growth.value("m") if "m" in estimates else settings["shape"]))
+        m = growth.value("m") if "m" in estimates else settings["shape"]
+        if not checks.number(f"{growth.name}: shape", m) < 1:
+            raise InputError(f"{growth.name}: with a shape of {m:g} the curve has no t0. Refit it.")
+        exponent = 1 / (1 - m)
     else:
         D = checks.number(f"{growth.name}: D", settings.get("D", 1), Range.POSITIVE)
-        K, exponent = K * D, (settings["b"] if "Winf" in estimates else 1) / D
+        K, exponent = (
+            K * D,
+            checks.number(f"{growth.name}: b", settings["b"] if "Winf" in estimates else 1) / D,
+        )
     if "Winf" in estimates:
         if relation or a is not None or b is not None:
             raise InputError(

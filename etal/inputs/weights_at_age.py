@@ -1,10 +1,12 @@
 """A table of mean weight, and perhaps selectivity, at each age."""
 
 from etal.checks import Floats, Range
+from etal.provenance import Provenance
 from etal.tables import names
 from etal.tables.reader import ReadOptions
-from etal.tables.selection import Provenance, Selection
+from etal.tables.selection import Selection
 from etal.tables.table import Table
+from etal.tables.time_units import require_years
 
 
 def read_weights_at_age(
@@ -14,12 +16,12 @@ def read_weights_at_age(
     aged, weighed = table.in_order(
         (names.AGE, age), (names.WEIGHT, weight), taken=[share] if share else []
     )
-    aged.require_years()
     selection = Selection(table, options, [aged, weighed, share])
     ages = selection.numbers(aged, Range.NOT_NEGATIVE)
+    require_years(selection, aged, ages)
     weights = selection.numbers(weighed, Range.POSITIVE)
     shares = selection.numbers(share, Range.NOT_NEGATIVE) if share else None
     if not share:
-        selection.notes.append("There is no selectivity column, so every age is fully selected.")
+        selection.note("There is no selectivity column, so every age is fully selected.")
     rows, _, provenance = selection.finish()
     return ages[rows], weights[rows], None if shares is None else shares[rows], provenance

@@ -6,18 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from etal import checks
 from etal.checks import Floats, Ints, Range, number
 from etal.errors import InputError, listing, quoted
 from etal.groups import Groups
 from etal.growth.options import Measure, Sample
+from etal.inputs import shapes, tallies, wide
+from etal.provenance import Lines, Provenance, Skipped
 from etal.results import Frozen
 from etal.tables import names
 from etal.tables.dates import DateOrder, parse_birthday, read_dates, years_since_birthday
-from etal.tables.names import Role
-from etal.tables.reader import ReadOptions, open_table
-from etal.tables.selection import Provenance, Selection
+from etal.tables.reader import Need, ReadOptions, open_table
+from etal.tables.selection import Selection
 from etal.tables.table import Column, Table
-from etal.tables.wide import age_columns, unstacked
+from etal.tables.time_units import time_unit
 from etal.units import PER_YEAR, TimeUnit
 
 
@@ -29,6 +31,7 @@ class GrowthColumns:
     length: str | None = None
     weight: str | None = None
     counts: str | None = None
+    tally: str | None = None
     variance: str | None = None
     by: tuple[str, ...] = ()
     cluster: str | None = None
@@ -45,7 +48,10 @@ class GrowthColumns:
         for broken, message in (
             (self.length and self.weight, "Give --length or --weight, not both."),
             (self.counts and self.variance, "Weight by --counts or by --variance, not both."),
-            (self.wide and self.age, "With --wide the ages are the column names. Drop --age."),
+            (
+                self.tally and (self.counts or self.variance),
+                "--tally is for fish of one size, --counts and --variance for means. Drop one.",
+            ),
             (self.wide and self.date, "A --wide table has no sampling date for each age."),
             (self.wide and self.variance, "A --wide table has no --variance for each age."),
             (self.birthday and not self.date, "--birthday needs the sampling dates. Add --date."),
@@ -70,7 +76,10 @@ class SizesAtAge(NamedTuple):
 def read_sizes_at_age(
     sources: Sequence[str], columns: GrowthColumns, options: ReadOptions
 ) -> SizesAtAge:
-    files = [_read(open_table(s, options, wide=columns.wide), columns, options) for s in sources]
+    files = [
+        sizes_in(open_table(s, options, needs(columns), wide=columns.wide), columns, options)
+        for s in sources
+    ]
     if columns.max_age is not None and len({file.age_unit for file in files}) > 1:
         raise InputError(
             "--max-age has no one meaning for files in different age units. Fit them apart."
@@ -78,55 +87,66 @@ def read_sizes_at_age(
     return files[0] if len(files) == 1 else _joined(files)
 
 
-def _read(table: Table, wanted: GrowthColumns, options: ReadOptions) -> SizesAtAge:
+def needs(wanted: GrowthColumns) -> list[Need]:
+    sizes = [(names.WEIGHT, wanted.weight)] if wanted.weight else [(names.LENGTH, wanted.length)]
+    return [(names.AGE, wanted.age), *sizes]
+
+
+def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> SizesAtAge:
     cluster = table.labels("--cluster", wanted.cluster) if wanted.cluster else None
-    date = table.column(Role("date", "--date"), wanted.date) if wanted.date else None
+    date = table.column(names.DATE, wanted.date) if wanted.date else None
     counts = table.column(names.COUNTS, wanted.counts) if wanted.counts else None
     variance = table.column(names.VARIANCE, wanted.variance) if wanted.variance else None
-    extras, texts = [column for column in (counts, variance) if column], [cluster, date]
+    tallied = tallies.tally_column(table, wanted.tally, weighted=bool(counts or variance))
+    extras, texts = [column for column in (counts, variance, tallied) if column], [cluster, date]
 
     if wanted.wide:
-        wide = age_columns(table, wanted.length, wanted.weight)
-        age, size, ages = wide.age, wide.columns[0], wide.ages
-        selection = Selection(table, options, [*wide.columns, *extras], texts, wanted.by)
-        cells = [
-            selection.numbers(column, Range.POSITIVE, optional=True) for column in wide.columns
-        ]
-        sizes = np.array(cells).T
+        role = names.WEIGHT if wanted.weight else names.LENGTH
+        run = wide.find_run(table, role, wanted.weight or wanted.length, wanted.age)
+        run = _without_plus_group(table, run, wanted.max_age, options.skip_bad_rows)
+        age, size = run.age, run.columns[0]
+        numbers = [*run.columns, age if run.by_year else None, *extras]
+        selection = Selection(table, options, numbers, texts, wide.row_labels(run, wanted.by))
+        ages = wide.read_ages(selection, run)
+        sizes = np.array(
+            [selection.numbers(c, Range.POSITIVE, optional=True) for c in run.columns]
+        ).T
         selection.skip(np.isnan(sizes).all(axis=1), f"no {size.role.noun}")
     else:
         age, size = _long_columns(table, wanted, extras)
         selection = Selection(table, options, [age, size, *extras], texts, wanted.by)
         ages = selection.numbers(age, Range.NOT_NEGATIVE)
         sizes = selection.numbers(size, Range.POSITIVE)
-    unit = selection.time_unit(age, ages, wanted.age_unit, "--age-unit")
+    unit = time_unit(selection, age, ages, wanted.age_unit, "--age-unit")
     if date:
         ages = _fractional_ages(selection, ages, age, date, unit, wanted)
     if wanted.max_age is not None and not wanted.wide:
         selection.skip(ages > wanted.max_age, f"older than --max-age {wanted.max_age:g}")
     if wanted.size_unit:
-        if size.unit not in (None, wanted.size_unit):
-            raise InputError(
-                f"{table.source}: {quoted(size.name)} is in {size.unit}, and --size-unit only "
-                "labels sizes; it does not convert them. Drop it."
-            )
-        selection.units[size.role.noun] = wanted.size_unit
-    weights = _inverse(selection, variance) if variance else selection.counts(counts)
+        _label_sizes(selection, size, wanted.size_unit)
+    weights = _weights(selection, counts, variance, tallied)
+    tally = tallies.read_tally(selection, tallied, wanted.tally)
     clusters = selection.labels(cluster).codes if cluster else None
 
-    rows, groups, provenance = selection.finish()
+    rows: Ints | slice
     if wanted.wide:
-        kept = np.arange(len(sizes))[rows]
-        lines = selection.lines[kept]
-        fish, ages, sizes = unstacked(wide, sizes[kept], lines, wanted.max_age, provenance)
-        rows, groups = kept[fish], groups.take(fish)
+        cells, provenance = wide.unstacked(selection, run, ages, sizes, wanted.by)
+        cells = _filled(cells, run, selection.lines, wanted.max_age, provenance)
+        if tally is not None:
+            cells = cells.take(checks.repeats("--tally", tally[cells.rows]))
+        rows, ages, sizes, groups, _ = cells
     else:
+        rows, groups, provenance = selection.finish()
+        rows, groups = tallies.repeated(tally, rows, groups)
         ages, sizes = ages[rows], sizes[rows]
+    if counts and not wanted.wide:
+        _point_to_tally(ages, groups, counts, provenance)
     sample = Sample(
         ages,
         sizes,
         None if weights is None else weights[rows],
         None if clusters is None else clusters[rows],
+        Lines(selection.lines[rows]),
     )
     measure: Measure = "weight" if size.role is names.WEIGHT else "length"
     return SizesAtAge(sample, groups, selection.lines[rows], measure, unit, provenance)
@@ -134,21 +154,96 @@ def _read(table: Table, wanted: GrowthColumns, options: ReadOptions) -> SizesAtA
 
 def _long_columns(table: Table, wanted: GrowthColumns, taken: list[Column]) -> list[Column]:
     """The age, and the length unless weight is asked for or is all that there is."""
-    if (
-        not (wanted.age or table.has(names.AGE))
-        and sum(map(bool, map(names.age_in_name, table.names))) > 2
-    ):
-        raise InputError(
-            f"{table.source} has no age column, but has numbered columns. "
-            "If there is one for each age, add --wide; otherwise name the ages with --age."
-        )
     only_weight = not wanted.length and table.has(names.WEIGHT) and not table.has(names.LENGTH)
     size = (
         (names.WEIGHT, wanted.weight)
         if wanted.weight or only_weight
         else (names.LENGTH, wanted.length)
     )
-    return table.in_order((names.AGE, wanted.age), size, taken=taken)
+    age, sizes = table.in_order((names.AGE, wanted.age), size, taken=taken)
+    if only_weight and not wanted.weight:
+        table.notes.append(
+            f"No column is named like a length, so the weights in {quoted(sizes.name)} are fitted. "
+            "If there are lengths, name them with --length."
+        )
+    if (
+        not wanted.age_unit
+        and not age.unit
+        and all(map(shapes.is_year, shapes.first_numbers(table, age.place)))
+    ):
+        raise InputError(
+            f"{table.source}: {quoted(age.name)} holds calendar years, not ages. Name the ages "
+            "with --age, or add --wide; if they are ages in days, add --age-unit days."
+        )
+    return [age, sizes]
+
+
+def _without_plus_group(table: Table, run: wide.Run, max_age: float | None, skip: bool) -> wide.Run:
+    """A plus group has no one age, so it is left out, but only if the user says so."""
+    if not run.plus_group:
+        return run
+    if not skip and (max_age is None or max_age >= run.numbers[-1]):
+        raise InputError(
+            f"{table.source}: the column {quoted(run.plus_group.name)} is an open-ended class, not "
+            f"an age. Leave it out with --max-age {run.numbers[-2]:g}, or name it by its mean age."
+        )
+    table.notes.append(f"The plus group {quoted(run.plus_group.name)} is left out.")
+    return run._replace(numbers=run.numbers[:-1], columns=run.columns[:-1], plus_group=None)
+
+
+def _filled(
+    cells: wide.Unstacked, run: wide.Run, lines: Ints, max_age: float | None, provenance: Provenance
+) -> wide.Unstacked:
+    """The cells that hold a size. A young fish's empty later cells are no loss."""
+    filled, noun = ~np.isnan(cells.values), run.columns[0].role.noun
+    oldest = np.zeros(cells.series.max() + 1)
+    np.maximum.at(oldest, cells.series[filled], cells.ages[filled])
+    gaps = ~filled & (cells.ages < oldest[cells.series])
+    provenance.skipped += [
+        Skipped(int(lines[row]), f"no {noun} at age {age:g}")
+        for row, age in zip(cells.rows[gaps], cells.ages[gaps])
+    ]
+    provenance.skipped.sort()
+    if max_age is not None:
+        if older := np.count_nonzero(filled & (cells.ages > max_age)):
+            provenance.notes.append(f"--max-age left out {older:,} sizes.")
+        filled &= cells.ages <= max_age
+        if not filled.any():
+            raise InputError(f"No sizes are left below --max-age {max_age:g}. Raise it.")
+    return cells.take(np.flatnonzero(filled))
+
+
+def _label_sizes(selection: Selection, size: Column, unit: str) -> None:
+    known = selection.provenance.units.setdefault(size.role.noun, unit)
+    if known != unit:
+        raise InputError(
+            f"{selection.table.source}: {quoted(size.name)} is in {known}, and --size-unit only "
+            "labels sizes; it does not convert them. Drop it."
+        )
+
+
+def _weights(
+    selection: Selection, counts: Column | None, variance: Column | None, tally: Column | None
+) -> Floats | None:
+    if variance:
+        return _inverse(selection, variance)
+    if counts:
+        return selection.numbers(counts, Range.NOT_NEGATIVE)
+    if not tally:
+        tallies.hint_at_counts(
+            selection,
+            "Name it with --counts if each row is a mean, or with --tally if each row is that "
+            "many fish of one size.",
+        )
+    return None
+
+
+def _point_to_tally(ages: Floats, groups: Groups, counts: Column, provenance: Provenance) -> None:
+    if 2 * len(set(zip(groups.codes.tolist(), ages.tolist()))) <= len(ages):
+        provenance.warnings.append(
+            "Ages repeat, and --counts takes each row for one mean. If a row is that many fish of "
+            f"one size, the intervals are too wide: give --tally {counts.name} instead."
+        )
 
 
 def _inverse(selection: Selection, variance: Column) -> Floats:
@@ -173,7 +268,7 @@ def _fractional_ages(
         lambda _: "is not a whole age group. If the ages are already exact, drop --date",
     )
     if not wanted.birthday:
-        selection.notes.append("Ages count from a birthday of 1 January; --birthday changes it.")
+        selection.note("Ages count from a birthday of 1 January; --birthday changes it.")
     [days] = read_dates(selection, [date], wanted.date_order)
     return groups + years_since_birthday(days, parse_birthday(wanted.birthday or "01-01"))
 
@@ -195,12 +290,12 @@ def _joined(files: list[SizesAtAge]) -> SizesAtAge:
 
     labels: list[Mapping[str, str]] = []
     codes, samples = [], []
-    whole = Provenance(sources, {}, {}, [], [], [])
+    whole = Provenance(sources)
     for source, file in zip(sources, files):
         codes.append(file.groups.codes + len(labels))
         labels += [Frozen({"file": source, **group}) for group in file.groups.labels]
         scale = PER_YEAR[file.age_unit] / PER_YEAR[unit]
-        samples.append(file.sample._replace(ages=file.sample.ages / scale))
+        samples.append(file.sample._replace(ages=file.sample.ages / scale, lines=None))
         whole.units.update(file.provenance.units)
         whole.skipped.extend(row._replace(file=source) for row in file.provenance.skipped)
         whole.notes.extend(f"{source}: {note}" for note in file.provenance.notes)
@@ -213,4 +308,4 @@ def _joined(files: list[SizesAtAge]) -> SizesAtAge:
         whole.notes.append("The files' ages differ in unit; all are now in years.")
     sample = Sample(*(None if v[0] is None else np.concatenate(v) for v in zip(*samples)))  # type: ignore[arg-type]
     groups, lines = Groups(labels, np.concatenate(codes)), np.concatenate([f.lines for f in files])
-    return SizesAtAge(sample, groups, lines, measure, unit, whole)
+    return SizesAtAge(sample._replace(lines=Lines(lines)), groups, lines, measure, unit, whole)

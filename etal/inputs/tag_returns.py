@@ -8,12 +8,14 @@ import numpy as np
 from etal.checks import Floats, Range
 from etal.errors import InputError, quoted
 from etal.groups import Groups
+from etal.provenance import Provenance
 from etal.tables import names
 from etal.tables.dates import DateOrder, read_dates
 from etal.tables.names import Role
-from etal.tables.reader import ReadOptions
-from etal.tables.selection import Provenance, Selection
+from etal.tables.reader import ReadOptions, open_table
+from etal.tables.selection import Selection
 from etal.tables.table import Column, Table
+from etal.tables.time_units import time_unit
 from etal.units import PER_YEAR, TimeUnit
 
 
@@ -46,9 +48,10 @@ class TagReturns(NamedTuple):
 
 
 def read_tag_returns(
-    table: Table, wanted: TagColumns, options: ReadOptions, ageing: bool
+    source: str, wanted: TagColumns, options: ReadOptions, ageing: bool
 ) -> TagReturns:
     lengths = [(names.RELEASE, wanted.release), (names.RECAPTURE, wanted.recapture)]
+    table = open_table(source, options, lengths)
     if _from_dates(table, wanted):
         times = [
             (names.RELEASE_DATE, wanted.release_date),
@@ -115,7 +118,7 @@ def _years(selection: Selection, when: list[Column], calendar: bool, wanted: Tag
         times = [selection.numbers(column, Range.ANY) for column in when]
         free = times[1] - times[0] if len(times) == 2 else times[0]
         years = (
-            free / PER_YEAR[selection.time_unit(when[-1], free, wanted.time_unit, "--time-unit")]
+            free / PER_YEAR[time_unit(selection, when[-1], free, wanted.time_unit, "--time-unit")]
         )
     selection.refuse(when[-1], years < 0, lambda _: "puts recapture before release. Correct it")
     selection.skip(np.abs(years) < 1e-9, "no time at liberty")

@@ -1,0 +1,51 @@
+"""Slips among tag returns, judged by the length expected at recapture."""
+
+import numpy as np
+
+from etal.checks import Floats, Ints
+from etal.fishery.fabens import Returns
+from etal.numerics.outliers import Outliers, Rows, Trend, find_outliers, stragglers
+
+GROSS = 1.25
+LENGTH_GAP = 3.0  # times the largest other fish: both lengths of a row may be in millimetres
+RATES = np.geomspace(0.01, 5, 16)  # K times the usual time at liberty
+
+
+def tag_outliers(returns: Returns) -> Outliers:
+    too_large = stragglers(returns.release, LENGTH_GAP) | stragglers(returns.recapture, LENGTH_GAP)
+    too_small = stragglers(1 / returns.recapture, LENGTH_GAP) & stragglers(
+        1 / returns.release, LENGTH_GAP
+    )
+    return find_outliers(_Recaptures(returns), too_large | too_small)
+
+
+class _Recaptures:
+    """Fabens' curve at each of a grid of K, for which L∞ is a weighted mean."""
+
+    parameters, gross = 2, GROSS
+
+    def __init__(self, returns: Returns) -> None:
+        self.release, self.observed, self.years = returns
+        self.rates = RATES / np.exp(np.log(self.years).mean())
+
+    def rough_fits(self, rows: Ints, ones: Ints, others: Ints) -> Floats:
+        rates = self.rates[::3, None, None]
+        own = -np.expm1(-rates * self.years[ones, None])
+        release = self.release[ones, None]
+        Linf = release + (self.observed[ones, None] - release) / own
+        return self._expected(rows, Linf, rates).reshape(-1, len(rows))
+
+    def fit(self, rows: Ints) -> Trend:
+        release, recapture = self.release[rows], self.observed[rows]
+        share = -np.expm1(-self.rates[:, None] * self.years[rows])
+        Linf = (share * (recapture - release + share * release)).sum(1) / (share * share).sum(1)
+        fitted = self._expected(rows, Linf[:, None], self.rates[:, None])
+        best = np.square(recapture - fitted).sum(axis=1).argmin()
+        return lambda rows: self._expected(rows, Linf[best], self.rates[best])
+
+    def scatter_follows(self, rows: Rows, expected: Floats) -> Floats:
+        """Fish differ in how fast they grow, and a measurement errs by a little of their length."""
+        return np.abs(expected - self.release[rows]) + expected / 50
+
+    def _expected(self, rows: Rows, Linf: Floats, K: Floats) -> Floats:
+        return Linf - (Linf - self.release[rows]) * np.exp(-K * self.years[rows])

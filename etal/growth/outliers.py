@@ -1,0 +1,174 @@
+"""Slips among sizes at age, such as a misplaced decimal or an age of 99.
+
+They are judged against a loose family of growth curves, not the user's, so that the method, the
+model and its options cannot change which rows are named.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from etal.checks import Floats, Ints, Mask
+from etal.groups import Groups
+from etal.growth.options import Measure, Sample
+from etal.numerics.outliers import (
+    DECIMAL_SLIP,
+    FEWEST_ROWS,
+    Outliers,
+    Rows,
+    Trend,
+    find_outliers,
+    stragglers,
+)
+
+GROSS = 1.25  # times too long or too short; for weights, its cube
+AGE_GAP, CODE_GAP = 4.0, 2.0  # times the oldest other fish, for any age and for 99 or 999
+AGE_CODES = (99, 999, 9999)
+POWERS = (1.0, 0.2, -1.0)  # of length: von Bertalanffy, nearly Gompertz, and logistic
+ROUGH_RATES = (0.3, 1.5, 3.0, 6.0, 12.0, 30.0)  # K times the oldest age
+RATES = np.geomspace(0.2, 60, 20)
+FEWEST_TO_SCREEN = 5  # groups; fewer are all searched
+STANDS_OUT = 2.5  # in the screen: times the scatter of the group's other rows
+
+
+def outliers_by_group(sample: Sample, groups: Groups, measure: Measure) -> dict[int, Outliers]:
+    """For each group that has any: their rows in the sample, and the sizes expected of them."""
+    suspects = list(range(len(groups.labels)))
+    if len(groups.labels) >= FEWEST_TO_SCREEN:
+        lengths = sample.sizes if measure == "length" else np.cbrt(sample.sizes)
+        suspects = np.flatnonzero(_suspicious(sample.ages, lengths, groups)).tolist()
+    whole = len(groups.labels) == 1 and sample.weights is None
+    members = groups.members() if suspects and not whole else []
+    found = {}
+    for group in suspects:
+        if whole:  # a million rows are not worth copying
+            own = _outliers(sample, measure)
+        else:
+            rows = members[group]
+            rows = rows if sample.weights is None else rows[sample.weights[rows] > 0]
+            own = _outliers(sample.take(rows), measure)
+            own = own._replace(rows=rows[own.rows])
+        if len(own.rows):
+            found[group] = own
+    return found
+
+
+class _Growth:
+    """A power of size as a straight line in exp(-rate × age)."""
+
+    parameters = 3
+
+    def __init__(self, ages: Floats, sizes: Floats, oldest: float, dimensions: int) -> None:
+        self.ages, self.observed, self.oldest = ages, sizes, oldest or 1.0
+        self.gross, self.powers = GROSS**dimensions, [power / dimensions for power in POWERS]
+
+    def rough_fits(self, rows: Ints, ones: Ints, others: Ints) -> Floats:
+        rates = np.array(ROUGH_RATES)[:, None, None] / self.oldest
+        x, x1, x2 = (np.exp(-rates * self.ages[r]) for r in (rows, ones[:, None], others[:, None]))
+        curves = []
+        for power in self.powers:
+            y1, y2 = (self.observed[r, None] ** power for r in (ones, others))
+            slope = (y2 - y1) / (x2 - x1)
+            slope = np.where((x1 != x2) & (slope * power < 0), slope, 0.0)  # fish do not shrink
+            curves.append(np.maximum(y1 + slope * (x - x1), 0) ** (1 / power))
+        return np.reshape(curves, (-1, len(rows)))
+
+    def fit(self, rows: Ints) -> Trend:
+        """The best of a grid of shapes, by errors relative to the square root of size."""
+        ages, sizes = self.ages[rows], self.observed[rows]
+        rates = RATES / (ages.max() or 1.0)
+        x, fits = np.exp(-rates[:, None] * ages), []
+        for power in self.powers:
+            y, weights = sizes**power, sizes ** (1 - 2 * power)
+            weights = weights / weights.sum()
+            centre, level = x @ weights, y @ weights
+            dx = x - centre[:, None]
+            slope = np.nan_to_num((dx * y) @ weights / (dx * dx @ weights), posinf=0, neginf=0)
+            fitted = np.maximum(level + slope[:, None] * dx, 0) ** (1 / power)
+            loss = np.square(sizes - fitted) @ (1 / sizes)
+            best = np.nan_to_num(loss, nan=np.inf).argmin()
+            fits.append(
+                (loss[best], power, rates[best], level - (slope * centre)[best], slope[best])
+            )
+        _, power, rate, top, drop = min(fits)
+
+        def trend(rows: Rows) -> Floats:
+            line = top + drop * np.exp(-rate * self.ages[rows])
+            return line if power == 1 else np.maximum(line, 0) ** (1 / power)
+
+        return trend
+
+    def scatter_follows(self, rows: Rows, expected: Floats) -> Floats:
+        return expected
+
+
+def _outliers(sample: Sample, measure: Measure) -> Outliers:
+    ages, sizes = sample.ages, sample.sizes
+    if len(ages) < FEWEST_ROWS:
+        return Outliers.none()
+    too_old = _too_old(ages, sizes)
+    oldest = (ages[~too_old] if too_old.any() else ages).max()
+    growth = _Growth(ages, sizes, float(oldest), dimensions=1 if measure == "length" else 3)
+    found = find_outliers(growth, too_old, sample.weights)
+    if not len(found.rows):
+        return found
+    return found.where(too_old[found.rows] | ~_only_misfit(ages, sizes, found))
+
+
+def _too_old(ages: Floats, sizes: Floats) -> Mask:
+    """Ages far beyond the rest. But a very old fish that is also the largest may be real."""
+    if ages.max() in AGE_CODES and (coded := stragglers(ages, CODE_GAP)).any():
+        return coded
+    beyond = stragglers(ages, AGE_GAP)
+    if not beyond.any():
+        return beyond
+    return beyond & ((sizes <= sizes[~beyond].max()) | (ages > AGE_CODES[0]))
+
+
+def _only_misfit(ages: Floats, sizes: Floats, found: Outliers) -> Mask:
+    """The rows that show where the curve is wrong, not the data: whole ages, and larvae."""
+    age, ratio = ages[found.rows], sizes[found.rows] / found.expected
+    named, all_fish = (_matches(among, age) for among in (age, ages))
+    with_its_age = (named >= 2) & (2 * named > all_fish)
+    youngest = np.delete(ages, found.rows).min()
+    small_and_young = (age < youngest) & (ratio < 1)
+    slipped = (ratio > DECIMAL_SLIP) | ((ratio < 1 / DECIMAL_SLIP) & (2 * age >= youngest))
+    return (with_its_age | small_and_young) & ~slipped
+
+
+def _matches(among: Floats, values: Floats) -> Ints:
+    """How often each value occurs."""
+    ordered = np.sort(among)
+    return np.searchsorted(ordered, values, "right") - np.searchsorted(ordered, values)
+
+
+def _suspicious(ages: Floats, sizes: Floats, groups: Groups) -> Mask:
+    """A quick screen of all groups at once, by a parabola of log size on log age.
+
+    A slip drags this fit, but then it, or a neighbour, still lies well off the parabola.
+    """
+    codes, count = groups.codes, len(groups.labels)
+
+    def total(values: Floats) -> Any:
+        return np.bincount(codes, values, count)
+
+    def largest(values: Floats) -> Floats:
+        found = np.zeros(count)
+        np.maximum.at(found, codes, values)
+        return found
+
+    n, oldest = groups.sizes(), largest(ages)
+    with np.errstate(all="ignore"):
+        x = np.log(ages + (oldest / 20 + 1e-9)[codes])
+        x -= (total(x) / n)[codes]
+        y, xx = np.log(sizes), x * x
+        y -= (total(y) / n)[codes]
+        sxx = total(xx) + 1e-12
+        bend = xx - (sxx / n)[codes] - (total(xx * x) / sxx)[codes] * x
+        y -= (total(x * y) / sxx)[codes] * x
+        y -= (total(bend * y) / (total(bend * bend) + 1e-12))[codes] * bend
+        worst, squares = largest(y * y), total(y * y)
+        stands_out = worst * (n - 1) > STANDS_OUT**2 * (squares - worst)
+    far = np.where(stands_out, worst > np.log(GROSS) ** 2 / 2, worst > np.log(2) ** 2)
+    old = np.isin(oldest, AGE_CODES) | (AGE_GAP * total(ages) < n * oldest)
+    return (n >= FEWEST_ROWS) & (far | old)

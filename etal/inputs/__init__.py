@@ -1,0 +1,1 @@
+"""The columns that each analysis needs, from a table."""

@@ -1,0 +1,49 @@
+"""Rows that each stand for several fish."""
+
+import numpy as np
+
+from etal import checks
+from etal.checks import Floats, Ints, Range
+from etal.errors import quoted
+from etal.groups import Groups
+from etal.tables import names
+from etal.tables.selection import Selection
+from etal.tables.table import Column, Table
+
+
+def tally_column(table: Table, given: str | None, weighted: bool = False) -> Column | None:
+    """The column named; or else the tally of a DATRAS file, unless the rows are `weighted`."""
+    return table.optional(names.TALLY, given) if given or not weighted else None
+
+
+def read_tally(selection: Selection, column: Column | None, given: str | None) -> Floats | None:
+    if column is None:
+        return None
+    if not given:
+        selection.note(f"Each row stands for as many fish as its {column.name} says.")
+    tally = selection.numbers(column, Range.NOT_NEGATIVE)
+    selection.refuse(
+        column,
+        tally > np.floor(tally),
+        lambda _: "is not a whole number of fish. To weight the rows by it, give it to --counts",
+    )
+    selection.skip(tally == 0, "it stands for no fish")
+    return tally
+
+
+def repeated(
+    tally: Floats | None, rows: Ints | slice, groups: Groups
+) -> tuple[Ints | slice, Groups]:
+    """The rows that were kept, each as often as its tally says."""
+    if tally is None:
+        return rows, groups
+    each = checks.repeats("--tally", tally[rows])
+    return np.arange(len(tally))[rows][each], Groups(groups.labels, groups.codes[each])
+
+
+def hint_at_counts(selection: Selection, cure: str) -> None:
+    """Counts are used only when named, but a column that looks like them earns a hint."""
+    if name := next((name for name in selection.table.names if names.COUNTS.rank(name) == 0), None):
+        selection.note(
+            f"The column {quoted(name)} looks like numbers of fish, and is not used. {cure}"
+        )

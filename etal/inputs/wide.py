@@ -1,0 +1,157 @@
+"""Wide tables: a row for each fish or year and a column for each age, or the other way round."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from etal.checks import Floats, Ints, Range
+from etal.errors import InputError, listing, quoted
+from etal.groups import Groups, Labels
+from etal.inputs import shapes
+from etal.provenance import Provenance
+from etal.results import Frozen
+from etal.tables import names
+from etal.tables.names import Role, simplified
+from etal.tables.selection import Selection
+from etal.tables.table import WAY_THROUGH, Column, Table
+
+YEAR = "year"  # the name by which --by knows the columns of a table with years across the top
+
+
+class Run(NamedTuple):
+    """The numbered columns, such as L1, L2 and L3, that hold the values."""
+
+    numbers: Floats  # ages, or else years
+    columns: list[Column]
+    age: Column  # the column of ages; or the first of the run, for the unit in its name
+    by_year: bool  # the years run across, and the ages down
+    plus_group: Column | None  # the last of the columns, if it stands for all older ages too
+
+
+class Unstacked(NamedTuple):
+    """For each cell: its row in the table, its age and value, its group, and its fish or year."""
+
+    rows: Ints
+    ages: Floats
+    values: Floats
+    groups: Groups
+    series: Ints
+
+    def take(self, cells: Ints) -> "Unstacked":
+        rows, ages, values, groups, series = self
+        return Unstacked(rows[cells], ages[cells], values[cells], groups.take(cells), series[cells])
+
+
+def find_run(table: Table, role: Role, given: str | None, age: str | None = None) -> Run:
+    """`given` is how the names of the run start, or one of them, if the user has said."""
+    if shapes.is_length_frequency(table) and given is None:
+        raise InputError(f"{table.source} has no ages. {shapes.other_uses(table)} {WAY_THROUGH}")
+    runs: dict[str, dict[float, int]] = defaultdict(dict)
+    numbered = table.numbered()
+    for place, found in numbered.items():
+        prefix = found.prefix.removesuffix("plus")
+        if found.number in runs[prefix]:
+            raise InputError(f"{table.source} has two columns for {found.number:g}. Remove one.")
+        runs[prefix][found.number] = place
+    start = _chosen_run(table, runs, given, role.flag)
+    numbers = sorted(runs[start])
+    places = [runs[start][number] for number in numbers]
+    among = {p for p in range(min(places), max(places)) if table.first_cells(p)}
+    if others := [quoted(table.name(p)) for p in sorted({*numbered, *among} - set(places))]:
+        table.notes.append(f"These columns are not used: {listing(others)}.")
+    first = table.names[places[0]]
+    if role is names.LENGTH and given is None:
+        _question_a_run_beside_lengths(table, places)
+        if names.WEIGHT.rank(start) is not None or names.WEIGHT.unit(first):
+            role = names.WEIGHT
+
+    columns = [table.at(place, role) for place in places]
+    if all(map(shapes.is_year, numbers)) and not names.AGE.unit(first):
+        return Run(np.array(numbers), columns, table.column(names.AGE, age), True, None)
+    if age:
+        raise InputError("With --wide the ages are the column names. Drop --age.")
+    if len({names.AGE.unit(table.names[place]) for place in places}) > 1:
+        raise InputError(f"{table.source}: the columns give ages in different units. Use one.")
+    for place in places[:-1]:
+        if numbered[place].plus and not numbered[places[-1]].plus:
+            raise InputError(f"{table.source}: {quoted(table.names[place])} is not the last age.")
+    plus = columns[-1] if numbered[places[-1]].plus and not numbered[places[0]].plus else None
+    heading = Column(places[0], first, names.AGE, names.AGE.unit(first))
+    return Run(np.array(numbers), columns, heading, False, plus)
+
+
+def _chosen_run(
+    table: Table, runs: dict[str, dict[float, int]], given: str | None, flag: str
+) -> str:
+    starts = [start for start, run in runs.items() if len(run) > 1]
+    if not starts:
+        raise InputError(
+            f"{table.source} has no columns for --wide. Name them by age: 1, 2, 3 or L1, L2, L3. "
+            + WAY_THROUGH
+        )
+    chosen = [
+        start
+        for start in starts
+        if given is None
+        or simplified(given) in (start, *(simplified(table.names[p]) for p in runs[start].values()))
+    ]
+    if len(chosen) != 1:
+        raise InputError(
+            f"{table.source} has numbered columns that start with {listing(map(quoted, starts))}. "
+            f"Say which hold the values by giving that start to {flag}."
+        )
+    return chosen[0]
+
+
+def _question_a_run_beside_lengths(table: Table, places: list[int]) -> None:
+    if length := shapes.run_is_beside_lengths(table, places):
+        first, last = (table.names[place] for place in (places[0], places[-1]))
+        ages = "" if table.has(names.AGE) else f", and name the ages, as in --age {first}"
+        raise InputError(
+            f"{table.source}: are {quoted(first)} to {quoted(last)} really lengths at age? They do "
+            f"not lead up to {quoted(length)}, so they may be age readings or radii. To fit "
+            f"{quoted(length)}, drop --wide{ages}. If they are lengths, add --length {first}."
+        )
+
+
+def row_labels(run: Run, by: tuple[str, ...]) -> list[str]:
+    """The names in --by that are columns of the table."""
+    return [name for name in by if not (run.by_year and simplified(name) == YEAR)]
+
+
+def read_ages(selection: Selection, run: Run) -> Floats:
+    """The age of each cell (row, column)."""
+    shape = len(selection.lines), len(run.columns)
+    if run.by_year:
+        return np.broadcast_to(selection.numbers(run.age, Range.NOT_NEGATIVE)[:, None], shape)
+    return np.broadcast_to(run.numbers, shape)
+
+
+def unstacked(
+    selection: Selection, run: Run, ages: Floats, values: Floats, by: tuple[str, ...]
+) -> tuple[Unstacked, Provenance]:
+    """Finish the selection, and give every cell of the rows kept, filled or not."""
+    kept, groups, provenance = selection.finish()
+    rows = np.arange(len(values))[kept]
+    row, place = np.divmod(np.arange(len(rows) * len(run.columns)), len(run.columns))
+    groups = Groups(groups.labels, groups.codes[row])
+    if len(row_labels(run, by)) < len(by):
+        years = Labels([f"{year:g}" for year in run.numbers], place)
+        pairs = Groups.by(
+            {"": Labels(list(map(str, range(len(groups.labels)))), groups.codes), YEAR: years},
+            len(row),
+        )
+        labels = [
+            Frozen({**groups.labels[int(pair[""])], YEAR: pair[YEAR]}) for pair in pairs.labels
+        ]
+        groups = Groups(list(labels), pairs.codes)
+    provenance.columns[run.columns[0].role.noun] = (
+        f"{run.columns[0].name} to {run.columns[-1].name}"
+    )
+    if not run.by_year:
+        provenance.columns["age"] = f"{run.numbers[0]:g} to {run.numbers[-1]:g}"
+    cell = rows[row], place
+    return Unstacked(
+        cell[0], ages[cell], values[cell], groups, place if run.by_year else row
+    ), provenance

@@ -1,0 +1,44 @@
+"""Where the data of an analysis came from, and what happened to them on the way in."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from etal.checks import Ints, Mask
+
+
+class Lines(NamedTuple):
+    """The numbers by which messages name rows: lines of a file, or else rows counted from 1."""
+
+    numbers: Ints
+    noun: str = "line"
+
+    @classmethod
+    def counted(cls, rows: int) -> "Lines":
+        return cls(np.arange(1, rows + 1), "row")
+
+    def take(self, rows: Ints | Mask) -> "Lines":
+        return Lines(self.numbers[rows], self.noun)
+
+
+class Skipped(NamedTuple):
+    line: int
+    reason: str
+    file: str | None = None
+
+
+@dataclass
+class Provenance:
+    sources: list[str] = field(default_factory=list)
+    columns: dict[str, str] = field(default_factory=dict)  # the name of each, by what it holds
+    units: dict[str, str] = field(default_factory=dict)
+    skipped: list[Skipped] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def unit_of(self, *nouns: str) -> str | None:
+        return next((self.units[noun] for noun in nouns if noun in self.units), None)
+
+    def skip(self, lines: list[int], reason: str) -> None:
+        self.skipped = sorted(self.skipped + [Skipped(line, reason) for line in lines])

@@ -1,0 +1,103 @@
+"""What a result says of its gross outliers, in every analysis that looks for them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from etal.checks import Floats, Ints
+from etal.errors import line_list, listing
+from etal.provenance import Lines
+from etal.results import Result, table_of_rows
+
+TENFOLD = (6.0, 16.0)  # ratios to the curve that look like a slipped decimal
+
+
+class Slips(NamedTuple):
+    """The outliers of one group."""
+
+    lines: Lines
+    values: Mapping[str, Floats]  # by column; the last is the one that the curve predicts
+    expected: Floats
+    power: float = 1.0  # a length that is ten times too large makes a ratio of 10 to this power
+
+    @classmethod
+    def of(
+        cls,
+        rows: Ints,
+        lines: Lines | None,
+        values: Mapping[str, Floats],
+        expected: Floats,
+        power: float = 1.0,
+    ) -> "Slips":
+        own = {name: column[rows] for name, column in values.items()}
+        return cls(lines.take(rows) if lines else Lines(rows + 1, "row"), own, expected, power)
+
+    def named_in(self, result: Result, without: Result) -> Result:
+        """The result of all the rows, with a warning that gives the one without these."""
+        it = "it" if self._is_one else "them"
+        if without.status == "ok":
+            shown = [n for n in without.estimates if n not in ("t0_somers", "winter_point")]
+            estimates = listing(f"{_symbol(n)} {without.estimates[n].value:#.5g}" for n in shown)
+            outcome = f"Without {it}: {estimates}."
+        else:
+            outcome = f"Without {it} there is no answer."
+        cure = f"Check the data; --drop-outliers leaves {it} out."
+        message = result.message
+        if message and without.status == "ok":
+            message = f"The likely cause is {self._where()}; see the warning. {message}"
+        return self._added(replace(result, message=message), f"{self._finding()} {outcome} {cure}")
+
+    def dropped_from(self, result: Result) -> Result:
+        return self._added(result, f"Left out by --drop-outliers. {self._finding()}")
+
+    def _added(self, result: Result, warning: str) -> Result:
+        columns = {"line": self.lines.numbers, **self.values, "expected": self.expected}
+        rows = dict.fromkeys(zip(*(column.tolist() for column in columns.values())))
+        outliers = table_of_rows([dict(zip(columns, row)) for row in rows])
+        return replace(
+            result,
+            tables={**result.tables, "outliers": outliers},
+            warnings=(warning, *result.warnings),
+        )
+
+    @property
+    def _is_one(self) -> bool:
+        return len({*zip(self.lines.numbers.tolist(), self.expected.tolist())}) == 1
+
+    def _where(self) -> str:
+        return line_list(self.lines.numbers.tolist(), self.lines.noun)
+
+    def _finding(self) -> str:
+        *_, (noun, observed) = self.values.items()
+        where = self._where().capitalize()
+        if self._is_one:
+            values = listing(f"{name} {column[0]:g}" for name, column in self.values.items())
+            return (
+                f"{where} ({values}) lies far from the other fish, which put its {noun} near "
+                f"{self.expected[0]:.3g}."
+            )
+        apart = np.abs(np.log(observed / self.expected))
+        low, high = np.log(TENFOLD)
+        tenfold = [(low < apart / p) & (apart / p < high) for p in {1.0, self.power}]
+        if any(2 * np.count_nonzero(found) > len(apart) for found in tenfold):
+            return (
+                f"{where} differ about tenfold from the other fish: a slipped decimal, or "
+                "millimetres among centimetres?"
+            )
+        return f"{where} lie far from the other fish."
+
+
+def _symbol(name: str) -> str:
+    return name.replace("inf", "∞") if name in ("Linf", "Winf") else name
+
+
+def analysed(
+    analyse: Callable[[Ints], Result], rows: Ints, outliers: Ints, slips: Slips, drop: bool
+) -> Result:
+    """One group's result, with its outliers named, and left out if `drop` says so."""
+    if not len(outliers):
+        return analyse(rows)
+    without = analyse(np.setdiff1d(rows, outliers))
+    return slips.dropped_from(without) if drop else slips.named_in(analyse(rows), without)

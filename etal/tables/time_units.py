@@ -1,0 +1,52 @@
+"""The unit of a column of ages or times. Years are assumed only if nothing speaks against them."""
+
+import re
+
+from etal.checks import Floats
+from etal.errors import InputError, listing, quoted
+from etal.tables.names import as_time_unit
+from etal.tables.selection import Selection
+from etal.tables.table import Column
+from etal.units import TimeUnit
+
+LONGEST_LIFE = 150  # years; a larger number is more likely in days
+LONGEST_ABBREVIATION = 4
+
+
+def time_unit(
+    selection: Selection, column: Column, times: Floats, given: TimeUnit | None, flag: str
+) -> TimeUnit:
+    """The unit that the flag gives, or else the header or the cells, or else years."""
+    unit = given or as_time_unit(column.unit)
+    if not unit and column.unit:
+        raise InputError(
+            f"The column {quoted(column.name)} seems to be in {column.unit}. "
+            f"Convert it to days, or give its true unit with {flag}."
+        )
+    if not unit:
+        _doubt_years(selection, column, times, f"Give its unit with {flag}.")
+    selection.provenance.units[column.role.noun] = unit or "years"
+    return unit or "years"
+
+
+def require_years(selection: Selection, column: Column, ages: Floats) -> None:
+    if column.unit not in (None, "years"):
+        raise InputError(
+            f"The column {quoted(column.name)} is in {column.unit}, and this analysis needs "
+            "ages in years. Convert it, and rename it to match."
+        )
+    if not column.unit:
+        _doubt_years(selection, column, ages, "If it is not, convert it.")
+
+
+def _doubt_years(selection: Selection, column: Column, times: Floats, cure: str) -> None:
+    words = column.role.unexplained(column.name)
+    like_a_unit = re.search(r"[(\[]\w+[)\]]$|[ _.]in[ _.]", column.name) or any(
+        word.endswith("s") or len(word) <= LONGEST_ABBREVIATION for word in words
+    )
+    times = times[selection.in_use()] if times.shape == selection.lines.shape else times
+    taken = f"The column {quoted(column.name)} is taken to be in years"
+    if (words and like_a_unit) or (times > LONGEST_LIFE).any():
+        selection.warn(f"{taken}, which looks doubtful. {cure}")
+    elif words:
+        selection.note(f"{taken}; etal knows no unit {listing(map(quoted, words))}.")
