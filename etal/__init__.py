@@ -36,7 +36,7 @@ if TYPE_CHECKING:
         tags,
         yield_per_recruit,
     )
-    from etal.api.growth import compare, fit, fit_groups
+    from etal.api.fit import compare, fit, fit_groups
     from etal.errors import InputError
     from etal.growth.options import estimate_D
     from etal.results import Analysis, Estimate, Result, Test
@@ -47,7 +47,7 @@ else:
         from importlib import import_module
 
         if name in __all__:
-            for module in ("errors", "results", "growth.options", "api.growth", "api.fishery"):
+            for module in ("errors", "results", "growth.options", "api.fit", "api.fishery"):
                 if name in (found := vars(import_module(f"etal.{module}"))):
                     return found[name]
         raise AttributeError(f"module 'etal' has no attribute {name!r}")

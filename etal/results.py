@@ -86,7 +86,7 @@ class Result:
     statistics: Mapping[str, float | None]
     tables: Mapping[str, Table]
     warnings: tuple[str, ...]
-    _curve: Curve | None = field(repr=False, compare=False)  # for etal's own use; see `predict`
+    curve: Curve | None = field(repr=False, compare=False)  # for etal's own use; see `predict`
 
     # Written out because the generated one sets each field by a call, and results are many.
     def __init__(
@@ -101,7 +101,7 @@ class Result:
         statistics: Mapping[str, float | None] = EMPTY,
         tables: Mapping[str, Table] = EMPTY,
         warnings: tuple[str, ...] = (),
-        _curve: Curve | None = None,
+        curve: Curve | None = None,
     ) -> None:
         fields = {
             "n": n,
@@ -113,15 +113,15 @@ class Result:
             "statistics": _frozen(statistics),
             "tables": _frozen(tables),
             "warnings": warnings,
-            "_curve": _curve,
+            "curve": curve,
         }
         object.__setattr__(self, "__dict__", fields)
 
     def predict(self, x: ArrayLike) -> Floats:
         """The fitted curve at `x`, in the units of the data: for a growth fit, size at age."""
-        if self._curve is None:
+        if self.curve is None:
             raise InputError(f"This result has no curve. {self.message or ''}".strip())
-        return self._curve(checks.array("x", x))
+        return self.curve(checks.array("x", x))
 
 
 @dataclass(frozen=True, slots=True)

@@ -13,15 +13,15 @@ from etal.errors import InputError
 from etal.fishery.age_key import KeyOptions, Measured, analyse_age_key
 from etal.fishery.catch_curve import CatchMethod, CatchOptions, analyse_catch_curve, catch_at_age
 from etal.fishery.cohorts import Covariate, Increments, follow_cohorts
-from etal.fishery.fabens import Returns
 from etal.fishery.increments import IncrementOptions, analyse_increments
 from etal.fishery.length_weight import analyse_length_weight
-from etal.fishery.tags import TagInterval, TagMethod, analyse_tags, with_ages
 from etal.fishery.yield_models import BevertonHolt, Ricker, RickerForm
 from etal.fishery.yield_per_recruit import analyse_yield
 from etal.groups import Groups, Labels
 from etal.growth.options import DEFAULT_B
 from etal.results import Analysis, Result
+from etal.tagging.fabens import Returns
+from etal.tagging.tags import TagInterval, TagMethod, analyse_tags, with_ages
 
 
 def tags(

@@ -124,4 +124,4 @@ def _series(result: Result, ages: Floats, catch: Floats) -> Series:
     used = (ages >= (first or 0)) & (ages <= (last or np.inf))
     Z = result.estimates.get("Z")
     label = ", ".join(filter(None, [group_name(result.group), f"Z = {Z.value:.3g}" if Z else ""]))
-    return Series(label, ages, catch, result._curve, used=used)
+    return Series(label, ages, catch, result.curve, used=used)

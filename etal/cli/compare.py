@@ -6,10 +6,10 @@ from etal.cli import growth_options, options
 from etal.cli.output import Output
 from etal.errors import InputError
 from etal.growth.compare import compare_groups
-from etal.inputs.sizes_at_age import GrowthColumns, read_sizes_at_age
-from etal.report import growth
+from etal.inputs.fit import GrowthColumns, read_sizes_at_age
 from etal.report.document import Report
 from etal.tables.reader import ReadOptions
+from etal.views import fit as growth
 
 
 @click.command("compare")

@@ -18,7 +18,7 @@ from etal.dialogue.script import run_dialogue
 from etal.dialogue.session import Session
 from etal.dialogue.sheet import Sheet
 from etal.errors import InputError
-from etal.inputs.sizes_at_age import GrowthColumns
+from etal.inputs.fit import GrowthColumns
 from etal.report.characters import for_the_shell
 from etal.report.files import check_targets, is_standard_stream, write_whole
 from etal.report.text import skipped_lines

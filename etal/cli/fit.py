@@ -9,12 +9,12 @@ from etal.cli.options import choices
 from etal.cli.output import Output
 from etal.cli.progress import fits_done
 from etal.errors import InputError
-from etal.growth.fitting import fit_growth
+from etal.growth.fit import fit_growth
 from etal.growth.options import Interval, Method, ModelName
-from etal.inputs.sizes_at_age import GrowthColumns, read_sizes_at_age
-from etal.report import growth
+from etal.inputs.fit import GrowthColumns, read_sizes_at_age
 from etal.report.document import Report, Spread
 from etal.tables.reader import ReadOptions
+from etal.views import fit as growth
 
 FEWEST_TO_SUMMARISE = 5
 

@@ -8,7 +8,7 @@ from etal.cli import options
 from etal.cli.options import Command, choices, column
 from etal.errors import InputError
 from etal.growth.options import Errors, FitOptions, estimate_D
-from etal.inputs.sizes_at_age import GrowthColumns, SizesAtAge
+from etal.inputs.fit import GrowthColumns, SizesAtAge
 from etal.units import TimeUnit
 
 BASIC_COLUMNS = (

@@ -8,7 +8,7 @@ from etal.cli.options import column
 from etal.cli.output import Output
 from etal.errors import InputError, quoted
 from etal.fishery.increments import IncrementOptions, analyse_increments
-from etal.inputs.growth_increments import IncrementColumns, read_increments
+from etal.inputs.increments import IncrementColumns, read_increments
 from etal.report.chart import Chart, Series, axis_label
 from etal.report.document import Report
 from etal.tables import names
@@ -99,7 +99,7 @@ def command(
         label = (
             "increments, and the curve with every covariate at its mean" if data.covariates else ""
         )
-        series = Series(label, data.ages, data.growth, result._curve, fitted=fitted)
+        series = Series(label, data.ages, data.growth, result.curve, fitted=fitted)
         unit = provenance.unit_of("increment", "length")
         return Chart([series], "Age (years)", axis_label("growth in the next year", unit))
 

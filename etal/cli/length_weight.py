@@ -62,7 +62,7 @@ def command(
 
     def chart() -> Chart:
         series = [
-            Series(group_name(result.group), L[rows], W[rows], result._curve).marking(
+            Series(group_name(result.group), L[rows], W[rows], result.curve).marking(
                 result, drop_outliers, length=L[rows], weight=W[rows]
             )
             for result, rows in zip(analysis.results, groups.members())
@@ -84,7 +84,7 @@ def command(
             r.group,
             lines[rows],
             {"length": L[rows], "weight": W[rows]},
-            r._curve(L[rows]) if r._curve else None,
+            r.curve(L[rows]) if r.curve else None,
         )
         for r, rows in zip(analysis.results, groups.members())
     )

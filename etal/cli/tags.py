@@ -7,8 +7,16 @@ from etal.cli import options
 from etal.cli.options import choices, column
 from etal.cli.output import Output
 from etal.errors import InputError
-from etal.fishery.fabens import Returns
-from etal.fishery.tags import (
+from etal.groups import group_name
+from etal.inputs.tags import TagColumns, read_tag_returns
+from etal.provenance import Lines
+from etal.report.chart import Chart, Series, axis_label
+from etal.report.document import Report
+from etal.report.residuals import Observations
+from etal.results import Analysis, Result
+from etal.tables.reader import ReadOptions
+from etal.tagging.fabens import Returns
+from etal.tagging.tags import (
     TagInterval,
     TagMethod,
     analyse_tags,
@@ -17,14 +25,6 @@ from etal.fishery.tags import (
     release_ages,
     with_ages,
 )
-from etal.groups import group_name
-from etal.inputs.tag_returns import TagColumns, read_tag_returns
-from etal.provenance import Lines
-from etal.report.chart import Chart, Series, axis_label
-from etal.report.document import Report
-from etal.report.residuals import Observations
-from etal.results import Analysis, Result
-from etal.tables.reader import ReadOptions
 from etal.units import TimeUnit
 
 
@@ -104,7 +104,7 @@ def command(
     def chart() -> Chart:
         middle, rate = (data.release + data.recapture) / 2, returns.growth / data.years
         series = [
-            Series(group_name(result.group), middle[rows], rate[rows], result._curve).marking(
+            Series(group_name(result.group), middle[rows], rate[rows], result.curve).marking(
                 result, drop_outliers, line=lines.numbers[rows] * 1.0
             )
             for result, rows in zip(results, data.groups.members())

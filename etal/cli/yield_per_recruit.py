@@ -13,7 +13,7 @@ from etal.fishery.yield_models import BevertonHolt, Ricker, RickerForm
 from etal.fishery.yield_per_recruit import YieldModel, analyse_yield
 from etal.growth.options import DEFAULT_B
 from etal.inputs.stored_results import WeightGrowth, weight_growth
-from etal.inputs.weights_at_age import read_weights_at_age
+from etal.inputs.yield_per_recruit import read_weights_at_age
 from etal.provenance import Provenance
 from etal.report.chart import Isopleths, axis_label
 from etal.report.document import Report, Spread

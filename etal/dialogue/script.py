@@ -12,8 +12,9 @@ from etal.dialogue.session import Session
 from etal.dialogue.sheet import SIZE, Sheet
 from etal.errors import InputError
 from etal.groups import Groups
-from etal.growth import etal1, messages
-from etal.growth.fitting import fit_growth
+from etal.growth import messages
+from etal.growth.etal1 import results as etal1
+from etal.growth.fit import fit_growth
 from etal.growth.options import FitOptions, estimate_D
 from etal.results import Result
 from etal.units import TimeUnit

@@ -15,7 +15,7 @@ from etal.checks import Range
 from etal.dialogue.data_entry import MOST_OBSERVATIONS
 from etal.dialogue.sheet import Sheet, exact
 from etal.errors import InputError
-from etal.inputs.sizes_at_age import GrowthColumns, needs, sizes_in
+from etal.inputs.fit import GrowthColumns, needs, sizes_in
 from etal.provenance import Provenance
 from etal.report.files import write_whole
 from etal.tables import names

@@ -18,11 +18,12 @@ from etal.dialogue.questions import Question
 from etal.dialogue.sheet import Sheet, exact
 from etal.errors import InputError
 from etal.growth.options import FitOptions
-from etal.report import growth, terminal_plot
+from etal.report import terminal_plot
 from etal.report.characters import inert, is_unicode, plain_symbols
 from etal.report.chart import Chart, Series, axis_label
 from etal.report.layout import SYMBOLS, number, paragraph
 from etal.results import Result
+from etal.views import fit as growth
 
 MEANINGS = {
     "Linf": "asymptotic length",
@@ -107,7 +108,7 @@ class TerminalConsole(Console):
     def show_fit(self, result: Result, sheet: Sheet, options: FitOptions) -> None:
         sample, top = sheet.sample(False), result.estimates[options.asymptote_name].value
         chart = Chart(
-            [Series("", sample.ages, sample.sizes, result._curve, top)],
+            [Series("", sample.ages, sample.sizes, result.curve, top)],
             axis_label("age", options.age_unit),
             axis_label(options.measure, sheet.size_unit),
         )

@@ -127,7 +127,7 @@ def _regression(ages: Floats, catch: Floats, options: CatchOptions) -> Result:
         estimates=_rates(line.slope_estimate(options.level, sign=-1)),
         statistics={"rss": line.rss, "r2": finite(line.r2)},
         warnings=tuple(warnings),
-        _curve=LineCurve(line, options.level, log_y=True),
+        curve=LineCurve(line, options.level, log_y=True),
     )
 
 
@@ -194,7 +194,7 @@ def _chapman_robson(ages: Floats, catch: Floats, cut_short: bool, options: Catch
         statistics={"fish": round(n), "dispersion": finite(dispersion)},
         tables=tables,
         warnings=tuple(warnings),
-        _curve=PlainCurve(partial(_declining, float(level), S, float(ages[0]))),
+        curve=PlainCurve(partial(_declining, float(level), S, float(ages[0]))),
     )
 
 

@@ -162,7 +162,7 @@ def analyse_increments(data: Increments, options: IncrementOptions) -> Analysis:
         tables=tables
         | ({"effects": table_of_rows(effects)} if effects else {})
         | {"increments": table({"age": data.ages, "increment": data.growth, "fitted": fit.fitted})},
-        _curve=PlainCurve(partial(_baseline, g0, g1, base_age)),
+        curve=PlainCurve(partial(_baseline, g0, g1, base_age)),
     )
     tests = [_test(term, design.fit([t for t in terms if t != term]), fit, fit) for term in terms]
     return Analysis(results=(result,), tests=tuple(tests))

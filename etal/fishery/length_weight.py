@@ -96,7 +96,7 @@ def _fit(x: Floats, y: Floats, level: float) -> Result:
         estimates={"a": estimate(a, a * se_log_a, ends), "b": b},
         statistics={name: finite(value) for name, value in statistics.items()},
         warnings=() if USUAL_B[0] <= b.value <= USUAL_B[1] else (unusual,),
-        _curve=LineCurve(line, level, log_x=True, log_y=True),
+        curve=LineCurve(line, level, log_x=True, log_y=True),
     )
 
 

@@ -1,92 +1,72 @@
-"""The bootstrap of a least-squares fit: resamples are rows of a batch, like groups."""
+"""Bootstrap draws, and intervals from the resampled estimates."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from etal.checks import Floats
-from etal.growth import curve, optimum
-from etal.growth.age_means import CHUNK, Points
-from etal.growth.curve import Frame, Model
-from etal.growth.least_squares import FittedCurve
-from etal.growth.optimum import Outcome
-from etal.growth.options import FitOptions, Sample
-from etal.growth.parameters import reported, to_curves
-from etal.growth.reporting import in_pieces, resampled_bands
-from etal.growth.resampling import Resampled, draws, in_order
-from etal.results import Bands
+from etal.checks import Floats, Ints
+from etal.growth.age_means import chunks
+from etal.growth.options import DEFAULT_RESAMPLES, DEFAULT_SEED, FitOptions, Sample
+from etal.results import Estimate, estimate
 
 
-class ResampledCurve(NamedTuple):
-    """A fitted curve whose bands come from its resamples."""
+class Resampled(NamedTuple):
+    """Each parameter over the resamples.
 
-    fitted: FittedCurve
-    curves: Floats
-    frame: Frame
+    A resample with no asymptote stays in, with an infinite asymptote and K = 0: dropping it would
+    cut off the very tail that the interval is meant to show. NaN marks a value that is unknown.
+    """
 
-    def __call__(self, ages: Floats) -> Floats:
-        return self.fitted(ages)
+    values: Mapping[str, Floats]
+    no_asymptote: int
+    failed: int
 
-    def bands(self, ages: Floats) -> Bands:
-        return in_pieces(self._bands, ages, len(self.curves))
+    def statistics(self) -> dict[str, float]:
+        return {
+            "resamples": len(self.values["K"]),
+            "resamples_no_asymptote": self.no_asymptote,
+            "resamples_failed": self.failed,
+        }
 
-    def _bands(self, ages: Floats) -> Bands:
-        fits, row = self.fitted
-        model, scale = fits.model, fits.points.frame.scale[row]
-        with np.errstate(all="ignore"):
-            sizes = curve.sizes_at(model, self.curves, self.frame, ages / fits.options.per_year)
-            bands = resampled_bands(
-                model.to_error_scale(self(ages) / scale),
-                model.to_error_scale(sizes / scale),
-                fits.variance[row] * fits.batch.n[row],
-                fits.df[row],
-                fits.options,
-            )
-            return fits.to_sizes(row, bands)
-
-
-def bootstrap(sample: Sample, fitted: FittedCurve) -> tuple[Resampled, ResampledCurve]:
-    """Refit resamples of one group's rows, or of its clusters."""
-    fits, row = fitted
-    model = fits.model
-    found_curves, frames, found_outcomes = [], [], []
-    for points in _resampled_points(in_order(sample), model, fits.options):
-        pins = optimum.forced_pins(model, len(points.ages))
-        hint = np.tile(fits.solution.x[row], (len(points.ages), 1))
-        solution = optimum.best_fit(model, points, pins, hint)
-        found_curves.append(to_curves(model, solution.x, points.frame, pins))
-        found_outcomes.append(optimum.outcomes(model, points, solution, found_curves[-1]))
-        frames.append(points.frame)
-    curves, outcomes = np.concatenate(found_curves), np.concatenate(found_outcomes)
-    frame = Frame(*map(np.concatenate, zip(*frames)))
-
-    endless = outcomes == Outcome.NO_ASYMPTOTE
-    failed = ~endless & (outcomes != Outcome.FITTED)
-    curves[failed] = np.nan
-    values = reported(model, curves, frame)
-    values["asymptote"][endless] = np.inf
-    values["K"][curves[:, curve.RATE] <= curve.STRAIGHT] = 0.0
-    resampled = Resampled(values, int(endless.sum()), int(failed.sum()))
-    return resampled, ResampledCurve(fitted, curves, frame)
+    def estimate(self, name: str, value: float, level: float) -> Estimate:
+        values = self.values[name]
+        if name == "ts":  # a time of year lies on a circle
+            values = value + (values - value + 0.5) % 1 - 0.5
+        known = values[~np.isnan(values)]
+        bounded = len(known) > 1 and np.isfinite(known).all()
+        if name == "K":
+            values = np.where(values > 0, values, np.where(np.isnan(values), np.nan, -np.inf))
+        return estimate(
+            value, float(known.std(ddof=1)) if bounded else None, percentiles(values, level)
+        )
 
 
-def _resampled_points(sample: Sample, model: Model, options: FitOptions) -> Iterator[Points]:
-    """Means at age of each resample, gathered into chunks that are worth fitting."""
-    ages, starts = np.unique(sample.ages, return_index=True)
+def in_order(sample: Sample) -> Sample:
+    """The rows that have weight, sorted, so that their order in the file cannot change a draw."""
     weights = sample.weights_or_ones()
-    sums = weights * model.to_error_scale(sample.sizes)
+    order = np.lexsort((weights, sample.sizes, sample.ages))
+    return sample.take(order[weights[order] > 0])
 
-    def gathered(parts: list[tuple[Floats, Floats]]) -> Points:
-        weight, total = map(np.concatenate, zip(*parts))
-        return Points.of(model, ages / options.per_year, weight, total / weight)
 
-    parts: list[tuple[Floats, Floats]] = []
-    for times in draws(sample, options):
-        weight, total = (np.add.reduceat(times * v, starts, axis=1) for v in (weights, sums))
-        parts.append((weight, total))
-        if len(parts) * weight.size >= CHUNK:
-            yield gathered(parts)
-            parts = []
-    if parts:
-        yield gathered(parts)
+def draws(sample: Sample, options: FitOptions) -> Iterator[Ints]:
+    """How often each row is drawn (resample, row), a chunk of resamples at a time."""
+    units, unit_of_row = len(sample.ages), None
+    if sample.clusters is not None:
+        _, first, index = np.unique(sample.clusters, return_index=True, return_inverse=True)
+        units, unit_of_row = len(first), np.argsort(np.argsort(first))[index]
+    random = np.random.default_rng(DEFAULT_SEED if options.seed is None else options.seed)
+    for rows in chunks(options.resamples or DEFAULT_RESAMPLES, len(sample.ages)):
+        drawn = random.integers(units, size=(len(rows), units))
+        drawn += units * np.arange(len(rows))[:, None]
+        times = np.bincount(drawn.ravel(), minlength=drawn.size).reshape(drawn.shape)
+        yield times if unit_of_row is None else times[:, unit_of_row]
+
+
+def percentiles(values: Floats, level: float) -> tuple[Floats, Floats]:
+    """The percentile interval along the first axis. An unknown value counts against both ends."""
+    outside = max(int((len(values) + 1) * (1 - level) / 2 + 1e-9), 1)
+    unknown = np.isnan(values)
+    low = np.partition(np.where(unknown, -np.inf, values), outside - 1, axis=0)[outside - 1]
+    high = np.partition(np.where(unknown, np.inf, values), -outside, axis=0)[-outside]
+    return low, high

@@ -8,13 +8,13 @@ import numpy as np
 from etal.checks import Floats
 from etal.errors import InputError, listing
 from etal.groups import Groups, group_name
-from etal.growth import optimum
 from etal.growth.age_means import Batch, batches
 from etal.growth.curve import Model
-from etal.growth.fitting import fit_growth
+from etal.growth.derived import public_name
+from etal.growth.fit import fit_growth
+from etal.growth.least_squares import optimum
 from etal.growth.options import FitOptions, Sample
 from etal.growth.outliers import outliers_by_group
-from etal.growth.reporting import public_name
 from etal.numerics.distributions import nested_test
 from etal.numerics.scan import scan_minimum
 from etal.results import Analysis, Result, table_of_rows

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable
 
 from etal.errors import listing, plural
+from etal.growth.bootstrap import Resampled
 from etal.growth.options import FitOptions, Sample
-from etal.growth.resampling import Resampled
 
 FORCE = "force the asymptote to a known maximum size (--force-asymptote)"
 FAR_BEYOND = 1.5  # times the largest fish, in length

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import etal
-from etal.growth.gauss_jordan import SingularMatrixError, invert
+from etal.growth.etal1.gauss_jordan import SingularMatrixError, invert
 from tests.support import AGES, LENGTHS, etal_curve, example, shown, values
 
 

@@ -4,7 +4,7 @@ from scipy.optimize import curve_fit
 from scipy.stats import t as student
 
 import etal
-from etal.growth.resampling import percentiles
+from etal.growth.bootstrap import percentiles
 from tests.benchmarks.coverage import SAMPLES, coverage
 from tests.support import AGES, LENGTHS, etal_curve
 

@@ -84,7 +84,7 @@ def test_figure_formats(run, kind, signature):
 
 def test_a_figure_shows_the_data_curve_asymptote_bands_and_residuals():
     result = etal.fit(AGES, LENGTHS, method="nls")
-    series = Series("_first", AGES, LENGTHS, result._curve, 49.488, counts=AGES)
+    series = Series("_first", AGES, LENGTHS, result.curve, 49.488, counts=AGES)
     main, below = figure.draw(Chart([series], "x", "y")).axes
     assert main.collections[0].get_offsets().tolist() == np.column_stack([AGES, LENGTHS]).tolist()
     assert (np.diff(main.collections[0].get_sizes()) > 0).all()

@@ -6,7 +6,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from etal.errors import InputError
-from etal.inputs.sizes_at_age import GrowthColumns, sizes_in
+from etal.inputs.fit import GrowthColumns, sizes_in
 from etal.tables.formats import delimited
 from etal.tables.reader import ReadOptions, table_in
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from etal.inputs.sizes_at_age import GrowthColumns, read_sizes_at_age
+from etal.inputs.fit import GrowthColumns, read_sizes_at_age
 from etal.tables.formats import delimited, source
 from etal.tables.reader import ReadOptions, open_table
 from tests.support import AGES, CLEAN, CLEAN_FIT, LENGTHS, TROUBLES, shown, values

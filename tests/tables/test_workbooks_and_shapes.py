@@ -4,7 +4,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from etal.inputs.sizes_at_age import GrowthColumns, read_sizes_at_age
+from etal.inputs.fit import GrowthColumns, read_sizes_at_age
 from etal.tables.formats import sheet_size
 from etal.tables.reader import ReadOptions
 from tests.support import AGES, CLEAN_FIT, DATA, LENGTHS, values

@@ -11,10 +11,10 @@ from etal.checks import Floats, Ints
 from etal.errors import InputError, listing, plural
 from etal.groups import Groups
 from etal.growth import messages
+from etal.growth.across_groups import summarise
 from etal.growth.options import DEFAULT_RESAMPLES, FitOptions, ModelName, Sample
 from etal.growth.outliers import outliers_by_group
 from etal.growth.ranking import ranked, ranking
-from etal.growth.summary import summarise
 from etal.numerics.outliers import Outliers
 from etal.results import Analysis, Frozen, Result, table
 from etal.slips import Slips
@@ -103,9 +103,9 @@ def _method(
 ) -> Callable[[Sample, Groups, FitOptions], Iterator[tuple[int, Result]]]:
     # Imported on demand: a 1980 fit should start without loading least squares.
     if options.method == "etal1":
-        from etal.growth.etal1 import fit_groups
+        from etal.growth.etal1.results import fit_groups
     else:
-        from etal.growth.nls import fit_groups
+        from etal.growth.least_squares.results import fit_groups
     return fit_groups
 
 
@@ -156,11 +156,11 @@ def _by_span(
 
 
 def _with_predictions(result: Result, ages: Floats, options: FitOptions) -> Result:
-    if result._curve is None:
+    if result.curve is None:
         return result
-    sizes, warnings = result._curve(ages), []
+    sizes, warnings = result.curve(ages), []
     columns = {"age": ages, options.measure: sizes}
-    if bands := result._curve.bands(ages):
+    if bands := result.curve.bands(ages):
         columns |= {name: end for name, end in bands._asdict().items() if end is not None}
     origin = result.estimates.get("t0_somers") or result.estimates.get("t0")
     before = ages / options.per_year < origin.value if origin else np.zeros(len(ages), bool)

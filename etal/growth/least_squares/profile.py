@@ -4,8 +4,8 @@ import numpy as np
 
 from etal.checks import Floats, Ints, Mask
 from etal.growth.curve import AMPLITUDE, PHASE
-from etal.growth.least_squares import Fits
-from etal.growth.optimum import ENDLESS, Outcome, best_fit, descend, forced_pins
+from etal.growth.least_squares.estimates import Fits
+from etal.growth.least_squares.optimum import ENDLESS, Outcome, best_fit, descend, forced_pins
 from etal.growth.options import SHAPE_RANGE
 from etal.growth.parameters import Pins
 from etal.numerics.marquardt import Effort

@@ -7,15 +7,15 @@ import numpy as np
 
 from etal.checks import Floats
 from etal.groups import Groups
-from etal.growth import messages, reporting
+from etal.growth import derived, messages
 from etal.growth.age_means import batches, covers_seasons, distinct
+from etal.growth.bootstrap import Resampled, draws, in_order
 from etal.growth.curve import Model
-from etal.growth.gauss_jordan import SingularMatrixError
+from etal.growth.etal1.gauss_jordan import SingularMatrixError
+from etal.growth.etal1.step_search import Trial, sizes_at, smallest_forcing_value, step_search
+from etal.growth.least_squares.scan import Lines, best_rate
 from etal.growth.options import FitOptions, Sample
 from etal.growth.parameters import somers_t0
-from etal.growth.rate_scan import Lines, best_rate
-from etal.growth.resampling import Resampled, draws, in_order
-from etal.growth.step_search import Trial, sizes_at, smallest_forcing_value, step_search
 from etal.results import Bands, Estimate, Result, Status, finite, table
 
 UNSOLVABLE = "The equations cannot be solved: the ages are too close together. Add other ages."
@@ -61,9 +61,9 @@ class _Curve(NamedTuple):
 
         def within(ages: Floats) -> Bands:
             spread = self.variance, self.df, self.options
-            return reporting.resampled_bands(self(ages), resampled(ages), *spread)
+            return derived.resampled_bands(self(ages), resampled(ages), *spread)
 
-        return reporting.in_pieces(within, ages, len(self.resamples))
+        return derived.in_pieces(within, ages, len(self.resamples))
 
 
 def fit_groups(sample: Sample, groups: Groups, options: FitOptions) -> Iterator[tuple[int, Result]]:
@@ -138,7 +138,7 @@ def _fit(
     answer = trials[-1]
     values = {name: float(v[0]) for name, v in _parameters(np.array([answer]), options).items()}
     estimates = {name: Estimate(value) for name, value in values.items()}
-    statistics = {"rss": answer.rss, "r2": answer.r2, **reporting.growth_indices(values, options)}
+    statistics = {"rss": answer.rss, "r2": answer.r2, **derived.growth_indices(values, options)}
     fitted = _Curve(answer, options)
     warnings = _warnings(sample, fitted, least_squares)
     counts: dict[str, float] = {}
@@ -149,16 +149,16 @@ def _fit(
         counts = resampled.statistics()
         warnings += messages.lost_resamples(resampled, sample, options.level)
     if options.seasonal:
-        estimates |= reporting.times_of_year(estimates["ts"])
+        estimates |= derived.times_of_year(estimates["ts"])
     return Result(
         n=n,
         group=group,
         model="vbgf",
-        estimates={reporting.public_name(name, options): e for name, e in estimates.items()},
+        estimates={derived.public_name(name, options): e for name, e in estimates.items()},
         statistics={name: finite(value) for name, value in statistics.items()} | counts,
         tables=tables,
         warnings=tuple(warnings),
-        _curve=fitted,
+        curve=fitted,
     )
 
 

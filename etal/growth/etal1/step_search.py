@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from etal.checks import Floats
-from etal.growth.gauss_jordan import invert
+from etal.growth.etal1.gauss_jordan import invert
 
 TWO_PI = 2 * 3.14159  # as the listing has it
 PROBE = 1.001

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from etal.checks import Floats, Mask
-from etal.growth import curve, optimum
+from etal.growth import curve
 from etal.growth.age_means import Batch
 from etal.growth.curve import Model
+from etal.growth.least_squares import optimum
 from etal.growth.options import FitOptions
 from etal.growth.parameters import differentiate, free_columns, reported, to_curves
 from etal.numerics.distributions import t_quantile

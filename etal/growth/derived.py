@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from etal.checks import Floats
+from etal.growth.bootstrap import percentiles
 from etal.growth.options import FitOptions
-from etal.growth.resampling import percentiles
 from etal.numerics.distributions import t_quantile
 from etal.results import Bands, Estimate
 

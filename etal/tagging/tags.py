@@ -8,9 +8,6 @@ import numpy as np
 
 from etal.checks import Floats
 from etal.errors import InputError, plural
-from etal.fishery import gulland_holt
-from etal.fishery.fabens import Returns, TagFit, fabens
-from etal.fishery.tag_outliers import tag_outliers
 from etal.growth.messages import FAR_BEYOND
 from etal.provenance import Lines
 from etal.results import (
@@ -27,6 +24,9 @@ from etal.results import (
     table_of_rows,
 )
 from etal.slips import Slips, analysed
+from etal.tagging import gulland_holt
+from etal.tagging.fabens import Returns, TagFit, fabens
+from etal.tagging.outliers import tag_outliers
 
 TagMethod = Literal["fabens", "gulland-holt"]
 TagInterval = Literal["wald", "profile"]
@@ -85,7 +85,7 @@ def _by_both_methods(returns: Returns, method: TagMethod, ci: TagInterval, level
         },
         tables={"methods": table_of_rows([_row(name, fit) for name, fit in fits.items()])},
         warnings=tuple(_warnings(chosen, fits["fabens"], fits["gulland-holt"], returns)),
-        _curve=curve,
+        curve=curve,
     )
 
 

@@ -12,14 +12,14 @@ import numpy as np
 
 from etal.checks import Floats
 from etal.groups import Groups
-from etal.growth import curve, messages, reporting
+from etal.growth import curve, derived, messages
 from etal.growth.age_means import batches
-from etal.growth.bootstrap import bootstrap
 from etal.growth.curve import Model
-from etal.growth.diagnosis import no_answer, warnings_by_row
-from etal.growth.least_squares import Fits, FittedCurve
+from etal.growth.least_squares.diagnosis import no_answer, warnings_by_row
+from etal.growth.least_squares.estimates import Fits, FittedCurve
+from etal.growth.least_squares.profile import profile_intervals
+from etal.growth.least_squares.resamples import bootstrap
 from etal.growth.options import FitOptions, Sample
-from etal.growth.profile import profile_intervals
 from etal.results import Estimate, Frozen, Result, cells, failure
 
 _as_estimate = partial(tuple.__new__, Estimate)  # Estimate._make, without its Python call
@@ -87,7 +87,7 @@ def _results(fits: Fits, groups: Groups, largest: Floats) -> list[Result]:
             estimates=estimates,
             statistics=statistics,
             warnings=warnings.get(row, ()),
-            _curve=FittedCurve(fits, row),
+            curve=FittedCurve(fits, row),
         )
         for row, (outcome, n, group, estimates, statistics) in enumerate(rows)
     ]
@@ -103,10 +103,10 @@ def _estimates(fits: Fits, intervals: dict[str, Floats]) -> list[Frozen[Estimate
             for row in np.flatnonzero(np.isnan(intervals[name][0])):
                 ends[row] = None
         estimates = list(map(_as_estimate, zip(values.tolist(), errors, ends)))
-        columns[reporting.public_name(name, fits.options)] = estimates
+        columns[derived.public_name(name, fits.options)] = estimates
     rows = _by_row(columns)
     if fits.model.seasonal:
-        rows = [Frozen(row | reporting.times_of_year(row["ts"])) for row in rows]
+        rows = [Frozen(row | derived.times_of_year(row["ts"])) for row in rows]
     if fits.model.power is None:  # t0 exists only for m < 1, and the inflection for m > 0
         rows = [Frozen({k: e for k, e in row.items() if np.isfinite(e.value)}) for row in rows]
     return rows
@@ -120,7 +120,7 @@ def _statistics(fits: Fits) -> list[Frozen[float | None]]:
         "sigma": np.sqrt(fits.variance * fits.points.unit),
         "df": fits.df,
         "aicc": fits.aicc,
-        **reporting.growth_indices(fits.values, options),
+        **derived.growth_indices(fits.values, options),
     }
     if options.model == "richards":  # size = asymptote (1 + B exp(-K t))^(1 / (1 - m))
         power = fits.curves[:, curve.POWER]
@@ -128,7 +128,7 @@ def _statistics(fits: Fits) -> list[Frozen[float | None]]:
         at_t0, at_inflection = (np.exp(fits.values["K"] * age) for age in (t0, inflection))
         columns["B"] = np.where(power > 0, -at_t0, -power * at_inflection)
     for one, other in combinations([name for name in fits.estimated if name != "t0_somers"], 2):
-        name = f"corr_{reporting.public_name(one, options)}_{other}"
+        name = f"corr_{derived.public_name(one, options)}_{other}"
         columns[name] = fits.correlation(one, other)
     return _by_row({name: cells(values) for name, values in columns.items()})
 
@@ -142,10 +142,10 @@ def _bootstrapped(result: Result, sample: Sample, fitted: FittedCurve) -> Result
     with np.errstate(all="ignore"):
         resampled, with_bands = bootstrap(sample, fitted)
     for name in fitted.fits.estimated:
-        if (public := reporting.public_name(name, options)) in estimates:
+        if (public := derived.public_name(name, options)) in estimates:
             estimates[public] = resampled.estimate(name, estimates[public].value, options.level)
     if options.seasonal:
-        estimates |= reporting.times_of_year(estimates["ts"])
+        estimates |= derived.times_of_year(estimates["ts"])
     warnings = messages.lost_resamples(resampled, sample, options.level)
     ci = estimates[options.asymptote_name].ci
     if resampled.no_asymptote and ci and ci[1] is None:
@@ -155,5 +155,5 @@ def _bootstrapped(result: Result, sample: Sample, fitted: FittedCurve) -> Result
         estimates=estimates,
         statistics={**result.statistics, **resampled.statistics()},
         warnings=(*result.warnings, *warnings),
-        _curve=with_bands,
+        curve=with_bands,
     )

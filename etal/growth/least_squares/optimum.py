@@ -9,9 +9,9 @@ from etal.checks import Floats, Ints
 from etal.growth import curve
 from etal.growth.age_means import Points, chunks, covers_seasons
 from etal.growth.curve import AMPLITUDE, FIRST, LAST, PHASE, POWER, RATE, STRAIGHT, Model
+from etal.growth.least_squares.scan import FULL_GROWN, Lines, best_rate
 from etal.growth.options import SHAPE_RANGE
 from etal.growth.parameters import Pins, differentiate, free_columns, to_curves, top_height
-from etal.growth.rate_scan import FULL_GROWN, Lines, best_rate
 from etal.numerics.marquardt import FULL, Effort, Solution, minimise
 
 ENDLESS = 1e6  # an asymptote this many times the largest mean size is no asymptote

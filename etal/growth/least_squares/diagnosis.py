@@ -6,8 +6,8 @@ import numpy as np
 
 from etal.checks import Floats, Mask
 from etal.growth import messages
-from etal.growth.least_squares import Fits, FittedCurve
-from etal.growth.optimum import Outcome
+from etal.growth.least_squares.estimates import Fits, FittedCurve
+from etal.growth.least_squares.optimum import Outcome
 from etal.numerics.distributions import t_quantile
 from etal.results import Result, failure, finite
 

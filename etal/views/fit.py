@@ -6,7 +6,7 @@ from typing import Any
 from etal.checks import Ints
 from etal.groups import group_name, labelled
 from etal.growth.options import DEFAULT_RESAMPLES, DEFAULT_SEED, FitOptions
-from etal.inputs.sizes_at_age import SizesAtAge
+from etal.inputs.fit import SizesAtAge
 from etal.report.chart import Chart, Series, axis_label
 from etal.report.layout import SYMBOLS, number
 from etal.report.residuals import Observations
@@ -99,7 +99,7 @@ def chart(data: SizesAtAge, analysis: Analysis, options: FitOptions) -> Chart:
                 label=", ".join(filter(None, parts)),
                 x=sample.ages[rows],
                 y=sample.sizes[rows],
-                curve=result._curve,
+                curve=result.curve,
                 asymptote=top.value if top else None,
                 counts=None if sample.weights is None else sample.weights[rows],
                 show_points=not (overlay and place),
@@ -127,5 +127,5 @@ def observations(
             labelled(result.group, {"model": result.model} if options.model == "all" else {}),
             data.lines[rows],
             {"age": ages, options.measure: data.sample.sizes[rows]},
-            result._curve(ages) if result._curve else None,
+            result.curve(ages) if result.curve else None,
         )

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from etal.fishery.fabens import Returns, TagFit
 from etal.numerics.distributions import t_quantile
 from etal.numerics.regression import Line, fit_line
 from etal.results import estimate
+from etal.tagging.fabens import Returns, TagFit
 
 MOST_PASSES = 500
 

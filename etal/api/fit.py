@@ -10,7 +10,7 @@ from etal.checks import Range
 from etal.errors import InputError
 from etal.groups import Groups, Labels
 from etal.growth.compare import compare_groups
-from etal.growth.fitting import fit_growth
+from etal.growth.fit import fit_growth
 from etal.growth.options import Errors, FitOptions, Interval, Measure, Method, ModelName, Sample
 from etal.results import Analysis, Result
 from etal.units import TimeUnit

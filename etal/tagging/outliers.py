@@ -3,8 +3,8 @@
 import numpy as np
 
 from etal.checks import Floats, Ints
-from etal.fishery.fabens import Returns
 from etal.numerics.outliers import Outliers, Rows, Trend, find_outliers, stragglers
+from etal.tagging.fabens import Returns
 
 GROSS = 1.25
 LENGTH_GAP = 3.0  # times the largest other fish: both lengths of a row may be in millimetres

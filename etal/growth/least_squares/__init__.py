@@ -1,0 +1,1 @@
+"""Least squares without start values: the scan, the optimum, profiles and resamples."""

@@ -1,0 +1,1 @@
+"""Growth from tag returns. Nothing here knows of files or terminals."""

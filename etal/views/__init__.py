@@ -1,0 +1,1 @@
+"""How each analysis is shown: its title, units, captions and chart."""
