@@ -20,25 +20,29 @@ __all__ = [
     "fit",
     "fit_groups",
     "increments",
+    "inspect",
     "length_weight",
+    "read_table",
     "ricker_yield",
     "tags",
     "yield_per_recruit",
 ]
 
+# The file in api/ of each function that is not in one of its own name.
+_FILES = {"estimate_D": "fit", "fit_groups": "fit", "ricker_yield": "yield_per_recruit"}
+
 if TYPE_CHECKING:
-    from etal.api.fishery import (
-        age_key,
-        catch_curve,
-        increments,
-        length_weight,
-        ricker_yield,
-        tags,
-        yield_per_recruit,
-    )
-    from etal.api.fit import compare, fit, fit_groups
+    from etal.api.age_key import age_key
+    from etal.api.catch_curve import catch_curve
+    from etal.api.compare import compare
+    from etal.api.fit import estimate_D, fit, fit_groups
+    from etal.api.increments import increments
+    from etal.api.inspect import inspect
+    from etal.api.length_weight import length_weight
+    from etal.api.read_table import read_table
+    from etal.api.tags import tags
+    from etal.api.yield_per_recruit import ricker_yield, yield_per_recruit
     from etal.errors import InputError
-    from etal.growth.options import estimate_D
     from etal.results import Analysis, Estimate, Result, Test
 else:
 
@@ -46,11 +50,12 @@ else:
         """Import on first use, so that each command loads only what it needs."""
         from importlib import import_module
 
-        if name in __all__:
-            for module in ("errors", "results", "growth.options", "api.fit", "api.fishery"):
-                if name in (found := vars(import_module(f"etal.{module}"))):
-                    return found[name]
-        raise AttributeError(f"module 'etal' has no attribute {name!r}")
+        if name not in __all__:
+            raise AttributeError(f"module 'etal' has no attribute {name!r}")
+        module = "errors" if name == "InputError" else "results"
+        if name[0].islower():
+            module = f"api.{_FILES.get(name, name)}"
+        return getattr(import_module(f"etal.{module}"), name)
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

@@ -1,6 +1,7 @@
 """Arguments to checked numbers and arrays."""
 
 import math
+import re
 from collections.abc import Collection, Sized
 from enum import Enum
 from numbers import Real
@@ -18,6 +19,8 @@ Mask = NDArray[np.bool_]
 LARGEST = 1e30  # far beyond any measurement, and small enough that sums of squares stay finite
 MOST_GRID_CELLS = 500_000  # of a table that a report holds; as JSON each takes about 1 kB
 MOST_TALLIED = 20_000_000  # fish; each takes memory, as if it had a row of its own
+
+_PLAIN = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 
 class Range(Enum):
@@ -44,6 +47,10 @@ def number(name: str, value: float, allowed: Range = Range.ANY) -> float:
     if not allowed.holds(value):
         raise InputError(f"{name} {allowed.complaint(value)}; it is {value:g}.")
     return float(value)
+
+
+def plain_number(text: str) -> float | None:
+    return float(text) if _PLAIN.fullmatch(text) else None
 
 
 def array(

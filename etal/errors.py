@@ -1,10 +1,44 @@
 """The one exception for input that cannot be used, and helpers to word its message."""
 
-from collections.abc import Iterable
+import os
+import re
+import shlex
+from collections.abc import Iterable, Mapping
+
+# A flag, with a value if one that is a choice or a number follows. Quoted text is the user's own.
+_FLAG = re.compile(
+    r"(?<!\w)'[^']*'|(?<![\w-])(--[a-z][a-z0-9-]*[a-z0-9]|-[DbaKMF])(?![\w-])(?: ([\w.-]*\w))?"
+)
+_CHOICES = frozenset(
+    "nls etal1 vbgf richards gompertz logistic all normal lognormal profile wald bootstrap fabens "
+    "gulland-holt chapman-robson regression exponential arithmetic point comma days".split()
+)
 
 
 class InputError(ValueError):
     """Input that etal cannot use. The message names the place, the value and the cure."""
+
+    with_flags: str | None = None  # as the command line words it, if the message names keywords
+
+
+def in_keywords(message: str, keywords: Mapping[str, str] | None = None) -> str:
+    """A message that names flags, as it reads from Python: `--method nls` is `method="nls"`.
+
+    `keywords` has those that are not spelled as their flag is.
+    """
+
+    def reworded(found: re.Match[str]) -> str:
+        flag, word = found.groups()
+        if flag is None:
+            return found[0]
+        keyword = (keywords or {}).get(flag, flag.lstrip("-").replace("-", "_"))
+        if word in _CHOICES:
+            return f'{keyword}="{word}"'
+        if word and re.fullmatch(r"-?[0-9.]+", word):
+            return f"{keyword}={word}"
+        return f"{keyword} {word}" if word else keyword
+
+    return _FLAG.sub(reworded, message)
 
 
 def listing(items: Iterable[object], most: int = 12) -> str:
@@ -36,3 +70,12 @@ def line_list(lines: Iterable[int], noun: str = "line", most: int = 12) -> str:
     rest = sum(map(len, runs[most:]))
     more = f" and {rest:,} more" if rest else ""
     return f"{noun}{'s' if len(numbers) > 1 else ''} {', '.join(parts)}{more}"
+
+
+def for_the_shell(words: list[str]) -> str:
+    """A command's words, quoted as this system's shell needs them."""
+    if os.name == "nt":
+        from subprocess import list2cmdline
+
+        return list2cmdline(words)
+    return shlex.join(words)

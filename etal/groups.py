@@ -1,6 +1,6 @@
 """Which group each row belongs to."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -20,6 +20,8 @@ class Labels(NamedTuple):
     @classmethod
     def of(cls, name: str, labels: Iterable[Any], gaps: bool = False) -> "Labels":
         """Labels of any type, numbered in order of first appearance."""
+        if isinstance(labels, Labels):
+            return labels
         if isinstance(labels, np.ndarray) and labels.ndim == 1 and labels.dtype.kind in "iuU":
             # Labels mostly come in runs, and then only the first of each run needs a look.
             starts = np.flatnonzero(np.append(len(labels) > 0, labels[1:] != labels[:-1]))
@@ -53,15 +55,20 @@ class Groups(NamedTuple):
         return cls([EMPTY], np.broadcast_to(np.intp(0), rows))
 
     @classmethod
-    def of(cls, labels: Iterable[Any] | None, rows: int, name: str = "group") -> "Groups":
-        if labels is None:
-            return cls.single(rows)
-        values, codes = Labels.of(name, labels)
-        if len(codes) != rows:
-            raise InputError(
-                f"There are {len(codes)} {name} labels for {rows} rows; give one each."
-            )
-        return cls([Frozen({name: value}) for value in values], codes)
+    def of(cls, given: "GroupLabels | None", rows: int) -> "Groups":
+        """From a label for each row, or from several such columns by name."""
+        if given is None or isinstance(given, Groups):
+            return given or cls.single(rows)
+        named = given if isinstance(given, Mapping) else {"group": given}
+        columns = {name: Labels.of(name, labels) for name, labels in named.items()}
+        for name, (values, codes) in columns.items():
+            if len(codes) != rows:
+                raise InputError(
+                    f"There are {len(codes)} {name} labels for {rows} rows; give one each."
+                )
+            if len(columns) == 1:
+                return cls([Frozen({name: value}) for value in values], codes)
+        return cls.by(columns, rows)
 
     @classmethod
     def by(cls, columns: Mapping[str, Labels], rows: int) -> "Groups":
@@ -91,9 +98,19 @@ class Groups(NamedTuple):
         pairs = zip(self.labels, self.members())
         return tuple(replace(analyse(rows), group=labels) for labels, rows in pairs)
 
+    def rows_of(self, results: Iterable[Result]) -> Iterator[tuple[Result, Ints]]:
+        """Each result with the rows of its group. Its labels may go on past the group's own."""
+        members = {tuple(g.values()): rows for g, rows in zip(self.labels, self.members())}
+        for result in results:
+            yield result, members[tuple(result.group.values())[: len(self.labels[0])]]
+
     def members(self) -> list[Ints]:
         """The rows of each group."""
         return np.split(np.argsort(self.codes, kind="stable"), np.cumsum(self.sizes())[:-1])
+
+
+GroupLabels = Iterable[Any] | Mapping[str, Iterable[Any]]
+"""A label for each row, or several such columns by name."""
 
 
 def group_name(labels: Mapping[str, str]) -> str:
@@ -103,3 +120,8 @@ def group_name(labels: Mapping[str, str]) -> str:
 def labelled(group: Mapping[str, Any], row: Mapping[str, Any]) -> dict[str, Any]:
     """A row with its group in front. A user's column never displaces one of the same name."""
     return {f"group_{k}" if k in row else k: value for k, value in group.items()} | dict(row)
+
+
+def with_model(group: Mapping[str, str], model: str | None, several: bool) -> dict[str, str]:
+    """What tells a result from the others: its group, and its model if there are several."""
+    return labelled(group, {"model": model} if several else {})

@@ -1,7 +1,7 @@
 """Where the data of an analysis came from, and what happened to them on the way in."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,6 +36,7 @@ class Provenance:
     skipped: list[Skipped] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    settings: dict[str, Any] = field(default_factory=dict)  # choices made in reading
 
     def unit_of(self, *nouns: str) -> str | None:
         return next((self.units[noun] for noun in nouns if noun in self.units), None)

@@ -3,14 +3,18 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple, NoReturn, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, NoReturn, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from etal import checks
 from etal.checks import Floats
-from etal.errors import InputError
+from etal.errors import InputError, in_keywords
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 Status = Literal["ok", "no_asymptote", "failed"]
 Table = Mapping[str, Sequence[Any]]
@@ -73,55 +77,76 @@ class Estimate(NamedTuple):
     ci: tuple[float | None, float | None] | None = None
 
 
-@dataclass(frozen=True, init=False)
-class Result:
+class Presenter(Protocol):
+    """Shows an analysis. report/view.py has the one implementation, so none of it loads here."""
+
+    def text(self, analysis: "Analysis") -> str: ...
+
+    def html(self, analysis: "Analysis") -> str: ...
+
+    def figure(self, analysis: "Analysis") -> "Figure": ...
+
+    def frame(self, analysis: "Analysis") -> "DataFrame": ...
+
+
+class _Presentable:
+    """What a Result and an Analysis both do: show themselves as their command would."""
+
+    view: Presenter | None
+
+    def __str__(self) -> str:
+        return self.view.text(self._whole()) if self.view else repr(self)
+
+    def _repr_html_(self) -> str | None:
+        return self.view.html(self._whole()) if self.view else None
+
+    def plot(self) -> "Figure":
+        """The command's figure, as a matplotlib Figure to restyle, save or show in a notebook."""
+        return self._presenter().figure(self._whole())
+
+    def to_frame(self) -> "DataFrame":
+        """The rows of the command's CSV, as a pandas DataFrame."""
+        return self._presenter().frame(self._whole())
+
+    def _presenter(self) -> Presenter:
+        if self.view is None:
+            raise InputError(
+                "Only what one of etal's functions returned can be drawn or tabulated."
+            )
+        return self.view
+
+    def _whole(self) -> "Analysis":
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(_Presentable):
     """One analysis of one group. Unless `status` is "ok", `message` says why there is no answer."""
 
     n: int
-    status: Status
-    message: str | None
-    group: Mapping[str, str]
-    model: str | None
-    estimates: Mapping[str, Estimate]
-    statistics: Mapping[str, float | None]
-    tables: Mapping[str, Table]
-    warnings: tuple[str, ...]
-    curve: Curve | None = field(repr=False, compare=False)  # for etal's own use; see `predict`
+    status: Status = "ok"
+    message: str | None = None
+    group: Mapping[str, str] = field(default_factory=Frozen)
+    model: str | None = None
+    estimates: Mapping[str, Estimate] = field(default_factory=Frozen)
+    statistics: Mapping[str, float | None] = field(default_factory=Frozen)
+    tables: Mapping[str, Table] = field(default_factory=Frozen)
+    warnings: tuple[str, ...] = ()
+    # These two serve `predict` and the ways of showing it, and are not part of the public API.
+    curve: Curve | None = field(default=None, repr=False, compare=False)
+    view: Presenter | None = field(default=None, repr=False, compare=False)
 
-    # Written out because the generated one sets each field by a call, and results are many.
-    def __init__(
-        self,
-        *,
-        n: int,
-        status: Status = "ok",
-        message: str | None = None,
-        group: Mapping[str, str] = EMPTY,
-        model: str | None = None,
-        estimates: Mapping[str, Estimate] = EMPTY,
-        statistics: Mapping[str, float | None] = EMPTY,
-        tables: Mapping[str, Table] = EMPTY,
-        warnings: tuple[str, ...] = (),
-        curve: Curve | None = None,
-    ) -> None:
-        fields = {
-            "n": n,
-            "status": status,
-            "message": message,
-            "group": _frozen(group),
-            "model": model,
-            "estimates": _frozen(estimates),
-            "statistics": _frozen(statistics),
-            "tables": _frozen(tables),
-            "warnings": warnings,
-            "curve": curve,
-        }
-        object.__setattr__(self, "__dict__", fields)
+    def __post_init__(self) -> None:
+        _freeze(self, "group", "estimates", "statistics", "tables")
 
     def predict(self, x: ArrayLike) -> Floats:
         """The fitted curve at `x`, in the units of the data: for a growth fit, size at age."""
         if self.curve is None:
-            raise InputError(f"This result has no curve. {self.message or ''}".strip())
+            raise InputError(in_keywords(f"This result has no curve. {self.message or ''}".strip()))
         return self.curve(checks.array("x", x))
+
+    def _whole(self) -> "Analysis":
+        return Analysis(results=(self,))
 
 
 @dataclass(frozen=True, slots=True)
@@ -136,21 +161,34 @@ class Test:
     p_F: float | None
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Analysis:
+@dataclass(frozen=True, kw_only=True)
+class Analysis(_Presentable):
     """Several results, with the tests, tables and warnings that concern them all."""
 
     results: tuple[Result, ...]
     tests: tuple[Test, ...] = ()
     tables: Mapping[str, Table] = field(default_factory=Frozen)
     warnings: tuple[str, ...] = ()
+    view: Presenter | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "tables", Frozen(self.tables))
+        _freeze(self, "tables")
+
+    def _whole(self) -> "Analysis":
+        return self
 
 
-def _frozen(mapping: Mapping[str, _Value]) -> Mapping[str, _Value]:
-    return mapping if type(mapping) is Frozen else Frozen(mapping)
+def _freeze(owner: object, *names: str) -> None:
+    for name in names:
+        if type(mapping := getattr(owner, name)) is not Frozen:
+            object.__setattr__(owner, name, Frozen(mapping))
+
+
+def shown_by(view: Presenter, analysis: Analysis) -> Analysis:
+    """Give a new analysis and its results their view, the last step before anyone sees them."""
+    for part in (analysis, *analysis.results):
+        object.__setattr__(part, "view", view)
+    return analysis
 
 
 def finite(value: Any) -> float | None:

@@ -90,7 +90,7 @@ def _with_advice(error: InputError, command: str | None) -> str:
     from etal.tables.table import WAY_THROUGH, MissingColumnError
 
     if not isinstance(error, MissingColumnError):
-        return str(error)
+        return error.with_flags or str(error)
     parts = error.finding, other_uses(error.table, command), error.cure, WAY_THROUGH
     return " ".join(filter(None, parts))
 

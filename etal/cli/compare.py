@@ -2,14 +2,12 @@ from typing import Any
 
 import click
 
+from etal.api.compare import compare
 from etal.cli import growth_options, options
 from etal.cli.output import Output
 from etal.errors import InputError
-from etal.growth.compare import compare_groups
 from etal.inputs.fit import GrowthColumns, read_sizes_at_age
-from etal.report.document import Report
 from etal.tables.reader import ReadOptions
-from etal.views import fit as growth
 
 
 @click.command("compare")
@@ -33,16 +31,4 @@ def command(
         raise InputError("There is nothing to compare. Add --by COLUMN, or give several files.")
     out.begin(files)
     data = read_sizes_at_age(files, columns, reading)
-    chosen = growth_options.fit_options(data, method="nls", **flags)
-    analysis = compare_groups(data.sample, data.groups, chosen)
-    report = Report(
-        "compare",
-        growth.title(chosen),
-        growth.settings(chosen),
-        analysis,
-        data.provenance,
-        subtitle=growth.subtitle(chosen),
-        units=growth.units(chosen, data.provenance.units.get(data.measure)),
-        captions={"tests": "Do the groups share this parameter? A small p says that they differ"},
-    )
-    out.emit(report, lambda: growth.chart(data, analysis, chosen))
+    out.emit(compare(**data.keywords(columns), **options.given(flags)), data.provenance)

@@ -17,9 +17,8 @@ from etal.dialogue.replay import BREAK
 from etal.dialogue.script import run_dialogue
 from etal.dialogue.session import Session
 from etal.dialogue.sheet import Sheet
-from etal.errors import InputError
+from etal.errors import InputError, for_the_shell
 from etal.inputs.fit import GrowthColumns
-from etal.report.characters import for_the_shell
 from etal.report.files import check_targets, is_standard_stream, write_whole
 from etal.report.text import skipped_lines
 from etal.tables.reader import ReadOptions
@@ -58,7 +57,7 @@ def command(
         sheet, source, own_file = storage.load(file, columns, reading)
         used = ", ".join(f"{noun} = {name}" for noun, name in source.columns.items())
         tell([f"Loaded {len(sheet.rows):,} rows from {source.sources[0]} ({used})."])
-        tell([*source.notes, *source.warnings, *skipped_lines(source.skipped, None)])
+        tell([*source.notes, *source.warnings, *skipped_lines(source.skipped)])
     converse(sheet, classic, record, own_file)
 
 

@@ -1,22 +1,14 @@
-from dataclasses import replace
 from typing import Any
 
 import click
-import numpy as np
 
+from etal.api.fit import Interval, Method, ModelName, fit_groups
 from etal.cli import growth_options, options
 from etal.cli.options import choices
 from etal.cli.output import Output
 from etal.cli.progress import fits_done
-from etal.errors import InputError
-from etal.growth.fit import fit_growth
-from etal.growth.options import Interval, Method, ModelName
 from etal.inputs.fit import GrowthColumns, read_sizes_at_age
-from etal.report.document import Report, Spread
 from etal.tables.reader import ReadOptions
-from etal.views import fit as growth
-
-FEWEST_TO_SUMMARISE = 5
 
 
 @click.command("fit")
@@ -48,14 +40,7 @@ FEWEST_TO_SUMMARISE = 5
 @options.reading
 @options.reporting_with_residuals
 def command(
-    files: tuple[str, ...],
-    trace: bool,
-    predict: list[float] | None,
-    spans: list[float] | None,
-    columns: GrowthColumns,
-    reading: ReadOptions,
-    out: Output,
-    **flags: Any,
+    files: tuple[str, ...], columns: GrowthColumns, reading: ReadOptions, out: Output, **flags: Any
 ) -> None:
     """Fit a growth curve to sizes at age.
 
@@ -66,44 +51,13 @@ def command(
       etal fit example:bluefin-tuna -D 0.3
       etal fit example:survey --method nls --by sex --predict 1:5
     """
-    classic = flags["method"] == "etal1"
-    if trace and not classic:
-        raise InputError("--trace shows the 1980 search. Drop it, or drop --method nls.")
     out.begin(files)
-    if trace and out.format == "csv":
-        out.table = out.table or "trials"
-
+    flags["trace"] |= out.table == "trials" and flags["method"] == "etal1"
     data = read_sizes_at_age(files, columns, reading)
-    chosen = growth_options.fit_options(data, **flags)
-    analysis = fit_growth(
-        data.sample,
-        data.groups,
-        chosen,
-        spans=spans or (),
-        predict=None if predict is None else np.array(predict),
-        summary=len(data.groups.labels) >= FEWEST_TO_SUMMARISE or out.table == "summary",
+    analysis = fit_groups(
+        **data.keywords(columns),
+        **options.given(flags),
+        summary=out.table == "summary",
         progress=fits_done,
     )
-    if classic and not trace and out.table != "trials":
-        results = (
-            replace(r, tables={k: v for k, v in r.tables.items() if k != "trials"})
-            for r in analysis.results
-        )
-        analysis = replace(analysis, results=tuple(results))
-    report = Report(
-        "fit",
-        growth.title(chosen),
-        growth.settings(chosen) | {"spans": spans, "max_age": columns.max_age},
-        analysis,
-        data.provenance,
-        subtitle=growth.subtitle(chosen),
-        units=growth.units(chosen, data.provenance.units.get(data.measure)),
-        captions={"trials": "Improving trials; the last is the answer", **growth.CAPTIONS},
-        listed=growth.LISTED.get(chosen.model, ()),
-        spread=Spread("predictions", "age") if predict else None,
-    )
-    out.emit(
-        report,
-        lambda: growth.chart(data, analysis, chosen),
-        growth.observations(data, analysis, chosen),
-    )
+    out.emit(analysis, data.provenance)

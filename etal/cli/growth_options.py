@@ -1,14 +1,11 @@
 """The flags that describe sizes at age and their curve, shared by fit, compare and dialogue."""
 
-from typing import Any
-
 import click
 
+from etal.api.fit import Errors
 from etal.cli import options
 from etal.cli.options import Command, choices, column
-from etal.errors import InputError
-from etal.growth.options import Errors, FitOptions, estimate_D
-from etal.inputs.fit import GrowthColumns, SizesAtAge
+from etal.inputs.fit import GrowthColumns
 from etal.units import TimeUnit
 
 BASIC_COLUMNS = (
@@ -55,18 +52,3 @@ def curve(command: Command) -> Command:
     ):
         command = option(command)
     return command
-
-
-def fit_options(
-    data: SizesAtAge, D: float | None, max_weight: float | None, **flags: Any
-) -> FitOptions:
-    if max_weight is not None:
-        if D is not None:
-            raise InputError("--max-weight estimates D. Give it or -D, not both.")
-        D = estimate_D(max_weight)
-    return FitOptions(
-        measure=data.measure,
-        age_unit=data.age_unit,
-        D=1.0 if D is None else D,
-        **flags,
-    )

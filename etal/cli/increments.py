@@ -1,25 +1,15 @@
 from typing import Any
 
 import click
-import numpy as np
 
+from etal.api.increments import increments
+from etal.checks import plain_number
 from etal.cli import options
 from etal.cli.options import column
 from etal.cli.output import Output
 from etal.errors import InputError, quoted
-from etal.fishery.increments import IncrementOptions, analyse_increments
-from etal.inputs.increments import IncrementColumns, read_increments
-from etal.report.chart import Chart, Series, axis_label
-from etal.report.document import Report
-from etal.tables import names
-from etal.tables.numbers import plain_number
-from etal.tables.reader import ReadOptions, open_table
-
-CAPTIONS = {
-    "selection": "Forward selection",
-    "effects": "Percent change in yearly growth, for this change in each covariate",
-    "tests": "Is each term needed, given the others? A small p says yes",
-}
+from etal.inputs.increments import IncrementColumns, open_increments, read_increments
+from etal.tables.reader import ReadOptions
 
 
 @click.command("increments")
@@ -71,7 +61,7 @@ def command(
       etal increments example:whiting --variance variance --intercept sex --slope biomass
     """
     out.begin([file])
-    table = open_table(file, reading, [(names.AGE, columns.age), (names.LENGTH, columns.length)])
+    table = open_increments(file, columns, reading)
 
     def spelled(flag: str, given: tuple[str, ...]) -> list[str]:
         return [table.labels(flag, name).name for name in given]
@@ -83,27 +73,16 @@ def command(
                 f"--change {quoted(amount)}: give COLUMN=NUMBER, such as temperature=0.5."
             )
         changes[table.labels("--change", name).name] = rise
-    model = IncrementOptions(
-        spelled("--intercept", intercept),
-        spelled("--slope", slope),
+    in_g0, in_g1 = spelled("--intercept", intercept), spelled("--slope", slope)
+    data, provenance = read_increments(table, columns, [*in_g0, *in_g1], reading)
+    analysis = increments(
+        data.ages,
+        data.growth,
+        variances=data.variances,
+        intercept={name: data.covariates[name] for name in in_g0},
+        slope={name: data.covariates[name] for name in in_g1},
         keep=spelled("--keep", keep),
         changes=changes,
         **flags,
     )
-    data, provenance = read_increments(table, columns, [*model.intercept, *model.slope], reading)
-    analysis = analyse_increments(data, model)
-
-    def chart() -> Chart:
-        [result] = analysis.results
-        fitted = np.array(result.tables["increments"]["fitted"]) if result.tables else None
-        label = (
-            "increments, and the curve with every covariate at its mean" if data.covariates else ""
-        )
-        series = Series(label, data.ages, data.growth, result.curve, fitted=fitted)
-        unit = provenance.unit_of("increment", "length")
-        return Chart([series], "Age (years)", axis_label("growth in the next year", unit))
-
-    title = "Yearly growth = exp(g0 + g1 (age - base age)), with covariates in g0 and g1"
-    out.emit(
-        Report("increments", title, vars(model), analysis, provenance, captions=CAPTIONS), chart
-    )
+    out.emit(analysis, provenance)

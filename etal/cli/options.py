@@ -1,6 +1,7 @@
 """The flags that several commands share, gathered into one argument each."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import fields
 from functools import wraps
@@ -8,10 +9,12 @@ from typing import Any, get_args
 
 import click
 
+from etal.checks import plain_number
 from etal.cli.output import Output
+from etal.errors import InputError, quoted
 from etal.tables.dates import DateOrder
 from etal.tables.grid import Separator
-from etal.tables.numbers import Decimal, plain_number
+from etal.tables.numbers import Decimal
 from etal.tables.reader import ReadOptions
 
 Command = Callable[..., None]
@@ -60,6 +63,11 @@ def gathered(name: str, kind: type, *options: Decorator) -> Decorator:
     return decorate
 
 
+def given(flags: dict[str, Any]) -> dict[str, Any]:
+    """The flags that have a value, so that the function's own defaults stand for the rest."""
+    return {name: value for name, value in flags.items() if value is not None and value != ()}
+
+
 def grid(text: str) -> list[float]:
     """Numbers of zero or more: one, a list with commas, or FROM:TO:STEP. A type for click."""
     numbers: list[float] = []
@@ -79,6 +87,18 @@ def grid(text: str) -> list[float]:
         steps = math.floor((stop - start) / step + 1e-9)
         numbers += [float(f"{start + place * step:.12g}") for place in range(steps + 1)]
     return sorted(set(numbers))
+
+
+def span(flag: str, text: str | None) -> tuple[float | None, float | None]:
+    """The two ends of FROM-TO, either of which may be open."""
+    number = r"([0-9]{1,9}(?:\.[0-9]+)?)?"
+    found = re.fullmatch(f"{number} *[-:] *{number}", "-" if text is None else text.strip())
+    if not found:
+        raise InputError(
+            f"{flag} {quoted(text or '')} is not FROM-TO. Write 3-9, or 3- for 3 and up."
+        )
+    first, last = (float(end) if end else None for end in found.groups())
+    return first, last
 
 
 file = click.argument("file")

@@ -3,7 +3,7 @@
 import os
 import shutil
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
@@ -15,14 +15,15 @@ from etal.cli.progress import finish_progress, start_progress
 from etal.cli.streams import complain
 from etal.errors import InputError, listing, quoted
 from etal.groups import group_name
-from etal.provenance import Skipped
+from etal.provenance import Provenance
 from etal.report import csv_format, residuals, text
 from etal.report.characters import is_unicode
-from etal.report.chart import Chart, Isopleths
+from etal.report.chart import AnyChart
 from etal.report.document import Report
 from etal.report.files import check_targets, write_whole
 from etal.report.layout import Page, paragraph
-from etal.report.residuals import Observations
+from etal.report.view import View
+from etal.results import Analysis
 
 FIGURES = ("png", "svg", "pdf")
 
@@ -57,25 +58,22 @@ class Output:
         check_targets({f"--{flag}": name for flag, name in named.items()}, filter(None, inputs))
         start_progress()
 
-    def emit(
-        self,
-        report: Report,
-        chart: Callable[[], Chart | Isopleths] | None,
-        observations: Iterable[Observations] = (),
-    ) -> None:
-        if report.settings.get("drop_outliers"):
-            _list_as_skipped(report)
+    def emit(self, analysis: Analysis, provenance: Provenance | None = None) -> None:
+        """Write what an analysis returned, with what is known of the file that it came from."""
+        assert isinstance(analysis.view, View)
+        view = analysis.view.of_file(provenance) if provenance else analysis.view
+        report = view.report(analysis)
         content = self._render(report)
-        if chart and self.plot and self.plot != "-":
+        if self.plot and self.plot != "-":
             os.environ.pop("MPLBACKEND", None)  # a notebook's may not exist here, and none is used
             from etal.report import figure
 
-            image, remarks = figure.render(chart(), _kind(self.plot))
+            image, remarks = figure.render(view.chart(analysis), _kind(self.plot))
             write_whole(self.plot, image)
             report.provenance.notes.extend(remarks)
         if self.residuals:
             foreign = not all(str(result.group).isascii() for result in report.analysis.results)
-            write_whole(self.residuals, residuals.render(observations, foreign))
+            write_whole(self.residuals, residuals.render(view.observations(analysis), foreign))
         if self.output:
             needs_bom = self.format == "csv" and not content.isascii()  # or Excel garbles it
             write_whole(self.output, content.encode("utf-8-sig" if needs_bom else "utf-8"))
@@ -83,8 +81,8 @@ class Output:
         tell(f"Note: {note}" for note in report.provenance.notes)
         if not self.output:
             _print(content, exactly=self.format != "text")
-        if chart and self.plot == "-":
-            self._draw(chart())
+        if self.plot == "-":
+            self._draw(view.chart(analysis))
         if self.output or self.format != "text":
             self._tell_the_rest(report)
         if any(result.status != "ok" for result in report.analysis.results):
@@ -105,7 +103,7 @@ class Output:
             return json_format.render(report)
         return text.render(report, Page() if self.output else _screen())
 
-    def _draw(self, chart: Chart | Isopleths) -> None:
+    def _draw(self, chart: AnyChart) -> None:
         from etal.report import terminal_plot
 
         stream = sys.stdout if self.format == "text" or self.output else sys.stderr
@@ -122,20 +120,13 @@ class Output:
         if len(failed) > 5:
             tell([f"{len(failed) - 5:,} more results have no answer."])
         if self.format == "csv":
-            own = dict.fromkeys(w for result in results for w in result.warnings if self.table)
+            own = dict.fromkeys(
+                w for result in results for w in result.warnings if self.table or report.main_table
+            )
             tell(f"Warning: {warning}" for warning in [*report.warnings, *list(own)[:5]])
-            tell(text.skipped_lines(report.provenance.skipped, None))
+            tell(text.skipped_lines(report.provenance.skipped))
             if report.analysis.tests and not self.table:
                 tell(["Note: the tests are not in this CSV. --table tests writes them."])
-
-
-def _list_as_skipped(report: Report) -> None:
-    dropped = {
-        Skipped(line, "an outlier", result.group.get("file"))
-        for result in report.analysis.results
-        for line in result.tables.get("outliers", {}).get("line", ())
-    }
-    report.provenance.skipped += sorted(dropped, key=lambda row: (row.file or "", row.line))
 
 
 def _kind(name: str) -> str:

@@ -3,29 +3,17 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import click
-import numpy as np
 
+from etal.api.yield_per_recruit import RickerForm, ricker_yield, yield_per_recruit
 from etal.cli import options
 from etal.cli.options import column
 from etal.cli.output import Output
 from etal.errors import InputError, listing
-from etal.fishery.yield_models import BevertonHolt, Ricker, RickerForm
-from etal.fishery.yield_per_recruit import YieldModel, analyse_yield
-from etal.growth.options import DEFAULT_B
-from etal.inputs.stored_results import WeightGrowth, weight_growth
+from etal.inputs.stored_results import weight_growth
 from etal.inputs.yield_per_recruit import read_weights_at_age
 from etal.provenance import Provenance
-from etal.report.chart import Isopleths, axis_label
-from etal.report.document import Report, Spread
-from etal.tables import names
 from etal.tables.conditions import Condition
-from etal.tables.reader import ReadOptions, open_table
-
-CAPTIONS = {
-    "yield": "Yield per recruit, for each F (down) and entry age (across)",
-    "eumetric": "The eumetric line: the best entry age for each F",
-    "unlimited_F": "At unlimited F",
-}
+from etal.tables.reader import ReadOptions
 
 
 @dataclass(frozen=True)
@@ -121,50 +109,23 @@ def command(
       etal yield example:halibut-selectivity --where sex=male -M 0.1 -F 0.2 --entry-age 10
     """
     out.begin([file, curve.growth, curve.length_weight])
-    model: YieldModel
     if file:
         _refuse(vars(curve), "describe a growth curve, and FILE gives weights at age instead")
-        model, provenance = _from_table(file, columns, reading, M)
-        settings: dict[str, Any] = {"method": columns.method or "exponential", "M": M}
-        title = f"Yield per recruit, by Ricker's method in its {settings['method']} form"
+        ages, weights, shares, provenance = read_weights_at_age(
+            file, columns.age, columns.weight, columns.selectivity, reading
+        )
+        form = options.given({"method": columns.method})
+        analysis = ricker_yield(
+            F, entry_age, ages=ages, weights=weights, selectivity=shares, M=M, **form
+        )
     else:
         for_files = replace(reading, where=()) if curve.growth else reading
         _refuse(vars(columns) | vars(for_files), "apply to a FILE of weights at age")
-        model, provenance = _from_curve(curve, reading.where, M, entry_age[0])
-        settings = {"method": "beverton-holt", **vars(model)}
-        title = "Yield per recruit, by Beverton and Holt"
-    settings |= {"recruit_age": model.recruit_age, "last_age": model.last_age}
-    analysis = analyse_yield(model, np.array(F), np.array(entry_age))
-    unit = provenance.units.get("weight")
-
-    shown = [
-        f"{name} = {value:.6g}" for name, value in settings.items() if isinstance(value, float)
-    ]
-    report = Report(
-        "yield",
-        f"{title}, in {unit}" if unit else title,
-        settings,
-        analysis,
-        provenance,
-        subtitle=f"Settings: {', '.join(shown)}",
-        captions=CAPTIONS,
-        spread=Spread("yield", "F"),
-        compact=True,
-        listed=tuple(analysis.results[0].statistics),
-    )
-    out.emit(report, lambda: _isopleths(model, F, entry_age, unit))
-
-
-def _isopleths(
-    model: YieldModel, F: list[float], entry: list[float], unit: str | None
-) -> Isopleths:
-    """The same ranges as the report's, but finely enough for smooth lines."""
-    mortalities, ages = np.unique(np.linspace(F[0], F[-1], 81)), np.array(entry)
-    if len(entry) > 1 and isinstance(model, BevertonHolt):
-        ages = np.linspace(entry[0], entry[-1], 81)
-    yields = np.array([model(mortalities, age) for age in ages])
-    best = np.array([model.best_entry(value)[0] for value in mortalities])
-    return Isopleths(mortalities, ages, yields, best, axis_label("yield per recruit", unit))
+        growth, provenance = _growth(curve, reading.where)
+        analysis = yield_per_recruit(
+            F, entry_age, **growth, M=M, recruit_age=curve.recruit_age, last_age=curve.last_age
+        )
+    out.emit(analysis, provenance)
 
 
 def _refuse(flags: Mapping[str, Any], reason: str) -> None:
@@ -180,47 +141,25 @@ def _refuse(flags: Mapping[str, Any], reason: str) -> None:
         raise InputError(f"Drop {listing(spelled)}: such flags {reason}.")
 
 
-def _from_table(
-    file: str, wanted: TableFlags, reading: ReadOptions, M: float
-) -> tuple[Ricker, Provenance]:
-    columns = wanted.age, wanted.weight, wanted.selectivity
-    ages, weights, shares, provenance = read_weights_at_age(
-        open_table(file, reading, [(names.AGE, wanted.age), (names.WEIGHT, wanted.weight)]),
-        *columns,
-        reading,
-    )
-    return Ricker.of(ages, weights, shares, M, wanted.method == "arithmetic"), provenance
-
-
-def _from_curve(
-    flags: CurveFlags, where: tuple[str, ...], M: float, first_entry: float
-) -> tuple[BevertonHolt, Provenance]:
-    warnings: list[str] = []
+def _growth(flags: CurveFlags, where: tuple[str, ...]) -> tuple[dict[str, Any], Provenance]:
+    """The curve in weight, from stored results or as typed."""
+    typed = {"winf": flags.winf, "K": flags.K, "t0": flags.t0}
     if flags.growth:
-        _refuse({"winf": flags.winf, "K": flags.K, "t0": flags.t0}, "repeat what --growth gives")
+        _refuse(typed, "repeat what --growth gives")
         conditions = [Condition.of(text) for text in where]
-        growth, warnings = weight_growth(
+        stored, warnings = weight_growth(
             flags.growth, flags.length_weight, flags.a, flags.b, conditions
         )
-    elif flags.winf is None or flags.K is None or flags.t0 is None:
+        curve = stored._asdict()
+        units = {"weight": unit} if (unit := curve.pop("unit")) else {}
+        sources = list(filter(None, (flags.growth, flags.length_weight)))
+        return curve, Provenance(sources, units=units, warnings=warnings)
+    if None in typed.values():
         raise InputError(
             "Yield needs growth: give --growth FIT.json, or --winf, -K and --t0, "
             "or a FILE of weights at age."
         )
-    else:
-        _refuse({"a": flags.a, "length_weight": flags.length_weight}, "go with --growth")
-        growth = WeightGrowth(
-            flags.winf, flags.K, flags.t0, DEFAULT_B if flags.b is None else flags.b
-        )
-    model = BevertonHolt(
-        Winf=growth.Winf,
-        K=growth.K,
-        t0=growth.t0,
-        b=growth.b,
-        M=M,
-        recruit_age=first_entry if flags.recruit_age is None else flags.recruit_age,
-        last_age=flags.last_age,
-    )
-    sources = list(filter(None, (flags.growth, flags.length_weight)))
-    units = {"weight": growth.unit} if growth.unit else {}
-    return model, Provenance(sources, units=units, warnings=warnings)
+    _refuse({"a": flags.a, "length_weight": flags.length_weight}, "go with --growth")
+    return options.given(
+        {"Winf": flags.winf, "K": flags.K, "t0": flags.t0, "b": flags.b}
+    ), Provenance()

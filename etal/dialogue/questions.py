@@ -4,9 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from etal.checks import Range
+from etal.checks import Range, plain_number
 from etal.errors import InputError, quoted
-from etal.tables.numbers import plain_number
 
 Answer = TypeVar("Answer")
 

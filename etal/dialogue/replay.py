@@ -4,12 +4,12 @@ import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from etal.checks import plain_number
 from etal.dialogue.console import Console
 from etal.dialogue.questions import Question
 from etal.dialogue.script import run_dialogue
 from etal.dialogue.session import Session
 from etal.dialogue.sheet import Sheet
-from etal.tables.numbers import plain_number
 
 BREAK = "BREAK"  # the last line of a dialogue that was interrupted
 RELATIVE, ABSOLUTE = 1e-3, 1e-5  # the TRS-80 worked in single precision

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from etal.groups import labelled
+from etal.groups import labelled, with_model
 from etal.results import Result, Table, table_of_rows
 
 ESTIMATES = ("Linf", "Winf", "K", "t0", "m", "C")
@@ -27,7 +27,7 @@ def summarise(results: Sequence[Result], across: str) -> Table:
 
     rows = []
     for (*labels, model), members in sets.items():
-        heading = labelled(dict(zip(kept, labels)), {"model": model} if several_models else {})
+        heading = with_model(dict(zip(kept, labels)), model, several_models)
         fitted = [result for result in members if result.status == "ok"]
         endless = sum(result.status == "no_asymptote" for result in members)
         for name, values in _values(fitted).items():

@@ -4,6 +4,8 @@ Raised to a power, each curve is a von Bertalanffy curve: the power is D/b for t
 and 1 - m for Richards, which makes it 0 for Gompertz and -1 for the logistic. Like Schnute
 (1981) we describe it by its heights at the youngest and oldest ages and a rate. With the Box-Cox
 form of the power, it is smooth through a rate of zero (no asymptote) and through m = 1.
+
+docs/architecture.md writes the equation out, and defines height, position, rate, frame and pin.
 """
 
 from typing import Any, NamedTuple
@@ -16,7 +18,10 @@ from etal.growth.options import FitOptions
 # The columns of an array of curves. RATE is K D times the span of the ages.
 FIRST, LAST, RATE, POWER, AMPLITUDE, PHASE = range(6)
 
-STRAIGHT = 1e-8  # the rate that stands for zero
+STRAIGHT = 1e-8  # the rate that stands for zero; its bend is below the rounding of a sum of squares
+NEAR_ZERO_POWER = 1e-30  # stands for zero: power × height is then exact in expm1 and log1p
+FLAT = 50.0  # rate × position past the oldest age; what growth is left there, e⁻⁵⁰, is not a digit
+SERIES_BELOW = 1e-5  # power × height; there the exact derivative loses 5 digits, the series none
 TAU = 2 * np.pi
 
 
@@ -92,7 +97,7 @@ class Frame(NamedTuple):
 
 def nonzero(power: Any) -> Any:
     """A power of zero, nudged so that expm1 and log1p give the limit without a special case."""
-    return np.where(np.abs(power) < 1e-30, 1e-30, power)
+    return np.where(np.abs(power) < NEAR_ZERO_POWER, NEAR_ZERO_POWER, power)
 
 
 def box_cox(sizes: Any, power: Any) -> Floats:
@@ -119,47 +124,55 @@ def remaining(position: Floats, rate: Floats) -> Floats:
 def evaluate(
     model: Model, curves: Floats, frame: Frame, years: Floats, *, derivatives: bool = False
 ) -> tuple[Floats, Floats]:
-    """Fitted values on the error scale (curve, age), and their derivatives (curve, column, age)."""
+    """Fitted values on the error scale (curve, age), and their derivatives (curve, column, age).
+
+    Age gives a position, the position a height, and the height a size. The derivatives go back
+    along the same steps by the chain rule; `by_x` is the derivative of the fitted value by x.
+    """
     first, last, rate, power, amplitude, phase = curves.T[:, :, None]
     youngest, span = frame.youngest[:, None], frame.span[:, None]
     elapsed = years - youngest
     if model.seasonal:
         swing = season(years, 1, phase) - season(youngest, 1, phase)
         elapsed = elapsed + amplitude * swing
-    position = np.minimum(elapsed / span, 1 + 50 / rate)  # past that the curve is flat
-    rest = remaining(position, rate)
-    height = last + (first - last) * rest
-
-    base = 1 + power * height
-    if model.linear:
-        fitted, by_height = base, power
-    else:
-        below = base <= 0
-        mirrored = below & (power > 0) & model.goes_negative
-        logged = log_size(np.where(mirrored, -2 / nonzero(power) - height, height), power)
-        fitted = np.where(mirrored, -1, 1) * np.exp(logged) if model.error_power else logged
-        by_log = np.where(below & ~mirrored, 0.0, fitted if model.error_power else 1.0)
-        base = np.where(by_log == 0, 1.0, base)
-        by_height = by_log / base
+    position = np.minimum(elapsed / span, 1 + FLAT / rate)
+    to_come = remaining(position, rate)
+    height = last + (first - last) * to_come
+    fitted, by_height, by_power = _from_height(model, height, power, derivatives)
     if not derivatives:
         return fitted, np.empty(0)
 
-    decay, by_rest = np.exp(-rate * position), by_height * (first - last) / np.expm1(-rate)
-    slopes = [
-        by_height * rest,
-        by_height * (1 - rest),
-        by_rest * (position * decay - (1 - rest) * np.exp(-rate)),
-    ]
-    if model.power is None:
-        series = height**2 * (2 / 3 * power * height - 0.5)  # where the exact form cancels
-        exact = (height / base - logged) / nonzero(power)
-        by_power = np.where(np.abs(power * height) < 1e-5, series, exact)
-        slopes.append(np.where(by_log == 0, 0.0, by_log * by_power))
+    decay = np.exp(-rate * position)
+    by_decay = by_height * (first - last) / np.expm1(-rate)
+    by_first, by_last = by_height * to_come, by_height * (1 - to_come)
+    by_rate = by_decay * (position * decay - (1 - to_come) * np.exp(-rate))
+    slopes = [by_first, by_last, by_rate, *([] if by_power is None else [by_power])]
     if model.seasonal:
-        by_elapsed = by_rest * rate * decay / span
+        by_elapsed = by_decay * rate * decay / span
         turn = np.cos(TAU * (youngest - phase)) - np.cos(TAU * (years - phase))
         slopes += [by_elapsed * swing, by_elapsed * amplitude * turn]
     return fitted, np.stack(slopes, axis=1)
+
+
+def _from_height(
+    model: Model, height: Floats, power: Floats, derivatives: bool
+) -> tuple[Floats, Floats, Floats | None]:
+    """The fitted value at a height, and its derivatives by the height and by a free power."""
+    size_to_power = 1 + power * height
+    if model.linear:
+        return size_to_power, power, None
+    before_t0 = size_to_power <= 0
+    mirrored = before_t0 & (power > 0) & model.goes_negative
+    logged = log_size(np.where(mirrored, -2 / nonzero(power) - height, height), power)
+    fitted = np.where(mirrored, -1, 1) * np.exp(logged) if model.error_power else logged
+    by_log = np.where(before_t0 & ~mirrored, 0.0, fitted if model.error_power else 1.0)
+    size_to_power = np.where(by_log == 0, 1.0, size_to_power)
+    if model.power is not None or not derivatives:
+        return fitted, by_log / size_to_power, None
+    series = height**2 * (2 / 3 * power * height - 0.5)
+    exact = (height / size_to_power - logged) / nonzero(power)
+    log_by_power = np.where(np.abs(power * height) < SERIES_BELOW, series, exact)
+    return fitted, by_log / size_to_power, np.where(by_log == 0, 0.0, by_log * log_by_power)
 
 
 def sizes_at(model: Model, curves: Floats, frame: Frame, years: Floats) -> Floats:

@@ -38,7 +38,7 @@ class Catches(NamedTuple):
     catch: Floats | None  # None if each row is one fish
     groups: Groups
     provenance: Provenance
-    plus_age: float | None = None  # the age that stands for all older ones too
+    plus_group: bool = False  # the oldest age stands for all older ones too
 
 
 def read_catches(source: str, wanted: CatchColumns, options: ReadOptions) -> Catches:
@@ -107,5 +107,4 @@ def _from_wide(table: Table, wanted: CatchColumns, options: ReadOptions) -> Catc
             f"An empty cell is unknown, not zero, so these ages have no total: "
             f"{listing(sorted(set(cells.ages[empty].tolist())))}. Write 0 where none were caught."
         )
-    plus_age = float(run.numbers[-1]) if run.plus_group else None
-    return Catches(cells.ages, cells.values, cells.groups, provenance, plus_age)
+    return Catches(cells.ages, cells.values, cells.groups, provenance, bool(run.plus_group))

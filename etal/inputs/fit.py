@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from etal.errors import InputError, listing, quoted
 from etal.groups import Groups
 from etal.growth.options import Measure, Sample
 from etal.inputs import shapes, tallies, wide
-from etal.provenance import Lines, Provenance, Skipped
+from etal.provenance import Provenance, Skipped
 from etal.results import Frozen
 from etal.tables import names
 from etal.tables.dates import DateOrder, parse_birthday, read_dates, years_since_birthday
@@ -72,6 +72,16 @@ class SizesAtAge(NamedTuple):
     age_unit: TimeUnit
     provenance: Provenance
 
+    def keywords(self, wanted: GrowthColumns) -> dict[str, Any]:
+        """The columns and their units, under the keywords of `etal.fit`."""
+        ages, sizes, weights, clusters, _ = self.sample
+        found = {"ages": ages, "sizes": sizes, "groups": self.groups, "lines": self.lines}
+        if weights is not None:
+            found |= {"variances": 1 / weights} if wanted.variance else {"counts": weights}
+        if clusters is not None:
+            found["cluster"] = clusters
+        return {**found, "measure": self.measure, "age_unit": self.age_unit}
+
 
 def read_sizes_at_age(
     sources: Sequence[str], columns: GrowthColumns, options: ReadOptions
@@ -84,7 +94,9 @@ def read_sizes_at_age(
         raise InputError(
             "--max-age has no one meaning for files in different age units. Fit them apart."
         )
-    return files[0] if len(files) == 1 else _joined(files)
+    data = files[0] if len(files) == 1 else _joined(files)
+    data.provenance.settings["max_age"] = columns.max_age
+    return data
 
 
 def needs(wanted: GrowthColumns) -> list[Need]:
@@ -146,7 +158,6 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
         sizes,
         None if weights is None else weights[rows],
         None if clusters is None else clusters[rows],
-        Lines(selection.lines[rows]),
     )
     measure: Measure = "weight" if size.role is names.WEIGHT else "length"
     return SizesAtAge(sample, groups, selection.lines[rows], measure, unit, provenance)
@@ -295,7 +306,7 @@ def _joined(files: list[SizesAtAge]) -> SizesAtAge:
         codes.append(file.groups.codes + len(labels))
         labels += [Frozen({"file": source, **group}) for group in file.groups.labels]
         scale = PER_YEAR[file.age_unit] / PER_YEAR[unit]
-        samples.append(file.sample._replace(ages=file.sample.ages / scale, lines=None))
+        samples.append(file.sample._replace(ages=file.sample.ages / scale))
         whole.units.update(file.provenance.units)
         whole.skipped.extend(row._replace(file=source) for row in file.provenance.skipped)
         whole.notes.extend(f"{source}: {note}" for note in file.provenance.notes)
@@ -308,4 +319,4 @@ def _joined(files: list[SizesAtAge]) -> SizesAtAge:
         whole.notes.append("The files' ages differ in unit; all are now in years.")
     sample = Sample(*(None if v[0] is None else np.concatenate(v) for v in zip(*samples)))  # type: ignore[arg-type]
     groups, lines = Groups(labels, np.concatenate(codes)), np.concatenate([f.lines for f in files])
-    return SizesAtAge(sample._replace(lines=Lines(lines)), groups, lines, measure, unit, whole)
+    return SizesAtAge(sample, groups, lines, measure, unit, whole)

@@ -12,7 +12,7 @@ from etal.groups import Labels
 from etal.provenance import Provenance, Skipped
 from etal.tables import names
 from etal.tables.numbers import is_missing
-from etal.tables.reader import ReadOptions
+from etal.tables.reader import ReadOptions, open_table
 from etal.tables.selection import Selection
 from etal.tables.table import Table
 from etal.tables.time_units import require_years
@@ -29,6 +29,10 @@ class IncrementColumns:
     variance: str | None
     series: tuple[str, ...]
     categorical: tuple[str, ...]
+
+
+def open_increments(source: str, wanted: IncrementColumns, options: ReadOptions) -> Table:
+    return open_table(source, options, [(names.AGE, wanted.age), (names.LENGTH, wanted.length)])
 
 
 def read_increments(

@@ -1,14 +1,16 @@
 """What etal sees in a file: its tables, their columns, and the commands that would suit them."""
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from etal.errors import listing
+from etal.errors import for_the_shell, listing
 from etal.groups import Labels
 from etal.inputs import shapes
 from etal.provenance import Provenance
+from etal.results import Analysis, Result, table_of_rows
+from etal.results import Table as ColumnTable
 from etal.tables import names
 from etal.tables.conditions import Condition
 from etal.tables.dates import is_date
@@ -32,24 +34,46 @@ ROLES = (
 )
 
 
-class Seen(NamedTuple):
-    """One table of a file."""
-
-    table: Table
-    rows: int
-    columns: list[dict[str, Any]]
-    uses: list[shapes.Use]
-    warnings: list[str]
+UNKNOWN_COLUMNS = (
+    "No command knows these columns by name. Name them with its flags, such as --age "
+    "and --length; or if the layout was misread, give --header-line or --separator."
+)
 
 
-def look_at(name: str, options: ReadOptions) -> tuple[list[Seen], Provenance]:
+def look_at(name: str, options: ReadOptions) -> tuple[Analysis, Provenance]:
+    """A result for each table of the file."""
     tables = tables_in(source.read_bytes(name), source.display_name(name), options)
     conditions = [Condition.of(text) for text in options.where]
     tables = [t for t in tables if all(map(t.has_row_where, conditions))] or tables
-    provenance = Provenance([tables[0].source])
-    seen = [_look_at(table, replace(options, skip_bad_rows=True), provenance) for table in tables]
+    first, results = tables[0], []
+    seen = {
+        "encoding": first.grid.encoding,
+        "separator": first.grid.separator,
+        "header_line": first.header_line,
+    }
+    provenance = Provenance([first.source], settings=seen)
+    for table in tables:
+        rows, columns, warnings = _look_at(table, replace(options, skip_bad_rows=True), provenance)
+        flags = (options if len(tables) == 1 else options.at_line(table.header_line)).flags()
+        commands = [
+            {
+                "for": use.holds,
+                "command": for_the_shell(["etal", use.command, name, *flags, *use.flags]),
+            }
+            for use in shapes.uses(table)
+        ]
+        if not commands and len(tables) == 1:
+            warnings.append(UNKNOWN_COLUMNS)
+        results.append(
+            Result(
+                n=rows,
+                group={"header line": str(table.header_line or "none")},
+                tables={"columns": columns, "commands": table_of_rows(commands)},
+                warnings=tuple(warnings),
+            )
+        )
     provenance.notes = list(dict.fromkeys(provenance.notes))
-    return seen, provenance
+    return Analysis(results=tuple(results)), provenance
 
 
 def roles_in(table: Table) -> list[Column]:
@@ -63,7 +87,10 @@ def roles_in(table: Table) -> list[Column]:
     return [table.at(p, roles.get(p, Role("", ""))) for p in range(len(table.names))]
 
 
-def _look_at(table: Table, options: ReadOptions, provenance: Provenance) -> Seen:
+def _look_at(
+    table: Table, options: ReadOptions, provenance: Provenance
+) -> tuple[int, ColumnTable, list[str]]:
+    """The number of rows, the table of columns, and warnings."""
     columns = roles_in(table)
     selection = Selection(table, options, [], columns)
     kept = selection.in_use()
@@ -71,8 +98,7 @@ def _look_at(table: Table, options: ReadOptions, provenance: Provenance) -> Seen
     provenance.notes += selection.provenance.notes
     provenance.skipped += selection.malformed()
     warnings = [trouble for *_, trouble in described if trouble]
-    rows = [row for row, _ in described]
-    return Seen(table, int(kept.sum()), rows, shapes.uses(table), warnings)
+    return int(kept.sum()), table_of_rows([row for row, _ in described]), warnings
 
 
 def _describe(selection: Selection, column: Column, cells: Labels) -> tuple[dict[str, Any], str]:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from etal import checks
 from etal.checks import Range
 from etal.errors import InputError, listing, quoted
-from etal.groups import group_name, labelled
+from etal.groups import group_name, with_model
 from etal.tables.conditions import Condition, matching
 from etal.tables.formats.source import display_name, read_text
 from etal.tables.names import kind_of_length, simplified
@@ -104,7 +104,7 @@ def _pick(
 
     def labels(result: Mapping[str, Any]) -> dict[str, str]:
         several = document["settings"].get("model") == "all"
-        found = labelled(result["group"], {"model": result["model"]} if several else {})
+        found = with_model(result["group"], result["model"], several)
         return {simplified(name): value for name, value in found.items()}
 
     def wanted(result: Mapping[str, Any]) -> bool:

@@ -1,13 +1,12 @@
 """Tag returns from a table, with time at liberty in any unit or from two dates."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from etal.checks import Floats, Range
 from etal.errors import InputError, quoted
-from etal.groups import Groups
 from etal.provenance import Provenance
 from etal.tables import names
 from etal.tables.dates import DateOrder, read_dates
@@ -36,20 +35,10 @@ class TagColumns:
     by: tuple[str, ...]
 
 
-class TagReturns(NamedTuple):
-    release: Floats
-    recapture: Floats
-    years: Floats
-    release_ages: Floats | None
-    otolith_ages: Floats | None
-    names: dict[str, list[Any]]  # the line, and the tag if there is one, of each return
-    groups: Groups
-    provenance: Provenance
-
-
 def read_tag_returns(
     source: str, wanted: TagColumns, options: ReadOptions, ageing: bool
-) -> TagReturns:
+) -> tuple[dict[str, Any], Provenance]:
+    """The columns, under the keywords of `etal.tags`. `ageing` asks for ages at recapture."""
     lengths = [(names.RELEASE, wanted.release), (names.RECAPTURE, wanted.recapture)]
     table = open_table(source, options, lengths)
     if _from_dates(table, wanted):
@@ -89,14 +78,18 @@ def read_tag_returns(
     ages = [c and selection.numbers(c, Range.NOT_NEGATIVE, optional=True) for c in (known, otolith)]
     rows, groups, provenance = selection.finish()
 
-    labels: dict[str, list[Any]] = {"line": selection.lines[rows].tolist()}
+    numbers_by_keyword = {
+        "release": before,
+        "recapture": after,
+        "years": years,
+        "release_ages": ages[0],
+        "otolith_ages": ages[1],
+        "lines": selection.lines,
+    }
+    found: dict[str, Any] = {k: v[rows] for k, v in numbers_by_keyword.items() if v is not None}
     if tag:
-        values, codes = selection.texts(tag)
-        labels["tag"] = [values[code].strip() for code in codes[rows]]
-    at_release, read = (None if values is None else values[rows] for values in ages)
-    return TagReturns(
-        before[rows], after[rows], years[rows], at_release, read, labels, groups, provenance
-    )
+        found["tag_numbers"] = [text.strip() for text in selection.texts(tag).take(rows).texts()]
+    return found | {"groups": groups}, provenance
 
 
 def _from_dates(table: Table, wanted: TagColumns) -> bool:

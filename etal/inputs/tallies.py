@@ -20,7 +20,7 @@ def read_tally(selection: Selection, column: Column | None, given: str | None) -
     if column is None:
         return None
     if not given:
-        selection.note(f"Each row stands for as many fish as its {column.name} says.")
+        note_tally(selection, column)
     tally = selection.numbers(column, Range.NOT_NEGATIVE)
     selection.refuse(
         column,
@@ -29,6 +29,10 @@ def read_tally(selection: Selection, column: Column | None, given: str | None) -
     )
     selection.skip(tally == 0, "it stands for no fish")
     return tally
+
+
+def note_tally(selection: Selection, column: Column) -> None:
+    selection.note(f"Each row stands for as many fish as its {column.name} says.")
 
 
 def repeated(

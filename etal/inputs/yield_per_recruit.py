@@ -3,15 +3,15 @@
 from etal.checks import Floats, Range
 from etal.provenance import Provenance
 from etal.tables import names
-from etal.tables.reader import ReadOptions
+from etal.tables.reader import ReadOptions, open_table
 from etal.tables.selection import Selection
-from etal.tables.table import Table
 from etal.tables.time_units import require_years
 
 
 def read_weights_at_age(
-    table: Table, age: str | None, weight: str | None, selectivity: str | None, options: ReadOptions
+    source: str, age: str | None, weight: str | None, selectivity: str | None, options: ReadOptions
 ) -> tuple[Floats, Floats, Floats | None, Provenance]:
+    table = open_table(source, options, [(names.AGE, age), (names.WEIGHT, weight)])
     share = table.optional(names.SELECTIVITY, selectivity)
     aged, weighed = table.in_order(
         (names.AGE, age), (names.WEIGHT, weight), taken=[share] if share else []

@@ -10,6 +10,10 @@ RowFunction = Callable[[Floats, Ints], Floats]
 """Takes one argument for each of the rows named, and returns one value for each."""
 
 MOST_STEPS = 80
+LEAP = 2.0  # a rise so far above 1 that the step may only have lost the valley
+SHORT_STEP = 0.02  # of the distance; after one this short, a leap is believed
+OVERSHOOT = 1.1  # aim this far past the end, so that the next step brackets it
+END_TOLERANCE = 1e-7
 
 
 def find_roots(
@@ -44,12 +48,12 @@ def find_roots(
 
 
 def profile_distance(
-    height: RowFunction, first_step: Floats, reach: Floats, start: Floats | None = None
+    rise: RowFunction, first_step: Floats, reach: Floats, start: Floats | None = None
 ) -> Floats:
     """How far a parameter can move before its profile rises to 1; infinite if not within `reach`.
 
-    `height` is the square root of the rise in the residual sum of squares, as a share of the
-    rise that the interval allows. It is nearly linear in the distance, so few steps are needed.
+    `rise` is the square root of the gain in the residual sum of squares, as a share of the
+    gain that the interval allows. It is nearly linear in the distance, so few steps are needed.
     """
     inner = np.zeros_like(reach) if start is None else start.copy()
     outer = np.minimum(inner + first_step, reach)
@@ -58,14 +62,15 @@ def profile_distance(
     for _ in range(MOST_STEPS):
         if not len(rows):
             break
-        at_outer[rows] = height(outer[rows], rows)
-        # A leap in height may only mean that the step lost the valley, so try a shorter one.
-        long_step = outer[rows] - inner[rows] > 0.02 * np.maximum(outer[rows], first_step[rows])
-        back = rows[(at_outer[rows] > 2) & long_step]
+        at_outer[rows] = rise(outer[rows], rows)
+        long_step = outer[rows] - inner[rows] > SHORT_STEP * np.maximum(
+            outer[rows], first_step[rows]
+        )
+        back = rows[(at_outer[rows] > LEAP) & long_step]
         on = rows[(at_outer[rows] < 1) & (outer[rows] < reach[rows])]
         step = outer[on] - inner[on]
         inner[on], at_inner[on] = outer[on], at_outer[on]
-        wanted = inner[on] * np.clip(1.1 / np.maximum(at_inner[on], 0.1) - 1, 0.1, 1.5)
+        wanted = inner[on] * np.clip(OVERSHOOT / np.maximum(at_inner[on], 0.1) - 1, 0.1, 1.5)
         outer[on] = np.minimum(inner[on] + np.minimum(wanted, 2 * step), reach[on])
         outer[back] = (3 * inner[back] + outer[back]) / 4
         rows = np.union1d(on, back)
@@ -74,11 +79,11 @@ def profile_distance(
     distance = np.full_like(reach, np.inf)
     found = np.flatnonzero(at_outer >= 1)
     distance[found] = find_roots(
-        lambda step, rows: height(step, found[rows]) - 1,
+        lambda step, rows: rise(step, found[rows]) - 1,
         inner[found],
         outer[found],
         at_inner[found] - 1,
         at_outer[found] - 1,
-        tolerance=1e-7,
+        tolerance=END_TOLERANCE,
     )
     return distance

@@ -1,9 +1,7 @@
 """Keeping users' text inert, and etal's own symbols readable, wherever they are printed."""
 
 import codecs
-import os
 import re
-import shlex
 import unicodedata
 from typing import IO
 
@@ -43,12 +41,3 @@ def _spelled_out(error: UnicodeError) -> tuple[str, int]:
 
 
 codecs.register_error(FALLBACK, _spelled_out)
-
-
-def for_the_shell(words: list[str]) -> str:
-    """A command's words, quoted as this system's shell needs them."""
-    if os.name == "nt":
-        from subprocess import list2cmdline
-
-        return list2cmdline(words)
-    return shlex.join(words)

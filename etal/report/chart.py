@@ -80,6 +80,9 @@ class Isopleths(NamedTuple):
         return Chart(series, "Fishing mortality F (per year)", self.label, residuals=False)
 
 
+AnyChart = Chart | Isopleths
+
+
 def axis_label(noun: str, unit: str | None) -> str:
     return noun[0].upper() + noun[1:] + (f" ({unit})" if unit else "")
 

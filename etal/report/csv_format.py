@@ -5,14 +5,20 @@ import io
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from etal.checks import plain_number
 from etal.groups import labelled
 from etal.report.characters import inert, plain_symbols
 from etal.report.document import Report
 from etal.results import Table, rows_of, table_of_rows
-from etal.tables.numbers import plain_number
 
 
 def render(report: Report) -> str:
+    return render_table(main_table(report))
+
+
+def main_table(report: Report) -> Table:
+    if report.main_table in report.table_names():
+        return report.table(report.main_table)
     results = report.analysis.results
     columns: dict[str, Sequence[Any]] = {}
     if any(result.model for result in results):
@@ -39,7 +45,7 @@ def render(report: Report) -> str:
         key: [result.group.get(key) for result in results]
         for key in _names(r.group for r in results)
     }
-    return render_table(labelled(labels, columns))
+    return labelled(labels, columns)
 
 
 def _names(mappings: Iterable[Iterable[str]]) -> list[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from etal.groups import labelled
+from etal.groups import labelled, with_model
 from etal.provenance import Provenance
 from etal.results import EMPTY, Analysis, Result, Table, rows_of, table_of_rows
 
@@ -28,6 +28,7 @@ class Report(NamedTuple):
     listed: tuple[str, ...] = ()  # the statistics shown when text gives each result one row
     csv_names: Mapping[str, str] = EMPTY  # of estimates, where a header should carry the unit
     added: tuple[str, ...] = ()  # statistics newer than the first release, so last in the CSV
+    main_table: str | None = None  # the table that is the CSV, if the results are not
     compact: bool = False  # one row each, however few the results
 
     @property
@@ -45,7 +46,7 @@ class Report(NamedTuple):
 
     def labels(self, result: Result) -> dict[str, str]:
         """What tells a result from the others."""
-        return labelled(result.group, {"model": result.model} if self.several_models else {})
+        return with_model(result.group, result.model, self.several_models)
 
     def table(self, name: str) -> Table:
         """Any table by name. The results' own are stacked, each row under its group's labels."""

@@ -4,6 +4,8 @@ import io
 import math
 import textwrap
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import cycle
 
 import matplotlib as mpl
@@ -15,7 +17,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from etal.report.characters import inert
-from etal.report.chart import MOST_POINTS, Chart, Isopleths, Series, visible_asymptote
+from etal.report.chart import MOST_POINTS, AnyChart, Chart, Isopleths, Series, visible_asymptote
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart, each with its own marker.
 STYLES = (("#0072B2", "o"), ("#D55E00", "^"), ("#009E73", "s"), ("#CC79A7", "D"))
@@ -24,11 +26,18 @@ MOST_CURVES = 500
 GREY = "#555555"
 
 
-def render(chart: Chart | Isopleths, kind: str) -> tuple[bytes, list[str]]:
-    """The image, and any remarks on it."""
-    content = io.BytesIO()
-    with mpl.rc_context(), warnings.catch_warnings(record=True) as caught:
-        warnings.filterwarnings("always", "Glyph .* missing")
+class NotebookFigure(Figure):
+    """A Figure that a notebook shows even if pyplot was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        content = io.BytesIO()
+        self.savefig(content, format="png", dpi=110)
+        return content.getvalue()
+
+
+@contextmanager
+def _style() -> Iterator[None]:
+    with mpl.rc_context():
         mpl.rcdefaults()
         mpl.rcParams.update(
             {
@@ -42,6 +51,19 @@ def render(chart: Chart | Isopleths, kind: str) -> tuple[bytes, list[str]]:
                 "legend.frameon": False,
             }
         )
+        yield
+
+
+def styled(chart: AnyChart) -> Figure:
+    with _style():
+        return draw(chart)
+
+
+def render(chart: AnyChart, kind: str) -> tuple[bytes, list[str]]:
+    """The image, and any remarks on it."""
+    content = io.BytesIO()
+    with _style(), warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", "Glyph .* missing")
         undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
         draw(chart).savefig(content, format=kind, dpi=300, metadata=undated)
     if kind != "svg" and any("Glyph" in str(warning.message) for warning in caught):
@@ -49,7 +71,7 @@ def render(chart: Chart | Isopleths, kind: str) -> tuple[bytes, list[str]]:
     return content.getvalue(), []
 
 
-def draw(chart: Chart | Isopleths) -> Figure:
+def draw(chart: AnyChart) -> Figure:
     if isinstance(chart, Isopleths):
         if min(chart.yields.shape) > 1:
             return _isopleths(chart)
@@ -58,7 +80,7 @@ def draw(chart: Chart | Isopleths) -> Figure:
     if count > MOST_PANELS:
         return _bundle(chart)
     if count <= len(STYLES):
-        figure = Figure((6.5, 5.2 if chart.residuals else 4.2), layout="constrained")
+        figure = NotebookFigure((6.5, 5.2 if chart.residuals else 4.2), layout="constrained")
         main, below = _panel(figure, figure.add_gridspec()[0], chart, chart.series)
         main.set_ylabel(inert(chart.y_label))
         (below or main).set_xlabel(inert(chart.x_label))
@@ -67,7 +89,7 @@ def draw(chart: Chart | Isopleths) -> Figure:
 
     across = math.ceil(math.sqrt(count))
     down = math.ceil(count / across)
-    figure = Figure((2.7 * across, 2.7 * down), layout="constrained")
+    figure = NotebookFigure((2.7 * across, 2.7 * down), layout="constrained")
     places, first = figure.add_gridspec(down, across), None
     for place, series in enumerate(chart.series):
         main, below = _panel(figure, places[place], chart, [series], first)
@@ -200,7 +222,7 @@ def _short(label: str) -> str:
 
 def _bundle(chart: Chart) -> Figure:
     """Too many groups for panels: their curves together, over their points."""
-    figure = Figure((6.5, 5.2 if chart.residuals else 4.2), layout="constrained")
+    figure = NotebookFigure((6.5, 5.2 if chart.residuals else 4.2), layout="constrained")
     members = chart.series[:: math.ceil(len(chart.series) / MOST_CURVES)]
     fitted = [s.curve(s.x) if s.curve else np.full_like(s.y, np.nan) for s in members]
     x, y = (np.concatenate(parts) for parts in zip(*((s.x, s.y) for s in members)))
@@ -222,7 +244,7 @@ def _bundle(chart: Chart) -> Figure:
 
 
 def _isopleths(chart: Isopleths) -> Figure:
-    figure = Figure((6.5, 4.8), layout="constrained")
+    figure = NotebookFigure((6.5, 4.8), layout="constrained")
     axes = figure.add_subplot()
     filled = axes.contourf(chart.F, chart.entry_ages, chart.yields, 12, cmap="Blues", alpha=0.75)
     lines = axes.contour(filled, colors="#333333", linewidths=0.5)

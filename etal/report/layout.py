@@ -41,6 +41,10 @@ class Page(NamedTuple):
     plain: bool = False  # it lacks symbols such as ∞
 
 
+def heading(name: str) -> str:
+    return SYMBOLS.get(name, name)
+
+
 def number(value: Any, digits: int = 6) -> str:
     if value is None:
         return "-"
@@ -68,7 +72,7 @@ def grid(table: Table, page: Page, keys: int = 1, right: Sequence[str] = ()) -> 
     """Aligned columns. A table too wide is cut into blocks that each repeat the `keys` columns."""
     columns = []
     for name, values in table.items():
-        texts = [inert(SYMBOLS.get(name, name)), *column_texts(name, values)]
+        texts = [inert(heading(name)), *column_texts(name, values)]
         if page.plain:
             texts = list(map(plain_symbols, texts))
         size = max(map(display_width, texts))

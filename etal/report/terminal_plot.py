@@ -5,14 +5,14 @@ import plotille
 
 from etal.checks import Floats
 from etal.report.characters import inert
-from etal.report.chart import Chart, Isopleths, Series, visible_asymptote
+from etal.report.chart import AnyChart, Isopleths, Series, visible_asymptote
 from etal.report.layout import items, number
 
 MARKERS = "ox+*#@"
 MARGIN = 9
 
 
-def render(chart: Chart | Isopleths, width: int, braille: bool, height: int = 16) -> str:
+def render(chart: AnyChart, width: int, braille: bool, height: int = 16) -> str:
     if isinstance(chart, Isopleths):
         chart = chart.as_chart()
     members = [series for series in chart.series if len(series.x)][: len(MARKERS)]

@@ -5,13 +5,13 @@ import re
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
+from etal.checks import plain_number
 from etal.errors import InputError, quoted
 from etal.tables.numbers import (
     Decimal,
     comparable,
     is_missing,
     parse_column,
-    plain_number,
     tidy,
 )
 

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from etal.checks import Floats
+from etal.checks import Floats, plain_number
 
 Decimal = Literal["point", "comma"]
 
@@ -15,7 +15,6 @@ MISSING = frozenset(
     {"", "na", "n/a", "nan", "-", ".", "<na>", "null", "–", "—", *SPREADSHEET_ERRORS}
 )
 
-_PLAIN = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([,'’ \xa0\u202f\u2009][0-9]{3})+(\.[0-9]+)?")
 _SWAP = str.maketrans(",.", ".,")
 _AS_ASCII = str.maketrans("０１２３４５６７８９．，＋－−", "0123456789.,+--")
@@ -37,10 +36,6 @@ def is_missing(text: str) -> bool:
 
 def is_number(text: str) -> bool:
     return _readings(text) != (None, None)
-
-
-def plain_number(text: str) -> float | None:
-    return float(text) if _PLAIN.fullmatch(text) else None
 
 
 def comparable(text: str) -> float | str:

@@ -32,6 +32,7 @@ class Selection:
     """Ask for each column, mark any further rows to leave out, then call `finish`.
 
     Columns come back at full length; `finish` gives the rows to keep, and their groups.
+    `pooling` means that the rows of a group will be analysed together, so must be of one species.
     """
 
     def __init__(
@@ -41,6 +42,7 @@ class Selection:
         numbers: Iterable[Column | None],
         texts: Iterable[Column | None] = (),
         by: Iterable[str] = (),
+        pooling: bool = True,
     ) -> None:
         self.table, self.options = table, options
         numeric, textual = list(filter(None, numbers)), list(filter(None, texts))
@@ -56,7 +58,8 @@ class Selection:
         for condition in (Condition.of(text, table.names) for text in options.where):
             conditions[table.labels("--where", condition.name)].append(condition)
 
-        self._species = table.species()
+        self._species = table.species() if pooling or table.is_exchange else None
+        self._pooling = pooling
         self._length_code = table.length_code()
         as_text = [*textual, *self._by, *conditions, self._species, self._length_code]
         as_text += numeric if options.decimal else []
@@ -258,9 +261,9 @@ class Selection:
             f"{self.table.source} holds {len(found)} species: {listing(found)}. Pick one with "
             f"--where {column.name}={found[0]}, or keep them apart with --by {column.name}."
         )
-        if self.table.is_exchange:
+        if self.table.is_exchange and self._pooling:
             raise InputError(trouble)
-        self.warn(f"Several species are pooled. {trouble}")
+        self.warn(f"Several species are pooled. {trouble}" if self._pooling else trouble)
 
     def _first_fault(self) -> InputError:
         row, others = min(self._faults), len(self._faults) - 1

@@ -56,7 +56,7 @@ def fabens(returns: Returns, level: float, profile: bool) -> TagFit:
     # Rows are the lower and upper ends for K, then for L∞.
     value, side = np.repeat([K, Linf], 2), np.tile([-1.0, 1.0], 2)
 
-    def height(distance: Floats, ends: Ints) -> Floats:
+    def rise(distance: Floats, ends: Ints) -> Floats:
         pinned = value[ends] * np.exp(side[ends] * distance)
         sums = [
             _rss(returns, np.array([v]))[0] if end < 2 else _rss_at_asymptote(returns, v, rates)
@@ -64,7 +64,7 @@ def fabens(returns: Returns, level: float, profile: bool) -> TagFit:
         ]
         return np.sqrt(np.maximum(np.array(sums) - rss, 0) / (rss / df)) / multiple
 
-    ends = value * np.exp(side * profile_distance(height, np.full(4, 0.05), np.full(4, REACH)))
+    ends = value * np.exp(side * profile_distance(rise, np.full(4, 0.05), np.full(4, REACH)))
     ends[ends == 0] = np.nan
     return TagFit(estimate(K, se_K, ends[:2]), estimate(Linf, se_Linf, ends[2:]), rss)
 

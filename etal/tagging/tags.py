@@ -1,11 +1,12 @@
 """Growth from tag returns (Walsh and Morgan 1999): one method's answer, checked by the other."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 
+from etal import checks
 from etal.checks import Floats
 from etal.errors import InputError, plural
 from etal.growth.messages import FAR_BEYOND
@@ -34,28 +35,40 @@ TagInterval = Literal["wald", "profile"]
 MORE_SIZES = "Add returns of larger fish, or of fish that were free for longer."
 
 
-def analyse_tags(
-    returns: Returns,
-    method: TagMethod,
-    ci: TagInterval,
-    level: float,
-    drop_outliers: bool = False,
-    lines: Lines | None = None,
-) -> Result:
+@dataclass(frozen=True)
+class TagOptions:
+    """Each field is the flag of the same name."""
+
+    method: TagMethod = "fabens"
+    ci: TagInterval = "wald"
+    level: float = 0.95
+    growth_per_year: float | None = None
+    drop_outliers: bool = False
+
+    def __post_init__(self) -> None:
+        checks.one_of("method", self.method, get_args(TagMethod))
+        checks.one_of("ci", self.ci, get_args(TagInterval))
+        checks.confidence_level(self.level)
+        if self.growth_per_year is not None:
+            checks.number("--growth-per-year", self.growth_per_year, checks.Range.POSITIVE)
+        if self.ci == "profile" and self.method != "fabens":
+            raise InputError("--ci profile belongs to --method fabens. Drop one of them.")
+
+
+def analyse_tags(returns: Returns, options: TagOptions, lines: Lines) -> Result:
     outliers, expected = tag_outliers(returns)
     values = {"release": returns.release, "years": returns.years, "recapture": returns.recapture}
     return analysed(
-        lambda rows: _by_both_methods(returns.take(rows), method, ci, level),
+        lambda rows: _by_both_methods(returns.take(rows), options),
         np.arange(len(returns.years)),
         outliers,
         Slips.of(outliers, lines, values, expected),
-        drop_outliers,
+        options.drop_outliers,
     )
 
 
-def _by_both_methods(returns: Returns, method: TagMethod, ci: TagInterval, level: float) -> Result:
-    if ci == "profile" and method != "fabens":
-        raise InputError("--ci profile belongs to --method fabens. Drop one of them.")
+def _by_both_methods(returns: Returns, options: TagOptions) -> Result:
+    method, ci, level = options.method, options.ci, options.level
     n = len(returns.years)
     if n < 3 or np.ptp(returns.release + returns.recapture) == 0:
         return failure(n, "L∞ and K need at least three returns, of different sizes. Add more.")

@@ -1,16 +1,21 @@
 """How growth fits are presented: titles, units and the chart."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
 from etal.checks import Ints
-from etal.groups import group_name, labelled
-from etal.growth.options import DEFAULT_RESAMPLES, DEFAULT_SEED, FitOptions
-from etal.inputs.fit import SizesAtAge
+from etal.groups import Groups, group_name, with_model
+from etal.growth.across_groups import summarise
+from etal.growth.options import DEFAULT_RESAMPLES, DEFAULT_SEED, FitOptions, Sample
 from etal.report.chart import Chart, Series, axis_label
+from etal.report.document import Report, Spread
 from etal.report.layout import SYMBOLS, number
 from etal.report.residuals import Observations
+from etal.report.view import View
 from etal.results import Analysis, Result
+
+FEWEST_TO_SUMMARISE = 5  # groups
 
 CURVES = {
     "vbgf": "von Bertalanffy",
@@ -20,12 +25,108 @@ CURVES = {
     "all": "four models of",
 }
 CAPTIONS = {
+    "trials": "Improving trials; the last is the answer",
     "predictions": "Predictions",
     "ranking": "Models ranked by AICc",
     "summary": "Across groups (median_all ranks fits with no asymptote highest)",
 }
 
 LISTED = {"richards": ("K_over_m", "K_over_2m_plus_2"), "all": ("aicc",)}
+
+
+@dataclass(frozen=True)
+class FitView(View):
+    sample: Sample
+    groups: Groups
+    options: FitOptions
+    spans: list[float] | None = None
+    trace: bool = False
+
+    def report(self, analysis: Analysis) -> Report:
+        results, tables = analysis.results, analysis.tables
+        if self.options.method == "etal1" and not self.trace:
+            results = tuple(
+                replace(r, tables={k: v for k, v in r.tables.items() if k != "trials"})
+                for r in results
+            )
+        if (
+            min(len(self.groups.labels), len(results)) >= FEWEST_TO_SUMMARISE
+            and "summary" not in tables
+        ):
+            tables = {**tables, "summary": summarise(results, list(self.groups.labels[0])[-1])}
+        own = {"spans": self.spans, "max_age": self.provenance.settings.get("max_age")}
+        shown = replace(analysis, results=results, tables=tables)
+        predicted = any("predictions" in result.tables for result in results)
+        return self.about_growth("fit", shown, settings(self.options) | own)._replace(
+            captions=CAPTIONS,
+            listed=LISTED.get(self.options.model, ()),
+            spread=Spread("predictions", "age") if predicted else None,
+            main_table="trials" if self.trace else None,
+        )
+
+    def about_growth(self, command: str, analysis: Analysis, chosen: dict[str, Any]) -> Report:
+        options = self.options
+        return Report(
+            command,
+            title(options),
+            chosen,
+            analysis,
+            self.without_outliers(analysis, options.drop_outliers),
+            subtitle=subtitle(options),
+            units=units(options, self.provenance.unit_of(options.measure)),
+        )
+
+    def chart(self, analysis: Analysis) -> Chart:
+        options, series = self.options, []
+        overlay = options.model == "all" and len(analysis.results) == 4
+        for place, (result, rows) in enumerate(self._with_rows(analysis)):
+            own, top = self.sample.take(rows), result.estimates.get(options.asymptote_name)
+            points = Series(
+                label=self._label(result),
+                x=own.ages,
+                y=own.sizes,
+                curve=result.curve,
+                asymptote=top.value if top else None,
+                counts=own.weights,
+                show_points=not (overlay and place),
+            )
+            columns = {"age": own.ages, options.measure: own.sizes}
+            series.append(points.marking(result, options.drop_outliers, **columns))
+        return Chart(
+            series,
+            axis_label("age", options.age_unit),
+            axis_label(options.measure, self.provenance.unit_of(options.measure)),
+            log_residuals=options.errors == "lognormal",
+        )
+
+    def observations(self, analysis: Analysis) -> Iterator[Observations]:
+        for result, rows in self._with_rows(analysis):
+            own = self.sample.take(rows)
+            yield Observations(
+                with_model(result.group, result.model, self.options.model == "all"),
+                own.lines.numbers if own.lines else rows + 1,
+                {"age": own.ages, self.options.measure: own.sizes},
+                result.curve(own.ages) if result.curve else None,
+            )
+
+    def _with_rows(self, analysis: Analysis) -> Iterator[tuple[Result, Ints]]:
+        """Each result with the rows that it was fitted to."""
+        for result, rows in self.groups.rows_of(analysis.results):
+            if self.spans:
+                years = self.sample.ages[rows] / self.options.per_year
+                rows = rows[years <= float(result.group["span"])]
+            yield result, rows
+
+    def _label(self, result: Result) -> str:
+        name = self.options.asymptote_name
+        top = result.estimates.get(name)
+        group = {key: value.removeprefix("example:") for key, value in result.group.items()}
+        parts = [
+            group_name(group).removeprefix("file = "),
+            result.model if self.options.model == "all" else "",
+            f"{SYMBOLS[name]} = {number(top.value, 4)}" if top else "no curve",
+        ]
+        return ", ".join(filter(None, parts))
 
 
 def title(options: FitOptions) -> str:
@@ -66,66 +167,3 @@ def units(options: FitOptions, size_unit: str | None) -> dict[str, str]:
     if size_unit:
         found |= {options.asymptote_name: size_unit, "phi_prime": f"(for L∞ in {size_unit})"}
     return found | {"K": "per year"}
-
-
-def with_rows(
-    data: SizesAtAge, analysis: Analysis, options: FitOptions
-) -> Iterator[tuple[Result, Ints]]:
-    """Each result with the rows that it was fitted to."""
-    keys = list(data.groups.labels[0])
-    members = {
-        tuple(g.values()): rows for g, rows in zip(data.groups.labels, data.groups.members())
-    }
-    for result in analysis.results:
-        rows = members[tuple(result.group[key] for key in keys)]
-        if len(result.group) > len(keys):
-            rows = rows[data.sample.ages[rows] / options.per_year <= float(result.group["span"])]
-        yield result, rows
-
-
-def chart(data: SizesAtAge, analysis: Analysis, options: FitOptions) -> Chart:
-    series, name, sample = [], options.asymptote_name, data.sample
-    overlay = options.model == "all" and len(analysis.results) == 4
-    for place, (result, rows) in enumerate(with_rows(data, analysis, options)):
-        top = result.estimates.get(name)
-        group = {key: value.removeprefix("example:") for key, value in result.group.items()}
-        parts = [
-            group_name(group).removeprefix("file = "),
-            result.model if options.model == "all" else "",
-            f"{SYMBOLS[name]} = {number(top.value, 4)}" if top else "no curve",
-        ]
-        series.append(
-            Series(
-                label=", ".join(filter(None, parts)),
-                x=sample.ages[rows],
-                y=sample.sizes[rows],
-                curve=result.curve,
-                asymptote=top.value if top else None,
-                counts=None if sample.weights is None else sample.weights[rows],
-                show_points=not (overlay and place),
-            ).marking(
-                result,
-                options.drop_outliers,
-                **{"age": sample.ages[rows], options.measure: sample.sizes[rows]},
-            )
-        )
-    size_label = axis_label(options.measure, data.provenance.units.get(options.measure))
-    return Chart(
-        series,
-        axis_label("age", options.age_unit),
-        size_label,
-        log_residuals=options.errors == "lognormal",
-    )
-
-
-def observations(
-    data: SizesAtAge, analysis: Analysis, options: FitOptions
-) -> Iterator[Observations]:
-    for result, rows in with_rows(data, analysis, options):
-        ages = data.sample.ages[rows]
-        yield Observations(
-            labelled(result.group, {"model": result.model} if options.model == "all" else {}),
-            data.lines[rows],
-            {"age": ages, options.measure: data.sample.sizes[rows]},
-            result.curve(ages) if result.curve else None,
-        )

@@ -1,7 +1,7 @@
 """The least-squares optimum of each row of points, or the reason why there is none."""
 
 from enum import IntEnum
-from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,8 +16,25 @@ from etal.numerics.marquardt import FULL, Effort, Solution, minimise
 
 ENDLESS = 1e6  # an asymptote this many times the largest mean size is no asymptote
 POWER_RANGE = (1 - SHAPE_RANGE[1], 1 - SHAPE_RANGE[0])
-START_POWERS = (-6.0, -2.5, -1.0, 0.0, 1 / 3, 1.0, 2.0)
-STEEPEST = 1e7
+STEEPEST = 1e7  # rate; it resolves three seconds in a year, and keeps the derivatives finite
+
+# The starts, spread so that each kind of curve has one nearby.
+START_POWERS = (-6.0, -2.5, -1.0, 0.0, 1 / 3, 1.0, 2.0)  # m from 7 to -1, with the named curves
+START_RATES = (0.5, 3.0, 12.0)  # nearly straight; levelling off at the oldest age; early plateau
+START_PHASES = (0.0, 0.25, 0.5, 0.75)  # each season; a hinted fit takes one between two of them
+START_AMPLITUDE = 0.5  # at zero the phase would have no derivative
+LATE_STARTS = ((1.2, 2.0), (3.0, 5.0))  # how far below zero size the first height is, and the rate
+LARGEST_START = 2.0  # times the largest mean; a start beyond it is an artefact of the transform
+GENTLE_RATE = 2.0  # a start is slowed to meet a pinned asymptote only if that leaves it below this
+
+UNCONVERGED_HANDICAP = 1 + 1e-9  # so that of two starts at one optimum, the converged one wins
+
+# What counts as no answer.
+ALL_ONE_SIZE = (
+    0.5 - 1e-12
+)  # the frame's floor is half the smallest size, so then it is also largest
+LEAST_FORCED_RISE = 1e-6  # in height; a forced asymptote always leaves some rise, however false
+GROWN_BY_SECOND_AGE = 1e-7  # share of the asymptote still to grow, below which any K fits alike
 
 
 class Outcome(IntEnum):
@@ -28,6 +45,12 @@ class Outcome(IntEnum):
     NO_GROWTH = 4
     NO_RATE = 5
     NO_SHAPE = 6
+
+
+class _Guess(NamedTuple):
+    first: Floats
+    last: Floats
+    rate: Floats
 
 
 def forced_pins(model: Model, count: int) -> Pins:
@@ -47,7 +70,7 @@ def best_fit(
         tried = descend(
             model, rough, np.concatenate(starts), pins, np.tile(rows, len(starts)), effort
         )
-        rss = tried.rss * np.where(tried.converged, 1, 1 + 1e-9)
+        rss = tried.rss * np.where(tried.converged, 1, UNCONVERGED_HANDICAP)
         best = rss.reshape(len(starts), -1).argmin(axis=0) * len(rows) + rows
         if rough is not points:
             return descend(model, points, tried.x[best], pins, rows, effort)
@@ -67,40 +90,51 @@ def _by_scan(model: Model, points: Points) -> Solution:
 
 
 def _starts(model: Model, points: Points, thorough: bool) -> list[Floats]:
-    """Starts from the scan of the transformed sizes, and a spread of others around them."""
+    """Starts from the scan of the transformed sizes, and if `thorough` a spread of others."""
+    phases = START_PHASES if thorough else (START_PHASES[1] / 2,)
+    return [
+        _as_start(model, points.frame.floor, guess, power, phase)
+        for power in (START_POWERS if model.power is None else (model.power,))
+        for guess in _guesses(model, points, power, thorough)
+        for phase in (phases if model.seasonal else (0.0,))
+    ]
+
+
+def _guesses(model: Model, points: Points, power: float, thorough: bool) -> list[_Guess]:
     sizes, floor = model.to_sizes(points.means), points.frame.floor
-    starts: list[Floats] = []
-    for power in START_POWERS if model.power is None else (model.power,):
-        # These weights make errors in the heights count as errors on the model's scale do.
-        weights = points.weights * sizes ** (2 * (model.error_power - power))
-        lines = Lines(points.positions, weights, curve.box_cox(sizes, power))
-        scanned = best_rate(lines, points.second)
-        guesses = [(*lines.fit(scanned)[:2], scanned)]
-        if thorough:
-            smallest, largest = curve.box_cox(2 * floor, power), np.zeros_like(floor)
-            rates = (3.0 - min(power, 0),) if model.power is None else (0.5, 3.0, 12.0)
-            guesses += [(smallest, largest, np.full_like(floor, rate)) for rate in rates]
-            if not model.goes_negative and model.error_power and power > 0:
-                guesses += _late_starts(power, floor)
-        phases = (0.0, 0.25, 0.5, 0.75) if thorough else (0.125,)
-        for (first, last, rate), phase in product(guesses, phases if model.seasonal else (0.0,)):
-            x = np.zeros((len(floor), 6))
-            x[:, FIRST], x[:, LAST] = first, last
-            if not model.linear and (model.error_power == 0 or power <= 0):
-                limits = curve.box_cox(floor, power)[:, None], curve.box_cox(2.0, power)
-                x[:, :RATE] = np.clip(x[:, :RATE], *limits)
-            if model.power is None:
-                x[:, :RATE] = _as_sizes(x[:, :RATE], power, floor[:, None])
-            x[:, RATE], x[:, POWER] = rate, power
-            x[:, AMPLITUDE], x[:, PHASE] = 0.5 * model.seasonal, phase
-            starts.append(x)
-    return starts
+    # These weights make errors in the heights count as errors on the model's scale do.
+    weights = points.weights * sizes ** (2 * (model.error_power - power))
+    lines = Lines(points.positions, weights, curve.box_cox(sizes, power))
+    scanned = best_rate(lines, points.second)
+    guesses = [_Guess(*lines.fit(scanned)[:2], scanned)]
+    if not thorough:
+        return guesses
+
+    # From the smallest mean size to the largest, whose height is zero.
+    smallest, largest, one = curve.box_cox(2 * floor, power), 0 * floor, np.ones_like(floor)
+    # A free shape has seven powers, so one rate each will do; an S-curve needs a higher one.
+    rates = (START_RATES[1] - min(power, 0),) if model.power is None else START_RATES
+    guesses += [_Guess(smallest, largest, rate * one) for rate in rates]
+    if not model.goes_negative and model.error_power and power > 0:
+        # Curves that are still zero at the youngest age have optima of their own.
+        guesses += [
+            _Guess(-depth / power * one, largest, rate * one) for depth, rate in LATE_STARTS
+        ]
+    return guesses
 
 
-def _late_starts(power: float, floor: Floats) -> list[tuple[Floats, Floats, Floats]]:
-    """Curves that are still zero at the youngest age. They have optima of their own."""
-    one = np.ones_like(floor)
-    return [(-depth / power * one, 0 * one, rate * one) for depth, rate in ((1.2, 2), (3, 5))]
+def _as_start(model: Model, floor: Floats, guess: _Guess, power: float, phase: float) -> Floats:
+    x = np.zeros((len(floor), 6))
+    x[:, FIRST], x[:, LAST], x[:, RATE], x[:, POWER] = *guess, power
+    x[:, AMPLITUDE], x[:, PHASE] = START_AMPLITUDE * model.seasonal, phase
+    heights = x[:, :RATE]
+    needs_positive_sizes = not model.linear and (model.error_power == 0 or power <= 0)
+    if needs_positive_sizes:
+        lowest, highest = curve.box_cox(floor, power)[:, None], curve.box_cox(LARGEST_START, power)
+        heights[:] = np.clip(heights, lowest, highest)
+    if model.power is None:
+        heights[:] = _as_sizes(heights, power, floor[:, None])
+    return x
 
 
 def _as_sizes(heights: Floats, power: float, floor: Floats) -> Floats:
@@ -149,7 +183,7 @@ def _descend(model: Model, points: Points, x: Floats, pins: Pins, effort: Effort
     power = curves[:, POWER]
     beyond = np.flatnonzero((power < 0) & (1 + power * top_height(curves) <= 0))
     if len(beyond) and "asymptote" not in pins:
-        limit = {**pins, "asymptote": 10 * ENDLESS * points.frame.scale}
+        limit = {**pins, "asymptote": 10 * ENDLESS * points.frame.scale}  # safely past the limit
         at_limit = descend(model, points, x[beyond], limit, beyond, effort)
         solution.rss[beyond] = at_limit.rss
     return solution
@@ -168,7 +202,7 @@ def _aimed(model: Model, points: Points, x: Floats, asymptote: Floats) -> Floats
     top = curve.box_cox(asymptote / points.frame.scale, power)
     needed = np.log((top - first) / (top - last))
     aimed = x.copy()
-    aimed[:, RATE] = np.where((needed > 0) & (needed < np.minimum(rate, 2)), needed, rate)
+    aimed[:, RATE] = np.where((needed > 0) & (needed < np.minimum(rate, GENTLE_RATE)), needed, rate)
     return aimed
 
 
@@ -199,20 +233,17 @@ def outcomes(model: Model, points: Points, solution: Solution, curves: Floats) -
     top = top_height(curves)
     endless = (rate <= STRAIGHT) | ~(curve.log_size(top, power) < np.log(ENDLESS))
     left_at_second_age = (top - first) / (1 + power * top) * np.exp(-rate * points.second)
+    one_season = model.seasonal and ~covers_seasons(points.years, points.weights > 0)
+    no_rise = ~(last - first > (LEAST_FORCED_RISE if model.forced else 0))
+    shape_at_limit = (power <= POWER_RANGE[0]) | (power >= POWER_RANGE[1])
+    step = (left_at_second_age < GROWN_BY_SECOND_AGE) | (rate >= _highest_rate(model, points))
     findings = {
+        Outcome.TOO_FEW_SEASONS: one_season,
         Outcome.TOO_FEW_AGES: points.ages < model.parameter_count,
-        Outcome.TOO_FEW_SEASONS: model.seasonal
-        and ~covers_seasons(points.years, points.weights > 0),
-        Outcome.NO_GROWTH: (points.frame.floor > 0.5 - 1e-12)
-        | ~(last - first > (1e-6 if model.forced else 0)),
+        Outcome.NO_GROWTH: (points.frame.floor > ALL_ONE_SIZE) | no_rise,
         Outcome.NO_ASYMPTOTE: endless & (model.forced is None),
-        Outcome.NO_SHAPE: (model.power is None)
-        & ((power <= POWER_RANGE[0]) | (power >= POWER_RANGE[1]) | ~solution.converged),
-        Outcome.NO_RATE: (left_at_second_age < 1e-7)
-        | (rate >= _highest_rate(model, points))
-        | ~solution.converged,
+        Outcome.NO_SHAPE: (model.power is None) & (shape_at_limit | ~solution.converged),
+        Outcome.NO_RATE: step | ~solution.converged,
     }
-    if model.seasonal:
-        findings[Outcome.TOO_FEW_AGES] &= ~findings[Outcome.TOO_FEW_SEASONS]
     conditions = [np.broadcast_to(found, rate.shape) for found in findings.values()]
     return np.select(conditions, list(map(int, findings)), int(Outcome.FITTED))

@@ -13,8 +13,16 @@ from etal.numerics.roots import profile_distance
 
 # How far an age is followed before its end is called unbounded, in spans of the ages sampled.
 FARTHEST = {"t0": 100.0, "t0_somers": 100.0, "t_inflection": 10.0}
-EFFORT = Effort(1e-11, 60)
-MOST_VALLEYS = 4
+LARGEST_C = 1000.0  # no fish has it; an interval that reaches it is unbounded
+QUARTER_YEAR = 0.25  # the farthest that ts is followed; a curve with no seasons lies beyond
+
+EFFORT = Effort(1e-11, 60)  # an end needs seven digits, not the optimum's fourteen
+FIRST_STEP = (1e-12, 0.25)  # the Wald interval sets it, within these; a longer one loses the valley
+MOST_VALLEYS = 4  # that are followed in turn, each deeper than the last
+
+# A "rise" is the root of the gain in the sum of squares, as a share of what the interval allows.
+NEARLY_INSIDE = 1.05  # a fit that rose less is a good start for the next step
+DEEPER = 0.999  # a fresh fit that rose less is in another valley, not at this end to rounding
 
 
 def profile_intervals(fits: Fits) -> dict[str, Floats]:
@@ -67,10 +75,10 @@ class _Profile:
     def ends(self, unbounded: Mask) -> Floats:
         unit = self.points.frame.span if self.name in FARTHEST else 1.0
         step = self.wald_reach / self.value if self.by_ratio else self.wald_reach
-        step, reach = np.maximum(np.fmin(step, 0.25 * unit), 1e-12), self._reach()
+        step, reach = np.maximum(np.fmin(step, FIRST_STEP[1] * unit), FIRST_STEP[0]), self._reach()
         distance, going = np.where(unbounded, np.inf, 0.0), ~unbounded
         for _ in range(MOST_VALLEYS):
-            found = profile_distance(self._height, step, reach * going, distance)
+            found = profile_distance(self._rise, step, reach * going, distance)
             distance = np.where(going, found, distance)
             going = self._deeper_valley(distance, np.flatnonzero(going & np.isfinite(distance)))
             if not going.any():
@@ -78,10 +86,10 @@ class _Profile:
         ends = self._moved(distance, np.arange(len(distance)))
         return np.where(np.isfinite(distance), ends, self.side * np.inf).reshape(2, -1)
 
-    def _height(self, distance: Floats, ends: Ints) -> Floats:
+    def _rise(self, distance: Floats, ends: Ints) -> Floats:
         points, rows = self.points.take(ends), np.arange(len(ends))
         found = descend(self.model, points, self.x[ends], self._pins(distance, ends), rows, EFFORT)
-        return self._follow(found.x, found.rss, ends, up_to=1.05)
+        return self._follow(found.x, found.rss, ends, up_to=NEARLY_INSIDE)
 
     def _deeper_valley(self, distance: Floats, ends: Ints) -> Mask:
         """The false ends: those at which fresh starts fit better than the valley followed."""
@@ -89,13 +97,13 @@ class _Profile:
         if len(ends):
             pins = self._pins(distance[ends], ends)
             found = best_fit(self.model, self.points.take(ends), pins, effort=EFFORT)
-            deeper[ends] = self._follow(found.x, found.rss, ends, up_to=0.999) < 0.999
+            deeper[ends] = self._follow(found.x, found.rss, ends, up_to=DEEPER) < DEEPER
         return deeper
 
     def _follow(self, x: Floats, rss: Floats, ends: Ints, up_to: float) -> Floats:
-        height = np.sqrt(np.maximum(rss - self.rss[ends], 0) / self.allowance[ends])
-        self.x[ends[height < up_to]] = x[height < up_to]
-        return height
+        rise = np.sqrt(np.maximum(rss - self.rss[ends], 0) / self.allowance[ends])
+        self.x[ends[rise < up_to]] = x[rise < up_to]
+        return rise
 
     def _pins(self, distance: Floats, ends: Ints) -> Pins:
         return {**forced_pins(self.model, len(ends)), self.name: self._moved(distance, ends)}
@@ -108,6 +116,6 @@ class _Profile:
         if self.name in FARTHEST:
             return FARTHEST[self.name] * self.points.frame.span
         if self.name in ("m", "C"):
-            lowest, highest = SHAPE_RANGE if self.name == "m" else (0.0, 1000.0)
+            lowest, highest = SHAPE_RANGE if self.name == "m" else (0.0, LARGEST_C)
             return np.abs(np.where(self.side < 0, lowest, highest) - self.value)
-        return np.full_like(self.value, np.log(ENDLESS) if self.by_ratio else 0.25)
+        return np.full_like(self.value, np.log(ENDLESS) if self.by_ratio else QUARTER_YEAR)

@@ -1,10 +1,7 @@
 """Least-squares results: from arrays of fits to one read-only result a group."""
 
-import gc
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 from itertools import combinations, repeat
 from typing import Any
 
@@ -22,8 +19,6 @@ from etal.growth.least_squares.resamples import bootstrap
 from etal.growth.options import FitOptions, Sample
 from etal.results import Estimate, Frozen, Result, cells, failure
 
-_as_estimate = partial(tuple.__new__, Estimate)  # Estimate._make, without its Python call
-
 
 def fit_groups(sample: Sample, groups: Groups, options: FitOptions) -> Iterator[tuple[int, Result]]:
     """Each group's result, with the group's index, in whatever order they are finished."""
@@ -33,25 +28,13 @@ def fit_groups(sample: Sample, groups: Groups, options: FitOptions) -> Iterator[
         result = failure(0, messages.NO_WEIGHT)
         yield index, replace(result, group=groups.labels[index], model=options.model)
     for batch in batches(Model.of(options), sample, groups, options.per_year):
-        with np.errstate(all="ignore"), _collector_paused():
+        with np.errstate(all="ignore"):
             fits = Fits(batch, options)
             results = _results(fits, groups, largest[batch.groups])
         for row, (index, result) in enumerate(zip(batch.groups.tolist(), results)):
             if members and result.status == "ok":
                 result = _bootstrapped(result, sample.take(members[index]), FittedCurve(fits, row))
             yield index, result
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Results hold no cycles, yet looking for some takes a quarter of the time of many groups."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def _largest(sample: Sample, groups: Groups) -> Floats:
@@ -102,7 +85,7 @@ def _estimates(fits: Fits, intervals: dict[str, Floats]) -> list[Frozen[Estimate
             ends = list(zip(*map(cells, intervals[name])))
             for row in np.flatnonzero(np.isnan(intervals[name][0])):
                 ends[row] = None
-        estimates = list(map(_as_estimate, zip(values.tolist(), errors, ends)))
+        estimates = list(map(Estimate, values.tolist(), errors, ends))
         columns[derived.public_name(name, fits.options)] = estimates
     rows = _by_row(columns)
     if fits.model.seasonal:
@@ -134,7 +117,7 @@ def _statistics(fits: Fits) -> list[Frozen[float | None]]:
 
 
 def _by_row(columns: Mapping[str, Sequence[Any]]) -> list[Frozen[Any]]:
-    return list(map(Frozen, map(zip, repeat(tuple(columns)), zip(*columns.values()))))
+    return [Frozen(zip(columns, row)) for row in zip(*columns.values())]
 
 
 def _bootstrapped(result: Result, sample: Sample, fitted: FittedCurve) -> Result:

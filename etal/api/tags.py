@@ -1,0 +1,95 @@
+"""Growth from tag returns."""
+
+from collections.abc import Sequence
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from etal import checks
+from etal.api.arguments import line_numbers, optional, public
+from etal.checks import Ints, Range
+from etal.errors import InputError
+from etal.groups import GroupLabels, Groups
+from etal.provenance import Lines
+from etal.results import Analysis, Result, shown_by
+from etal.tagging.fabens import Returns
+from etal.tagging.tags import TagInterval, TagMethod, TagOptions, analyse_tags, with_ages
+from etal.tagging.tags import release_ages as ages_from_length
+from etal.views.tags import TagsView
+
+__all__ = ["TagInterval", "TagMethod", "tags"]
+
+
+@overload
+def tags(
+    release: ArrayLike,
+    recapture: ArrayLike,
+    years: ArrayLike,
+    *,
+    groups: None = None,
+    **options: Any,
+) -> Result: ...
+@overload
+def tags(
+    release: ArrayLike,
+    recapture: ArrayLike,
+    years: ArrayLike,
+    *,
+    groups: GroupLabels,
+    **options: Any,
+) -> Analysis: ...
+@public(release_age="release_ages")  # type: ignore[misc]
+def tags(
+    release: ArrayLike,
+    recapture: ArrayLike,
+    years: ArrayLike,
+    *,
+    method: TagMethod = "fabens",
+    ci: TagInterval = "wald",
+    level: float = 0.95,
+    release_ages: ArrayLike | None = None,
+    otolith_ages: ArrayLike | None = None,
+    growth_per_year: float | None = None,
+    drop_outliers: bool = False,
+    groups: GroupLabels | None = None,
+    lines: ArrayLike | None = None,
+    tag_numbers: Sequence[str] | None = None,
+) -> Result | Analysis:
+    """L∞ and K from lengths at release and recapture, and years at liberty.
+
+    With `release_ages` or `growth_per_year`, the table "ages" has each fish's age at recapture,
+    named by `lines` and `tag_numbers`. With `groups`, it returns an Analysis.
+    """
+    options = TagOptions(method, ci, level, growth_per_year, drop_outliers)
+    returns = Returns(
+        checks.array("release", release, Range.POSITIVE),
+        checks.array("recapture", recapture, Range.POSITIVE),
+        checks.array("years", years, Range.POSITIVE),
+    )
+    at_release = optional("release_ages", release_ages, gaps=True)
+    otolith = optional("otolith_ages", otolith_ages, gaps=True)
+    checks.same_length(
+        **returns._asdict(), release_ages=at_release, otolith_ages=otolith, tag_numbers=tag_numbers
+    )
+    if growth_per_year is not None:
+        if at_release is not None:
+            raise InputError("Give --release-age or --growth-per-year, not both.")
+        at_release = ages_from_length(returns.release, growth_per_year)
+    if at_release is None and otolith is not None:
+        raise InputError("otolith_ages are compared with release_ages. Give those too.")
+    n = len(returns.years)
+    grouped, named = Groups.of(groups, n), line_numbers(lines, n) or Lines.counted(n)
+    labels = {"line": None if lines is None else named.numbers, "tag": tag_numbers}
+
+    def analyse(rows: Ints) -> Result:
+        result = analyse_tags(returns.take(rows), options, named.take(rows))
+        if at_release is None:
+            return result
+        own = {name: np.asarray(v)[rows].tolist() for name, v in labels.items() if v is not None}
+        read = None if otolith is None else otolith[rows]
+        return with_ages(result, at_release[rows], returns.years[rows], read, own)
+
+    view = TagsView(returns, grouped, named, options)
+    analysis = shown_by(view, Analysis(results=grouped.each(analyse)))
+    return analysis.results[0] if groups is None else analysis

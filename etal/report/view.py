@@ -1,0 +1,79 @@
+"""What each analysis supplies in order to be shown, and every way of showing it that follows."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Self
+
+from etal.errors import InputError
+from etal.provenance import Provenance, Skipped
+from etal.report.chart import AnyChart
+from etal.report.document import Report
+from etal.report.residuals import Observations
+from etal.results import Analysis
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+
+@dataclass(frozen=True)
+class View(ABC):
+    """A subclass in views/ holds the data and options of one analysis.
+
+    It is handed the whole analysis, or an analysis of just one of its results.
+    """
+
+    provenance: Provenance = field(default_factory=Provenance, kw_only=True)
+
+    @abstractmethod
+    def report(self, analysis: Analysis) -> Report: ...
+
+    def chart(self, analysis: Analysis) -> AnyChart:
+        raise InputError("This result has no figure.")
+
+    def observations(self, analysis: Analysis) -> Iterable[Observations]:
+        return ()
+
+    def of_file(self, provenance: Provenance) -> Self:
+        """With the file's names and units. Notes that the analysis made come after the reader's."""
+        notes = provenance.notes + self.provenance.notes
+        return replace(self, provenance=replace(provenance, notes=notes))
+
+    def without_outliers(self, analysis: Analysis, dropped: bool) -> Provenance:
+        """The provenance, with any outliers that were dropped among its skipped rows."""
+        outliers = {
+            Skipped(line, "an outlier", result.group.get("file"))
+            for result in (analysis.results if dropped else ())
+            for line in result.tables.get("outliers", {}).get("line", ())
+        }
+        in_order = sorted(outliers, key=lambda row: (row.file or "", row.line))
+        return replace(self.provenance, skipped=self.provenance.skipped + in_order)
+
+    def text(self, analysis: Analysis) -> str:
+        from etal.report import layout, text
+
+        return text.render(self.report(analysis), layout.Page()).rstrip("\n")
+
+    def html(self, analysis: Analysis) -> str:
+        from etal.report import html
+
+        return html.fragment(self.report(analysis))
+
+    def figure(self, analysis: Analysis) -> "Figure":
+        from etal.report import figure
+
+        return figure.styled(self.chart(analysis))
+
+    def frame(self, analysis: Analysis) -> "DataFrame":
+        from etal.report import csv_format
+
+        try:
+            import pandas
+        except ImportError:
+            raise ImportError("to_frame() needs pandas. Install it: pip install pandas") from None
+        columns = csv_format.main_table(self.report(analysis))
+        nan = float("nan")
+        return pandas.DataFrame(
+            {name: [nan if v is None else v for v in values] for name, values in columns.items()}
+        )

@@ -1,0 +1,61 @@
+"""How an age-length key is shown."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from etal.fishery.age_key import KeyOptions
+from etal.groups import group_name
+from etal.numerics.distributions import normal_quantile
+from etal.report.chart import Chart, Series, axis_label
+from etal.report.document import Report
+from etal.report.view import View
+from etal.results import Analysis
+
+CAPTIONS = {
+    "totals": "Fish measured: those aged, those given an age by the key, and the rest",
+    "key": "The key: the share of each age among the aged fish of each length class",
+}
+
+
+@dataclass(frozen=True)
+class AgeKeyView(View):
+    options: KeyOptions
+    age_unit: str
+
+    def report(self, analysis: Analysis) -> Report:
+        key, unit = self.options, self.provenance.unit_of("length")
+        return Report(
+            "age-key",
+            "Mean length and proportion at age, by an age-length key",
+            {
+                "bin": key.width,
+                "bin_start": key.start,
+                "midpoints": key.midpoints,
+                "level": key.level,
+            },
+            analysis,
+            self.provenance,
+            captions=CAPTIONS,
+            csv_names={"length": f"length_{unit}"} if unit else {},
+            compact=True,
+            listed=("variance",),
+        )
+
+    def chart(self, analysis: Analysis) -> Chart:
+        multiple, points = normal_quantile(self.options.level), defaultdict(list)
+        for result in analysis.results:
+            if result.status == "ok":
+                group, mean = dict(result.group), result.estimates["length"]
+                age, reach = float(group.pop(self.options.age_name)), multiple * (mean.se or 0.0)
+                points[group_name(group)].append(
+                    (age, mean.value, reach, result.statistics["catch"])
+                )
+        series = [
+            Series(label, age, mean, errors=reach, counts=catch)
+            for label, rows in points.items()
+            for age, mean, reach, catch in [np.array(rows).T]
+        ]
+        y_label = axis_label("mean length", self.provenance.unit_of("length"))
+        return Chart(series, axis_label("age", self.age_unit), y_label, residuals=False)

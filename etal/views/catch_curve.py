@@ -1,0 +1,56 @@
+"""How a catch curve is shown."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from etal.checks import Floats
+from etal.fishery.catch_curve import CatchOptions
+from etal.groups import group_name
+from etal.report.chart import Chart, Series
+from etal.report.document import Report
+from etal.report.view import View
+from etal.results import Analysis, Result
+
+CAPTIONS = {
+    "variants": "Variants of Z; the last is the one reported",
+    "recruitment": "Is this age fully recruited? A small p says no",
+}
+METHODS = {
+    "chapman-robson": "Chapman and Robson",
+    "regression": "regression",
+    "weighted": "weighted regression",
+}
+
+
+@dataclass(frozen=True)
+class CatchCurveView(View):
+    totals: Mapping[tuple[str, ...], tuple[Floats, Floats]]  # ages and catches, by group
+    options: CatchOptions
+
+    def report(self, analysis: Analysis) -> Report:
+        variants = " / ".join(dict.fromkeys(r.model for r in analysis.results if r.model))
+        return Report(
+            "catch-curve",
+            f"Total mortality from a catch curve, by {METHODS[self.options.method]}",
+            vars(self.options),
+            analysis,
+            self.provenance,
+            subtitle=f"Z reported: {variants}. Its interval gives that of S." if variants else "",
+            units={"Z": "per year", "S": "survive a year"},
+            captions=CAPTIONS,
+        )
+
+    def chart(self, analysis: Analysis) -> Chart:
+        series = [_series(r, *self.totals[tuple(r.group.values())]) for r in analysis.results]
+        return Chart(series, "Age (years)", "Catch", log_y=True, log_residuals=True)
+
+
+def _series(result: Result, ages: Floats, catch: Floats) -> Series:
+    ages, catch = ages[catch > 0], catch[catch > 0]
+    first, last = (result.statistics.get(end) for end in ("first_age", "last_age"))
+    used = (ages >= (first or 0)) & (ages <= (last or np.inf))
+    Z = result.estimates.get("Z")
+    label = ", ".join(filter(None, [group_name(result.group), f"Z = {Z.value:.3g}" if Z else ""]))
+    return Series(label, ages, catch, result.curve, used=used)

@@ -1,0 +1,63 @@
+"""How yield per recruit is shown."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from etal.checks import Floats
+from etal.fishery.yield_models import BevertonHolt
+from etal.fishery.yield_per_recruit import YieldModel
+from etal.report.chart import Isopleths, axis_label
+from etal.report.document import Report, Spread
+from etal.report.view import View
+from etal.results import Analysis
+
+CAPTIONS = {
+    "yield": "Yield per recruit, for each F (down) and entry age (across)",
+    "eumetric": "The eumetric line: the best entry age for each F",
+    "unlimited_F": "At unlimited F",
+}
+SMOOTH = 81  # points along each axis of the isopleths
+
+
+@dataclass(frozen=True)
+class YieldView(View):
+    model: YieldModel
+    F: Floats
+
+    def report(self, analysis: Analysis) -> Report:
+        model, unit = self.model, self.provenance.unit_of("weight")
+        settings: dict[str, Any]
+        if isinstance(model, BevertonHolt):
+            settings = {"method": "beverton-holt", **vars(model)}
+            title = "Yield per recruit, by Beverton and Holt"
+        else:
+            settings = {"method": "arithmetic" if model.arithmetic else "exponential", "M": model.M}
+            title = f"Yield per recruit, by Ricker's method in its {settings['method']} form"
+        settings |= {"recruit_age": model.recruit_age, "last_age": model.last_age}
+        numbers = [f"{k} = {v:.6g}" for k, v in settings.items() if isinstance(v, float | int)]
+        return Report(
+            "yield",
+            f"{title}, in {unit}" if unit else title,
+            settings,
+            analysis,
+            self.provenance,
+            subtitle=f"Settings: {', '.join(numbers)}",
+            captions=CAPTIONS,
+            spread=Spread("yield", "F"),
+            compact=True,
+            listed=tuple(analysis.results[0].statistics),
+        )
+
+    def chart(self, analysis: Analysis) -> Isopleths:
+        """The same ranges as the report's, but finely enough for smooth lines."""
+        model = self.model
+        mortalities = np.unique(np.linspace(self.F.min(), self.F.max(), SMOOTH))
+        ages = np.unique([float(result.group["entry_age"]) for result in analysis.results])
+        if len(ages) > 1 and isinstance(model, BevertonHolt):
+            ages = np.linspace(ages[0], ages[-1], SMOOTH)
+        yields = np.array([model(mortalities, age) for age in ages])
+        best = np.array([model.best_entry(value)[0] for value in mortalities])
+        label = axis_label("yield per recruit", self.provenance.unit_of("weight"))
+        return Isopleths(mortalities, ages, yields, best, label)
