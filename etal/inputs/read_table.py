@@ -36,7 +36,14 @@ def every_column(source: str, options: ReadOptions) -> FileColumns:
     found, units = {}, {}
     for column, own in zip(columns, values):
         name = f"{column.name} (column {column.place + 1})" if column.name in found else column.name
-        found[name] = own[rows]
+        found[name] = own = own[rows]
+        if (
+            own.dtype == float
+            and not column.role.units
+            and (np.abs(own) < 2**53).all()
+            and (own % 1 == 0).all()
+        ):
+            found[name] = own.astype(np.int64)  # such as years, which may serve as labels
         converted = column.role is names.LENGTH and table.length_code()
         if unit := column.unit or ("cm" if converted else None):
             units[name] = unit

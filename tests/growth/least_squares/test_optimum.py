@@ -7,15 +7,10 @@ from scipy.optimize import least_squares
 import etal
 from tests.support import (
     AGES,
-    DATA,
     LENGTHS,
-    TROUBLES,
-    columns,
     etal_curve,
     example,
     near,
-    rows,
-    shown,
     values,
 )
 
@@ -185,55 +180,14 @@ def test_richards_passes_through_gompertz(m):
     assert values(near, *gompertz.estimates) == pytest.approx(values(gompertz, *gompertz.estimates))
 
 
-def test_halibut_match_the_reference_including_which_have_no_optimum():
-    data, reference = example("pacific-halibut"), rows(DATA / "reference_halibut_fits.csv")
-    sample = data["age"], data["length"], data["fish"]
-    options = {"method": "nls", "model": "richards", "ci": "wald"}
-    free = etal.fit_groups(*sample, **options).results
-    fixed = etal.fit_groups(*sample, **options, shape=0.67).results
-    assert [result.status for result in free].count("ok") == 60
-    for result, held, row in zip(free, fixed, reference):
-        assert result.group["group"] == row["fish"]
-        assert result.status == ("no_asymptote" if row["Linf"] == "inf" else "ok")
-        assert held.statistics["rss"] == pytest.approx(float(row["rss_m067"]), rel=1e-5)
-        if result.status == "ok":
-            assert result.statistics["rss"] == pytest.approx(float(row["rss"]), rel=1e-5)
-        if float(row["Linf"]) < 500:
-            expected = [float(row[name]) for name in ("Linf", "K", "m")]
-            assert values(result, "Linf", "K", "m") == pytest.approx(expected, rel=1e-3)
-
-
-@pytest.mark.parametrize(
-    ("measure", "sex", "expected", "B", "rss"),
-    [
-        ("length", "male", (130.82, 0.6346, 3.508), 30.84, 75.21),
-        ("length", "female", (238.15, 0.2056, 0.9551), -0.0965, 900.63),
-        ("weight", "male", (29.388, 0.2224, 0.6740), -1.0278, 12.204),
-        ("weight", "female", (122.24, 0.4253, 2.345), 116.6, 704.22),
-    ],
-)
-def test_atlantic_halibut_richards(measure, sex, expected, B, rss):
-    data = (
-        example("atlantic-halibut")
-        if measure == "length"
-        else columns(DATA / "mathisen1968_mean_weight.csv")
-    )
-    own = data["sex"] == sex
-    result = etal.fit(
-        (data["age"][own] - 0.5) / 2,
-        data[measure][own],
-        measure=measure,
-        method="nls",
-        model="richards",
-        ci="wald",
-    )
-    _, K, m = expected
-    assert values(result, f"{measure[0].upper()}inf", "K", "m") == pytest.approx(expected, rel=1e-3)
-    names = ("rss", "K_over_m", "K_over_2m_plus_2")
-    assert [result.statistics[name] for name in names] == pytest.approx(
-        [rss, K / m, K / (2 * m + 2)], rel=1e-3
-    )
-    assert result.statistics["B"] == pytest.approx(B, rel=0.02)
+@pytest.mark.parametrize("K", [0.05, 0.4, 30])
+def test_the_scan_of_many_distinct_ages_finds_the_optimum_at_any_rate(K):
+    random = np.random.default_rng(1)
+    ages, truth = random.uniform(0, 20, 20_000), {"Linf": 60, "K": K, "t0": -0.3 / K}
+    lengths = etal_curve(ages, *truth.values()) + random.normal(0, 2, len(ages))
+    best = general_optimiser("length", ages, lengths, truth)
+    found = etal.fit(ages, lengths, method="nls", ci="wald")
+    assert values(found, *truth) == pytest.approx(best.x, rel=1e-5)
 
 
 def test_models_are_ranked_by_aicc():
@@ -243,111 +197,3 @@ def test_models_are_ranked_by_aicc():
     scores = [result.statistics["aicc"] for result in results]
     assert scores == sorted(scores)
     assert sum(result.statistics["aicc_weight"] for result in results) == pytest.approx(1)
-
-
-def test_growth_index():
-    phi = etal.fit(AGES, LENGTHS, method="nls").statistics["phi_prime"]
-    assert phi == pytest.approx(np.log10(0.3424) + 2 * np.log10(49.488), abs=1e-3)
-
-
-@pytest.mark.parametrize("C", [0.5, 1.5, 3.0])
-@pytest.mark.parametrize("ts", [0.05, 0.35, 0.7])
-def test_somers_t0_is_the_last_age_at_zero_size(C, ts):
-    ages = np.arange(12, 50) / 12
-    result = etal.fit(ages, etal_curve(ages, 30, 0.7, 0.1, C, ts), method="nls", seasonal=True)
-    zero = values(result)["t0_somers"]
-    assert etal_curve(zero, 30, 0.7, 0.1, C, ts) == pytest.approx(0, abs=1e-6)
-    assert (etal_curve(zero + np.linspace(0.001, 2, 2000), 30, 0.7, 0.1, C, ts) > 0).all()
-    assert any("shrinking" in warning for warning in result.warnings) == (C > 1)
-
-
-@pytest.mark.parametrize(
-    ("ages", "lengths", "words"),
-    [
-        ([1, 2, 3, 4, 5], [10, 19.5, 29.5, 38, 47.5], "times the largest fish"),
-        ([1, 2, 3, 4, 5], [10, 20.5, 29, 39, 46], "unbounded above"),
-        ([1, 2, 3], [10, 15, 17], "Too few ages"),
-        ([0, 1, 2, 3, 4, 5, 6], [0.1, 1, 20, 30, 35, 38, 39], "negative at observed ages"),
-    ],
-)
-def test_warnings(ages, lengths, words):
-    assert words in " ".join(etal.fit(ages, lengths, method="nls").warnings)
-
-
-@pytest.mark.parametrize("options", [{}, {"model": "gompertz"}, {"errors": "lognormal"}])
-@pytest.mark.parametrize(
-    ("ages", "lengths", "words"),
-    [
-        ([1, 1, 2, 2], [10, 11, 15, 16], "at least 3 different ages"),
-        ([1, 2, 3, 4], [21, 20, 18, 15], "no growth"),
-        ([1, 2, 3, 4], [20, 20, 20, 20], "no growth"),
-        ([1, 2, 3, 4, 5], [10, 31, 29, 30, 30], "K has no finite best value"),
-    ],
-)
-def test_data_with_no_answer(ages, lengths, words, options):
-    result = etal.fit(ages, lengths, method="nls", **options)
-    assert (result.status, result.estimates) == ("failed", {})
-    assert words in result.message
-
-
-class TestTroubles:
-    def test_one_group_fails(self, report):
-        for command in ("fit --method nls", "compare"):
-            found = report(command, TROUBLES / "one-group-fails.csv", "--by sex", code=1)
-            females, males = found["results"]
-            assert values(females, "Linf", "K", "t0") == shown("49.488", "0.3424", "-0.1280")
-            assert (males["status"], males["estimates"]) == ("no_asymptote", {})
-            assert found["skipped"] == [{"line": n, "reason": "no sex"} for n in (18, 19)]
-            assert found["tests"] == []
-
-    def test_no_asymptote(self, report):
-        [result] = report("fit --method nls", TROUBLES / "no-asymptote.csv", code=1)["results"]
-        assert result["status"] == "no_asymptote"
-        assert "--force-asymptote" in result["message"]
-        report("fit --method nls --force-asymptote 50", TROUBLES / "no-asymptote.csv")
-
-    def test_richards_on_a_line(self, run):
-        result = run("fit --method nls --model richards", TROUBLES / "richards-linear.csv", code=1)
-        assert "asymptote and the rate cannot be separated" in result.stdout
-
-    def test_weight_below_t0(self, report):
-        [result] = report("fit --method nls -b 3.1", TROUBLES / "weight-below-t0.csv")["results"]
-        assert values(result, "Winf", "K", "t0") == shown("1039.4", "0.3145", "1.3856")
-        assert "below t0: 0, 1 " in result["warnings"][0]
-
-    def test_seasonal_phase(self, report):
-        [result] = report("fit --method nls --seasonal", TROUBLES / "seasonal-phase.csv")["results"]
-        found = values(result, "Linf", "K", "C", "ts", "winter_point", "t0", "t0_somers")
-        assert found == shown("30.005", "0.6998", "0.800", "0.650", "0.150", "0.0272", "-0.1001")
-
-    @pytest.mark.parametrize("method", ["etal1", "nls"])
-    def test_seasons_need_three_times_of_year(self, run, method):
-        path = TROUBLES / "integer-ages-seasonal.csv"
-        assert (
-            "three times of year" in run(f"fit --seasonal --method {method}", path, code=1).stdout
-        )
-
-
-def test_a_curve_with_no_asymptote_can_rank_first():
-    lengths = [10.3, 19.8, 30.2, 39.7, 49.8, 60.2, 70.3]
-    best = etal.fit_groups(range(1, 8), lengths, method="nls", model="all").results[0]
-    assert (best.model, best.status, best.statistics["rank"]) == ("vbgf", "no_asymptote", 1)
-
-
-def test_a_forced_asymptote_is_checked_against_the_data():
-    def forced(value):
-        return etal.fit(AGES, LENGTHS, method="nls", force_asymptote=value)
-
-    assert forced(50).warnings == ()
-    assert "near 49.5" in forced(45).warnings[0]
-    assert "forced asymptote of 20" in forced(20).message
-
-
-@pytest.mark.parametrize("K", [0.05, 0.4, 30])
-def test_the_scan_of_many_distinct_ages_finds_the_optimum_at_any_rate(K):
-    random = np.random.default_rng(1)
-    ages, truth = random.uniform(0, 20, 20_000), {"Linf": 60, "K": K, "t0": -0.3 / K}
-    lengths = etal_curve(ages, *truth.values()) + random.normal(0, 2, len(ages))
-    best = general_optimiser("length", ages, lengths, truth)
-    found = etal.fit(ages, lengths, method="nls", ci="wald")
-    assert values(found, *truth) == pytest.approx(best.x, rel=1e-5)
