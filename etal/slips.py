@@ -8,10 +8,9 @@ import numpy as np
 
 from etal.checks import Floats, Ints
 from etal.errors import line_list, listing
+from etal.numerics.outliers import TENFOLD
 from etal.provenance import Lines
 from etal.results import Result, table_of_rows
-
-TENFOLD = (6.0, 16.0)  # ratios to the curve that look like a slipped decimal
 
 
 class Slips(NamedTuple):

@@ -112,3 +112,26 @@ def test_the_curve_does_not_apply_below_t0(run, report):
     run(NLS, path, "--output fit.json")
     warnings = report("yield --growth fit.json -a 0.01 -b 3 -M 0.2 -F 1 --entry-age 1")["warnings"]
     assert "does not apply below t0 = 1.385" in warnings[0]
+
+
+@pytest.mark.parametrize(
+    "in_mm", [lambda age: age >= 5, lambda age: age < 4, lambda age: age % 2 == 0]
+)
+@pytest.mark.parametrize("each", [2, 25])
+def test_millimetres_that_go_with_age(in_mm, each):
+    ages = np.repeat(np.arange(1, 8), each)
+    lengths = etal_curve(ages, 60, 0.3, -0.4) * np.random.default_rng(1).normal(1, 0.05, len(ages))
+    result = etal.fit(ages, lengths * np.where(in_mm(ages), 10, 1))
+    assert result.tables["outliers"]["line"] == tuple(np.flatnonzero(in_mm(ages)) + 1)
+
+
+def test_a_slip_in_the_youngest_mean():
+    lengths = [2.06, 30.8, 38.4, 44.0, 48.1, 51.2, 53.5, 55.2]
+    assert etal.fit(range(1, 9), lengths).tables["outliers"]["line"] == (1,)
+
+
+def test_many_tag_returns_in_millimetres():
+    release, scale = np.linspace(20, 45, 60), np.where(np.arange(60) % 12 < 5, 10, 1)
+    recapture = release + (60 - release) / 4 + np.resize([0.5, -0.5], 60)
+    result = etal.tags(release * scale, recapture * scale, np.ones(60))
+    assert result.tables["outliers"]["line"] == tuple(np.flatnonzero(scale == 10) + 1)

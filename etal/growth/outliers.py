@@ -27,6 +27,7 @@ AGE_CODES = (99, 999, 9999)
 POWERS = (1.0, 0.2, -1.0)  # of length: von Bertalanffy, nearly Gompertz, and logistic
 ROUGH_RATES = (0.3, 1.5, 3.0, 6.0, 12.0, 30.0)  # K times the oldest age
 RATES = np.geomspace(0.2, 60, 20)
+LARVAL = 0.1  # of the age of the youngest other fish; so young a one may well be a tenth the size
 FEWEST_TO_SCREEN = 5  # groups; fewer are all searched
 STANDS_OUT = 2.5  # in the screen: times the scatter of the group's other rows
 
@@ -132,7 +133,7 @@ def _only_misfit(ages: Floats, sizes: Floats, found: Outliers) -> Mask:
     with_its_age = (named >= 2) & (2 * named > all_fish)
     youngest = np.delete(ages, found.rows).min()
     small_and_young = (age < youngest) & (ratio < 1)
-    slipped = (ratio > DECIMAL_SLIP) | ((ratio < 1 / DECIMAL_SLIP) & (2 * age >= youngest))
+    slipped = (ratio > DECIMAL_SLIP) | ((ratio < 1 / DECIMAL_SLIP) & (age > LARVAL * youngest))
     return (with_its_age | small_and_young) & ~slipped
 
 

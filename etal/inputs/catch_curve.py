@@ -38,7 +38,11 @@ class Catches(NamedTuple):
     catch: Floats | None  # None if each row is one fish
     groups: Groups
     provenance: Provenance
-    plus_group: bool = False  # the oldest age stands for all older ones too
+    plus_age: float | None = None  # the age that stands for all older ones too
+
+    @property
+    def plus_group(self) -> bool:
+        return bool(self.ages.max() == self.plus_age)  # unless --where left it out
 
 
 def read_catches(source: str, wanted: CatchColumns, options: ReadOptions) -> Catches:
@@ -56,6 +60,7 @@ def read_catches(source: str, wanted: CatchColumns, options: ReadOptions) -> Cat
 def _from_long(table: Table, wanted: CatchColumns, options: ReadOptions) -> Catches:
     age, catch = _columns(table, wanted)
     selection = Selection(table, options, [age, catch], by=wanted.by)
+    plus = selection.plus_group(age)
     ages = selection.numbers(age, Range.NOT_NEGATIVE)
     require_years(selection, age, ages)
     numbers = selection.numbers(catch, Range.NOT_NEGATIVE, optional=True) if catch else None
@@ -63,10 +68,10 @@ def _from_long(table: Table, wanted: CatchColumns, options: ReadOptions) -> Catc
     if numbers is None:
         if not wanted.per_fish:
             provenance.notes.append("There is no catch column, so each row counts as one fish.")
-        return Catches(ages[kept], None, groups, provenance)
+        return Catches(ages[kept], None, groups, provenance, plus)
     # Such an age stays in the table as unknown, since it may end it.
     provenance.skip(selection.lines[kept][np.isnan(numbers[kept])].tolist(), "no catch")
-    return Catches(ages[kept], numbers[kept], groups, provenance)
+    return Catches(ages[kept], numbers[kept], groups, provenance, plus)
 
 
 def _columns(table: Table, wanted: CatchColumns) -> tuple[Column, Column | None]:
@@ -74,6 +79,9 @@ def _columns(table: Table, wanted: CatchColumns) -> tuple[Column, Column | None]
         table.column(names.AGE, None)  # a table of years by ages has none, and the refusal says so
     sized = table.has(names.LENGTH) or table.has(names.WEIGHT)
     counted = wanted.catch or table.has(names.CATCH)
+    if wanted.per_fish and (tally := table.optional(names.TALLY, None)):
+        table.notes.append(f"Each row stands for as many fish as its {tally.name} says.")
+        return table.column(names.AGE, wanted.age), tally
     if wanted.per_fish or (not counted and (sized or len(table.names) == 1)):
         return table.in_order((names.AGE, wanted.age))[0], None
     if not counted and any(table.names) and table.has(names.AGE) and not table.numbered():
@@ -94,6 +102,8 @@ def _from_wide(table: Table, wanted: CatchColumns, options: ReadOptions) -> Catc
     run = wide.find_run(table, names.CATCH, wanted.catch, wanted.age)
     numbers = [*run.columns, run.age if run.by_year else None]
     selection = Selection(table, options, numbers, by=wide.row_labels(run, wanted.by))
+    plus = selection.plus_group(run.age) if run.by_year else None
+    plus = float(run.numbers[-1]) if run.plus_group else plus
     ages = wide.read_ages(selection, run)
     require_years(selection, run.age, ages)
     catch = np.array(
@@ -107,4 +117,4 @@ def _from_wide(table: Table, wanted: CatchColumns, options: ReadOptions) -> Catc
             f"An empty cell is unknown, not zero, so these ages have no total: "
             f"{listing(sorted(set(cells.ages[empty].tolist())))}. Write 0 where none were caught."
         )
-    return Catches(cells.ages, cells.values, cells.groups, provenance, bool(run.plus_group))
+    return Catches(cells.ages, cells.values, cells.groups, provenance, plus)

@@ -8,7 +8,7 @@ import numpy as np
 
 from etal import checks
 from etal.checks import Floats, Ints, Range, number
-from etal.errors import InputError, listing, quoted
+from etal.errors import InputError, line_list, listing, quoted
 from etal.groups import Groups
 from etal.growth.options import Measure, Sample
 from etal.inputs import shapes, tallies, wide
@@ -107,10 +107,14 @@ def needs(wanted: GrowthColumns) -> list[Need]:
 def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> SizesAtAge:
     cluster = table.labels("--cluster", wanted.cluster) if wanted.cluster else None
     date = table.column(names.DATE, wanted.date) if wanted.date else None
+    plus = table.optional(names.PLUS_GROUP, None)
     counts = table.column(names.COUNTS, wanted.counts) if wanted.counts else None
     variance = table.column(names.VARIANCE, wanted.variance) if wanted.variance else None
     tallied = tallies.tally_column(table, wanted.tally, weighted=bool(counts or variance))
-    extras, texts = [column for column in (counts, variance, tallied) if column], [cluster, date]
+    extras, texts = (
+        [column for column in (counts, variance, tallied) if column],
+        [cluster, date, plus],
+    )
 
     if wanted.wide:
         role = names.WEIGHT if wanted.weight else names.LENGTH
@@ -119,6 +123,8 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
         age, size = run.age, run.columns[0]
         numbers = [*run.columns, age if run.by_year else None, *extras]
         selection = Selection(table, options, numbers, texts, wide.row_labels(run, wanted.by))
+        if run.by_year and wanted.max_age is not None:
+            selection.plus_group(age, above=wanted.max_age)
         ages = wide.read_ages(selection, run)
         sizes = np.array(
             [selection.numbers(c, Range.POSITIVE, optional=True) for c in run.columns]
@@ -127,6 +133,8 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
     else:
         age, size = _long_columns(table, wanted, extras)
         selection = Selection(table, options, [age, size, *extras], texts, wanted.by)
+        if wanted.max_age is not None:
+            selection.plus_group(age, above=wanted.max_age)
         ages = selection.numbers(age, Range.NOT_NEGATIVE)
         sizes = selection.numbers(size, Range.POSITIVE)
     unit = time_unit(selection, age, ages, wanted.age_unit, "--age-unit")
@@ -136,6 +144,8 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
         selection.skip(ages > wanted.max_age, f"older than --max-age {wanted.max_age:g}")
     if wanted.size_unit:
         _label_sizes(selection, size, wanted.size_unit)
+    if plus:
+        _warn_of_plus_groups(selection, plus)
     weights = _weights(selection, counts, variance, tallied)
     tally = tallies.read_tally(selection, tallied, wanted.tally)
     clusters = selection.labels(cluster).codes if cluster else None
@@ -222,6 +232,17 @@ def _filled(
         if not filled.any():
             raise InputError(f"No sizes are left below --max-age {max_age:g}. Raise it.")
     return cells.take(np.flatnonzero(filled))
+
+
+def _warn_of_plus_groups(selection: Selection, marks: Column) -> None:
+    values, codes = selection.texts(marks)
+    rows = selection.in_use() & np.array([value.strip() == "+" for value in values])[codes]
+    selection.provenance.columns.pop(marks.role.noun)
+    if rows.any():
+        selection.warn(
+            f"On {line_list(selection.lines[rows].tolist())}, {marks.name} marks a plus group, "
+            f"which is fitted at its first age. To leave it out, add --where '{marks.name}!=+'."
+        )
 
 
 def _label_sizes(selection: Selection, size: Column, unit: str) -> None:

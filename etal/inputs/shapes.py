@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from etal.tables import names
 from etal.tables.dates import is_date
+from etal.tables.formats import datras
 from etal.tables.numbers import parse_column
 from etal.tables.table import Table
 
@@ -21,6 +22,15 @@ class Use(NamedTuple):
 
 def uses(table: Table) -> list[Use]:
     """The commands that suit a table, the likeliest first."""
+    if table.is_exchange and not table.has(names.AGE):
+        lengths = table.record_type == datras.LENGTH_FREQUENCIES
+        return [
+            Use(
+                "length frequencies, with no aged fish (CA)",
+                "length-catch-curve",
+                ("--linf", "X", "-K", "X"),
+            )
+        ] * lengths
     if is_length_frequency(table):
         return _of_length_frequencies(table)
     if table.has(names.RELEASE) and table.has(names.RECAPTURE) and len(_run(table)) < SHORTEST_RUN:
@@ -81,6 +91,15 @@ def run_is_beside_lengths(table: Table, run: list[int]) -> str | None:
     return next((table.names[place] for place in beside if place not in run), None)
 
 
+def falls_away(table: Table, run: list[int]) -> bool:
+    """Whether most series of a wide table end below half their peak, as no fish's size does."""
+    columns = [first_numbers(table, place) for place in run]
+    series = columns if sample_columns(table) == run else list(map(list, zip(*columns)))
+    filled = [[value for value in own if not math.isnan(value)] for own in series]
+    falling = [own[-1] < max(own) / 2 for own in filled if own]
+    return 2 * sum(falling) > len(falling)
+
+
 def _has_ages(table: Table) -> bool:
     return any(names.AGE.rank(name) in (0, 1) for name in table.names)
 
@@ -128,13 +147,8 @@ def _of_a_run(table: Table) -> list[Use]:
     if run_is_beside_lengths(table, run):
         reading = Use("lengths, and several readings of age", "fit", ("--age", table.names[run[0]]))
         return [] if table.has(names.AGE) else [reading]
-    if sample_columns(table) == run:
-        first, last = first_numbers(table, run[0])[0], first_numbers(table, run[0])[-1]
-    else:
-        filled = [v for place in run if not math.isnan(v := first_numbers(table, place)[0])]
-        first, last = (filled[0], filled[-1]) if filled else (0, 0)
-    if last < first:
-        return [Use("catches, a column for each age or year", "catch-curve", ("--wide",))]
+    if falls_away(table, run):
+        return [Use("catches or frequencies, not sizes", "catch-curve", ("--wide",))]
     plus = [found.number for found in table.numbered().values() if found.plus]
     younger = [found.number for found in table.numbered().values() if not found.plus]
     flags = ("--wide", "--max-age", f"{max(younger):g}") if plus and younger else ("--wide",)

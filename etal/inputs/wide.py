@@ -63,6 +63,12 @@ def find_run(table: Table, role: Role, given: str | None, age: str | None = None
     first = table.names[places[0]]
     if role is names.LENGTH and given is None:
         _question_a_run_beside_lengths(table, places)
+        if len(table.sample) > 1 and shapes.falls_away(table, places):
+            raise InputError(
+                f"{table.source}: the values fall away with age, so they look like catches or "
+                "length frequencies, not sizes. Try etal catch-curve --wide; if they are sizes, "
+                f"add --length {first}."
+            )
         if names.WEIGHT.rank(start) is not None or names.WEIGHT.unit(first):
             role = names.WEIGHT
 

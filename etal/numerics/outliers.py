@@ -26,6 +26,8 @@ APART = 1.8  # an outlier is this many times as far out as the next row; a heavy
 SLIP_APART = 1.2  # the same, for a value that is off by DECIMAL_SLIP
 ORDINARY = 3.0  # standard errors; a tiny fish within this of the curve needs no slip to explain it
 MOST_LEVERAGE = 3.0  # or a slip in the predictor would excuse itself
+TENFOLD = (6.0, 16.0)  # ratios that look like a slipped decimal, or millimetres
+OTHER_UNIT = 0.15  # what a row in another unit costs a rough curve, as a share of a far row's cost
 MOST_STRAGGLERS = 0.2  # as a share of the rows
 CHUNK = 50_000
 
@@ -104,6 +106,17 @@ def stragglers(values: Floats, gap: float) -> Mask:
     return found
 
 
+def in_another_unit(values: Floats, gap: float) -> Mask:
+    """If a gap parts the values into two sets about tenfold apart, the smaller set."""
+    ordered = np.log(np.sort(values))
+    cut = int(np.diff(ordered, prepend=ordered[0]).argmax())
+    if not cut or ordered[cut] - ordered[cut - 1] < math.log(gap):
+        return np.zeros(len(values), bool)
+    above = np.log(values) >= ordered[cut]
+    tenfold = TENFOLD[0] < math.exp(ordered[cut:].mean() - ordered[:cut].mean()) < TENFOLD[1]
+    return (above if 2 * cut >= len(values) else ~above) & tenfold
+
+
 def _spread(n: int, most: int) -> Ints:
     """Rows from all over the data. Golden-ratio steps cannot fall in with a cycle of ages."""
     if n <= most:
@@ -123,9 +136,14 @@ def _consensus(problem: Problem, sample: Ints) -> Mask:
 
     def distances(rows: Ints, pairs: Rows) -> Floats:
         ratios = problem.observed[rows] / problem.rough_fits(rows, ones[pairs], others[pairs])
-        return np.fmin(np.abs(np.log(ratios)), 2 * reach)
+        return np.nan_to_num(np.abs(np.log(ratios)), nan=np.inf)
 
-    shape, pair = divmod(int(distances(judged, slice(None)).sum(axis=1).argmin()), len(ones))
+    # Rows in another unit speak for a curve too. Otherwise one through small fish in centimetres
+    # and large ones in millimetres could win.
+    own_unit, far = distances(judged, slice(None)), 2 * reach
+    other_unit = np.abs(own_unit - math.log(10)) + OTHER_UNIT * far
+    costs = np.minimum(np.minimum(own_unit, other_unit), far).sum(axis=1)
+    shape, pair = divmod(int(costs.argmin()), len(ones))
     return distances(sample, slice(pair, pair + 1))[shape] < reach
 
 

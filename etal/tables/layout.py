@@ -245,8 +245,9 @@ def _layout(head: list[Row], place: int, names: list[str]) -> Layout:
         units = {
             column: tidy(cell).strip("()[]")
             for column, (cell, usual) in enumerate(zip(body[0][1][: len(names)], kinds))
-            if is_unit(cell) and usual is Kind.NUMBER
+            if kind(cell) is Kind.WORD and usual is Kind.NUMBER
         }
+        units = units if any(map(is_unit, units.values())) else {}
         names = [f"{name} ({units[p]})" if p in units else name for p, name in enumerate(names)]
         body = body[1:] if units else body
     return Layout(head[place][0], names, body, head[:place])

@@ -73,7 +73,7 @@ class Role(NamedTuple):
         """The words after the name itself that are neither a known unit nor known to be none."""
         words, _ = self._split(header)
         if re.fullmatch(self.names, "".join(words)) or self.rank(header) is None:
-            words = ["", *_words("".join(re.findall(r"[(\[]\w+[)\]]$", header)))]
+            words = ["", *_words("".join(re.findall(r"[(\[].+[)\]]$", header)))]
         known = _NO_UNIT.union(self.words.split(), self.units or ())
         return [word for word in words[1:] if word.isalpha() and word not in known]
 
@@ -115,7 +115,7 @@ AGE = Role(
     "(oto|otolith|scale)?ages?[0-9]?|agerings|alter|alder|edad|idade|leeftijd|wiek|umur|usia"
     "|возраст|年龄|年齢",
     "age agecap agegroup ageclass edad idade umur usia",
-    "days months weeks quarters years yrs t time eta ika yas",
+    "days months weeks quarters years yrs t time eta ika yas annuli rings",
     TIME_UNITS,
 )
 LENGTH = Role(
@@ -188,6 +188,7 @@ LENGTH_CLASS = Role(
     LENGTH.last_resort,
     LENGTH_UNITS,
 )
+PLUS_GROUP = Role("plus group", "--where", "(age)?plus(gr|group)")
 SPECIES = Role("species", "--by", "species|speccode|speciescode|validaphiaid|scientificname")
 TAG = Role("tag", "--tag", "tag(id|no|number)?|id|fish(id)?")
 
@@ -197,15 +198,20 @@ _SIGNPOSTS = (AGE, LENGTH, WEIGHT, CATCH, YEAR, RELEASE, RECAPTURE, TIME_FREE, I
 def usual_names(cells: list[str]) -> int:
     """How many different columns a row gives the usual name of: the sign of a header."""
     short = [cell for cell in cells[:100] if len(cell) < 60 and not cell.lstrip()[:1].isdigit()]
-    return len({role.noun for cell in short for role in _SIGNPOSTS if role.rank(cell) == 0})
+    roles = [[role.noun for role in _SIGNPOSTS if role.rank(cell) in (0, 2)] for cell in short]
+    return len({own[0] for own in roles if own})
 
 
-def mentioned(text: str) -> list[Role]:
-    """The measurements that a line of prose names, in order. "Length at age" gives no order."""
-    words = _words(re.sub(r"(?i)\w+[ -]at[ -]age", "", text))
-    roles = (AGE, LENGTH, WEIGHT, CATCH)
-    found = [role for word in words if len(word) > 1 for role in roles if role.rank(word) == 0]
-    return list({role.noun: role for role in found}.values())
+def mentioned(text: str) -> list[Role | None]:
+    """For each word of a line, the measurement that it names. "Length at age" gives no order."""
+    idiom = r"(?i)\w+( ?\(\w+\))?[ -](at|by|vs\.?|versus|against|on|per)[ -]age"
+    words = [word for word in _words(re.sub(idiom, "", text)) if not is_unit(word) or len(word) > 3]
+    return [
+        next((role for role in (AGE, LENGTH, WEIGHT, CATCH) if role.rank(word) in (0, 2)), None)
+        if len(word) > 1
+        else None
+        for word in words
+    ]
 
 
 def kind_of_length(header: str) -> str | None:

@@ -99,10 +99,12 @@ def tables_in(data: bytes, name: str, options: ReadOptions, *, wide: bool = Fals
     ]
     parts = list(zip(layouts, [*ends[1:], None]))
     if line is not None:
+        if len(parts) > 1:
+            grid.notes.append(f"Another table starts on line {parts[0][1]}, and is not read.")
         return [Table(grid, parts[:1], told=True)]
     by_names: dict[tuple[str, ...], list[tuple[layout.Layout, int | None]]] = {}
     for part in parts:
-        by_names.setdefault(tuple(part[0].names), []).append(part)
+        by_names.setdefault(tuple(map(str.casefold, part[0].names)), []).append(part)
     return [Table(grid, alike) for alike in by_names.values()]
 
 

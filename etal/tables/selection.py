@@ -98,6 +98,20 @@ class Selection:
             return self._in_centimetres(column, values, self._length_code)
         return values
 
+    def plus_group(self, column: Column, above: float = 0) -> float | None:
+        """The oldest age, if it is written like 7+ and is `above`. It then reads as that number."""
+        cells = self._cells.columns[column.place]
+        if not isinstance(cells, Labels):
+            return None
+        plus = [tidy(text).endswith("+") for text in cells.values]
+        texts = [tidy(text).rstrip("+ ") for text in cells.values]
+        ages = parse_column(texts, self.options.decimal, self.table.likely_decimal)[0]
+        oldest = np.fmax.reduce(ages, initial=0)
+        if not any(plus) or oldest <= above or (plus != (ages == oldest)).any():
+            return None
+        self._cells.columns[column.place] = Labels(texts, cells.codes)
+        return float(oldest)
+
     def texts(self, column: Column) -> Labels:
         """The cells as they stand."""
         cells = self._cells.columns[column.place]
@@ -204,7 +218,7 @@ class Selection:
         self.refuse(
             code,
             unknown & ~blank[self.texts(code).codes],
-            lambda _: "is no unit of length. Write . or 0 for mm, and 1, 2 or 5 for cm",
+            lambda _: "is no unit of length. Write '.' or 0 for mm, and 1, 2 or 5 for cm",
         )
         self.provenance.units[column.role.noun] = "cm"
         self.note(

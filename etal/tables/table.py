@@ -182,12 +182,17 @@ class Table:
     def species(self) -> Column | None:
         """Newer exchange files have two such columns, and either may be empty."""
         places = self.candidates(usual.SPECIES)
+        places.sort(key=lambda p: "valid" not in self.names[p].lower())  # one code for each species
         filled = [p for p in places if set(self.first_cells(p)) - {datras.MISSING}] or places
         return self.at(filled[0], Role(self.name(filled[0]), "--by")) if filled else None
 
     def length_code(self) -> Column | None:
         place = datras.length_code(self.names)
-        return None if place is None else self.at(place, Role(self.name(place), ""))
+        if place is None or not any(
+            datras.is_length_code(r[place]) for r in self.sample if r[place:]
+        ):
+            return None
+        return self.at(place, Role(self.name(place), ""))
 
     def labels(self, flag: str, name: str) -> Column:
         """A column of text that the user named, such as the one for --by."""
@@ -216,9 +221,15 @@ class Table:
     def _refuse_if_named_otherwise(self, roles: list[Role]) -> None:
         """Columns are not taken by position if a line that was passed over says otherwise."""
         passed_over = [] if self._told else self._parts[0][0].passed_over
-        said = usual.mentioned(" ".join(cell for _, cells in passed_over for cell in cells))
-        if len(said) > 1 and len(roles) > 1 and said != roles:
-            lines = [line for line, cells in passed_over if usual.mentioned(" ".join(cells))]
+        named = {line: usual.mentioned(" ".join(cells)) for line, cells in passed_over}
+        said = list({r.noun: r for own in named.values() for r in own if r}.values())
+        # A line with a word for each column needs only one of them to be known.
+        misplaced = any(
+            len(own) == len(roles) and any(r not in (None, role) for r, role in zip(own, roles))
+            for own in named.values()
+        )
+        if len(roles) > 1 and (misplaced or (len(said) > 1 and said != roles)):
+            lines = [line for line, own in named.items() if any(own)]
             raise InputError(
                 f"{self.source}, {line_list(lines)}: this names {listing(r.noun for r in said)}, "
                 "but does not line up with the columns. Give their numbers with "

@@ -23,6 +23,11 @@ def time_unit(
             f"The column {quoted(column.name)} seems to be in {column.unit}. "
             f"Convert it to days, or give its true unit with {flag}."
         )
+    if unit and not given and re.search(r"(?i)half|semi|[0-9]/[0-9]", column.name):
+        selection.warn(
+            f"The column {quoted(column.name)} is taken to be in whole {unit}, which looks "
+            f"doubtful. Convert it, and give its unit with {flag}."
+        )
     if not unit:
         _doubt_years(selection, column, times, f"Give its unit with {flag}.")
     selection.provenance.units[column.role.noun] = unit or "years"
@@ -41,7 +46,7 @@ def require_years(selection: Selection, column: Column, ages: Floats) -> None:
 
 def _doubt_years(selection: Selection, column: Column, times: Floats, cure: str) -> None:
     words = column.role.unexplained(column.name)
-    like_a_unit = re.search(r"[(\[]\w+[)\]]$|[ _.]in[ _.]", column.name) or any(
+    like_a_unit = re.search(r"[(\[].+[)\]]$|[ _.]in[ _.]", column.name) or any(
         word.endswith("s") or len(word) <= LONGEST_ABBREVIATION for word in words
     )
     times = times[selection.in_use()] if times.shape == selection.lines.shape else times

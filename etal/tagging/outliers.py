@@ -3,20 +3,21 @@
 import numpy as np
 
 from etal.checks import Floats, Ints
-from etal.numerics.outliers import Outliers, Rows, Trend, find_outliers, stragglers
+from etal.numerics.outliers import Outliers, Rows, Trend, find_outliers, in_another_unit, stragglers
 from etal.tagging.fabens import Returns
 
 GROSS = 1.25
 LENGTH_GAP = 3.0  # times the largest other fish: both lengths of a row may be in millimetres
+UNIT_GAP = 2.0  # between the largest fish in centimetres and the smallest in millimetres
 RATES = np.geomspace(0.01, 5, 16)  # K times the usual time at liberty
 
 
 def tag_outliers(returns: Returns) -> Outliers:
     too_large = stragglers(returns.release, LENGTH_GAP) | stragglers(returns.recapture, LENGTH_GAP)
-    too_small = stragglers(1 / returns.recapture, LENGTH_GAP) & stragglers(
-        1 / returns.release, LENGTH_GAP
+    other_unit = in_another_unit(returns.release, UNIT_GAP) & in_another_unit(
+        returns.recapture, UNIT_GAP
     )
-    return find_outliers(_Recaptures(returns), too_large | too_small)
+    return find_outliers(_Recaptures(returns), too_large | other_unit)
 
 
 class _Recaptures:

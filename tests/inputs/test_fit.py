@@ -34,10 +34,17 @@ def test_the_first_unit_in_a_header_counts(write, header, unit):
 
 @pytest.mark.parametrize(
     "text",
-    [CLEAN + "900,50\n"]
+    [CLEAN + "900,50\n", CLEAN.replace("length\n", "length\nmoons,mm\n")]
     + [
         CLEAN.replace("age", name)
-        for name in ("Age (moons)", "age_seasons", "Age in decades", "age_fn")
+        for name in (
+            "Age (moons)",
+            "age_seasons",
+            "Age in decades",
+            "age_fn",
+            "age (half-years)",
+            "age (1/4 yr)",
+        )
     ],
 )
 def test_years_are_doubted_when_they_look_wrong(write, text):

@@ -6,7 +6,7 @@ import zipfile
 import numpy as np
 import pytest
 
-from tests.support import CLEAN, READING, columns, shown, values
+from tests.support import CLEAN, LENGTHS, READING, columns, shown, values
 
 NLS = "fit --method nls --ci wald"
 
@@ -159,3 +159,34 @@ def test_the_commands_that_inspect_offers_run(run, report, write, name):
     assert offered
     for row in offered:
         run(*shlex.split(row["command"])[1:])
+
+
+def test_a_plus_group_down_the_side(report, write):
+    path = write("Age,2001,2002,2003\n1,800,80,8\n2,400,40,4\n3,200,20,2\n4+,200,20,2\n")
+    for flags in (
+        "--wide",
+        "--catch 2001",
+        "--wide --ages 1-3",
+        "--wide --where age<4 --truncated",
+    ):
+        assert values(report("catch-curve", path, flags)["results"][0], "S") == [pytest.approx(0.5)]
+
+
+def test_counts_across_the_top_are_not_fitted_as_sizes(refusal, write):
+    path = write("Year,5,6,7,8,9\n2001,1,19,52,12,1\n2002,2,21,55,10,2\n")
+    assert "frequencies" in refusal("fit", path)
+    assert "frequencies" in refusal("fit --wide", path)
+
+
+def test_more_of_datras(report, write):
+    header = "RecordType,SpecCode,ValidAphiaID,LngtCode,LngtClass,PlusGr,AgeRings,CANoAtLngt\n"
+    rows = [
+        f"CA,{a % 2},9,1,{L},{'+' if a == 8 else -9},{a},{2 ** (9 - a)}"
+        for a, L in enumerate(LENGTHS, 1)
+    ]
+    path = write(header + "\n".join(rows))
+    assert "line 9, PlusGr" in report(NLS, path)["warnings"][0]
+    assert report(NLS, path, "--where PlusGr!=+")["warnings"] == []
+    assert report("catch-curve --per-fish", path)["results"][0]["statistics"]["fish"] == 510
+    other = write("age,length,LngtCode\n" + "".join(f"{row},TL\n" for row in CLEAN.split()[1:]))
+    assert report(NLS, other)["results"][0]["n"] == 8

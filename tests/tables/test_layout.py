@@ -60,6 +60,8 @@ MESSY = {
     "labels with spaces between tabs": "site\tage\tlength\n"
     + "".join(f"Lake 1\t{row.replace(',', chr(9))}\n" for row in BODY.split()),
     "a space after each comma": "length, age\n" + SWAPPED.replace(",", ", "),
+    "names of last resort, parted otherwise": "Size Rings\n" + SWAPPED.replace(",", "\t"),
+    "a comment that says length by age": "# Mean length (cm) by age\n" + BODY,
     "tabs that pad": "age\t\tlength\n" + BODY.replace(",", "\t"),
     "stations first": "station,lat,lon\n1,55.1,3.2\n2,55.3,3.4\n3,55.2,3.9\n\nFish\n" + CLEAN,
     "stations last": CLEAN + "\nStations\nstation,lat,lon\n1,55.1,3.2\n2,55.3,3.4\n",
@@ -76,7 +78,13 @@ def test_messy_files_give_the_clean_curve(write, curve, name):
 
 
 @pytest.mark.parametrize(
-    "above", ["# column 1: length\n# column 2: age\n", "total length age\n", "Weight and age\n"]
+    "above",
+    [
+        "# column 1: length\n# column 2: age\n",
+        "total length age\n",
+        "Weight and age\n",
+        "# TL ringcount\n",
+    ],
 )
 def test_columns_are_not_taken_by_position_against_a_line_that_names_them(
     write, refusal, curve, above

@@ -11,7 +11,7 @@ from etal.groups import Labels
 from etal.tables.names import simplified
 from etal.tables.numbers import comparable
 
-AGED_FISH = "CA"
+AGED_FISH, LENGTH_FREQUENCIES = "CA", "HL"
 MISSING = "-9"
 CENTIMETRES_PER_UNIT: dict[float | str, float] = {".": 0.1, 0: 0.1, 1: 1.0, 2: 1.0, 5: 1.0}
 
@@ -23,6 +23,10 @@ def is_exchange_table(names: list[str]) -> bool:
 def length_code(names: list[str]) -> int | None:
     """The place of the column that gives each row's unit of length."""
     return next((p for p, name in enumerate(names) if simplified(name) == "lngtcode"), None)
+
+
+def is_length_code(text: str) -> bool:
+    return comparable(text) in CENTIMETRES_PER_UNIT
 
 
 def centimetres_per_unit(codes: Labels) -> Floats:
