@@ -14,6 +14,7 @@ __all__ = [
     "Result",
     "Test",
     "age_key",
+    "anova",
     "catch_curve",
     "compare",
     "estimate_D",
@@ -33,6 +34,7 @@ _FILES = {"estimate_D": "fit", "fit_groups": "fit", "ricker_yield": "yield_per_r
 
 if TYPE_CHECKING:
     from etal.api.age_key import age_key
+    from etal.api.anova import anova
     from etal.api.catch_curve import catch_curve
     from etal.api.compare import compare
     from etal.api.fit import estimate_D, fit, fit_groups

@@ -11,7 +11,9 @@ _FLAG = re.compile(
 )
 _CHOICES = frozenset(
     "nls etal1 vbgf richards gompertz logistic all normal lognormal profile wald bootstrap fabens "
-    "gulland-holt chapman-robson regression exponential arithmetic point comma days".split()
+    "gulland-holt chapman-robson regression exponential arithmetic point comma days robust cv "
+    "linear "
+    "baranov francis L0".split()
 )
 
 

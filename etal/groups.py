@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from etal.checks import Ints, Mask
+from etal.checks import Floats, Ints, Mask
 from etal.errors import InputError
 from etal.results import EMPTY, Frozen, Result
 
@@ -42,6 +42,10 @@ class Labels(NamedTuple):
 
     def texts(self) -> list[str]:
         return [self.values[code] for code in self.codes.tolist()]
+
+
+Covariate = Floats | Labels
+"""Numbers, with NaN where one is missing, or categories."""
 
 
 class Groups(NamedTuple):

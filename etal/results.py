@@ -77,6 +77,19 @@ class Estimate(NamedTuple):
     ci: tuple[float | None, float | None] | None = None
 
 
+@dataclass(frozen=True, slots=True)
+class Test:
+    """A model against a simpler one: the likelihood-ratio chi-square, and F."""
+
+    name: str
+    chi2: float | None
+    F: float | None
+    df: tuple[int, int]
+    p_chi2: float | None
+    p_F: float | None
+    group: Mapping[str, str] = field(default_factory=Frozen, hash=False)  # if it is one result's
+
+
 class Presenter(Protocol):
     """Shows an analysis. report/view.py has the one implementation, so none of it loads here."""
 
@@ -132,6 +145,7 @@ class Result(_Presentable):
     statistics: Mapping[str, float | None] = field(default_factory=Frozen)
     tables: Mapping[str, Table] = field(default_factory=Frozen)
     warnings: tuple[str, ...] = ()
+    tests: tuple[Test, ...] = ()
     # These two serve `predict` and the ways of showing it, and are not part of the public API.
     curve: Curve | None = field(default=None, repr=False, compare=False)
     view: Presenter | None = field(default=None, repr=False, compare=False)
@@ -146,19 +160,7 @@ class Result(_Presentable):
         return self.curve(checks.array("x", x))
 
     def _whole(self) -> "Analysis":
-        return Analysis(results=(self,))
-
-
-@dataclass(frozen=True, slots=True)
-class Test:
-    """A model against a simpler one: the likelihood-ratio chi-square, and F."""
-
-    name: str
-    chi2: float | None
-    F: float | None
-    df: tuple[int, int]
-    p_chi2: float | None
-    p_F: float | None
+        return Analysis(results=(self,), tests=self.tests)
 
 
 @dataclass(frozen=True, kw_only=True)

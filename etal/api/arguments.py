@@ -1,8 +1,9 @@
 """What every public function does with its arguments and its errors."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import wraps
-from typing import ParamSpec, TypeVar
+from numbers import Real
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 from etal import checks
 from etal.checks import Floats, Ints, Range
 from etal.errors import InputError, in_keywords
+from etal.groups import Covariate, Labels
 from etal.provenance import Lines
 
 Arguments = ParamSpec("Arguments")
@@ -61,3 +63,14 @@ def each_fish(tally: ArrayLike, rows: int) -> Ints:
     numbers = checks.array("tally", tally, Range.NOT_NEGATIVE)
     checks.same_length(tally=numbers, data=range(rows))
     return checks.repeats("tally", numbers)
+
+
+def covariate(name: str, column: Iterable[Any], gaps: bool = False) -> Covariate:
+    """Numbers as they are; anything else, or a pandas categorical, as labels."""
+    if isinstance(column, Labels):
+        return column
+    values = column if isinstance(column, np.ndarray) else list(column)
+    is_category = str(getattr(column, "dtype", "")) == "category"
+    if not is_category and all(value is None or isinstance(value, Real) for value in values):
+        return checks.array(name, values, gaps=gaps)
+    return Labels.of(name, values)

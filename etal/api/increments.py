@@ -1,17 +1,16 @@
 """Yearly growth against covariates."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from etal import checks
-from etal.api.arguments import optional, public
+from etal.api.arguments import covariate, optional, public
 from etal.checks import Range
 from etal.errors import InputError
-from etal.fishery.cohorts import Covariate, Increments, follow_cohorts
+from etal.fishery.cohorts import Increments, follow_cohorts
 from etal.fishery.increments import IncrementOptions, analyse_increments
 from etal.groups import Labels
 from etal.results import Analysis, shown_by
@@ -42,7 +41,7 @@ def increments(
     options = IncrementOptions(
         list(intercept), list(slope), select, keep, changes or {}, base_age, level
     )
-    covariates = {name: _covariate(name, c) for name, c in {**intercept, **slope}.items()}
+    covariates = {name: covariate(name, c, gaps=True) for name, c in {**intercept, **slope}.items()}
     data = Increments(
         checks.array("ages", ages, Range.NOT_NEGATIVE),
         checks.array("values", values),
@@ -69,12 +68,3 @@ def increments(
         if not isinstance(column, Labels) and np.isnan(column).any():
             raise InputError(f"{name} is missing where an increment begins. Fill it in.")
     return shown_by(IncrementsView(data, options), analyse_increments(data, options))
-
-
-def _covariate(name: str, column: Iterable[Any]) -> Covariate:
-    if isinstance(column, Labels):
-        return column
-    values = list(column)
-    if all(value is None or isinstance(value, Real) for value in values):
-        return checks.array(name, values, gaps=True)
-    return Labels.of(name, values)

@@ -1,6 +1,7 @@
 """Growth from tag returns."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any, overload
 
 import numpy as np
@@ -14,6 +15,7 @@ from etal.groups import GroupLabels, Groups
 from etal.provenance import Lines
 from etal.results import Analysis, Result, shown_by
 from etal.tagging.fabens import Returns
+from etal.tagging.francis_results import usual_lengths
 from etal.tagging.tags import TagInterval, TagMethod, TagOptions, analyse_tags, with_ages
 from etal.tagging.tags import release_ages as ages_from_length
 from etal.views.tags import TagsView
@@ -39,7 +41,7 @@ def tags(
     groups: GroupLabels,
     **options: Any,
 ) -> Analysis: ...
-@public(release_age="release_ages")  # type: ignore[misc]
+@public(release_age="release_ages", release_date="release_times", recapture_date="years")  # type: ignore[misc]
 def tags(
     release: ArrayLike,
     recapture: ArrayLike,
@@ -55,17 +57,31 @@ def tags(
     groups: GroupLabels | None = None,
     lines: ArrayLike | None = None,
     tag_numbers: Sequence[str] | None = None,
+    at: ArrayLike | None = None,
+    terms: str | Iterable[str] | None = None,
+    release_times: ArrayLike | None = None,
 ) -> Result | Analysis:
     """L∞ and K from lengths at release and recapture, and years at liberty.
 
     With `release_ages` or `growth_per_year`, the table "ages" has each fish's age at recapture,
     named by `lines` and `tag_numbers`. With `groups`, it returns an Analysis.
+
+    "francis" gives growth `at` two lengths, with `terms` from "variability", "bias", "season" and
+    "outliers", or else those that lower the AIC. Seasons need `release_times` in calendar years.
     """
-    options = TagOptions(method, ci, level, growth_per_year, drop_outliers)
+    lengths = None if at is None else tuple(checks.array("at", at).tolist())
+    words = terms.split(",") if isinstance(terms, str) else terms
+    chosen = (
+        None
+        if words is None
+        else tuple(dict.fromkeys(w.strip() for w in words if w.strip() not in ("", "none")))
+    )
+    options = TagOptions(method, ci, level, growth_per_year, drop_outliers, lengths, chosen)
     returns = Returns(
         checks.array("release", release, Range.POSITIVE),
         checks.array("recapture", recapture, Range.POSITIVE),
-        checks.array("years", years, Range.POSITIVE),
+        checks.array("years", years, Range.NOT_NEGATIVE if method == "francis" else Range.POSITIVE),
+        optional("release_times", release_times, Range.ANY),
     )
     at_release = optional("release_ages", release_ages, gaps=True)
     otolith = optional("otolith_ages", otolith_ages, gaps=True)
@@ -78,6 +94,8 @@ def tags(
         at_release = ages_from_length(returns.release, growth_per_year)
     if at_release is None and otolith is not None:
         raise InputError("otolith_ages are compared with release_ages. Give those too.")
+    if method == "francis" and lengths is None:  # the same for all groups, so that they compare
+        options = replace(options, at=usual_lengths(returns.release))
     n = len(returns.years)
     grouped, named = Groups.of(groups, n), line_numbers(lines, n) or Lines.counted(n)
     labels = {"line": None if lines is None else named.numbers, "tag": tag_numbers}

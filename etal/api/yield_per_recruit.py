@@ -46,14 +46,19 @@ def ricker_yield(
     M: float,
     selectivity: ArrayLike | None = None,
     method: RickerForm = "exponential",
+    plus_group: bool = False,
 ) -> Analysis:
-    """Ricker's piecewise yield from weight and selectivity at ages a year apart."""
+    """Yield from weight and selectivity at ages a year apart.
+
+    Ricker's "exponential" and "arithmetic" take weights at the start of each year, and "baranov"
+    at mid-year. With `plus_group`, the last age stands for all older ones too.
+    """
     checks.one_of("method", method, get_args(RickerForm))
     age = checks.array("ages", ages, Range.NOT_NEGATIVE)
     weight = checks.array("weights", weights, Range.POSITIVE)
     share = optional("selectivity", selectivity)
     checks.same_length(ages=age, weights=weight, selectivity=share)
-    model = Ricker.of(age, weight, share, M, arithmetic=method == "arithmetic")
+    model = Ricker.of(age, weight, share, M, method, plus_group)
     return _over_the_grid(model, F, checks.array("entry_ages", entry_ages, Range.NOT_NEGATIVE))
 
 

@@ -23,6 +23,7 @@ COMMANDS = (
     "length-weight",
     "age-key",
     "increments",
+    "anova",
     "catch-curve",
     "yield",
     "inspect",

@@ -35,7 +35,7 @@ def command(
 ) -> None:
     """Mean length at age from an aged subsample.
 
-    FILE has every measured fish. The CSV goes straight into etal fit --variance variance.
+    FILE has every measured fish. For a growth curve from it, use etal fit --stratified.
 
     \b
     Example:

@@ -6,14 +6,25 @@ from etal.api.compare import compare
 from etal.cli import growth_options, options
 from etal.cli.output import Output
 from etal.errors import InputError
-from etal.inputs.fit import GrowthColumns, read_sizes_at_age
+from etal.inputs.fit import GrowthColumns
+from etal.inputs.several_files import read_sizes_at_age
 from etal.tables.reader import ReadOptions
 
 
 @click.command("compare")
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@click.option(
+    "--model",
+    type=click.Choice(["vbgf", "richards", "gompertz", "logistic"], case_sensitive=False),
+    help="The curve.  [default: vbgf]",
+)
+@click.option(
+    "--ci",
+    type=click.Choice(["profile", "wald", "robust"], case_sensitive=False),
+    help="robust makes the tests robust too.  [default: profile]",
+)
 @growth_options.curve
-@growth_options.columns
+@options.gathered("columns", GrowthColumns, *growth_options.DATA)
 @options.reading
 @options.reporting
 def command(
@@ -21,7 +32,8 @@ def command(
 ) -> None:
     """Test whether groups share a growth curve.
 
-    Kimura's likelihood-ratio tests, between the groups of --by or between several files.
+    Kimura's tests, and every pattern of shared parameters, between
+    the groups of --by or between several files.
 
     \b
     Example:
@@ -31,4 +43,8 @@ def command(
         raise InputError("There is nothing to compare. Add --by COLUMN, or give several files.")
     out.begin(files)
     data = read_sizes_at_age(files, columns, reading)
-    out.emit(compare(**data.keywords(columns), **options.given(flags)), data.provenance)
+    keywords = data.keywords(columns) | options.given(flags)
+    keywords.pop("birthday", None)  # it dates the seasons, and these curves have none
+    if data.series:
+        data.series.allow_for(keywords, data.provenance)
+    out.emit(compare(**keywords), data.provenance)

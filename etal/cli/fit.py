@@ -2,12 +2,13 @@ from typing import Any
 
 import click
 
-from etal.api.fit import Interval, Method, ModelName, fit_groups
+from etal.api.fit import Interval, Method, ModelName, fit_groups, implying_least_squares
 from etal.cli import growth_options, options
 from etal.cli.options import choices
 from etal.cli.output import Output
 from etal.cli.progress import fits_done
-from etal.inputs.fit import GrowthColumns, read_sizes_at_age
+from etal.inputs.fit import GrowthColumns
+from etal.inputs.several_files import read_sizes_at_age
 from etal.tables.reader import ReadOptions
 
 
@@ -16,8 +17,8 @@ from etal.tables.reader import ReadOptions
 @click.option(
     "--method",
     type=choices(Method),
-    default="etal1",
-    help="The 1980 method, made for mean sizes; or least squares.  [default: etal1]",
+    help="The 1980 method, made for mean sizes; or least squares.  "
+    "[default: etal1, unless a flag needs nls]",
 )
 @click.option("--seasonal", is_flag=True, help="Let growth oscillate within the year.")
 @click.option("--force-asymptote", type=float, metavar="X", help="Fix Linf or Winf.")
@@ -25,18 +26,38 @@ from etal.tables.reader import ReadOptions
 @click.option(
     "--predict", type=options.grid, metavar="AGES", help="Sizes at these ages: 1,2,5 or 0:10:1."
 )
-@click.option("--model", type=choices(ModelName), default="vbgf", help="With nls.  [default: vbgf]")
-@click.option("--shape", type=float, metavar="M", help="Fix the m of the Richards curve.")
+@click.option("--model", type=choices(ModelName), help="The curve.  [default: vbgf]")
 @click.option("--stevens", is_flag=True, help="With --shape, fit size^(1-m) as Stevens did.")
+@click.option("--spans", type=options.grid, metavar="A,B,C", help="Refit on the first years.")
 @click.option(
-    "--spans", type=options.grid, metavar="A,B,C", help="With nls, refit on the first years."
+    "--ci", type=choices(Interval), help="The kind of interval.  [default: profile with nls]"
 )
-@click.option("--ci", type=choices(Interval), help="[default: profile with nls; else none]")
 @click.option("--resamples", type=int, metavar="N", help="For the bootstrap.  [default: 1000]")
 @click.option("--seed", type=int, metavar="N", help="For the bootstrap.  [default: 1980]")
-@options.column("--cluster", "Resample whole fish or hauls, as this column labels them.")
+@click.option(
+    "--bin-start", type=float, metavar="X", help="A boundary of the classes of --stratified."
+)
 @growth_options.curve
-@growth_options.columns
+@options.gathered(
+    "columns",
+    GrowthColumns,
+    *growth_options.DATA,
+    click.option(
+        "--stratified",
+        type=float,
+        metavar="WIDTH",
+        help="Fish were aged by length classes this wide.",
+    ),
+    click.option(
+        "--vary",
+        type=options.pair,
+        metavar="NAME=COL",
+        multiple=True,
+        help="Let a parameter depend on a column. Repeatable.",
+    ),
+    options.categorical,
+    options.column("--random", "Give each fish, lake or year its own Linf and K."),
+)
 @options.reading
 @options.reporting_with_residuals
 def command(
@@ -52,12 +73,13 @@ def command(
       etal fit example:survey --method nls --by sex --predict 1:5
     """
     out.begin(files)
-    flags["trace"] |= out.table == "trials" and flags["method"] == "etal1"
     data = read_sizes_at_age(files, columns, reading)
-    analysis = fit_groups(
-        **data.keywords(columns),
-        **options.given(flags),
-        summary=out.table == "summary",
-        progress=fits_done,
+    keywords = data.keywords(columns) | options.given(flags)
+    least_squares = flags["method"] == "nls" or (
+        not flags["method"] and implying_least_squares(keywords)
     )
+    keywords["trace"] |= out.table == "trials" and not least_squares
+    if data.series and (least_squares or flags["ci"]):
+        data.series.allow_for(keywords, data.provenance)
+    analysis = fit_groups(**keywords, summary=out.table == "summary", progress=fits_done)
     out.emit(analysis, data.provenance)

@@ -2,10 +2,9 @@
 
 import click
 
-from etal.api.fit import Errors
+from etal.api.fit import Errors, Form
 from etal.cli import options
 from etal.cli.options import Command, choices, column
-from etal.inputs.fit import GrowthColumns
 from etal.units import TimeUnit
 
 BASIC_COLUMNS = (
@@ -21,13 +20,12 @@ SHAPES = (
     options.date_order,
 )
 
-columns = options.gathered(
-    "columns",
-    GrowthColumns,
+DATA = (
     *BASIC_COLUMNS,
     column("--variance", "The variance of each mean size, to weight it by the inverse."),
     options.tally,
     options.by,
+    column("--cluster", "Labels the rows of one fish or haul, for intervals that allow for it."),
     click.option(
         "--age-unit", type=choices(TimeUnit), help="[default: as the header says, or years]"
     ),
@@ -37,11 +35,31 @@ columns = options.gathered(
 )
 
 
+def _fixed(
+    ctx: click.Context, flag: click.Parameter, given: tuple[str, ...]
+) -> dict[str, float] | None:
+    return options.named_numbers(given) or None
+
+
+fix = click.option(
+    "--fix",
+    metavar="NAME=X",
+    multiple=True,
+    callback=_fixed,
+    help="Hold a parameter, such as t0=0. Repeatable.",
+)
+
+
 def curve(command: Command) -> Command:
     for option in (
         options.drop_outliers,
         options.level,
-        click.option("--errors", type=choices(Errors), default="normal", help="[default: normal]"),
+        click.option(
+            "--errors", type=choices(Errors), help="How sizes scatter.  [default: normal]"
+        ),
+        click.option("--form", type=choices(Form), help="L0 also reports the size at age zero."),
+        fix,
+        click.option("--shape", type=float, metavar="M", help="Fix the m of the Richards curve."),
         click.option(
             "-b", "b", type=float, metavar="X", help="Of W = a L^b, for weights.  [default: 3]"
         ),

@@ -37,9 +37,7 @@ from etal.tables.reader import ReadOptions
     column(
         "--series", "Tells apart rows of one age and year, such as sex. Repeatable.", multiple=True
     ),
-    column(
-        "--categorical", "A covariate whose numbers are only labels. Repeatable.", multiple=True
-    ),
+    options.categorical,
 )
 @options.reading
 @options.reporting

@@ -89,6 +89,23 @@ def grid(text: str) -> list[float]:
     return sorted(set(numbers))
 
 
+def pair(text: str) -> tuple[str, str]:
+    """NAME=VALUE. A type for click."""
+    name, _, value = text.partition("=")
+    if not (name.strip() and value.strip()):
+        raise click.BadParameter(f"{text!r}: give a parameter, then =, then its value or column.")
+    return name.strip(), value.strip()
+
+
+def named_numbers(given: tuple[str, ...]) -> dict[str, float]:
+    found: dict[str, float] = {}
+    for name, value in map(pair, given):
+        if (number := plain_number(value)) is None or name.lower() in map(str.lower, found):
+            raise click.BadParameter(f"{name}={value}: give each parameter once, with a number.")
+        found[name] = number
+    return found
+
+
 def span(flag: str, text: str | None) -> tuple[float | None, float | None]:
     """The two ends of FROM-TO, either of which may be open."""
     number = r"([0-9]{1,9}(?:\.[0-9]+)?)?"
@@ -104,6 +121,9 @@ def span(flag: str, text: str | None) -> tuple[float | None, float | None]:
 file = click.argument("file")
 by = column("--by", "Analyse each value of this column separately. Repeatable.", multiple=True)
 tally = column("--tally", "Each row stands for this many fish, as if it were repeated.")
+categorical = column(
+    "--categorical", "A covariate whose numbers are only labels. Repeatable.", multiple=True
+)
 drop_outliers = click.option(
     "--drop-outliers", is_flag=True, help="Leave out gross outliers, rather than only name them."
 )

@@ -15,6 +15,17 @@ from etal.units import TimeUnit
 @options.file
 @click.option("--method", type=choices(TagMethod), default="fabens", help="[default: fabens]")
 @click.option("--ci", type=choices(TagInterval), default="wald", help="[default: wald]")
+@click.option(
+    "--at",
+    type=options.grid,
+    metavar="A,B",
+    help="With francis, the two lengths.  [default: from the data]",
+)
+@click.option(
+    "--terms",
+    metavar="A,B",
+    help="With francis: variability, bias, season, outliers, or none.  [default: by AIC]",
+)
 @options.drop_outliers
 @options.level
 @click.option(
@@ -47,9 +58,11 @@ def command(
     \b
     Examples:
       etal tags example:flounder-tags
+      etal tags example:flounder-tags --method francis
       etal tags example:flounder-otoliths --growth-per-year 5.3
     """
     out.begin([file])
     ageing = flags["growth_per_year"] is not None or bool(columns.release_age)
-    returns, provenance = read_tag_returns(file, columns, reading, ageing)
+    same_day = flags["method"] == "francis"  # to which such returns show the error of measuring
+    returns, provenance = read_tag_returns(file, columns, reading, ageing, same_day)
     out.emit(tags(**returns, **flags), provenance)

@@ -32,6 +32,7 @@ class CurveFlags:
 @dataclass(frozen=True)
 class TableFlags:
     method: str | None
+    plus_group: bool
     age: str | None
     weight: str | None
     selectivity: str | None
@@ -81,7 +82,11 @@ def _number(flag: str, help: str) -> options.Decorator:
     click.option(
         "--method",
         type=options.choices(RickerForm),
-        help="With FILE, the form of Ricker's method.  [default: exponential]",
+        help="With FILE: a form of Ricker's method, or baranov for mid-year weights.  "
+        "[default: exponential]",
+    ),
+    click.option(
+        "--plus-group", is_flag=True, help="With FILE, the last age stands for all older."
     ),
     column("--age", "With FILE, the ages."),
     column("--weight", "With FILE, the mean weights."),
@@ -112,9 +117,9 @@ def command(
     if file:
         _refuse(vars(curve), "describe a growth curve, and FILE gives weights at age instead")
         ages, weights, shares, provenance = read_weights_at_age(
-            file, columns.age, columns.weight, columns.selectivity, reading
+            file, columns.age, columns.weight, columns.selectivity, columns.plus_group, reading
         )
-        form = options.given({"method": columns.method})
+        form = options.given({"method": columns.method, "plus_group": columns.plus_group})
         analysis = ricker_yield(
             F, entry_age, ages=ages, weights=weights, selectivity=shares, M=M, **form
         )

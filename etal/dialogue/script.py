@@ -51,6 +51,7 @@ def run_dialogue(
             continue
         session.heading("WAIT")
         sample = sheet.sample(use_factors)
+        options = replace(options, weighting="counts" if use_factors else None)
         [result] = fit_growth(sample, Groups.single(len(sheet.rows)), options).results
         if result.status == "ok":
             session.show_fit(result, sheet, options)

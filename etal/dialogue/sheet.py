@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from etal.growth.options import Measure, Sample
+from etal.growth.options import Measure
+from etal.growth.sample import Sample
 from etal.units import TimeUnit
 
 AGE, SIZE, FACTOR = range(3)

@@ -10,11 +10,18 @@ from etal import checks
 from etal.checks import Floats, Ints, Range
 from etal.errors import InputError, listing
 from etal.groups import Groups, Labels, labelled
+from etal.numerics.classes import class_of
 from etal.numerics.distributions import normal_quantile, wald
 from etal.results import Analysis, Result, estimate, table_of_rows
 
 MOST_AGES = 300
+FEW_AT_AGE = 8.0  # aged fish of one age, counted as equal ones; see docs/age-key.md for its effect
 FEW_AGED = 5  # per class; with so few, the variance formula runs about a quarter too low
+
+TOO_FEW = (
+    "Too few fish of this age were read for its interval and variance to be trusted. "
+    "For a growth curve, use etal fit --stratified."
+)
 
 
 class Measured(NamedTuple):
@@ -55,6 +62,11 @@ class _Key(NamedTuple):
     @property
     def covered(self) -> checks.Mask:
         return self.aged.sum(axis=1) > 0
+
+    def parts(self) -> Floats:
+        """The share of the catch that one aged fish of each class stands for."""
+        read = np.where(self.covered, self.aged.sum(axis=1), np.inf)
+        return self.measured / self.measured[self.covered].sum() / read
 
 
 def analyse_age_key(fish: Measured, groups: Groups, options: KeyOptions) -> Analysis:
@@ -108,10 +120,7 @@ def _catch(fish: Measured, rows: Ints, key: _Key, labels: Mapping[str, str]) -> 
 
 def _key(lengths: Floats, read: Floats, counts: Floats, ages: Floats, options: KeyOptions) -> _Key:
     lengths, read, counts = (column[counts > 0] for column in (lengths, read, counts))
-    # The nudge keeps a fish of exactly 0.3 out of the class that ends at 3 × 0.1.
-    steps, of_fish = np.unique(
-        np.floor((lengths - options.start) / options.width + 1e-9), return_inverse=True
-    )
+    steps, of_fish = np.unique(class_of(lengths, options.width, options.start), return_inverse=True)
     lower = np.round(options.start + steps * options.width, 10)
     measured = np.bincount(of_fish, counts).astype(float)
     checks.grid_size("length classes of --bin", len(steps), "ages", len(ages))
@@ -163,6 +172,9 @@ def _combined(
     at_age, at_age_variance = catches[:, None] * share, catches[:, None] ** 2 * share_variance
     aged = np.sum([key.aged.sum(axis=0) for key in keys], axis=0)
     assigned = np.sum([key.share * key.measured[key.covered].sum() for key in keys], axis=0)
+    # Each aged fish stands for a part of the catch, and unequal parts count for less (Kish).
+    parts = [(key.aged, catch * key.parts()) for key, catch in zip(keys, catches)]
+    squares = np.sum([part**2 @ read for read, part in parts], axis=0)
     multiple, results = normal_quantile(options.level), []
     for j in np.flatnonzero(at_age.sum(axis=0) > 0):
         total = at_age[:, j].sum()
@@ -170,6 +182,7 @@ def _combined(
         length = part @ mean[:, j]
         between = at_age_variance[:, j] @ ((mean[:, j] - length) / total) ** 2
         variance = float(part**2 @ mean_variance[:, j] + between)
+        effective = total**2 / squares[j]
         proportion, se = total / catches.sum(), np.sqrt(at_age_variance[:, j].sum()) / catches.sum()
         ends = np.clip(proportion + multiple * se * np.array([-1, 1]), 0, 1)
         results.append(
@@ -184,7 +197,9 @@ def _combined(
                     "variance": variance,
                     "catch": float(total),
                     "unaged": round(float(assigned[j] - aged[j]), 9),
+                    "effective_n": float(effective),
                 },
+                warnings=(TOO_FEW,) if effective < FEW_AT_AGE else (),
             )
         )
     return results

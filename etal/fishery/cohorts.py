@@ -7,10 +7,7 @@ import numpy as np
 
 from etal.checks import Floats, Ints, Mask
 from etal.errors import InputError
-from etal.groups import Labels
-
-Covariate = Floats | Labels
-"""Numbers, with NaN where one is missing, or categories."""
+from etal.groups import Covariate, Labels
 
 
 class Increments(NamedTuple):

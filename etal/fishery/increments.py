@@ -10,14 +10,16 @@ import numpy as np
 from etal import checks
 from etal.checks import Floats, Ints
 from etal.errors import InputError, listing, plural, quoted
-from etal.fishery.cohorts import Covariate, Increments
-from etal.groups import Labels
+from etal.fishery.cohorts import Increments
+from etal.groups import Covariate, Labels
+from etal.growth.scatter import beyond_the_variances
 from etal.numerics.distributions import EXACT, nested_test, t_quantile, wald
 from etal.numerics.marquardt import minimise, unscaled_covariance
 from etal.results import Analysis, PlainCurve, Result, Test, failure, table, table_of_rows
 
 ENTER_BELOW = 0.05  # the paper's threshold for a term to enter
 MOST_LEVELS = 100
+MISSING_TERM = "Look for a covariate that is missing, or drop --variance."
 
 
 @dataclass(frozen=True)
@@ -162,6 +164,9 @@ def analyse_increments(data: Increments, options: IncrementOptions) -> Analysis:
         tables=tables
         | ({"effects": table_of_rows(effects)} if effects else {})
         | {"increments": table({"age": data.ages, "increment": data.growth, "fitted": fit.fitted})},
+        warnings=()
+        if data.variances is None
+        else tuple(beyond_the_variances(fit.rss, fit.df, MISSING_TERM)),
         curve=PlainCurve(partial(_baseline, g0, g1, base_age)),
     )
     tests = [_test(term, design.fit([t for t in terms if t != term]), fit, fit) for term in terms]

@@ -10,7 +10,7 @@ from etal.checks import Floats, Range
 from etal.errors import InputError
 from etal.numerics.scan import scan_minimum
 
-RickerForm = Literal["exponential", "arithmetic"]
+RickerForm = Literal["exponential", "arithmetic", "baranov"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,13 +76,19 @@ class BevertonHolt:
 
 @dataclass(frozen=True, kw_only=True)
 class Ricker:
-    """One recruit followed year by year through a table of weight and selectivity at age."""
+    """One recruit followed year by year through a table of weight and selectivity at age.
+
+    Ricker's two forms take each weight at the start of its year, so the last age only ends the
+    year before it. Baranov's takes it as the mean through the year, and fishes the last age too.
+    A plus group goes on for ever at the last weight.
+    """
 
     ages: Floats
     weights: Floats
     selectivity: Floats
     M: float
-    arithmetic: bool = False
+    method: RickerForm = "exponential"
+    plus_group: bool = False
 
     def __post_init__(self) -> None:
         checks.number("-M", self.M, Range.POSITIVE)
@@ -105,13 +111,24 @@ class Ricker:
 
     @classmethod
     def of(
-        cls, ages: Floats, weights: Floats, selectivity: Floats | None, M: float, arithmetic: bool
+        cls,
+        ages: Floats,
+        weights: Floats,
+        selectivity: Floats | None,
+        M: float,
+        method: RickerForm,
+        plus_group: bool,
     ) -> "Ricker":
         """From rows in any order. Without a selectivity, every age is fully selected."""
         order = np.argsort(ages)
         shares = np.ones_like(ages) if selectivity is None else selectivity[order]
         return cls(
-            ages=ages[order], weights=weights[order], selectivity=shares, M=M, arithmetic=arithmetic
+            ages=ages[order],
+            weights=weights[order],
+            selectivity=shares,
+            M=M,
+            method=method,
+            plus_group=plus_group,
         )
 
     @property
@@ -119,25 +136,43 @@ class Ricker:
         return float(self.ages[0])
 
     @property
-    def last_age(self) -> float:
-        return float(self.ages[-1])
+    def fished(self) -> slice:
+        """The ages that have a year of fishing."""
+        return slice(None if self.method == "baranov" or self.plus_group else -1)
+
+    @property
+    def last_age(self) -> float | None:
+        """Where fishing ends."""
+        return None if self.plus_group else float(self.ages[self.fished][-1]) + 1
+
+    @property
+    def outliving(self) -> float:
+        """The share of recruits still alive when the table ends, if none is fished."""
+        return float(np.exp(-self.M * ((self.last_age or np.inf) - self.recruit_age)))
 
     @property
     def critical_age(self) -> float:
         """Of the ages that can be fished, the one at which an unfished cohort weighs most."""
-        log_biomass = (np.log(self.weights) - self.M * self.ages)[:-1]
-        return float(self.ages[np.where(self.selectivity[:-1] > 0, log_biomass, -np.inf).argmax()])
+        log_biomass = np.where(
+            self.selectivity > 0, np.log(self.weights) - self.M * self.ages, -np.inf
+        )
+        return float(self.ages[log_biomass[self.fished].argmax()])
 
     def __call__(self, F: Floats, entry_age: Floats | float) -> Floats:
-        fished = self.ages[:-1] >= np.asarray(entry_age)[..., None] - 1e-9
-        fishing = np.asarray(F)[..., None] * self.selectivity[:-1] * fished
+        entered = self.ages >= np.asarray(entry_age)[..., None] - 1e-9
+        fishing = np.asarray(F)[..., None] * self.selectivity * entered
         Z = fishing + self.M
-        biomass = self.weights[:-1] * np.exp(Z - np.cumsum(Z, axis=-1))
-        change = np.diff(np.log(self.weights)) - Z  # Ricker's G - Z
+        biomass = self.weights * np.exp(Z - np.cumsum(Z, axis=-1))  # at the start of each year
+        growth = np.diff(np.log(self.weights), append=np.log(self.weights[-1]))
+        change = (0.0 if self.method == "baranov" else growth) - Z  # Ricker's G - Z
         change = np.where(change == 0, 1e-300, change)
-        mean = (1 + np.exp(change)) / 2 if self.arithmetic else np.expm1(change) / change
-        return (fishing * biomass * mean).sum(axis=-1)
+        mean = (
+            (1 + np.exp(change)) / 2 if self.method == "arithmetic" else np.expm1(change) / change
+        )
+        if self.plus_group:
+            mean[..., -1] = 1 / Z[..., -1]
+        return (fishing * biomass * mean)[..., self.fished].sum(axis=-1)
 
     def best_entry(self, F: float) -> tuple[float, float]:
-        yields = self(np.array(F), self.ages[:-1])
+        yields = self(np.array(F), self.ages[self.fished])
         return float(self.ages[yields.argmax()]), float(yields.max())

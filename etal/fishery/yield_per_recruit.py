@@ -11,6 +11,7 @@ from etal.results import Analysis, Result, finite, table, table_of_rows
 
 YieldModel = BevertonHolt | Ricker
 
+MANY_OUTLIVE = 0.1  # of the recruits
 SEARCHED_F = np.geomspace(1e-5, 1000, 161)
 
 
@@ -23,10 +24,16 @@ def analyse_yield(model: YieldModel, F: Floats, entry_ages: Floats) -> Analysis:
         "unlimited_F": table_of_rows([{"best_entry_age": model.critical_age}]),
     }
     warnings = []
-    if isinstance(model, Ricker) and model.arithmetic and (high := F[F > 1]).size:
+    if isinstance(model, Ricker) and model.method == "arithmetic" and (high := F[F > 1]).size:
         warnings.append(
             f"The arithmetic form overstates yield at high F ({listing(high, 3)}). "
             "Use --method exponential there."
+        )
+    if isinstance(model, Ricker) and model.outliving > MANY_OUTLIVE:
+        warnings.append(
+            f"Unfished, {model.outliving:.0%} of recruits outlive the table and yield nothing, so "
+            "yield at low F is too small, and F0.1 and Fmax too high. Add older ages, or "
+            "--plus-group."
         )
     if isinstance(model, BevertonHolt) and (early := entry_ages[entry_ages < model.t0]).size:
         warnings.append(

@@ -12,7 +12,7 @@ import numpy as np
 from etal.checks import Floats, Ints, Mask
 from etal.groups import Groups
 from etal.growth.curve import TAU, Frame, Model
-from etal.growth.options import Sample
+from etal.growth.sample import Sample
 
 CHUNK = 40_000  # points worked on at once: it bounds memory, and keeps the arrays in cache
 COARSE = 500
@@ -101,6 +101,9 @@ class Batch(NamedTuple):
     n: Ints  # rows that have weight
     within: Floats  # sum of squares within ages, in `points.unit`
     log_weights: Floats  # their sum, for the likelihood
+    log_stretch: Floats  # the sum of `Model.log_stretch`
+    rows_at_age: Floats  # (group, age)
+    within_at_age: Floats  # (group, age), in `points.unit`
 
 
 def batches(model: Model, sample: Sample, groups: Groups, per_year: float) -> Iterator[Batch]:
@@ -120,11 +123,16 @@ def batches(model: Model, sample: Sample, groups: Groups, per_year: float) -> It
         keys, cell = distinct(groups.codes * len(ages) + cell)
         owner, ages = keys // len(ages), ages[keys % len(ages)]
     values, w = model.to_error_scale(sample.sizes), sample.weights
-    weights = np.bincount(cell, w).astype(float)
+    rows = np.bincount(cell).astype(float)
+    weights = rows if w is None else np.bincount(cell, w)
     means = np.bincount(cell, values if w is None else w * values) / weights
     squares = np.square(values - means[cell])
-    within = np.bincount(owner, np.bincount(cell, squares if w is None else w * squares), count)
+    at_age = np.bincount(cell, squares if w is None else w * squares)
+    within = np.bincount(owner, at_age, count)
     del squares, cell
+    stretch: Any = np.zeros(count)
+    if model.error_power != 1:
+        stretch = np.bincount(groups.codes, model.log_stretch(sample.sizes), count)
 
     widths, n = np.bincount(owner, minlength=count), groups.sizes()
     starts = np.cumsum(widths) - widths
@@ -134,7 +142,14 @@ def batches(model: Model, sample: Sample, groups: Groups, per_year: float) -> It
         index = starts[members, None] + place * inside
         points = Points.of(model, ages[index] / per_year, weights[index] * inside, means[index])
         yield Batch(
-            members, points, n[members], within[members] / points.unit, log_weights[members]
+            groups=members,
+            points=points,
+            n=n[members],
+            within=within[members] / points.unit,
+            log_weights=log_weights[members],
+            log_stretch=stretch[members],
+            rows_at_age=rows[index] * inside,
+            within_at_age=at_age[index] * inside / points.unit[:, None],
         )
 
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from etal.checks import Floats, Ints
 from etal.growth.age_means import chunks
-from etal.growth.options import DEFAULT_RESAMPLES, DEFAULT_SEED, FitOptions, Sample
+from etal.growth.options import DEFAULT_RESAMPLES, DEFAULT_SEED, FitOptions
+from etal.growth.sample import Sample
 from etal.results import Estimate, estimate
 
 

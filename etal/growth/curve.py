@@ -8,12 +8,14 @@ form of the power, it is smooth through a rate of zero (no asymptote) and throug
 docs/architecture.md writes the equation out, and defines height, position, rate, frame and pin.
 """
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from etal.checks import Floats
-from etal.growth.options import FitOptions
+from etal.growth.options import ORIGINS, FitOptions
+from etal.results import EMPTY, Frozen
 
 # The columns of an array of curves. RATE is K D times the span of the ages.
 FIRST, LAST, RATE, POWER, AMPLITUDE, PHASE = range(6)
@@ -33,7 +35,8 @@ class Model(NamedTuple):
     error_power: float = 1.0  # 0 for logarithms
     D: float = 1.0
     seasonal: bool = False
-    forced: float | None = None
+    fixed: Mapping[str, float] = EMPTY
+    reports_L0: bool = False
 
     @classmethod
     def of(cls, options: FitOptions) -> "Model":
@@ -43,9 +46,21 @@ class Model(NamedTuple):
             "gompertz": 0.0,
             "logistic": -1.0,
         }[options.model]
-        error_power = power if options.stevens and power else float(options.errors == "normal")
+        error_power = power if options.stevens and power else float(options.errors != "lognormal")
         D = options.D if options.model == "vbgf" else 1.0
-        return cls(options.model, power, error_power, D, options.seasonal, options.force_asymptote)
+        forced = {} if options.force_asymptote is None else {"asymptote": options.force_asymptote}
+        fixed = Frozen({**options.fix, **forced})
+        return cls(
+            options.model, power, error_power, D, options.seasonal, fixed, options.reports_L0
+        )
+
+    @property
+    def forced(self) -> float | None:
+        return self.fixed.get("asymptote")
+
+    @property
+    def fixed_origin(self) -> str | None:
+        return next((name for name in ORIGINS if name in self.fixed), None)
 
     @property
     def linear(self) -> bool:
@@ -68,7 +83,11 @@ class Model(NamedTuple):
 
     @property
     def parameter_count(self) -> int:
-        return len(self.columns) - (self.forced is not None)
+        return len(self.columns) - len(self.fixed)
+
+    def log_stretch(self, sizes: Floats) -> Floats:
+        """The log of the slope of `to_error_scale`; it puts a likelihood on the sizes' scale."""
+        return np.log(abs(self.error_power) or 1.0) + (self.error_power - 1) * np.log(sizes)
 
     def to_error_scale(self, sizes: Floats) -> Floats:
         if self.error_power == 1:

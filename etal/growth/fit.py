@@ -9,12 +9,13 @@ import numpy as np
 from etal import checks
 from etal.checks import Floats, Ints
 from etal.errors import InputError, listing, plural
-from etal.groups import Groups
-from etal.growth import messages
+from etal.groups import Groups, with_model
+from etal.growth import derived, messages, scatter
 from etal.growth.across_groups import summarise
-from etal.growth.options import DEFAULT_RESAMPLES, FitOptions, ModelName, Sample
+from etal.growth.options import DEFAULT_RESAMPLES, FitOptions, ModelName
 from etal.growth.outliers import outliers_by_group
 from etal.growth.ranking import ranked, ranking
+from etal.growth.sample import Sample
 from etal.numerics.outliers import Outliers
 from etal.results import Analysis, Frozen, Result, table
 from etal.slips import Slips
@@ -38,11 +39,9 @@ def fit_growth(
     progress: Progress | None = None,
 ) -> Analysis:
     """Fit every group. A group with no answer never stops the others."""
-    if sample.clusters is not None and options.ci != "bootstrap":
-        raise InputError("--cluster belongs to the bootstrap. Add --ci bootstrap.")
     if spans and options.method == "etal1":
-        raise InputError("--spans belongs to least squares. Add --method nls.")
-    options, individuals = replace(options, weighted=sample.weights is not None), groups
+        raise InputError("--spans belongs to least squares. Drop it, or drop --method etal1.")
+    individuals = groups
     warnings: tuple[str, ...] = ()
     if spans:
         sample, groups, warnings = _by_span(sample, groups, spans, options.per_year)
@@ -66,17 +65,24 @@ def fit_growth(
 
     if predict is not None:
         results = [_with_predictions(result, predict, options) for result in results]
+    if options.seasonal and options.birthday:
+        results = [_with_dates(result, options.birthday) for result in results]
+    tests = [
+        replace(test, group=Frozen(with_model(result.group, result.model, len(models) > 1)))
+        for result in results
+        for test in result.tests
+    ]
     tables = {"ranking": ranking(results)} if len(models) > 1 else {}
     if summary and len(individuals.labels) > 1:
         tables["summary"] = summarise(results, across=list(individuals.labels[0])[-1])
-    return Analysis(results=tuple(results), tables=tables, warnings=warnings)
+    return Analysis(results=tuple(results), tests=tuple(tests), tables=tables, warnings=warnings)
 
 
 def _fits(
     sample: Sample, groups: Groups, options: FitOptions, outliers: Mapping[int, Outliers]
 ) -> Iterator[tuple[int, Result]]:
     """Each group's result, with its outliers named, and left out if the options say so."""
-    fit = _method(options)
+    fit = _with_test_of_fixed if options.fix else _method(options)
     if not outliers:
         yield from fit(sample, groups, options)
         return
@@ -92,10 +98,23 @@ def _fits(
             yield index, slips[index].dropped_from(result) if index in slips else result
         return
     rows = np.flatnonzero(kept & np.isin(groups.codes, list(outliers)))
-    refits = fit(sample.take(rows), groups.take(rows), options.for_estimates_only())
+    refits = _method(options)(sample.take(rows), groups.take(rows), options.for_estimates_only())
     without = {sorted(outliers)[place]: result for place, result in refits}
     for index, result in fit(sample, groups, options):
-        yield index, slips[index].named_in(result, without[index]) if index in slips else result
+        if index in slips:  # a slip passes for uneven scatter, and needs another cure
+            own = tuple(text for text in result.warnings if not scatter.is_about_scatter(text))
+            result = slips[index].named_in(replace(result, warnings=own), without[index])
+        yield index, result
+
+
+def _with_test_of_fixed(
+    sample: Sample, groups: Groups, options: FitOptions
+) -> Iterator[tuple[int, Result]]:
+    from etal.growth import fixed
+
+    free = dict(_method(options)(sample, groups, fixed.freed(options)))
+    for index, result in _method(options)(sample, groups, options):
+        yield index, fixed.with_test(result, free[index], options)
 
 
 def _method(
@@ -104,6 +123,10 @@ def _method(
     # Imported on demand: a 1980 fit should start without loading least squares.
     if options.method == "etal1":
         from etal.growth.etal1.results import fit_groups
+    elif options.random:
+        from etal.growth.likelihood.random_results import fit_groups
+    elif options.by_likelihood:
+        from etal.growth.likelihood.results import fit_groups
     else:
         from etal.growth.least_squares.results import fit_groups
     return fit_groups
@@ -162,6 +185,8 @@ def _with_predictions(result: Result, ages: Floats, options: FitOptions) -> Resu
     columns = {"age": ages, options.measure: sizes}
     if bands := result.curve.bands(ages):
         columns |= {name: end for name, end in bands._asdict().items() if end is not None}
+    for label, curve in getattr(result.curve, "variants", dict)().items():
+        columns[f"{options.measure}:{label}"] = curve(ages)
     origin = result.estimates.get("t0_somers") or result.estimates.get("t0")
     before = ages / options.per_year < origin.value if origin else np.zeros(len(ages), bool)
     if origin and before.any():
@@ -173,3 +198,12 @@ def _with_predictions(result: Result, ages: Floats, options: FitOptions) -> Resu
         tables={**result.tables, "predictions": table(columns)},
         warnings=(*result.warnings, *warnings),
     )
+
+
+def _with_dates(result: Result, birthday: tuple[int, int]) -> Result:
+    times = {
+        name: e.value for name, e in result.estimates.items() if name in ("ts", "winter_point")
+    }
+    dates = [derived.calendar_date(time, birthday) for time in times.values()]
+    seasons = table({"parameter": times, "time_of_year": times.values(), "date": dates})
+    return replace(result, tables={**result.tables, "seasons": seasons}) if times else result

@@ -5,9 +5,11 @@ from collections.abc import Iterable
 
 from etal.errors import listing, plural
 from etal.growth.bootstrap import Resampled
-from etal.growth.options import FitOptions, Sample
+from etal.growth.options import FitOptions
+from etal.growth.sample import Sample
 
 FORCE = "force the asymptote to a known maximum size (--force-asymptote)"
+_FREE_IT = "Check that against the sizes and ages, or drop --fix."
 FAR_BEYOND = 1.5  # times the largest fish, in length
 LITTLE_GROWTH = 0.1  # R²
 
@@ -34,16 +36,20 @@ INSEPARABLE = (
 )
 NEGATIVE_BAND = (
     "A band reaches below zero, so scatter that is the same at all ages does not suit these ages. "
-    "Try --method nls --errors lognormal."
-)
-WALD_MISLEADS = (
-    "The Wald interval for K includes zero, so the asymptote may be unbounded and symmetric "
-    "intervals mislead. Use --ci profile."
+    "Try --errors lognormal."
 )
 
 
 def symbol(options: FitOptions) -> str:
     return "L∞" if options.measure == "length" else "W∞"
+
+
+def wald_misleads(options: FitOptions) -> str:
+    kind, cure = ("Wald", "profile") if options.interval == "wald" else ("robust", "bootstrap")
+    return (
+        f"The {kind} interval for K includes zero, so the asymptote may be unbounded and symmetric "
+        f"intervals mislead. Use --ci {cure}."
+    )
 
 
 def too_few_ages(found: int, needed: int) -> str:
@@ -68,7 +74,15 @@ def no_asymptote(options: FitOptions) -> str:
     )
 
 
+def held(options: FitOptions) -> str:
+    return listing(
+        f"{options.public_name(name)} = {value:g}" for name, value in options.fix.items()
+    )
+
+
 def no_growth(options: FitOptions) -> str:
+    if options.fix:
+        return f"The data show no growth with {held(options)}. {_FREE_IT}"
     if options.force_asymptote is None:
         return NO_GROWTH
     return (
@@ -78,6 +92,8 @@ def no_growth(options: FitOptions) -> str:
 
 
 def no_rate(options: FitOptions) -> str:
+    if options.fix:
+        return f"With {held(options)}, the other parameters have no best value. {_FREE_IT}"
     if options.force_asymptote is None:
         return NO_RATE
     return (
@@ -127,7 +143,7 @@ def unbounded(options: FitOptions) -> str:
 def below_t0(options: FitOptions, ages: Iterable[float], negative: bool) -> str:
     return (
         f"The curve is {'negative' if negative else 'zero'} at observed ages that lie below t0: "
-        f"{listing(ages, 6)} ({options.age_unit}). Do not use it there; --method nls with "
+        f"{listing(ages, 6)} ({options.age_unit}). Do not use it there; "
         "--errors lognormal follows small fish more closely."
     )
 
@@ -158,6 +174,14 @@ def held_up(options: FitOptions, largest: float, least_squares: float) -> str:
     return (
         f"{name} is held up by the largest fish ({largest:g}), which the 1980 method must stay "
         f"above; least squares puts it near {least_squares:.3g}. Use --method nls."
+    )
+
+
+def unlike_least_squares(options: FitOptions, asymptote: float, K: float) -> str:
+    found = f"gives {symbol(options)} {asymptote:.3g} and K {K:.3g}"
+    return (
+        f"Least squares {found if math.isfinite(asymptote) else 'finds no asymptote'}, over 10% "
+        "from this. The 1980 method gives the largest fish much weight. Use --method nls."
     )
 
 

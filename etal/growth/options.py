@@ -1,56 +1,40 @@
-"""The data and the choices of a growth fit, checked once for flags, dialogue and API alike."""
+"""The choices of a growth fit, checked once for flags, dialogue and API alike."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from numbers import Integral
-from typing import Literal, NamedTuple, get_args
-
-import numpy as np
+from typing import Literal, get_args
 
 from etal import checks
-from etal.checks import Floats, Ints, Mask, Range
-from etal.errors import InputError
-from etal.provenance import Lines
+from etal.checks import Range
+from etal.errors import InputError, listing, quoted
+from etal.results import Frozen
 from etal.units import PER_YEAR, TimeUnit
 
 Measure = Literal["length", "weight"]
 Method = Literal["etal1", "nls"]
 ModelName = Literal["vbgf", "richards", "gompertz", "logistic", "all"]
-Errors = Literal["normal", "lognormal"]
-Interval = Literal["profile", "wald", "bootstrap"]
+Errors = Literal["normal", "lognormal", "cv", "linear"]
+Interval = Literal["profile", "wald", "robust", "bootstrap"]
+Form = Literal["t0", "L0"]
+Weighting = Literal["counts", "variances", "sampling"]
 
 DEFAULT_B = 3.0
 DEFAULT_RESAMPLES = 1000
 DEFAULT_SEED = 1980
 SHAPE_RANGE = (-5.0, 12.0)  # of the Richards m; beyond it the curve is a corner
 
-
-class Sample(NamedTuple):
-    """Sizes at age, with ages in the data's own unit."""
-
-    ages: Floats
-    sizes: Floats
-    weights: Floats | None = None
-    clusters: Ints | None = None
-    lines: Lines | None = None
-
-    def take(self, rows: Ints | Mask) -> "Sample":
-        weights = None if self.weights is None else self.weights[rows]
-        clusters = None if self.clusters is None else self.clusters[rows]
-        lines = self.lines and self.lines.take(rows)
-        return Sample(self.ages[rows], self.sizes[rows], weights, clusters, lines)
-
-    def numbered(self) -> "Sample":
-        """With a number for each row, so that it can still be named after rows are taken."""
-        return self if self.lines else self._replace(lines=Lines.counted(len(self.ages)))
-
-    def weights_or_ones(self) -> Floats:
-        return np.ones_like(self.ages) if self.weights is None else self.weights
+ORIGINS = ("t0", "t0_somers", "t_inflection", "L0")
+"""The parameters that each place the curve along the axis of age. Only one can be set."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class FitOptions:
-    """Each field is the flag of the same name. None means that it was not given."""
+    """Each field is the flag of the same name. None means that it was not given.
+
+    `fix` and `vary` use the code's names for parameters; see `own_name`.
+    """
 
     method: Method = "etal1"
     measure: Measure = "length"
@@ -68,13 +52,26 @@ class FitOptions:
     resamples: int | None = None
     seed: int | None = None
     drop_outliers: bool = False
-    weighted: bool = False  # the rows are means, which say little of how single fish scatter
+    stratified: float | None = None
+    birthday: tuple[int, int] | None = None
+    form: Form = "t0"
+    fix: Mapping[str, float] = field(default_factory=Frozen)
+    vary: tuple[tuple[str, str], ...] = ()  # a parameter and a column
+    random: str | None = None
+    # What the data say of themselves.
+    weighting: Weighting | None = None
+    clustered: bool = False
 
     def __post_init__(self) -> None:
         self._check_values()
-        for broken, message in self._rules():
+        for broken, message in [
+            *self._curve_rules(),
+            *self._interval_rules(),
+            *self._model_rules(),
+        ]:
             if broken:
                 raise InputError(message)
+        self._check_parameters()
 
     @property
     def exponent(self) -> float:
@@ -86,17 +83,70 @@ class FitOptions:
         return PER_YEAR[self.age_unit]
 
     @property
+    def weighted(self) -> bool:
+        """Then the residuals do not show how single fish scatter."""
+        return self.weighting is not None
+
+    @property
     def interval(self) -> Interval | None:
-        return self.ci or ("profile" if self.method == "nls" else None)
+        if self.ci or self.method == "etal1":
+            return self.ci
+        if self.clustered or self.stratified:
+            return "robust"
+        return "wald" if self.random else "profile"
+
+    @property
+    def by_likelihood(self) -> bool:
+        """Whether the curve needs more than one sum of squares for each group."""
+        return self.errors in ("cv", "linear") or bool(self.vary)
 
     @property
     def asymptote_name(self) -> str:
-        return "Linf" if self.measure == "length" else "Winf"
+        return self.public_name("asymptote")
+
+    @property
+    def reports_L0(self) -> bool:
+        return self.form == "L0" or "L0" in self.fix or "L0" in dict(self.vary)
+
+    @property
+    def parameters(self) -> list[str]:
+        """Those of this curve that can be fixed, or can vary."""
+        free_shape = self.model == "richards" and self.shape is None
+        shape = self.shape if self.model == "richards" else None
+        has = {
+            "asymptote": self.force_asymptote is None,
+            "K": True,
+            "t0": self.model == "vbgf" or free_shape or (shape is not None and shape < 1),
+            "t_inflection": self.model in ("gompertz", "logistic")
+            or free_shape
+            or (shape or 0) > 0,
+            "L0": True,
+            "m": free_shape,
+            "C": self.seasonal,
+            "ts": self.seasonal,
+        }
+        has["t0_somers"] = has["t0"] and self.seasonal
+        return [name for name, present in has.items() if present]
+
+    def public_name(self, name: str) -> str:
+        """Of a parameter, or of a term such as asymptote:year."""
+        parameter, colon, rest = name.partition(":")
+        letter = self.measure[0].upper()
+        return (
+            {"asymptote": f"{letter}inf", "L0": f"{letter}0"}.get(parameter, parameter)
+            + colon
+            + rest
+        )
+
+    def least_squares_flags(self) -> list[str]:
+        """The flags given that the 1980 method does not have."""
+        return least_squares_flags(vars(self))
 
     def for_estimates_only(self) -> "FitOptions":
         """The same curve, with the cheapest intervals."""
         ci: Interval | None = "wald" if self.method == "nls" else None
-        return replace(self, ci=ci, level=0.95, resamples=None, seed=None)
+        cheap = {"level": 0.95, "resamples": None, "seed": None, "stratified": None}
+        return replace(self, ci=ci, clustered=False, **cheap)  # type: ignore[arg-type]
 
     def _check_values(self) -> None:
         checks.one_of("method", self.method, get_args(Method))
@@ -105,6 +155,7 @@ class FitOptions:
         checks.one_of("model", self.model, get_args(ModelName))
         checks.one_of("errors", self.errors, get_args(Errors))
         checks.one_of("ci", self.ci or "profile", get_args(Interval))
+        checks.one_of("form", self.form, get_args(Form))
         checks.confidence_level(self.level)
         for flag, value, (low, high) in (
             ("-D", self.D, (0.001, 10)),
@@ -117,18 +168,20 @@ class FitOptions:
         for flag, whole in (("--resamples", self.resamples), ("--seed", self.seed)):
             if whole is not None and not (isinstance(whole, Integral) and whole >= 0):
                 raise InputError(f"{flag} is {whole!r}; give a whole number, zero or more.")
-        if self.force_asymptote is not None:
-            checks.number("--force-asymptote", self.force_asymptote, Range.POSITIVE)
+        for flag, size in (
+            ("--force-asymptote", self.force_asymptote),
+            ("--stratified", self.stratified),
+        ):
+            if size is not None:
+                checks.number(flag, size, Range.POSITIVE)
 
-    def _rules(self) -> list[tuple[bool, str]]:
+    def _curve_rules(self) -> list[tuple[bool, str]]:
         classic, has_vbgf = self.method == "etal1", self.model in ("vbgf", "all")
-        only_nls = "belongs to least squares. Add --method nls."
+        modern = self.least_squares_flags()
         return [
-            (classic and self.model != "vbgf", f"--model {self.model} {only_nls}"),
-            (classic and self.errors != "normal", f"--errors {self.errors} {only_nls}"),
             (
-                classic and self.ci in ("profile", "wald"),
-                f"--ci {self.ci} {only_nls} The 1980 method has only --ci bootstrap.",
+                classic and bool(modern),
+                f"{listing(modern)} belongs to least squares. Drop it, or drop --method etal1.",
             ),
             (
                 classic and self.seasonal and self.measure == "weight",
@@ -144,13 +197,19 @@ class FitOptions:
             ),
             (
                 self.shape is not None and self.model != "richards",
-                "--shape is the m of the Richards curve. Add --method nls --model richards.",
+                "--shape is the m of the Richards curve. Add --model richards.",
             ),
             (
                 self.stevens and (self.shape in (None, 1) or self.errors != "normal"),
-                "--stevens fits size^(1-m), so it needs --method nls --model richards, "
+                "--stevens fits size^(1-m), so it needs --model richards, "
                 "a --shape other than 1, and no --errors.",
             ),
+        ]
+
+    def _interval_rules(self) -> list[tuple[bool, str]]:
+        independent = self.ci in ("profile", "wald")
+        instead = f"--ci {self.ci} takes the rows as a simple random sample. Drop it, or"
+        return [
             (
                 self.interval is None and self.level != 0.95,
                 "--level needs intervals. Add --method nls or --ci bootstrap.",
@@ -159,7 +218,103 @@ class FitOptions:
                 self.ci != "bootstrap" and (self.resamples is not None or self.seed is not None),
                 "--resamples and --seed belong to the bootstrap. Add --ci bootstrap.",
             ),
+            (self.clustered and independent, f"{instead} --cluster."),
+            (bool(self.stratified) and independent, f"{instead} --stratified."),
+            (
+                bool(self.stratified) and self.measure == "weight",
+                "--stratified is for lengths, which the classes are of. Drop it or --weight.",
+            ),
+            (
+                bool(self.stratified) and self.model == "all",
+                "A fit with --stratified has no likelihood to rank by. Name one --model.",
+            ),
+            (
+                self.weighting == "variances" and self.errors in ("cv", "linear"),
+                f"--variance already gives each row's scatter. Drop it or --errors {self.errors}.",
+            ),
         ]
+
+    def _model_rules(self) -> list[tuple[bool, str]]:
+        if not self.random:
+            return []
+        others = {
+            f"--model {self.model}": self.model != "vbgf",
+            f"--errors {self.errors}": self.errors != "normal",
+            f"--ci {self.ci}": self.ci in ("robust", "bootstrap"),
+            "--seasonal": self.seasonal,
+            "--vary": bool(self.vary),
+            "--cluster": self.clustered,
+            "--stratified": bool(self.stratified),
+            "--counts or --variance": self.weighting in ("counts", "variances"),
+            "--fix L0": "L0" in self.fix,
+        }
+        return [
+            (
+                given,
+                f"--random does not combine with {flag}: it fits single fish to the plain "
+                "von Bertalanffy curve, with normal errors. Drop one of them.",
+            )
+            for flag, given in others.items()
+        ]
+
+    def _check_parameters(self) -> None:
+        varied = dict(self.vary)
+        for flag, names in (("--fix", self.fix), ("--vary", varied)):
+            for name in (name for name in names if name not in self.parameters):
+                raise InputError(
+                    f"{flag}: this curve has no free {quoted(self.public_name(name))}. "
+                    f"Choose from {listing(map(self.public_name, self.parameters))}."
+                )
+        for name in self.fix.keys() & varied.keys():
+            raise InputError(f"--fix and --vary both name {self.public_name(name)}. Drop one.")
+        if len(origins := [name for name in ORIGINS if name in self.fix or name in varied]) > 1:
+            raise InputError(
+                f"{listing(map(self.public_name, origins))} each set where the curve starts, so "
+                "--fix and --vary can name only one of them."
+            )
+        for name, value in self.fix.items():
+            self._check_fixed(f"--fix {self.public_name(name)}", name, value)
+
+    def _check_fixed(self, flag: str, name: str, value: float) -> None:
+        checks.number(flag, value, Range.POSITIVE if name in ("asymptote", "K") else Range.ANY)
+        shape, top = self.fix.get("m"), self.fix.get("asymptote", self.force_asymptote or math.inf)
+        reaches_zero = "t0" in self.parameters and (shape or 0) < 1
+        faults = {
+            f"give a value from {SHAPE_RANGE[0]:g} to {SHAPE_RANGE[1]:g}": name == "m"
+            and not SHAPE_RANGE[0] <= value <= SHAPE_RANGE[1],
+            "give a value above zero, or drop --seasonal": name == "C" and value <= 0,
+            "give a size from zero to below the asymptote": name == "L0" and not 0 <= value < top,
+            "this curve never reaches zero, so give a size above it": name == "L0"
+            and value == 0
+            and not reaches_zero,
+            "a curve with that m has no such age": (name.startswith("t0") and not reaches_zero)
+            or (name == "t_inflection" and shape is not None and shape <= 0),
+        }
+        for cure in (cure for cure, broken in faults.items() if broken):
+            raise InputError(f"{flag} is {value:g}; {cure}.")
+
+
+def own_name(given: str) -> str:
+    """The code's name for a parameter as a user may write it."""
+    names = {"asymptote": "linf winf l∞ w∞", "L0": "l0 w0", "K": "k", "C": "c"}
+    lower = given.strip().lower()
+    return next((name for name, spellings in names.items() if lower in spellings.split()), lower)
+
+
+def least_squares_flags(given: Mapping[str, object]) -> list[str]:
+    """Of the options given, by keyword, those that only least squares has."""
+    ci = given.get("ci")
+    plain = {"model": "vbgf", "errors": "normal", "form": "t0", "ci": "bootstrap"}
+    flags = [f"--{k} {given[k]}" for k, usual in plain.items() if given.get(k) not in (None, usual)]
+    for name in ("shape", "stevens", "spans", "stratified", "fix", "vary", "random"):
+        value = given.get(name)
+        if (
+            value is not None
+            and value is not False
+            and not (isinstance(value, tuple | Mapping) and not value)
+        ):
+            flags.append(f"--{name}")
+    return flags + (["--cluster"] if given.get("clustered") and ci != "bootstrap" else [])
 
 
 def estimate_D(max_weight: float) -> float:

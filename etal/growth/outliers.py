@@ -10,7 +10,8 @@ import numpy as np
 
 from etal.checks import Floats, Ints, Mask
 from etal.groups import Groups
-from etal.growth.options import Measure, Sample
+from etal.growth.options import Measure
+from etal.growth.sample import Sample
 from etal.numerics.outliers import (
     DECIMAL_SLIP,
     FEWEST_ROWS,

@@ -17,6 +17,8 @@ from etal.growth.curve import (
     Model,
     box_cox,
     log_size,
+    nonzero,
+    remaining,
     season,
 )
 from etal.numerics.roots import find_roots
@@ -31,6 +33,7 @@ PINNED_COLUMN = {
     "t0": FIRST,
     "t0_somers": FIRST,
     "t_inflection": FIRST,
+    "L0": FIRST,
     "m": POWER,
     "C": AMPLITUDE,
     "ts": PHASE,
@@ -58,6 +61,13 @@ def to_curves(model: Model, x: Floats, frame: Frame, pins: Pins) -> Floats:
         age = pins[name] + (season(pins[name], amplitude, phase) if name == "t0_somers" else 0)
         position = (age - _origin(frame, amplitude, phase)) / frame.span
         first = _first_height(name == "t_inflection", position, last, top, rate, power)
+    if "L0" in pins:
+        birth = _position_of_birth(frame, amplitude, phase)
+        height = _signed_box_cox(pins["L0"] / frame.scale, power)
+        if top is None:
+            first = last + (height - last) / remaining(birth, rate)
+        else:
+            first = top + (height - top) * np.exp(rate * birth)
     if top is not None:
         last = top + (first - top) * np.exp(-rate)
     return np.stack(np.broadcast_arrays(first, last, rate, power, amplitude, phase), axis=-1)
@@ -94,6 +104,23 @@ def _origin(frame: Frame, amplitude: Floats, phase: Floats) -> Floats:
     return frame.youngest + season(frame.youngest, amplitude, phase)
 
 
+def _position_of_birth(frame: Frame, amplitude: Floats, phase: Floats) -> Floats:
+    return (season(0, amplitude, phase) - _origin(frame, amplitude, phase)) / frame.span
+
+
+def _signed_box_cox(size: Floats, power: Floats) -> Floats:
+    """For a curve that goes on below zero as its mirror image."""
+    height = box_cox(np.abs(size), power)
+    return np.where(size >= 0, height, np.where(power > 0, -2 / power - height, np.nan))
+
+
+def size_at_height(model: Model, height: Floats, power: Floats) -> Floats:
+    """As a share of the frame's scale."""
+    mirrored = (1 + power * height < 0) & (power > 0) & model.goes_negative
+    size = np.exp(log_size(np.where(mirrored, -2 / nonzero(power) - height, height), power))
+    return np.where(mirrored, -size, size)
+
+
 def top_height(curves: Floats) -> Floats:
     """The height of the asymptote."""
     first, last = curves[..., FIRST], curves[..., LAST]
@@ -121,6 +148,11 @@ def reported(model: Model, curves: Floats, frame: Frame) -> dict[str, Floats]:
         values |= {"C": np.abs(amplitude), "ts": phase + 0.5 * (amplitude < 0)}
         if "t0" in values:
             values["t0_somers"] = somers_t0(values["t0"], amplitude, phase)
+    if model.reports_L0:
+        height = last + (first - last) * remaining(
+            _position_of_birth(frame, amplitude, phase), rate
+        )
+        values["L0"] = frame.scale * size_at_height(model, height, power)
     return values
 
 

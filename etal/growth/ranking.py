@@ -1,10 +1,14 @@
 """Several models of one group, ranked by AICc."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import TypeVar
 
 from etal.groups import labelled
 from etal.results import Result, Table, table_of_rows
+
+Key = TypeVar("Key")
 
 
 def ranked(results: list[Result]) -> list[Result]:
@@ -12,24 +16,35 @@ def ranked(results: list[Result]) -> list[Result]:
 
     A model with no asymptote is ranked by its limit, or a worse one could pass for the best.
     """
-    scores = {r.model: aicc for r in results if (aicc := r.statistics.get("aicc")) is not None}
-    best = min(scores.values(), default=0.0)
-    total = sum(math.exp((best - score) / 2) for score in scores.values())
-    ranked = []
-    for rank, result in enumerate(sorted(results, key=lambda r: scores.get(r.model, math.inf)), 1):
-        if result.model in scores:
-            delta = scores[result.model] - best
-            extra = {"rank": rank, "delta_aicc": delta, "aicc_weight": math.exp(-delta / 2) / total}
-            result = replace(result, statistics={**result.statistics, **extra})
+    ranks = akaike_weights({r.model: r.statistics.get("aicc") for r in results})
+    found = []
+    for result in sorted(results, key=lambda r: ranks.get(r.model, {}).get("rank", math.inf)):
+        if result.model in ranks:
+            result = replace(result, statistics={**result.statistics, **ranks[result.model]})
         elif result.status == "ok":
             unranked = "This model is not ranked: AICc needs more rows, and some scatter in them."
             result = replace(result, warnings=(*result.warnings, unranked))
-        ranked.append(result)
-    return ranked
+        found.append(result)
+    return found
+
+
+def akaike_weights(scores: Mapping[Key, float | None]) -> dict[Key, dict[str, float]]:
+    """Those that have an AICc, best first, each with its rank, difference and weight."""
+    known = {key: score for key, score in scores.items() if score is not None}
+    best = min(known.values(), default=0.0)
+    total = sum(math.exp((best - score) / 2) for score in known.values())
+    return {
+        key: {
+            "rank": rank,
+            "delta_aicc": score - best,
+            "aicc_weight": math.exp((best - score) / 2) / total,
+        }
+        for rank, (key, score) in enumerate(sorted(known.items(), key=lambda item: item[1]), 1)
+    }
 
 
 def ranking(results: list[Result]) -> Table:
-    names = ("rank", "aicc", "delta_aicc", "aicc_weight")
+    names = ("rank", "aicc", "delta_aicc", "aicc_weight", "aicc_sizes")
     return table_of_rows(
         [
             labelled(

@@ -1,6 +1,5 @@
 """Sizes at age from one file or several: long or wide, with ages as given or from dates."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -8,19 +7,22 @@ import numpy as np
 
 from etal import checks
 from etal.checks import Floats, Ints, Range, number
-from etal.errors import InputError, line_list, listing, quoted
-from etal.groups import Groups
-from etal.growth.options import Measure, Sample
-from etal.inputs import shapes, tallies, wide
+from etal.errors import InputError, line_list, quoted
+from etal.groups import Groups, Labels
+from etal.growth.options import Measure
+from etal.growth.sample import Sample
+from etal.inputs import covariates, repeated_fish, shapes, tallies, wide
+from etal.inputs.repeated_fish import Series
 from etal.provenance import Provenance, Skipped
-from etal.results import Frozen
 from etal.tables import names
 from etal.tables.dates import DateOrder, parse_birthday, read_dates, years_since_birthday
-from etal.tables.reader import Need, ReadOptions, open_table
+from etal.tables.reader import Need, ReadOptions
 from etal.tables.selection import Selection
 from etal.tables.table import Column, Table
 from etal.tables.time_units import time_unit
-from etal.units import PER_YEAR, TimeUnit
+from etal.units import TimeUnit
+
+FEWEST_UNAGED = 20
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,10 @@ class GrowthColumns:
     date: str | None = None
     birthday: str | None = None
     date_order: DateOrder | None = None
+    stratified: float | None = None
+    vary: tuple[tuple[str, str], ...] = ()  # a parameter and a column
+    categorical: tuple[str, ...] = ()
+    random: str | None = None
 
     def __post_init__(self) -> None:
         number("--max-age", self.max_age or 0, Range.NOT_NEGATIVE)
@@ -51,6 +57,10 @@ class GrowthColumns:
             (
                 self.tally and (self.counts or self.variance),
                 "--tally is for fish of one size, --counts and --variance for means. Drop one.",
+            ),
+            (
+                self.stratified is not None and (self.wide or self.max_age is not None),
+                "--stratified needs a row for every fish measured. Drop --wide and --max-age.",
             ),
             (self.wide and self.date, "A --wide table has no sampling date for each age."),
             (self.wide and self.variance, "A --wide table has no --variance for each age."),
@@ -71,32 +81,28 @@ class SizesAtAge(NamedTuple):
     measure: Measure
     age_unit: TimeUnit
     provenance: Provenance
+    terms: list[tuple[str, str]]  # those of --vary, with each column's name as the file has it
+    series: Series | None  # rows that seem to be of one fish, though no flag says so
 
     def keywords(self, wanted: GrowthColumns) -> dict[str, Any]:
         """The columns and their units, under the keywords of `etal.fit`."""
-        ages, sizes, weights, clusters, _ = self.sample
-        found = {"ages": ages, "sizes": sizes, "groups": self.groups, "lines": self.lines}
+        ages, sizes, weights, clusters, _, columns = self.sample
+        found: dict[str, Any] = {
+            "ages": ages,
+            "sizes": sizes,
+            "groups": self.groups,
+            "lines": self.lines,
+        }
         if weights is not None:
             found |= {"variances": 1 / weights} if wanted.variance else {"counts": weights}
-        if clusters is not None:
-            found["cluster"] = clusters
+        for parameter, name in self.terms:
+            found.setdefault("vary", {}).setdefault(parameter, {})[name] = columns[name]
+        if wanted.random:
+            found["random"] = dict([list(columns.items())[-1]])
+        birthday = (wanted.birthday or "01-01") if wanted.date else None
+        optional = {"cluster": clusters, "stratified": wanted.stratified, "birthday": birthday}
+        found |= {name: value for name, value in optional.items() if value is not None}
         return {**found, "measure": self.measure, "age_unit": self.age_unit}
-
-
-def read_sizes_at_age(
-    sources: Sequence[str], columns: GrowthColumns, options: ReadOptions
-) -> SizesAtAge:
-    files = [
-        sizes_in(open_table(s, options, needs(columns), wide=columns.wide), columns, options)
-        for s in sources
-    ]
-    if columns.max_age is not None and len({file.age_unit for file in files}) > 1:
-        raise InputError(
-            "--max-age has no one meaning for files in different age units. Fit them apart."
-        )
-    data = files[0] if len(files) == 1 else _joined(files)
-    data.provenance.settings["max_age"] = columns.max_age
-    return data
 
 
 def needs(wanted: GrowthColumns) -> list[Need]:
@@ -111,17 +117,20 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
     counts = table.column(names.COUNTS, wanted.counts) if wanted.counts else None
     variance = table.column(names.VARIANCE, wanted.variance) if wanted.variance else None
     tallied = tallies.tally_column(table, wanted.tally, weighted=bool(counts or variance))
-    extras, texts = (
-        [column for column in (counts, variance, tallied) if column],
-        [cluster, date, plus],
+    extras = [column for column in (counts, variance, tallied) if column]
+    varying = covariates.find(
+        table, "--vary", [name for _, name in wanted.vary], wanted.categorical
     )
+    random = table.labels("--random", wanted.random) if wanted.random else None
+    identity = None if cluster or random or wanted.wide else repeated_fish.id_column(table)
+    texts = [cluster, date, plus, *varying.categories, random, identity]
 
     if wanted.wide:
         role = names.WEIGHT if wanted.weight else names.LENGTH
         run = wide.find_run(table, role, wanted.weight or wanted.length, wanted.age)
         run = _without_plus_group(table, run, wanted.max_age, options.skip_bad_rows)
         age, size = run.age, run.columns[0]
-        numbers = [*run.columns, age if run.by_year else None, *extras]
+        numbers = [*run.columns, age if run.by_year else None, *extras, *varying.numbers]
         selection = Selection(table, options, numbers, texts, wide.row_labels(run, wanted.by))
         if run.by_year and wanted.max_age is not None:
             selection.plus_group(age, above=wanted.max_age)
@@ -132,11 +141,15 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
         selection.skip(np.isnan(sizes).all(axis=1), f"no {size.role.noun}")
     else:
         age, size = _long_columns(table, wanted, extras)
-        selection = Selection(table, options, [age, size, *extras], texts, wanted.by)
+        selection = Selection(
+            table, options, [age, size, *extras, *varying.numbers], texts, wanted.by
+        )
         if wanted.max_age is not None:
             selection.plus_group(age, above=wanted.max_age)
-        ages = selection.numbers(age, Range.NOT_NEGATIVE)
+        ages = selection.numbers(age, Range.NOT_NEGATIVE, optional=wanted.stratified is not None)
         sizes = selection.numbers(size, Range.POSITIVE)
+        if wanted.stratified is None and size.role is names.LENGTH:
+            _hint_at_stratified(selection, ages, sizes)
     unit = time_unit(selection, age, ages, wanted.age_unit, "--age-unit")
     if date:
         ages = _fractional_ages(selection, ages, age, date, unit, wanted)
@@ -150,6 +163,8 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
     tally = tallies.read_tally(selection, tallied, wanted.tally)
     clusters = selection.labels(cluster).codes if cluster else None
 
+    columns = varying.read(selection) | ({random.name: selection.labels(random)} if random else {})
+
     rows: Ints | slice
     if wanted.wide:
         cells, provenance = wide.unstacked(selection, run, ages, sizes, wanted.by)
@@ -157,20 +172,34 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
         if tally is not None:
             cells = cells.take(checks.repeats("--tally", tally[cells.rows]))
         rows, ages, sizes, groups, _ = cells
+        series = (
+            None if cluster or random else repeated_fish.of_wide(cells.series, groups, run.by_year)
+        )
     else:
         rows, groups, provenance = selection.finish()
         rows, groups = tallies.repeated(tally, rows, groups)
         ages, sizes = ages[rows], sizes[rows]
-    if counts and not wanted.wide:
+        series = (
+            repeated_fish.of_ids(selection, identity, rows, groups)
+            if identity and tally is None
+            else None
+        )
+    if counts and not wanted.wide and wanted.stratified is None:
         _point_to_tally(ages, groups, counts, provenance)
     sample = Sample(
         ages,
         sizes,
         None if weights is None else weights[rows],
         None if clusters is None else clusters[rows],
+        covariates={
+            k: c.take(rows) if isinstance(c, Labels) else c[rows] for k, c in columns.items()
+        },
     )
     measure: Measure = "weight" if size.role is names.WEIGHT else "length"
-    return SizesAtAge(sample, groups, selection.lines[rows], measure, unit, provenance)
+    terms = [(parameter, table.labels("--vary", name).name) for parameter, name in wanted.vary]
+    return SizesAtAge(
+        sample, groups, selection.lines[rows], measure, unit, provenance, terms, series
+    )
 
 
 def _long_columns(table: Table, wanted: GrowthColumns, taken: list[Column]) -> list[Column]:
@@ -245,6 +274,17 @@ def _warn_of_plus_groups(selection: Selection, marks: Column) -> None:
         )
 
 
+def _hint_at_stratified(selection: Selection, ages: Floats, sizes: Floats) -> None:
+    if not np.isnan(ages.max()):
+        return
+    unaged = int(np.count_nonzero(selection.wanted & np.isnan(ages) & ~np.isnan(sizes)))
+    if unaged >= max(FEWEST_UNAGED, shapes.MANY_UNAGED * np.count_nonzero(selection.wanted)):
+        selection.warn(
+            f"{unaged:,} fish were measured but not aged. If a set number was aged in each length "
+            "class, this fit is biased: add --stratified WIDTH."
+        )
+
+
 def _label_sizes(selection: Selection, size: Column, unit: str) -> None:
     known = selection.provenance.units.setdefault(size.role.noun, unit)
     if known != unit:
@@ -303,41 +343,3 @@ def _fractional_ages(
         selection.note("Ages count from a birthday of 1 January; --birthday changes it.")
     [days] = read_dates(selection, [date], wanted.date_order)
     return groups + years_since_birthday(days, parse_birthday(wanted.birthday or "01-01"))
-
-
-def _joined(files: list[SizesAtAge]) -> SizesAtAge:
-    """Several files as one sample, with the file as the first label of each group."""
-    sources = [file.provenance.sources[0] for file in files]
-    measure = files[0].measure
-    units = {file.provenance.units.get(file.measure) for file in files} - {None}
-    if len(set(sources)) < len(sources) or any("file" in f.groups.labels[0] for f in files):
-        raise InputError("Each file is a group named 'file'. Name each once, and no --by file.")
-    if len(units) > 1 or any(file.measure != measure for file in files):
-        found = listing(
-            f"{s} has {f.provenance.columns[f.measure]}" for s, f in zip(sources, files)
-        )
-        raise InputError(f"The files measure size differently: {found}. Fit them separately.")
-    mixed = len({file.age_unit for file in files}) > 1
-    unit: TimeUnit = "years" if mixed else files[0].age_unit
-
-    labels: list[Mapping[str, str]] = []
-    codes, samples = [], []
-    whole = Provenance(sources)
-    for source, file in zip(sources, files):
-        codes.append(file.groups.codes + len(labels))
-        labels += [Frozen({"file": source, **group}) for group in file.groups.labels]
-        scale = PER_YEAR[file.age_unit] / PER_YEAR[unit]
-        samples.append(file.sample._replace(ages=file.sample.ages / scale))
-        whole.units.update(file.provenance.units)
-        whole.skipped.extend(row._replace(file=source) for row in file.provenance.skipped)
-        whole.notes.extend(f"{source}: {note}" for note in file.provenance.notes)
-        whole.warnings.extend(f"{source}: {warning}" for warning in file.provenance.warnings)
-    for noun in files[0].provenance.columns:
-        used = dict.fromkeys(file.provenance.columns.get(noun, noun) for file in files)
-        whole.columns[noun] = " / ".join(used)
-    whole.units["age"] = unit
-    if mixed:
-        whole.notes.append("The files' ages differ in unit; all are now in years.")
-    sample = Sample(*(None if v[0] is None else np.concatenate(v) for v in zip(*samples)))  # type: ignore[arg-type]
-    groups, lines = Groups(labels, np.concatenate(codes)), np.concatenate([f.lines for f in files])
-    return SizesAtAge(sample, groups, lines, measure, unit, whole)

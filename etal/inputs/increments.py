@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from etal.checks import Mask, Range
-from etal.errors import InputError, quoted
-from etal.fishery.cohorts import Covariate, Increments, follow_cohorts
-from etal.groups import Labels
+from etal.errors import InputError
+from etal.fishery.cohorts import Increments, follow_cohorts
+from etal.groups import Covariate, Labels
+from etal.inputs.covariates import find
 from etal.provenance import Provenance, Skipped
 from etal.tables import names
 from etal.tables.numbers import is_missing
@@ -49,24 +50,17 @@ def read_increments(
     value = value or table.column(names.LENGTH, wanted.length, [age])
     variance = table.column(names.VARIANCE, wanted.variance) if wanted.variance else None
     series = [table.labels("--series", name) for name in wanted.series]
-    columns = [table.labels("--intercept", name) for name in dict.fromkeys(covariates)]
-    forced = {table.labels("--categorical", name).name for name in wanted.categorical}
-    for name in forced - set(covariates):
-        raise InputError(f"--categorical {quoted(name)} is not named by --intercept or --slope.")
-    numeric = [c for c in columns if c.name not in forced and table.holds_numbers(c.place)]
-    categories = [column for column in columns if column not in numeric]
+    found_in = find(table, "--intercept or --slope", covariates, wanted.categorical)
 
     selection = Selection(
-        table, options, [age, year, value, variance, *numeric], [*series, *categories]
+        table,
+        options,
+        [age, year, value, variance, *found_in.numbers],
+        [*series, *found_in.categories],
     )
     if not variance and (likely := table.optional(names.VARIANCE, None)):
         selection.note(f"The rows are not weighted. To weight them, add --variance {likely.name}.")
-    found: dict[str, Covariate] = {
-        column.name: selection.numbers(column, Range.ANY, optional=True)
-        if column in numeric
-        else selection.labels(column, optional=True)
-        for column in columns
-    }
+    found = found_in.read(selection, optional=True)
     data = Increments(
         selection.numbers(age, Range.NOT_NEGATIVE),
         selection.numbers(value, Range.POSITIVE if year else Range.ANY),

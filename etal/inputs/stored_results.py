@@ -52,6 +52,10 @@ def weight_growth(
         growth = _pick(fit, ("fit", "compare"), where, strict=True)
         relation = _pick(length_weight, ("length-weight",), where, False) if length_weight else None
         warnings = [f"From the growth fit: {text}" for text in growth.result.get("warnings", [])]
+        if growth.settings.get("vary"):
+            warnings.append(
+                "The growth fit has --vary, so this is the yield of its baseline curve."
+            )
         curve = _in_weight(growth, relation, a, b)
         return curve, warnings + (_mismatches(growth, relation) if relation else [])
     except (KeyError, TypeError, AttributeError, ArithmeticError) as error:

@@ -9,13 +9,15 @@ from etal.checks import Floats, Range
 from etal.errors import InputError, quoted
 from etal.provenance import Provenance
 from etal.tables import names
-from etal.tables.dates import DateOrder, read_dates
+from etal.tables.dates import DateOrder, is_date, read_dates, years_since_birthday
 from etal.tables.names import Role
 from etal.tables.reader import ReadOptions, open_table
 from etal.tables.selection import Selection
 from etal.tables.table import Column, Table
 from etal.tables.time_units import time_unit
 from etal.units import PER_YEAR, TimeUnit
+
+NO_TIME = 1e-9  # years
 
 
 @dataclass(frozen=True)
@@ -36,9 +38,12 @@ class TagColumns:
 
 
 def read_tag_returns(
-    source: str, wanted: TagColumns, options: ReadOptions, ageing: bool
+    source: str, wanted: TagColumns, options: ReadOptions, ageing: bool, same_day: bool
 ) -> tuple[dict[str, Any], Provenance]:
-    """The columns, under the keywords of `etal.tags`. `ageing` asks for ages at recapture."""
+    """The columns, under the keywords of `etal.tags`.
+
+    `ageing` asks for ages at recapture, and `same_day` for the returns with no time at liberty too.
+    """
     lengths = [(names.RELEASE, wanted.release), (names.RECAPTURE, wanted.recapture)]
     table = open_table(source, options, lengths)
     if _from_dates(table, wanted):
@@ -53,7 +58,7 @@ def read_tag_returns(
         raise InputError(
             f"{quoted(release.name)} and {quoted(recapture.name)} differ in unit. Convert one."
         )
-    calendar = len(when) == 2 and not (table.holds_numbers(when[0].place) and wanted.time_unit)
+    calendar = len(when) == 2 and not _are_numbers(table, when[0], wanted)
     if wanted.time_unit if calendar else wanted.date_order:
         raise InputError("--date-order goes with dates, and --time-unit with numbers. Drop one.")
     if wanted.otolith_age and not ageing:
@@ -72,7 +77,9 @@ def read_tag_returns(
     numbers = [release, recapture, *([] if calendar else when), known, otolith]
     selection = Selection(table, options, numbers, [*(when if calendar else []), tag], wanted.by)
     before, after = (selection.numbers(column, Range.POSITIVE) for column in (release, recapture))
-    years = _years(selection, when, calendar, wanted)
+    years, start = _years(selection, when, calendar, wanted)
+    if not same_day:
+        selection.skip(np.abs(years) < NO_TIME, "no time at liberty")
     if wanted.drop_shrunken:
         selection.skip(after < before, "shrunken")
     ages = [c and selection.numbers(c, Range.NOT_NEGATIVE, optional=True) for c in (known, otolith)]
@@ -84,12 +91,19 @@ def read_tag_returns(
         "years": years,
         "release_ages": ages[0],
         "otolith_ages": ages[1],
+        "release_times": start,
         "lines": selection.lines,
     }
     found: dict[str, Any] = {k: v[rows] for k, v in numbers_by_keyword.items() if v is not None}
     if tag:
         found["tag_numbers"] = [text.strip() for text in selection.texts(tag).take(rows).texts()]
     return found | {"groups": groups}, provenance
+
+
+def _are_numbers(table: Table, times: Column, wanted: TagColumns) -> bool:
+    """Such as 1968.43. Digits like 20230702 are dates, unless --time-unit says otherwise."""
+    dates = any(map(is_date, table.first_cells(times.place)))
+    return table.holds_numbers(times.place) and bool(wanted.time_unit or not dates)
 
 
 def _from_dates(table: Table, wanted: TagColumns) -> bool:
@@ -102,17 +116,19 @@ def _from_dates(table: Table, wanted: TagColumns) -> bool:
     )
 
 
-def _years(selection: Selection, when: list[Column], calendar: bool, wanted: TagColumns) -> Floats:
+def _years(
+    selection: Selection, when: list[Column], calendar: bool, wanted: TagColumns
+) -> tuple[Floats, Floats | None]:
+    """The years at liberty; and the times of release in years, if the table has them."""
     years: Floats
+    released: Floats | None
     if calendar:
         start, end = read_dates(selection, when, wanted.date_order, "give --time-unit for numbers")
-        years = (end - start) / PER_YEAR["days"]
+        years, released = (end - start) / PER_YEAR["days"], years_since_birthday(start, (1, 1))
     else:
         times = [selection.numbers(column, Range.ANY) for column in when]
         free = times[1] - times[0] if len(times) == 2 else times[0]
-        years = (
-            free / PER_YEAR[time_unit(selection, when[-1], free, wanted.time_unit, "--time-unit")]
-        )
+        per_year = PER_YEAR[time_unit(selection, when[-1], free, wanted.time_unit, "--time-unit")]
+        years, released = free / per_year, times[0] / per_year if len(times) == 2 else None
     selection.refuse(when[-1], years < 0, lambda _: "puts recapture before release. Correct it")
-    selection.skip(np.abs(years) < 1e-9, "no time at liberty")
-    return years
+    return years, released

@@ -52,12 +52,46 @@ def nested_test(
     `error` is the sum of squares that F is measured against, if not the fuller model's.
     `total` is that of the data themselves: an exact fit leaves only rounding error to test.
     """
-    from scipy.special import fdtrc
-
     error = fuller if error is None else error
     if df[1] < 1 or error <= EXACT * total:
         return Test(name, None, None, df, None, None)
     gain = max(simpler - fuller, 0.0)
     chi2 = n * math.log1p(gain / fuller)
     F = (gain / df[0]) / (error / df[1])
-    return Test(name, finite(chi2), finite(F), df, chi2_tail(chi2, df[0]), finite(fdtrc(*df, F)))
+    return Test(name, finite(chi2), finite(F), df, chi2_tail(chi2, df[0]), finite(f_tail(F, *df)))
+
+
+def f_tail(F: float, df1: float, df2: float) -> float:
+    from scipy.special import fdtrc
+
+    return float(fdtrc(df1, df2, F))
+
+
+def ratio_test(name: str, chi2: float, n: int | None, df: tuple[int, int]) -> Test:
+    """A likelihood ratio. With `n` rows it also gives the F that least squares would have."""
+    if not math.isfinite(chi2) or df[1] < 1:
+        return Test(name, None, None, df, None, None)
+    chi2 = max(chi2, 0.0)
+    if n is None:
+        return Test(name, chi2, None, df, chi2_tail(chi2, df[0]), None)
+    F = math.expm1(min(chi2 / n, 700)) * df[1] / df[0]
+    return Test(name, chi2, F, df, chi2_tail(chi2, df[0]), f_tail(F, *df))
+
+
+def wald_test(name: str, gaps: Any, covariance: Any, df: float, spent: int = 0) -> Test:
+    """That these estimates are all zero. `spent` of the df go to estimating their covariance."""
+    count, left = len(gaps), df - spent
+    if left < 1 or not np.isfinite(covariance).all() or not np.isfinite(gaps).all():
+        return Test(name, None, None, (count, max(int(left), 0)), None, None)
+    scale = np.sqrt(np.diag(covariance)) + 1e-300
+    chi2 = float(
+        gaps / scale @ np.linalg.pinv(covariance / np.outer(scale, scale)) @ (gaps / scale)
+    )
+    F = chi2 / count * left / df
+    return Test(name, chi2, F, (count, round(left)), chi2_tail(chi2, count), f_tail(F, count, left))
+
+
+def aicc(loglik: Any, parameters: int, n: Any) -> Any:
+    """As R's AIC, with the correction for small samples; NaN where there are too few rows."""
+    spare = np.asarray(n) - parameters - 1
+    return np.where(spare > 0, -2 * loglik + 2 * parameters * n / np.maximum(spare, 1), np.nan)

@@ -95,3 +95,20 @@ def covariance_tests(
     )
     se = math.sqrt(parallel / df_parallel / sxx)
     return tests, wald(slope, se, t_quantile(level, df_parallel))
+
+
+class LinearFit(NamedTuple):
+    coefficients: Floats
+    covariance: Floats  # to be scaled by the residual variance
+    rss: float
+    rank: int
+
+
+def fit_columns(columns: Floats, y: Floats, weights: Floats) -> LinearFit:
+    """`columns` is (row, column). The coefficients mean something only if the rank is full."""
+    root = np.sqrt(weights)
+    design = columns * root[:, None]
+    coefficients, _, rank, _ = np.linalg.lstsq(design, y * root, rcond=None)
+    residuals = (y - columns @ coefficients) * root
+    covariance = np.linalg.pinv(design.T @ design, hermitian=True)
+    return LinearFit(coefficients, covariance, float(residuals @ residuals), int(rank))

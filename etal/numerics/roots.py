@@ -48,7 +48,11 @@ def find_roots(
 
 
 def profile_distance(
-    rise: RowFunction, first_step: Floats, reach: Floats, start: Floats | None = None
+    rise: RowFunction,
+    first_step: Floats,
+    reach: Floats,
+    start: Floats | None = None,
+    tolerance: float = END_TOLERANCE,
 ) -> Floats:
     """How far a parameter can move before its profile rises to 1; infinite if not within `reach`.
 
@@ -84,6 +88,6 @@ def profile_distance(
         outer[found],
         at_inner[found] - 1,
         at_outer[found] - 1,
-        tolerance=END_TOLERANCE,
+        tolerance=tolerance,
     )
     return distance

@@ -1,19 +1,21 @@
 """What a report says and in what order, apart from whether it becomes text or HTML."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+import re
+from collections import Counter, defaultdict
+from collections.abc import Collection, Sequence
 from typing import Any, Literal, NamedTuple
 
 from etal.errors import listing, plural
 from etal.groups import group_name, labelled
 from etal.provenance import Skipped
 from etal.report.document import Report
-from etal.report.layout import SYMBOLS, number
+from etal.report.layout import SYMBOLS, heading, number
 from etal.results import Estimate, Result, Table, table_of_rows
 
 MOST_IN_FULL = 4  # more results than this get a row each
 MOST_REMARKS = 12
 UNPRINTED = ("rank", "delta_aicc", "aicc_weight", "length_min", "length_max")
+NAME_LINES = ("Line", "Row", "Left out", "The likely cause")
 NO_ROOM_FOR_INTERVAL = ("t0", "t0_somers", "t_inflection", "winter_point")
 
 
@@ -44,8 +46,11 @@ Section = list[Block]
 def sections(report: Report) -> list[Section]:
     results, found = report.analysis.results, [_heading(report)]
     if len(results) <= MOST_IN_FULL and not report.compact:
+        uses = Counter(text for result in results for text in result.warnings)
+        common = {text for text, count in uses.items() if count > 1}
         for result in results:
-            found += _in_full(report, result)
+            found += _in_full(report, result, common)
+        found += _remarks(report, only=common)
         shared = [
             name for name in report.table_names() if not any(name in r.tables for r in results)
         ]
@@ -55,7 +60,7 @@ def sections(report: Report) -> list[Section]:
         shared = report.table_names()
     for name, caption in report.captions.items():
         if name in shared and (table := _spread(report, name) or report.table(name)):
-            found.append([Paragraph(caption, "heading"), Columns(table, _keys(table))])
+            found.append([Paragraph(caption, "heading"), _captioned(table)])
     found += [[Paragraph(f"Warning: {warning}", "warning")] for warning in report.warnings]
     if report.provenance.skipped:
         found.append(skipped_rows(report.provenance.skipped))
@@ -91,9 +96,9 @@ def interval(estimate: Estimate, name: str) -> str:
     )
 
 
-def _in_full(report: Report, result: Result) -> list[Section]:
-    heading = [group_name(result.group), result.model if report.several_models else None]
-    main: Section = [Paragraph(", ".join(filter(None, [*heading, f"n = {result.n:,}"])), "heading")]
+def _in_full(report: Report, result: Result, said_elsewhere: Collection[str]) -> list[Section]:
+    names = [group_name(result.group), result.model if report.several_models else None]
+    main: Section = [Paragraph(", ".join(filter(None, [*names, f"n = {result.n:,}"])), "heading")]
     if result.message:
         verdict = "No asymptote" if result.status == "no_asymptote" else "No answer"
         main.append(Paragraph(f"{verdict}. {result.message}", "warning", inside=True))
@@ -102,23 +107,31 @@ def _in_full(report: Report, result: Result) -> list[Section]:
     found = [main + _statistics(report, result)]
     for name, caption in report.captions.items():
         if table := result.tables.get(name):
-            found.append([Paragraph(caption, "caption", inside=True), Columns(table, _keys(table))])
-    found[-1] += [Paragraph(f"Warning: {text}", "warning", inside=True) for text in result.warnings]
+            found.append([Paragraph(caption, "caption", inside=True), _captioned(table)])
+    own = [text for text in result.warnings if text not in said_elsewhere]
+    found[-1] += [Paragraph(f"Warning: {text}", "warning", inside=True) for text in own]
     return found
 
 
 def _estimates(report: Report, result: Result) -> Columns:
     estimates = result.estimates
     columns = {
-        "": [SYMBOLS.get(name, name) for name in estimates],
+        "": [heading(name) for name in estimates],
         "estimate": [number(e.value) for e in estimates.values()],
-        "unit": [report.units.get(name, "") for name in estimates],
+        "unit": [_unit(report, result, name) for name in estimates],
         "SE": ["" if e.se is None else number(e.se, 4) for e in estimates.values()],
         _interval_heading(report): [interval(e, name) for name, e in estimates.items()],
     }
     columns = {name: texts for name, texts in columns.items() if any(texts)}
     headed = bool(columns.keys() - {"", "estimate", "unit"})
     return Columns(columns, right=("estimate", "SE"), headed=headed)
+
+
+def _unit(report: Report, result: Result, name: str) -> str:
+    """With any remark of the result's own. A term such as K:year has its parameter's unit."""
+    unit = report.units.get(name, report.units.get(name.partition(":")[0], ""))
+    own = report.beside(result).get(name, "") if report.beside else ""
+    return own if own.startswith(unit) else ", ".join(filter(None, (unit, own)))
 
 
 def _interval_heading(report: Report) -> str:
@@ -128,7 +141,11 @@ def _interval_heading(report: Report) -> str:
 def _statistics(report: Report, result: Result) -> Section:
     general, correlations = [], []
     for name, value in result.statistics.items():
-        if value is None or name in UNPRINTED:
+        if (
+            value is None
+            or name in UNPRINTED
+            or (name == "aicc" and "aicc_sizes" in result.statistics)
+        ):
             continue
         if name.startswith("corr_"):
             one, other = (SYMBOLS.get(part, part) for part in _pair(name, result))
@@ -161,30 +178,38 @@ def _one_row_each(report: Report) -> Table:
         estimates = [result.estimates.get(name) for result in results]
         columns[name] = [estimate and estimate.value for estimate in estimates]
         if name not in NO_ROOM_FOR_INTERVAL and any(e and e.ci for e in estimates):
-            heading = f"{SYMBOLS.get(name, name)} {_interval_heading(report)}"
-            columns[heading] = [interval(e, name) if e else "" for e in estimates]
+            columns[f"{heading(name)} {_interval_heading(report)}"] = [
+                interval(e, name) if e else "" for e in estimates
+            ]
     for name in report.listed:
         columns[name] = [result.statistics.get(name) for result in results]
     labels = {key: [result.group.get(key) for result in results] for key in results[0].group}
     return labelled(labels, columns)
 
 
-def _remarks(report: Report) -> list[Section]:
-    """Each distinct message and warning once, with the results that it concerns."""
-    concerned: dict[str, list[Result]] = defaultdict(list)
+def _remarks(report: Report, only: Collection[str] | None = None) -> list[Section]:
+    """Each kind of message and warning once, with the results that it concerns."""
+    concerned: dict[str, list[tuple[Result, str]]] = defaultdict(list)
     for result in report.analysis.results:
-        for remark in filter(None, (result.message, *result.warnings)):
-            concerned[remark].append(result)
-    found: list[Section] = []
+        for text in filter(None, (result.message, *result.warnings)):
+            if only is None or text in only:
+                # Those that differ only in their figures are one kind, unless they name lines.
+                kind = (
+                    text if text.startswith(NAME_LINES) else re.sub(r"[0-9][0-9.,e+-]*", "", text)
+                )
+                concerned[kind].append((result, text))
     remarks = sorted(
-        concerned, key=lambda text: (not concerned[text][0].message, -len(concerned[text]))
+        concerned.values(), key=lambda own: (own[0][0].message != own[0][1], -len(own))
     )
-    for remark in remarks[:MOST_REMARKS]:
-        results = concerned[remark]
-        labels = [report.labels(result) for result in results]
-        names, keys = ("/".join(own.values()) for own in labels), "/".join(labels[0])
-        kind = "No answer" if results[0].message == remark else "Warning"
-        found.append([Paragraph(f"{kind} for {keys} {listing(names, 6)}: {remark}", "warning")])
+    found: list[Section] = []
+    for own in remarks[:MOST_REMARKS]:
+        (first, text), labels = own[0], [report.labels(result) for result, _ in own]
+        names, keys = ["/".join(each.values()) for each in labels], "/".join(labels[0])
+        kind = "No answer" if first.message == text else "Warning"
+        whose = f" (the figures are for {names[0]})" if len({t for _, t in own}) > 1 else ""
+        found.append(
+            [Paragraph(f"{kind} for {keys} {listing(names, 6)}{whose}: {text}", "warning")]
+        )
     if len(remarks) > MOST_REMARKS:
         rest = plural(len(remarks) - MOST_REMARKS, "more warning")
         found.append([Paragraph(f"{rest}: --format json or csv has them all.")])
@@ -200,6 +225,16 @@ def _spread(report: Report, name: str) -> Table | None:
         for at, value in zip(*result.tables[name].values()):
             rows[at] |= {key: at, "/".join(result.group.values()): value}
     return table_of_rows(list(rows.values()))
+
+
+def _captioned(table: Table) -> Columns:
+    if "aicc_sizes" in table:  # which can be compared across fits, where the other cannot
+        table = {
+            k: table["aicc_sizes"] if k == "aicc" else v
+            for k, v in table.items()
+            if k != "aicc_sizes"
+        }
+    return Columns(table, _keys(table))
 
 
 def _keys(table: Table) -> int:

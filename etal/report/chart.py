@@ -23,6 +23,12 @@ class Series(NamedTuple):
     show_points: bool = True
     joined: bool = False
     outliers: Mask | None = None  # ringed
+    behind: tuple[Floats, Floats] | None = None  # x, and fainter curves (curve, x)
+    reach: Floats | None = None  # the ends of the curve, if not those of the points
+
+    def take(self, rows: Mask) -> "Series":
+        names = ("x", "y", "counts", "errors", "fitted", "used", "outliers")
+        return self._replace(**{n: v[rows] for n in names if (v := getattr(self, n)) is not None})
 
     def shown(self) -> Ints:
         """The points to draw: all, or a fixed random choice."""
@@ -48,6 +54,7 @@ class Series(NamedTuple):
 
     def along(self, steps: int = 300) -> Floats:
         x = self.x if self.used is None else self.x[self.used]
+        x = x if self.reach is None else self.reach
         return np.linspace(x.min(), x.max(), steps)
 
 
@@ -58,6 +65,7 @@ class Chart(NamedTuple):
     residuals: bool = True
     log_y: bool = False
     log_residuals: bool = False
+    ticks: tuple[str, ...] = ()  # labels for x = 0, 1, 2 and so on
 
 
 class Isopleths(NamedTuple):
@@ -89,5 +97,5 @@ def axis_label(noun: str, unit: str | None) -> str:
 
 def visible_asymptote(series: Series) -> float | None:
     """The asymptote, unless showing it would squash the data."""
-    near = series.asymptote is not None and series.asymptote < 2 * series.y.max()
+    near = series.asymptote is not None and series.asymptote < 2 * series.y.max(initial=0)
     return series.asymptote if near else None

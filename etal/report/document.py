@@ -1,11 +1,11 @@
 """An analysis together with what its reader needs to know."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from etal.groups import labelled, with_model
 from etal.provenance import Provenance
-from etal.results import EMPTY, Analysis, Result, Table, rows_of, table_of_rows
+from etal.results import EMPTY, Analysis, Result, Table, Test, rows_of, table_of_rows
 
 
 class Spread(NamedTuple):
@@ -23,6 +23,7 @@ class Report(NamedTuple):
     provenance: Provenance
     subtitle: str = ""
     units: Mapping[str, str] = EMPTY  # of estimates and statistics
+    beside: Callable[[Result], Mapping[str, str]] | None = None  # one result's own, in their place
     captions: Mapping[str, str] = EMPTY  # the tables that text shows; "tests" is one too
     spread: Spread | None = None
     listed: tuple[str, ...] = ()  # the statistics shown when text gives each result one row
@@ -51,13 +52,7 @@ class Report(NamedTuple):
     def table(self, name: str) -> Table:
         """Any table by name. The results' own are stacked, each row under its group's labels."""
         if name == "tests":
-            return table_of_rows(
-                [
-                    {"test": t.name, "chi2": t.chi2, "p_chi2": t.p_chi2, "F": t.F}
-                    | {"df1": t.df[0], "df2": t.df[1], "p_F": t.p_F}
-                    for t in self.analysis.tests
-                ]
-            )
+            return tests_table(self.analysis.tests)
         if name in self.analysis.tables:
             return self.analysis.tables[name]
         return table_of_rows(
@@ -67,3 +62,16 @@ class Report(NamedTuple):
                 for row in rows_of(result.tables.get(name, EMPTY))
             ]
         )
+
+
+def tests_table(tests: Iterable[Test]) -> Table:
+    return table_of_rows(
+        [
+            labelled(
+                t.group,
+                {"test": t.name, "chi2": t.chi2, "p_chi2": t.p_chi2, "F": t.F}
+                | {"df1": t.df[0], "df2": t.df[1], "p_F": t.p_F},
+            )
+            for t in tests
+        ]
+    )

@@ -22,6 +22,7 @@ from etal.report.chart import MOST_POINTS, AnyChart, Chart, Isopleths, Series, v
 # Okabe and Ito's colours, which colour-blind readers can tell apart, each with its own marker.
 STYLES = (("#0072B2", "o"), ("#D55E00", "^"), ("#009E73", "s"), ("#CC79A7", "D"))
 MOST_PANELS = 20
+MOST_TICKS = 30
 MOST_CURVES = 500
 GREY = "#555555"
 
@@ -126,8 +127,15 @@ def _panel(
         main.yaxis.set_minor_formatter(FuncFormatter(_minor_label))
     if all((series.x % 1 == 0).all() for series in members):
         main.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    if chart.ticks and len(chart.ticks) <= MOST_TICKS:
+        slant = 45 * (sum(map(len, chart.ticks)) > 2 * MOST_TICKS)
+        main.set_xticks(range(len(chart.ticks)), list(map(_short, chart.ticks)), rotation=slant)
     heaviest = (
-        max((float(s.counts.max()) for s in chart.series if s.counts is not None), default=1) or 1
+        max(
+            (float(s.counts.max(initial=0)) for s in chart.series if s.counts is not None),
+            default=1,
+        )
+        or 1
     )
     overlaid = not all(series.show_points for series in members)  # several curves, one sample
     for series, (colour, marker) in zip(members, cycle(STYLES)):
@@ -182,6 +190,10 @@ def _points(
 def _curve(main: Axes, series: Series, colour: str, shaded: bool, alone: bool) -> None:
     if series.curve is None:
         return
+    if series.behind:
+        x, curves = series.behind
+        shade = min(0.6, max(0.1, 2 / len(curves) ** 0.5))
+        main.plot(x, curves.T, color=GREY, alpha=shade, linewidth=0.5, zorder=0.5, gid="behind")
     x = series.along()
     main.plot(x, series.curve(x), color=colour, linewidth=1.5)
     if shaded and (bands := series.curve.bands(x)):
@@ -206,6 +218,7 @@ def _legend(main: Axes, chart: Chart) -> None:
         "asymptote": (Line2D([], [], color=GREY, linestyle="--", linewidth=0.9), "asymptote"),
         "confidence": (Line2D([], [], color=GREY, linewidth=7, alpha=0.25), "confidence band"),
         "prediction": (Line2D([], [], color=GREY, linestyle=":"), "prediction band"),
+        "behind": (Line2D([], [], color=GREY, linewidth=0.5), "their own curves"),
         "outlier": (Line2D([], [], color="black", linestyle="", marker="o", mfc="none"), "outlier"),
     }
     entries += [entry for gid, entry in keys.items() if gid in drawn]

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import fields
 from typing import Any
 
 from etal import __version__
@@ -26,7 +26,7 @@ def render(report: Report) -> str:
             "units": source.units,
         },
         "results": [_result(result, source.warnings) for result in analysis.results],
-        "tests": [asdict(test) for test in analysis.tests],
+        "tests": [{f.name: getattr(test, f.name) for f in fields(test)} for test in analysis.tests],
         "tables": _tables(analysis.tables),
         "skipped": [
             {"line": line, "reason": reason} | ({"file": file} if file else {})

@@ -18,7 +18,10 @@ SYMBOLS = {
     "Winf": "W∞",
     "rss": "RSS",
     "r2": "R²",
+    "aic": "AIC",
     "aicc": "AICc",
+    "aicc_sizes": "AICc",
+    "loglik": "log-likelihood",
     "delta_aicc": "AICc difference",
     "aicc_weight": "AICc weight",
     "phi_prime": "φ′",
@@ -42,7 +45,9 @@ class Page(NamedTuple):
 
 
 def heading(name: str) -> str:
-    return SYMBOLS.get(name, name)
+    """Of a key, or of a term such as Linf:year, whose second part is the user's own."""
+    key, colon, rest = name.partition(":")
+    return SYMBOLS.get(key, key) + colon + rest
 
 
 def number(value: Any, digits: int = 6) -> str:

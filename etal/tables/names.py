@@ -188,6 +188,11 @@ LENGTH_CLASS = Role(
     LENGTH.last_resort,
     LENGTH_UNITS,
 )
+INDIVIDUAL = Role(
+    "fish",
+    "--cluster",
+    "(fish|tag|animal|individual|indiv|specimen|pit)(id|no|num|number|code)?|id|uid",
+)
 PLUS_GROUP = Role("plus group", "--where", "(age)?plus(gr|group)")
 SPECIES = Role("species", "--by", "species|speccode|speciescode|validaphiaid|scientificname")
 TAG = Role("tag", "--tag", "tag(id|no|number)?|id|fish(id)?")

@@ -68,7 +68,7 @@ class Selection:
         self._blank_missing_codes()
         self._faults = {row: _Fault("", "", f) for row, f in self._cells.malformed.items()}
         self._reasons: dict[int, str] = {}
-        self._wanted: Mask = np.ones(len(self.lines), bool)
+        self.wanted: Mask = np.ones(len(self.lines), bool)
         if conditions:
             self._keep_only(conditions)
 
@@ -129,13 +129,13 @@ class Selection:
         return trimmed(raw)
 
     def skip(self, rows: Mask, reason: str) -> None:
-        for row in np.flatnonzero(rows & self._wanted).tolist():
+        for row in np.flatnonzero(rows & self.wanted).tolist():
             self._reasons.setdefault(row, reason)
 
     def refuse(self, column: Column, rows: Mask, complaint: Callable[[int], str]) -> None:
         """Mark bad values. `complaint` gives what is wrong with a row's value, and the cure."""
         cells = self._cells.columns[column.place]
-        for row in np.flatnonzero(rows & self._wanted).tolist():
+        for row in np.flatnonzero(rows & self.wanted).tolist():
             text = (
                 cells.values[cells.codes[row]] if isinstance(cells, Labels) else f"{cells[row]:g}"
             )
@@ -149,7 +149,7 @@ class Selection:
 
     def in_use(self) -> Mask:
         """The rows that nothing has ruled out so far."""
-        kept = self._wanted.copy()
+        kept = self.wanted.copy()
         kept[[*self._reasons, *self._faults]] = False
         return kept
 
@@ -202,9 +202,9 @@ class Selection:
         return distinct[cells.codes]
 
     def _query_nines(self, column: Column, values: Floats) -> None:
-        wanted = values if self._wanted.all() else values[self._wanted]
+        wanted = values if self.wanted.all() else values[self.wanted]
         if code := codes.repeated_nines(wanted):
-            lines = self.lines[self._wanted & (values == code)].tolist()
+            lines = self.lines[self.wanted & (values == code)].tolist()
             self.warn(
                 f"The {column.role.noun} is {code:g} on {line_list(lines)}, far above any other. "
                 f"If that stands for unknown, add --missing {code:g}."
@@ -223,7 +223,7 @@ class Selection:
         self.provenance.units[column.role.noun] = "cm"
         self.note(
             f"Lengths are in cm, by each row's {code.name}: "
-            f"{plural(int(np.count_nonzero(self._wanted & (factors < 1))), 'row')} were in mm."
+            f"{plural(int(np.count_nonzero(self.wanted & (factors < 1))), 'row')} were in mm."
         )
         return np.round(values * factors, 10)
 
@@ -235,22 +235,22 @@ class Selection:
                 if condition.sign == "=" and not any(condition.judge(labels.values)):
                     raise InputError(
                         f"{self.table.source} has no row where {column.name} is "
-                        f"{quoted(condition.value)}. "
-                        f"Give --where one of {listing(map(quoted, labels.values))}."
+                        f"{quoted(condition.value)}. Give --where one of "
+                        f"{listing(map(quoted, labels.values))}."
                     )
                 if condition.sign == "!=" and all(condition.judge(labels.values)):
                     self.note(f"No row has {column.name} {quoted(condition.value)} to leave out.")
             verdicts = self._verdicts(column, labels, own)
-            self._wanted &= verdicts != 0
+            self.wanted &= verdicts != 0
             doubtful.append((column, np.isnan(verdicts)))
-        if not self._wanted.any():
+        if not self.wanted.any():
             raise InputError(
                 f"No row of {self.table.source} meets every --where. Drop one of them."
             )
-        self.note(f"--where kept {self._wanted.sum():,} of {len(self.lines):,} rows.")
+        self.note(f"--where kept {self.wanted.sum():,} of {len(self.lines):,} rows.")
         for column, rows in doubtful:
             self.refuse(column, rows, lambda _: "cannot be compared as --where asks. Correct it")
-        self._wanted[list(self._cells.malformed)] = True  # their cells may be in the wrong columns
+        self.wanted[list(self._cells.malformed)] = True  # their cells may be in the wrong columns
 
     def _verdicts(self, column: Column, labels: Labels, own: list[Condition]) -> Floats:
         """For each row 1 or 0, or NaN if it cannot be judged. Sizes are judged as they are used."""

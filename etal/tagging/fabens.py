@@ -15,18 +15,28 @@ REACH = np.log(1e6)  # an end this many e-folds from its estimate is unbounded
 
 
 class Returns(NamedTuple):
-    """Lengths at release and recapture, and years at liberty (above zero)."""
+    """Lengths at release and recapture, and years at liberty (zero only by Francis' method)."""
 
     release: Floats
     recapture: Floats
     years: Floats
+    season: Floats | None = None  # the time of year at release, from 1 January
 
     @property
     def growth(self) -> Floats:
         return self.recapture - self.release
 
+    @property
+    def columns(self) -> dict[str, Floats]:
+        return {"release": self.release, "years": self.years, "recapture": self.recapture}
+
     def take(self, rows: Ints) -> "Returns":
-        return Returns(*(values[rows] for values in self))
+        return Returns(
+            self.release[rows],
+            self.recapture[rows],
+            self.years[rows],
+            None if self.season is None else self.season[rows],
+        )
 
 
 class TagFit(NamedTuple):

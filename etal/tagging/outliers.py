@@ -6,6 +6,7 @@ from etal.checks import Floats, Ints
 from etal.numerics.outliers import Outliers, Rows, Trend, find_outliers, in_another_unit, stragglers
 from etal.tagging.fabens import Returns
 
+ONE_DAY = 1 / 365
 GROSS = 1.25
 LENGTH_GAP = 3.0  # times the largest other fish: both lengths of a row may be in millimetres
 UNIT_GAP = 2.0  # between the largest fish in centimetres and the smallest in millimetres
@@ -26,7 +27,8 @@ class _Recaptures:
     parameters, gross = 2, GROSS
 
     def __init__(self, returns: Returns) -> None:
-        self.release, self.observed, self.years = returns
+        self.release, self.observed, years, _ = returns
+        self.years = np.where(years > 0, years, ONE_DAY)
         self.rates = RATES / np.exp(np.log(self.years).mean())
 
     def rough_fits(self, rows: Ints, ones: Ints, others: Ints) -> Floats:

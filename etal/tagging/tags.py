@@ -7,8 +7,8 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from etal import checks
-from etal.checks import Floats
-from etal.errors import InputError, plural
+from etal.checks import Floats, Ints
+from etal.errors import InputError, listing, plural
 from etal.growth.messages import FAR_BEYOND
 from etal.provenance import Lines
 from etal.results import (
@@ -27,9 +27,11 @@ from etal.results import (
 from etal.slips import Slips, analysed
 from etal.tagging import gulland_holt
 from etal.tagging.fabens import Returns, TagFit, fabens
+from etal.tagging.francis import TERMS
+from etal.tagging.francis_results import YearlyGrowth, by_francis, usual_lengths
 from etal.tagging.outliers import tag_outliers
 
-TagMethod = Literal["fabens", "gulland-holt"]
+TagMethod = Literal["fabens", "gulland-holt", "francis"]
 TagInterval = Literal["wald", "profile"]
 
 MORE_SIZES = "Add returns of larger fish, or of fish that were free for longer."
@@ -44,6 +46,8 @@ class TagOptions:
     level: float = 0.95
     growth_per_year: float | None = None
     drop_outliers: bool = False
+    at: tuple[float, ...] | None = None
+    terms: tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
         checks.one_of("method", self.method, get_args(TagMethod))
@@ -51,15 +55,36 @@ class TagOptions:
         checks.confidence_level(self.level)
         if self.growth_per_year is not None:
             checks.number("--growth-per-year", self.growth_per_year, checks.Range.POSITIVE)
-        if self.ci == "profile" and self.method != "fabens":
-            raise InputError("--ci profile belongs to --method fabens. Drop one of them.")
+        if self.ci == "profile" and self.method == "gulland-holt":
+            raise InputError(
+                "--ci profile belongs to --method fabens and francis. Drop one of them."
+            )
+        if self.method != "francis" and (self.at, self.terms) != (None, None):
+            raise InputError("--at and --terms belong to --method francis. Add that.")
+        if self.at is not None and not (len(self.at) == 2 and 0 < self.at[0] < self.at[1]):
+            raise InputError(f"--at is {listing(self.at)}; give two lengths, the smaller first.")
+        for term in self.terms or ():
+            checks.one_of("A term of --terms", term, TERMS)
 
 
 def analyse_tags(returns: Returns, options: TagOptions, lines: Lines) -> Result:
     outliers, expected = tag_outliers(returns)
-    values = {"release": returns.release, "years": returns.years, "recapture": returns.recapture}
+    values = returns.columns
+
+    def analyse(rows: Ints) -> Result:
+        if options.method != "francis":
+            return _by_both_methods(returns.take(rows), options)
+        first, second = options.at or usual_lengths(returns.release)
+        return by_francis(
+            returns.take(rows),
+            (first, second),
+            options.terms,
+            options.level,
+            options.ci == "profile",
+        )
+
     return analysed(
-        lambda rows: _by_both_methods(returns.take(rows), options),
+        analyse,
         np.arange(len(returns.years)),
         outliers,
         Slips.of(outliers, lines, values, expected),
@@ -115,6 +140,8 @@ def method_lines(result: Result) -> dict[str, PlainCurve | None]:
 def expected_growth(result: Result, returns: Returns) -> Floats | None:
     if result.status != "ok":
         return None
+    if isinstance(result.curve, YearlyGrowth):
+        return result.curve.growth_of(returns)
     Linf, K = (result.estimates[name].value for name in ("Linf", "K"))
     return (Linf - returns.release) * -np.expm1(-K * returns.years)
 

@@ -40,7 +40,8 @@ class AgeKeyView(View):
             captions=CAPTIONS,
             csv_names={"length": f"length_{unit}"} if unit else {},
             compact=True,
-            listed=("variance",),
+            listed=("variance", "effective_n"),
+            added=("effective_n",),
         )
 
     def chart(self, analysis: Analysis) -> Chart:

@@ -5,15 +5,19 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from etal.checks import Ints
+from etal.errors import listing
 from etal.groups import Groups, group_name, with_model
+from etal.growth import messages
 from etal.growth.across_groups import summarise
-from etal.growth.options import DEFAULT_RESAMPLES, DEFAULT_SEED, FitOptions, Sample
+from etal.growth.options import DEFAULT_RESAMPLES, DEFAULT_SEED, FitOptions
+from etal.growth.sample import Sample
 from etal.report.chart import Chart, Series, axis_label
 from etal.report.document import Report, Spread
 from etal.report.layout import SYMBOLS, number
 from etal.report.residuals import Observations
 from etal.report.view import View
 from etal.results import Analysis, Result
+from etal.views.effects import baselines, fitted_sizes, with_effects
 
 FEWEST_TO_SUMMARISE = 5  # groups
 
@@ -27,11 +31,19 @@ CURVES = {
 CAPTIONS = {
     "trials": "Improving trials; the last is the answer",
     "predictions": "Predictions",
+    "tests": "Is the simpler model enough, with the value fixed or the term left out? A small p "
+    "says no",
     "ranking": "Models ranked by AICc",
     "summary": "Across groups (median_all ranks fits with no asymptote highest)",
 }
 
-LISTED = {"richards": ("K_over_m", "K_over_2m_plus_2"), "all": ("aicc",)}
+SCATTER = {
+    "normal": "normal errors",
+    "lognormal": "lognormal errors",
+    "cv": "SD in proportion to size",
+    "linear": "SD linear in size",
+}
+LISTED = {"richards": ("K_over_m", "K_over_2m_plus_2"), "all": ("aicc_sizes",)}
 
 
 @dataclass(frozen=True)
@@ -41,6 +53,7 @@ class FitView(View):
     options: FitOptions
     spans: list[float] | None = None
     trace: bool = False
+    implied_by: tuple[str, ...] = ()  # the flags that chose least squares, if no --method did
 
     def report(self, analysis: Analysis) -> Report:
         results, tables = analysis.results, analysis.tables
@@ -54,7 +67,11 @@ class FitView(View):
             and "summary" not in tables
         ):
             tables = {**tables, "summary": summarise(results, list(self.groups.labels[0])[-1])}
-        own = {"spans": self.spans, "max_age": self.provenance.settings.get("max_age")}
+        own = {
+            "spans": self.spans,
+            "max_age": self.provenance.settings.get("max_age"),
+            "method_implied_by": list(self.implied_by),
+        }
         shown = replace(analysis, results=results, tables=tables)
         predicted = any("predictions" in result.tables for result in results)
         return self.about_growth("fit", shown, settings(self.options) | own)._replace(
@@ -72,9 +89,19 @@ class FitView(View):
             chosen,
             analysis,
             self.without_outliers(analysis, options.drop_outliers),
-            subtitle=subtitle(options),
+            subtitle=subtitle(options)
+            + (f". {listing(self.implied_by)} implies --method nls" if self.implied_by else ""),
+            beside=self._beside,
+            added=("loglik", "aicc_sizes"),
             units=units(options, self.provenance.unit_of(options.measure)),
         )
+
+    def _beside(self, result: Result) -> dict[str, str]:
+        seasons = result.tables.get("seasons", {"parameter": (), "date": ()})
+        dates = {
+            name: f"of a year: {day}" for name, day in zip(seasons["parameter"], seasons["date"])
+        }
+        return dates | baselines(result, self.options)
 
     def chart(self, analysis: Analysis) -> Chart:
         options, series = self.options, []
@@ -91,12 +118,13 @@ class FitView(View):
                 show_points=not (overlay and place),
             )
             columns = {"age": own.ages, options.measure: own.sizes}
-            series.append(points.marking(result, options.drop_outliers, **columns))
+            points = points.marking(result, options.drop_outliers, **columns)
+            series += with_effects(points, result, own, alone=len(analysis.results) == 1)
         return Chart(
             series,
             axis_label("age", options.age_unit),
             axis_label(options.measure, self.provenance.unit_of(options.measure)),
-            log_residuals=options.errors == "lognormal",
+            log_residuals=options.errors in ("lognormal", "cv"),
         )
 
     def observations(self, analysis: Analysis) -> Iterator[Observations]:
@@ -106,7 +134,7 @@ class FitView(View):
                 with_model(result.group, result.model, self.options.model == "all"),
                 own.lines.numbers if own.lines else rows + 1,
                 {"age": own.ages, self.options.measure: own.sizes},
-                result.curve(own.ages) if result.curve else None,
+                fitted_sizes(result, own),
             )
 
     def _with_rows(self, analysis: Analysis) -> Iterator[tuple[Result, Ints]]:
@@ -133,25 +161,37 @@ def title(options: FitOptions) -> str:
     curve = f"{CURVES[options.model]} growth in {options.measure}"
     curve = f"seasonal {curve}" if options.seasonal else curve
     method = "the ETAL I (1980) method" if options.method == "etal1" else "least squares"
-    return f"{curve[0].upper()}{curve[1:]}, by {method}"
+    if options.random or options.errors in ("cv", "linear"):
+        method = "maximum likelihood"
+    own = (
+        f", with its own {SYMBOLS[options.asymptote_name]} and K for each {options.random}"
+        if options.random
+        else ""
+    )
+    return f"{curve[0].upper()}{curve[1:]}{own}, by {method}"
 
 
 def subtitle(options: FitOptions) -> str:
     has_D = options.model in ("vbgf", "all")
+    interval = "Wald" if options.interval == "wald" else options.interval
     parts = {
         f"D = {options.D:.6g}": has_D and (options.D != 1 or options.method == "etal1"),
         f"b = {options.exponent:g}": has_D and options.measure == "weight",
         f"m = {options.shape or 0:g}": options.shape is not None,
         f"asymptote forced to {options.force_asymptote or 0:g}": options.force_asymptote,
+        f"fixed {messages.held(options)}": options.fix,
         "errors on the scale of size^(1-m)": options.stevens,
-        f"{options.errors} errors": options.method == "nls" and not options.stevens,
-        f"{'Wald' if options.ci == 'wald' else options.interval} intervals": options.interval,
+        SCATTER[options.errors]: options.method == "nls" and not options.stevens,
+        f"aged fish weighted by classes of {options.stratified or 0:g}": options.stratified,
+        f"{'cluster-' * options.clustered}{interval} intervals": options.interval,
     }
     return "Settings: " + ", ".join(text for text, applies in parts.items() if applies)
 
 
 def settings(options: FitOptions) -> dict[str, Any]:
-    found = {name: value for name, value in vars(options).items() if name != "weighted"}
+    found = {name: value for name, value in vars(options).items() if name != "weighting"}
+    found["fix"] = {options.public_name(name): value for name, value in options.fix.items()}
+    found["vary"] = [f"{options.public_name(name)}={column}" for name, column in options.vary]
     found["ci"] = options.interval
     if options.measure == "weight" and options.model in ("vbgf", "all"):
         found["b"] = options.exponent
@@ -164,6 +204,19 @@ def settings(options: FitOptions) -> dict[str, Any]:
 def units(options: FitOptions, size_unit: str | None) -> dict[str, str]:
     found = dict.fromkeys(("t0", "t0_somers", "t_inflection"), "years")
     found |= dict.fromkeys(("ts", "winter_point"), "of a year")
+    found["K"] = "per year"
     if size_unit:
-        found |= {options.asymptote_name: size_unit, "phi_prime": f"(for L∞ in {size_unit})"}
-    return found | {"K": "per year"}
+        sizes = (options.asymptote_name, options.public_name("L0"), "sd_min", "sd_max")
+        found |= dict.fromkeys(sizes, size_unit) | {"phi_prime": f"(for L∞ in {size_unit})"}
+    if scale := _error_scale(options):
+        found |= dict.fromkeys(("rss", "r2", "sigma"), f"(of {scale})")
+    return found
+
+
+def _error_scale(options: FitOptions) -> str | None:
+    """What the residuals are of, if not of the sizes themselves."""
+    if options.errors == "lognormal":
+        return f"ln {options.measure}"
+    power = options.D / options.exponent if options.method == "etal1" else 1.0
+    power = 1 - (options.shape or 0) if options.stevens else power
+    return None if power == 1 else f"{options.measure}^{power:.3g}"

@@ -3,18 +3,37 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from etal.groups import Groups, group_name
+from etal.growth.derived import calendar_date
 from etal.provenance import Lines
 from etal.report.chart import Chart, Series, axis_label
 from etal.report.document import Report
 from etal.report.residuals import Observations
 from etal.report.view import View
-from etal.results import Analysis
+from etal.results import Analysis, Result
 from etal.tagging.fabens import Returns
 from etal.tagging.tags import TagOptions, expected_growth, method_lines
 
-METHODS = {"fabens": "Fabens", "gulland-holt": "Gulland and Holt"}
-CAPTIONS = {"methods": "Both methods", "ages": "Age at recapture, in years"}
+SHORTEST_DRAWN = 0.2  # of the mean time at liberty: scaled to a year, less is mostly error
+METHODS = {"fabens": "Fabens", "gulland-holt": "Gulland and Holt", "francis": "Francis' likelihood"}
+MEANINGS = {
+    "s": "SD of measurement",
+    "nu": "CV of growth",
+    "m": "bias of measurement",
+    "u": "strength of the seasons",
+    "p": "share of outliers",
+}
+NOT_BY_AGE = (
+    "Tags give growth at a length, not size at an age. When fish vary, this K differs from the K "
+    "of a fit to ages."
+)
+CAPTIONS = {
+    "methods": "Both methods",
+    "steps": "Terms tried; at each step, the one that lowers the AIC most is added",
+    "ages": "Age at recapture, in years",
+}
 
 
 @dataclass(frozen=True)
@@ -35,17 +54,33 @@ class TagsView(View):
             vars(self.options),
             analysis,
             self.without_outliers(analysis, self.options.drop_outliers),
-            units={"K": "per year", "Linf": self.unit or ""},
+            subtitle=NOT_BY_AGE,
+            units={"K": "per year", **dict.fromkeys(("Linf", "s", "m"), self.unit or "")},
+            beside=self._beside,
             captions=CAPTIONS,
         )
 
+    def _beside(self, result: Result) -> dict[str, str]:
+        if "alpha" not in result.statistics:
+            return {}
+        lengths = {f"g_{end}": result.statistics[end] for end in ("alpha", "beta")}
+        found = {name: f"{self.unit or 'growth'} a year at {at:g}" for name, at in lengths.items()}
+        peak = result.estimates.get("w")
+        return (
+            found
+            | MEANINGS
+            | ({"w": f"fastest growth, {calendar_date(peak.value, (1, 1))}"} if peak else {})
+        )
+
     def chart(self, analysis: Analysis) -> Chart:
+        if self.options.method == "francis":
+            return self._chart_of_yearly_growth(analysis)
         series = []
         for result, rows in self.groups.rows_of(analysis.results):
             own = self.returns.take(rows)
             middle, rate = (own.release + own.recapture) / 2, own.growth / own.years
             points = Series(group_name(result.group), middle, rate, result.curve)
-            series.append(points.marking(result, self.options.drop_outliers, **own._asdict()))
+            series.append(points.marking(result, self.options.drop_outliers, **own.columns))
         first, *others = analysis.results
         if not others and "methods" in first.tables:  # one group leaves room for both methods
             series = [
@@ -55,10 +90,38 @@ class TagsView(View):
         x_label = axis_label("mean length at liberty", self.unit)
         return Chart(series, x_label, axis_label("growth per year", self.unit), residuals=False)
 
+    def _chart_of_yearly_growth(self, analysis: Analysis) -> Chart:
+        """Each fish's growth is scaled to one year, so that short and long times share a line."""
+        series = []
+        for result, rows in self.groups.rows_of(analysis.results):
+            long_enough = rows[
+                self.returns.years[rows] >= SHORTEST_DRAWN * self.returns.years.mean()
+            ]
+            rows = long_enough if len(long_enough) else rows
+            own, K = self.returns.take(rows), result.estimates.get("K")
+            worth = (
+                np.expm1(-K.value * own.years) / np.expm1(-K.value) if K and K.value else own.years
+            )
+            points = Series(
+                group_name(result.group),
+                own.release,
+                own.growth / worth,
+                result.curve,
+                counts=own.years,
+            )
+            series.append(points.marking(result, self.options.drop_outliers, **own.columns))
+        y_label = axis_label("growth in a year, but for the shortest times free", self.unit)
+        return Chart(series, axis_label("length at release", self.unit), y_label, residuals=False)
+
     def observations(self, analysis: Analysis) -> Iterator[Observations]:
         for result, rows in self.groups.rows_of(analysis.results):
             own = self.returns.take(rows)
-            values = own._asdict() | {"growth": own.growth}
+            values = {
+                "release": own.release,
+                "recapture": own.recapture,
+                "years": own.years,
+                "growth": own.growth,
+            }
             yield Observations(
                 result.group, self.lines.numbers[rows], values, expected_growth(result, own)
             )

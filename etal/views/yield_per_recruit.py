@@ -18,6 +18,12 @@ CAPTIONS = {
     "eumetric": "The eumetric line: the best entry age for each F",
     "unlimited_F": "At unlimited F",
 }
+BARANOV = "Baranov's catch equation"
+BIRTHDAY = (
+    ". Each weight is taken at the start of its year of age; for mid-year weights, as catches "
+    "give them, use --method baranov."
+)
+MID_YEAR = ". Each weight is taken as the mean through its year of age."
 SMOOTH = 81  # points along each axis of the isopleths
 
 
@@ -32,18 +38,22 @@ class YieldView(View):
         if isinstance(model, BevertonHolt):
             settings = {"method": "beverton-holt", **vars(model)}
             title = "Yield per recruit, by Beverton and Holt"
+            timing = ""
         else:
-            settings = {"method": "arithmetic" if model.arithmetic else "exponential", "M": model.M}
-            title = f"Yield per recruit, by Ricker's method in its {settings['method']} form"
+            settings = {"method": model.method, "M": model.M, "plus_group": model.plus_group}
+            by = f"Ricker's method in its {model.method} form"
+            title = f"Yield per recruit, by {BARANOV if model.method == 'baranov' else by}"
+            timing = MID_YEAR if model.method == "baranov" else BIRTHDAY
+            timing += " The last age is a plus group." if model.plus_group else ""
         settings |= {"recruit_age": model.recruit_age, "last_age": model.last_age}
-        numbers = [f"{k} = {v:.6g}" for k, v in settings.items() if isinstance(v, float | int)]
+        numbers = [f"{k} = {v:.6g}" for k, v in settings.items() if type(v) in (float, int)]
         return Report(
             "yield",
             f"{title}, in {unit}" if unit else title,
             settings,
             analysis,
             self.provenance,
-            subtitle=f"Settings: {', '.join(numbers)}",
+            subtitle=f"Settings: {', '.join(numbers)}{timing}",
             captions=CAPTIONS,
             spread=Spread("yield", "F"),
             compact=True,

@@ -98,8 +98,12 @@ def test_no_answer_is_told_even_when_the_report_goes_to_a_file(run, write):
 @pytest.mark.parametrize(
     "flags",
     [
-        *"-b=3 --shape=1 --stevens --seed=1 --resamples=99 --cluster=haul --level=0.9".split(),
-        *"--ci=wald --model=gompertz --errors=lognormal --spans=4 --birthday=01-01".split(),
+        *"-b=3 --shape=1 --stevens --seed=1 --resamples=99 --level=0.9 --birthday=01-01".split(),
+        *(
+            f"--method etal1 {flag}"
+            for flag in "--cluster=haul --ci=wald --model=gompertz --errors=lognormal".split()
+        ),
+        "--method etal1 --spans 4",
         *"--date-order=dmy --table=key --plot=f.gif --output=r.xlsx --output=absent/r.txt".split(),
         *"--residuals=- -D=0 -D=nan --force-asymptote=-1 --max-age=nan".split(),
         *"--predict=a --predict=3:1 --predict=0:1:0".split(),

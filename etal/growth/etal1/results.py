@@ -7,16 +7,22 @@ import numpy as np
 
 from etal.checks import Floats
 from etal.groups import Groups
-from etal.growth import derived, messages
+from etal.growth import derived, messages, scatter
 from etal.growth.age_means import batches, covers_seasons, distinct
 from etal.growth.bootstrap import Resampled, draws, in_order
 from etal.growth.curve import Model
 from etal.growth.etal1.gauss_jordan import SingularMatrixError
 from etal.growth.etal1.step_search import Trial, sizes_at, smallest_forcing_value, step_search
-from etal.growth.least_squares.scan import Lines, best_rate
-from etal.growth.options import FitOptions, Sample
-from etal.growth.parameters import somers_t0
+from etal.growth.least_squares import optimum
+from etal.growth.options import FitOptions
+from etal.growth.parameters import reported, somers_t0, to_curves
+from etal.growth.sample import Sample
+from etal.numerics.marquardt import Effort
 from etal.results import Bands, Estimate, Result, Status, finite, table
+
+FAR_APART = 0.1  # from least squares, in the asymptote or K
+HELD_UP = 1.02  # times the least-squares asymptote, if that lies below the largest fish
+ROUGH = Effort(1e-8, 100)  # least squares is only a check here
 
 UNSOLVABLE = "The equations cannot be solved: the ages are too close together. Add other ages."
 OVERFLOW = "The sizes are too extreme for this D and b. Use a D and b nearer to 1 and 3."
@@ -36,11 +42,12 @@ class Attempt(NamedTuple):
 
 
 class _LeastSquares(NamedTuple):
-    """The same curve without seasons, where the largest fish does not hold the asymptote up."""
+    """The same curve by least squares, where the largest fish does not hold the asymptote up."""
 
-    asymptote: float
+    asymptote: float  # infinite if there is none, and NaN if there is no answer
     K: float
     r2: float
+    rss: float
 
 
 class _Curve(NamedTuple):
@@ -154,7 +161,7 @@ def _fit(
         n=n,
         group=group,
         model="vbgf",
-        estimates={derived.public_name(name, options): e for name, e in estimates.items()},
+        estimates={options.public_name(name): e for name, e in estimates.items()},
         statistics={name: finite(value) for name, value in statistics.items()} | counts,
         tables=tables,
         warnings=tuple(warnings),
@@ -193,20 +200,27 @@ def _bootstrap(sample: Sample, fitted: _Curve) -> tuple[Resampled, _Curve]:
 
 def _least_squares(sample: Sample, groups: Groups, options: FitOptions) -> Floats:
     """A row for each group, with the fields of _LeastSquares."""
-    power = options.D / options.exponent
-    model, found = Model(power=power, error_power=power), np.full((len(groups.labels), 3), np.nan)
+    model, found = Model.of(options), np.full((len(groups.labels), 4), np.nan)
     with np.errstate(all="ignore"):
         for batch in batches(model, sample, groups, options.per_year):
             points = batch.points.coarsened()
-            lines = Lines(points.positions, points.weights, points.means)
-            rate = best_rate(lines, np.maximum(points.second, 0.001))
-            first, last, rss = lines.fit(rate)
-            top = last + (last - first) / np.expm1(rate)
+            pins = optimum.forced_pins(model, len(batch.groups))
+            solution = optimum.best_fit(model, points, pins, effort=ROUGH)
+            curves = to_curves(model, solution.x, points.frame, pins)
+            outcomes = optimum.outcomes(
+                model, points, solution._replace(converged=np.isfinite(solution.rss)), curves
+            )
+            values = reported(model, curves, points.frame)
+            endless = outcomes == optimum.Outcome.NO_ASYMPTOTE
+            fitted = np.where(outcomes == optimum.Outcome.FITTED, 1.0, np.nan)
+            total = batch.points.spread() + batch.within
+            explained = points.spread() - solution.rss
             found[batch.groups] = np.column_stack(
                 [
-                    points.frame.scale * top ** (1 / power),
-                    rate / (points.frame.span * options.D),
-                    (points.spread() - rss) / (batch.points.spread() + batch.within),
+                    np.where(endless, np.inf, values["asymptote"] * fitted),
+                    values["K"] * fitted,
+                    explained / total,
+                    (total - explained) * points.unit,
                 ]
             )
     return found
@@ -218,18 +232,31 @@ def _warnings(sample: Sample, fitted: _Curve, least_squares: _LeastSquares) -> l
     parameters, warnings = Model.of(options).parameter_count, []
     if max(least_squares.r2, answer.r2) < messages.LITTLE_GROWTH:
         warnings.append(messages.little_growth(max(answer.r2, 0)))
-    elif options.force_asymptote is None:
-        # The comparison has no seasons, so it is trusted only when it falls below the largest fish.
-        free = least_squares.asymptote
-        margin = 1.02 if free < largest else np.inf if options.seasonal else 1.1
-        if answer.asymptote > free * margin:
-            warnings.append(messages.held_up(options, largest, free))
-        elif answer.asymptote > largest * messages.FAR_BEYOND**options.exponent:
-            warnings.append(messages.far_beyond(options, answer.asymptote, largest))
+    else:
+        warnings += _beside_least_squares(answer, least_squares, largest, options)
+    if options.weighting == "variances":
+        warnings += scatter.beyond_the_variances(least_squares.rss, len(sample.ages) - parameters)
     if len(ages) <= parameters:
         warnings.append(messages.few_ages(len(ages), parameters))
     if (below := ages[fitted(ages) <= 0]).size:
         warnings.append(messages.below_t0(options, below, options.exponent == options.D))
     if answer.C > 1:
         warnings.append(messages.shrinking(answer.C))
+    return warnings
+
+
+def _beside_least_squares(
+    answer: Trial, free: _LeastSquares, largest: float, options: FitOptions
+) -> list[str]:
+    forced = options.force_asymptote is not None
+    if not forced and answer.asymptote > free.asymptote * (
+        HELD_UP if free.asymptote < largest else 1 + FAR_APART
+    ):
+        return [messages.held_up(options, largest, free.asymptote)]
+    warnings = []
+    if not forced and answer.asymptote > largest * messages.FAR_BEYOND**options.exponent:
+        warnings.append(messages.far_beyond(options, answer.asymptote, largest))
+    gaps = answer.asymptote / free.asymptote - 1, answer.K / free.K - 1
+    if any(abs(gap) > FAR_APART for gap in gaps):
+        warnings.append(messages.unlike_least_squares(options, free.asymptote, free.K))
     return warnings

@@ -9,10 +9,13 @@ from etal.checks import Floats, Mask
 from etal.growth import curve
 from etal.growth.age_means import Batch
 from etal.growth.curve import Model
+from etal.growth.derived import bands_as_sizes
 from etal.growth.least_squares import optimum
 from etal.growth.options import FitOptions
 from etal.growth.parameters import differentiate, free_columns, reported, to_curves
-from etal.numerics.distributions import t_quantile
+from etal.growth.robust import Joint, robust_covariance
+from etal.growth.sample import Sample
+from etal.numerics.distributions import aicc, t_quantile
 from etal.numerics.marquardt import unscaled_covariance
 from etal.results import Bands
 
@@ -37,6 +40,7 @@ class Fits:
         self.rss = self._scaled_rss * self.points.unit
         # Weights sum to 1, so this is the variance of one row divided by n.
         self.variance = np.where(self.df > 0, self._scaled_rss / self.df, np.nan)
+        self.interval_df = self.df.astype(float)  # a sandwich has its own
 
     @property
     def scattered(self) -> Mask:
@@ -45,12 +49,33 @@ class Fits:
 
     @cached_property
     def multiple(self) -> Floats:
-        return t_quantile(self.options.level, self.df)
+        return t_quantile(self.options.level, self.interval_df)
+
+    @cached_property
+    def linearised(self) -> tuple[Floats, Floats]:
+        """The fitted values at each age, and their derivatives by the free columns."""
+        x, points = self.solution.x, self.points
+        return optimum.fitted_values(self.model, x, points.frame, self.pins, points.years)
 
     @cached_property
     def column_covariance(self) -> Floats:
-        _, jacobian = optimum.linearise(self.model, self.points, self.solution.x, self.pins)
+        jacobian = self.linearised[1] * np.sqrt(self.points.weights)[:, None, :]
         return unscaled_covariance(jacobian) * self.variance[:, None, None]
+
+    def use_sandwich(self, row: int, sample: Sample) -> None:
+        """Give one group a robust covariance, before any standard error is asked for."""
+        root = np.sqrt(sample.weights_or_ones())
+        residuals, slopes = self.residuals(row, sample)[1:]
+        found = robust_covariance((root * slopes).T, root * residuals, None, sample, self.options)
+        self.column_covariance[row], self.interval_df[row] = found
+
+    def residuals(self, row: int, sample: Sample) -> tuple[Floats, Floats, Floats]:
+        """For one group's rows: the fitted values, the residuals, and the derivatives."""
+        ages = self.points.ages[row]
+        age = np.searchsorted(self.points.years[row, :ages], sample.ages / self.options.per_year)
+        fitted, slopes = (part[row][..., age] for part in self.linearised)
+        observed = self.model.to_error_scale(sample.sizes / self.points.frame.scale[row])
+        return fitted, observed - fitted, slopes
 
     @cached_property
     def covariance(self) -> Floats:
@@ -61,6 +86,8 @@ class Fits:
             values = reported(self.model, to_curves(self.model, x, frame, self.pins), frame)
             return np.stack([values[name] for name in self.estimated], axis=-1)
 
+        if not self.model.parameter_count:
+            return np.zeros((len(self.rss), len(self.estimated), len(self.estimated)))
         slopes = differentiate(parameters, self.solution.x, free_columns(self.model, self.pins))
         return slopes.swapaxes(1, 2) @ self.column_covariance @ slopes
 
@@ -76,11 +103,17 @@ class Fits:
         return 1 - self._scaled_rss / (self.points.spread() + self.batch.within)
 
     @cached_property
-    def aicc(self) -> Floats:
-        """As R's AIC on the error scale, with the variance counted as a parameter."""
-        n, k = self.batch.n, self.model.parameter_count + 1
+    def loglik(self) -> Floats:
+        """On the scale of the sizes, whatever that of the errors."""
+        n = self.batch.n
         deviance = n * (np.log(2 * np.pi * self.rss / n) + 1) - self.batch.log_weights
-        return np.where(n > k + 1, deviance + 2 * k * n / (n - k - 1), np.nan)
+        return self.batch.log_stretch - deviance / 2
+
+    def likelihoods(self) -> dict[str, Floats]:
+        """`aicc` is on the scale of the errors, as R's is. The variance counts as a parameter."""
+        loglik = self.loglik if self.options.weighting != "sampling" else np.nan * self.rss
+        sizes = aicc(loglik, self.model.parameter_count + 1, self.batch.n)
+        return {"aicc": sizes + 2 * self.batch.log_stretch, "loglik": loglik, "aicc_sizes": sizes}
 
     def wald_intervals(self) -> dict[str, Floats]:
         """Both ends (end, group) for each parameter; NaN where there is no interval."""
@@ -89,11 +122,7 @@ class Fits:
 
     def to_sizes(self, row: int, bands: Bands) -> Bands:
         """Bands on the error scale, in the units of the data."""
-        scale = self.points.frame.scale[row]
-        sizes = [self.model.to_sizes(end) * scale for end in bands if end is not None]
-        if self.model.error_power < 0:  # a negative power swaps the ends
-            sizes[::2], sizes[1::2] = sizes[1::2], sizes[::2]
-        return Bands(*sizes)
+        return bands_as_sizes(self.model, bands, self.points.frame.scale[row])
 
 
 class FittedCurve(NamedTuple):
@@ -106,6 +135,15 @@ class FittedCurve(NamedTuple):
         fits, rows = self.fits, [self.row]
         years = ages / fits.options.per_year
         return curve.sizes_at(fits.model, fits.curves[rows], fits.points.frame.take(rows), years)[0]
+
+    def joint(self) -> Joint:
+        fits, row = self
+        values = {name: float(column[row]) for name, column in fits.values.items()}
+        with np.errstate(all="ignore"):
+            covariance = fits.covariance[row]
+        return Joint(
+            values, fits.estimated, covariance, fits.interval_df[row], fits.options.clustered
+        )
 
     def bands(self, ages: Floats) -> Bands:
         fits, row = self

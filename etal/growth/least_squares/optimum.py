@@ -54,7 +54,7 @@ class _Guess(NamedTuple):
 
 
 def forced_pins(model: Model, count: int) -> Pins:
-    return {} if model.forced is None else {"asymptote": np.full(count, model.forced)}
+    return {name: np.full(count, float(value)) for name, value in model.fixed.items()}
 
 
 def best_fit(
@@ -161,6 +161,10 @@ def descend(
 
 def _descend(model: Model, points: Points, x: Floats, pins: Pins, effort: Effort) -> Solution:
     free = free_columns(model, pins)
+    if not free:
+        residuals = linearise(model, points, x, pins)[0]
+        rss = np.nan_to_num(np.einsum("rn,rn->r", residuals, residuals), nan=np.inf)
+        return Solution(x, rss, np.isfinite(rss))
     if "asymptote" in pins and RATE in free:
         x = _aimed(model, points, x, pins["asymptote"])
     lower, upper = np.full_like(x, -np.inf), np.full_like(x, np.inf)
@@ -168,6 +172,8 @@ def _descend(model: Model, points: Points, x: Floats, pins: Pins, effort: Effort
     lower[:, RATE] = STRAIGHT
     upper[:, RATE] = _highest_rate(model, points) if FIRST in free else STEEPEST
     lower[:, POWER], upper[:, POWER] = POWER_RANGE
+    if "ts" in model.fixed:  # a negative C would move it by half a year
+        lower[:, AMPLITUDE] = 0.0
 
     def problem(moved: Floats, rows: Ints) -> tuple[Floats, Floats]:
         trial = x[rows]
@@ -213,7 +219,7 @@ def fitted_values(
     curves = to_curves(model, x, frame, pins)
     fitted, slopes = curve.evaluate(model, curves, frame, years, derivatives=True)
     free = free_columns(model, pins)
-    if model.power is not None and pins.keys() <= {"K", "C", "ts"}:
+    if not free or (model.power is not None and pins.keys() <= {"K", "C", "ts"}):
         return fitted, slopes[:, [model.columns.index(column) for column in free]]
     chain = differentiate(lambda nudged: to_curves(model, nudged, frame, pins), x, free)
     return fitted, chain[:, :, model.columns] @ slopes
@@ -232,15 +238,23 @@ def outcomes(model: Model, points: Points, solution: Solution, curves: Floats) -
     first, last, rate, power = curves.T[:4]
     top = top_height(curves)
     endless = (rate <= STRAIGHT) | ~(curve.log_size(top, power) < np.log(ENDLESS))
-    left_at_second_age = (top - first) / (1 + power * top) * np.exp(-rate * points.second)
+    # With a fixed origin, the youngest age is already the second point of the curve.
+    second = 0.0 if model.fixed_origin else points.second
+    left_at_second_age = (top - first) / (1 + power * top) * np.exp(-rate * second)
     one_season = model.seasonal and ~covers_seasons(points.years, points.weights > 0)
-    no_rise = ~(last - first > (LEAST_FORCED_RISE if model.forced else 0))
+    no_rise = ~(last - first > (LEAST_FORCED_RISE if model.forced else 0)) & (
+        ("K" not in model.fixed) | (last < first)
+    )
     shape_at_limit = (power <= POWER_RANGE[0]) | (power >= POWER_RANGE[1])
-    step = (left_at_second_age < GROWN_BY_SECOND_AGE) | (rate >= _highest_rate(model, points))
+    step = (left_at_second_age < GROWN_BY_SECOND_AGE) | (
+        rate >= (STEEPEST if model.fixed_origin else _highest_rate(model, points))
+    )
+    step &= "K" not in model.fixed
+    shape_at_limit &= "m" not in model.fixed
     findings = {
         Outcome.TOO_FEW_SEASONS: one_season,
         Outcome.TOO_FEW_AGES: points.ages < model.parameter_count,
-        Outcome.NO_GROWTH: (points.frame.floor > ALL_ONE_SIZE) | no_rise,
+        Outcome.NO_GROWTH: ((points.frame.floor > ALL_ONE_SIZE) & (points.ages > 1)) | no_rise,
         Outcome.NO_ASYMPTOTE: endless & (model.forced is None),
         Outcome.NO_SHAPE: (model.power is None) & (shape_at_limit | ~solution.converged),
         Outcome.NO_RATE: step | ~solution.converged,

@@ -6,7 +6,7 @@ from etal.checks import Floats, Ints, Mask
 from etal.growth.curve import AMPLITUDE, PHASE
 from etal.growth.least_squares.estimates import Fits
 from etal.growth.least_squares.optimum import ENDLESS, Outcome, best_fit, descend, forced_pins
-from etal.growth.options import SHAPE_RANGE
+from etal.growth.options import ORIGINS, SHAPE_RANGE
 from etal.growth.parameters import Pins
 from etal.numerics.marquardt import Effort
 from etal.numerics.roots import profile_distance
@@ -29,13 +29,17 @@ def profile_intervals(fits: Fits) -> dict[str, Floats]:
     """Both ends (end, group) for each parameter: infinite if unbounded, NaN if there are none."""
     intervals = fits.wald_intervals()  # kept for exact fits, which have no profile to follow
     scattered = (fits.outcomes == Outcome.FITTED) & fits.scattered
-    for name in sorted(intervals, key=lambda name: name not in ("m", "C")):
+    for name in sorted(intervals, key=lambda name: (name not in ("m", "C"), name != "K")):
+        if name in ORIGINS and fits.model.fixed_origin:  # both cannot be pinned; see results.py
+            continue
         rows = np.flatnonzero(scattered & np.isfinite(fits.values[name]))
         if len(rows):
             known = _known_unbounded(name, intervals, len(scattered))[:, rows]
             intervals[name][:, rows] = _Profile(fits, name, rows).ends(known.ravel())
     if "C" in intervals:
         intervals["C"][0, np.isneginf(intervals["C"][0])] = 0.0
+    if "L0" in intervals and not fits.model.goes_negative:
+        intervals["L0"][0, np.isneginf(intervals["L0"][0])] = 0.0
     return intervals
 
 
@@ -45,13 +49,15 @@ def _known_unbounded(name: str, intervals: dict[str, Floats], count: int) -> Mas
     low_m, high_m = intervals.get("m", (np.nan, np.nan))
     if name == "K":  # at a given steepness, K grows in step with m
         unbounded[1] = np.isposinf(high_m)
+    elif name == "asymptote" and "K" in intervals:  # a rate of zero has none
+        unbounded[1] = np.isneginf(intervals["K"][0])
     elif name in ("t0", "t0_somers"):  # it recedes for ever as m nears 1
         unbounded[0] = high_m >= 1
     elif name == "t_inflection":  # there is none once m reaches 0
         unbounded[0] = low_m <= 0
         if "asymptote" in intervals:
             unbounded[1] = np.isposinf(intervals["asymptote"][1]) & ~unbounded[0]
-    elif name == "ts":  # a curve with no seasons has no phase
+    elif name == "ts" and "C" in intervals:  # a curve with no seasons has no phase
         unbounded[:] = np.isneginf(intervals["C"][0])
     return unbounded
 
@@ -73,10 +79,11 @@ class _Profile:
         self.x[negative, PHASE] += 0.5
 
     def ends(self, unbounded: Mask) -> Floats:
-        unit = self.points.frame.span if self.name in FARTHEST else 1.0
+        frame = self.points.frame
+        unit = frame.span if self.name in FARTHEST else frame.scale if self.name == "L0" else 1.0
         step = self.wald_reach / self.value if self.by_ratio else self.wald_reach
         step, reach = np.maximum(np.fmin(step, FIRST_STEP[1] * unit), FIRST_STEP[0]), self._reach()
-        distance, going = np.where(unbounded, np.inf, 0.0), ~unbounded
+        distance, going = np.where(unbounded, np.inf, self._past_steps()), ~unbounded
         for _ in range(MOST_VALLEYS):
             found = profile_distance(self._rise, step, reach * going, distance)
             distance = np.where(going, found, distance)
@@ -85,6 +92,30 @@ class _Profile:
                 break
         ends = self._moved(distance, np.arange(len(distance)))
         return np.where(np.isfinite(distance), ends, self.side * np.inf).reshape(2, -1)
+
+    def _past_steps(self) -> Floats:
+        """How far the upper end of t0 is known to lie, for a curve that is zero before t0.
+
+        As t0 nears a sampled age and K grows, the curve becomes a step: zero before that age, any
+        size at it, and level after. No finite K gets there, but its sum of squares is plain.
+        """
+        model, points = self.model, self.points
+        steps = model.error_power > 0 and not (model.goes_negative or model.seasonal or model.fixed)
+        if self.name != "t0" or not steps:
+            return np.zeros_like(self.value)
+
+        def from_each_age_on(values: Floats) -> Floats:
+            return np.cumsum(values[:, ::-1], axis=1)[:, ::-1]
+
+        weights, sums = points.weights, points.weights * points.means
+        weight, total = from_each_age_on(weights), from_each_age_on(sums)
+        level = (total - sums) / (weight - weights)  # of the ages after each
+        apart = sums * points.means + (total - sums) * level
+        explained = np.where(points.means < level, apart, total**2 / weight)
+        rss = (sums * points.means).sum(axis=1, keepdims=True) - explained
+        inside = (rss - self.rss[:, None] < self.allowance[:, None]) & (weights > 0)
+        farthest = np.where(inside, points.years, -np.inf).max(axis=1)
+        return np.maximum(farthest - self.value, 0) * (self.side > 0)
 
     def _rise(self, distance: Floats, ends: Ints) -> Floats:
         points, rows = self.points.take(ends), np.arange(len(ends))
@@ -115,6 +146,9 @@ class _Profile:
     def _reach(self) -> Floats:
         if self.name in FARTHEST:
             return FARTHEST[self.name] * self.points.frame.span
+        if self.name == "L0":
+            far = FARTHEST["t0"] * self.points.frame.scale
+            return far if self.model.goes_negative else np.where(self.side < 0, self.value, far)
         if self.name in ("m", "C"):
             lowest, highest = SHAPE_RANGE if self.name == "m" else (0.0, LARGEST_C)
             return np.abs(np.where(self.side < 0, lowest, highest) - self.value)

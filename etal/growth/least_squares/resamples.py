@@ -14,8 +14,9 @@ from etal.growth.derived import in_pieces, resampled_bands
 from etal.growth.least_squares import optimum
 from etal.growth.least_squares.estimates import FittedCurve
 from etal.growth.least_squares.optimum import Outcome
-from etal.growth.options import FitOptions, Sample
+from etal.growth.options import FitOptions
 from etal.growth.parameters import reported, to_curves
+from etal.growth.sample import Sample
 from etal.results import Bands
 
 

@@ -1,7 +1,8 @@
 """Least-squares results: from arrays of fits to one read-only result a group."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import combinations, repeat
 from typing import Any
 
@@ -10,31 +11,58 @@ import numpy as np
 from etal.checks import Floats
 from etal.groups import Groups
 from etal.growth import curve, derived, messages
-from etal.growth.age_means import batches
+from etal.growth.age_means import Batch, batches
 from etal.growth.curve import Model
 from etal.growth.least_squares.diagnosis import no_answer, warnings_by_row
 from etal.growth.least_squares.estimates import Fits, FittedCurve
+from etal.growth.least_squares.optimum import Outcome
 from etal.growth.least_squares.profile import profile_intervals
 from etal.growth.least_squares.resamples import bootstrap
-from etal.growth.options import FitOptions, Sample
+from etal.growth.options import ORIGINS, FitOptions
+from etal.growth.sample import Sample
 from etal.results import Estimate, Frozen, Result, cells, failure
 
 
 def fit_groups(sample: Sample, groups: Groups, options: FitOptions) -> Iterator[tuple[int, Result]]:
     """Each group's result, with the group's index, in whatever order they are finished."""
     largest = _largest(sample, groups)
-    members = groups.members() if options.ci == "bootstrap" else None
+    members = cache(groups.members)  # most fits never need their rows again
     for index in np.flatnonzero(largest == 0).tolist():
         result = failure(0, messages.NO_WEIGHT)
         yield index, replace(result, group=groups.labels[index], model=options.model)
     for batch in batches(Model.of(options), sample, groups, options.per_year):
+
+        def rows_of(row: int, batch: Batch = batch) -> Sample:
+            whole = len(groups.labels) == 1
+            return (sample if whole else sample.take(members()[batch.groups[row]])).with_weight()
+
         with np.errstate(all="ignore"):
             fits = Fits(batch, options)
-            results = _results(fits, groups, largest[batch.groups])
+            results = _results(fits, groups, largest[batch.groups], rows_of)
         for row, (index, result) in enumerate(zip(batch.groups.tolist(), results)):
-            if members and result.status == "ok":
-                result = _bootstrapped(result, sample.take(members[index]), FittedCurve(fits, row))
+            if result.status == "ok" and options.ci == "bootstrap":
+                result = _bootstrapped(result, rows_of(row), FittedCurve(fits, row))
+            elif (
+                result.status == "ok" and options.interval == "profile" and fits.model.fixed_origin
+            ):
+                result = _with_other_origins(result, rows_of(row), options)
             yield index, result
+
+
+def _with_other_origins(result: Result, sample: Sample, options: FitOptions) -> Result:
+    """A fixed L0 and a pinned t0 need the same column, so such profiles go the general way."""
+    names = [
+        name
+        for name in ORIGINS
+        if name not in options.fix and options.public_name(name) in result.estimates
+    ]
+    if not names or not result.statistics["sigma"] or not Model.of(options).parameter_count:
+        return result
+    from etal.growth.likelihood.results import profiles_at
+
+    return replace(
+        result, estimates={**result.estimates, **profiles_at(result, sample, options, names)}
+    )
 
 
 def _largest(sample: Sample, groups: Groups) -> Floats:
@@ -46,22 +74,28 @@ def _largest(sample: Sample, groups: Groups) -> Floats:
     return largest
 
 
-def _results(fits: Fits, groups: Groups, largest: Floats) -> list[Result]:
-    options = fits.options
-    intervals = {}
+def _results(
+    fits: Fits, groups: Groups, largest: Floats, rows_of: Callable[[int], Sample]
+) -> list[Result]:
+    options, intervals = fits.options, {}
+    if options.interval == "robust" and fits.model.parameter_count:
+        for row in np.flatnonzero(fits.outcomes == Outcome.FITTED).tolist():
+            fits.use_sandwich(row, rows_of(row))
     if options.interval != "bootstrap":
-        intervals = fits.wald_intervals() if options.ci == "wald" else profile_intervals(fits)
-    warnings = warnings_by_row(fits, largest, intervals)
+        intervals = (
+            profile_intervals(fits) if options.interval == "profile" else fits.wald_intervals()
+        )
+    warnings, likelihoods = warnings_by_row(fits, largest, intervals, rows_of), fits.likelihoods()
     labels = [groups.labels[index] for index in fits.batch.groups.tolist()]
     rows = zip(
         fits.outcomes.tolist(),
         fits.batch.n.tolist(),
         labels,
         _estimates(fits, intervals),
-        _statistics(fits),
+        _statistics(fits, likelihoods),
     )
     return [
-        replace(no_answer(fits, row), group=group, model=options.model)
+        replace(no_answer(fits, row, likelihoods), group=group, model=options.model)
         if outcome
         else Result(
             n=n,
@@ -86,7 +120,7 @@ def _estimates(fits: Fits, intervals: dict[str, Floats]) -> list[Frozen[Estimate
             for row in np.flatnonzero(np.isnan(intervals[name][0])):
                 ends[row] = None
         estimates = list(map(Estimate, values.tolist(), errors, ends))
-        columns[derived.public_name(name, fits.options)] = estimates
+        columns[fits.options.public_name(name)] = estimates
     rows = _by_row(columns)
     if fits.model.seasonal:
         rows = [Frozen(row | derived.times_of_year(row["ts"])) for row in rows]
@@ -95,14 +129,14 @@ def _estimates(fits: Fits, intervals: dict[str, Floats]) -> list[Frozen[Estimate
     return rows
 
 
-def _statistics(fits: Fits) -> list[Frozen[float | None]]:
+def _statistics(fits: Fits, likelihoods: dict[str, Floats]) -> list[Frozen[float | None]]:
     options = fits.options
     columns = {
         "rss": fits.rss,
         "r2": fits.r2(),
         "sigma": np.sqrt(fits.variance * fits.points.unit),
         "df": fits.df,
-        "aicc": fits.aicc,
+        **likelihoods,
         **derived.growth_indices(fits.values, options),
     }
     if options.model == "richards":  # size = asymptote (1 + B exp(-K t))^(1 / (1 - m))
@@ -111,7 +145,7 @@ def _statistics(fits: Fits) -> list[Frozen[float | None]]:
         at_t0, at_inflection = (np.exp(fits.values["K"] * age) for age in (t0, inflection))
         columns["B"] = np.where(power > 0, -at_t0, -power * at_inflection)
     for one, other in combinations([name for name in fits.estimated if name != "t0_somers"], 2):
-        name = f"corr_{derived.public_name(one, options)}_{other}"
+        name = f"corr_{options.public_name(one)}_{other}"
         columns[name] = fits.correlation(one, other)
     return _by_row({name: cells(values) for name, values in columns.items()})
 
@@ -125,7 +159,7 @@ def _bootstrapped(result: Result, sample: Sample, fitted: FittedCurve) -> Result
     with np.errstate(all="ignore"):
         resampled, with_bands = bootstrap(sample, fitted)
     for name in fitted.fits.estimated:
-        if (public := derived.public_name(name, options)) in estimates:
+        if (public := options.public_name(name)) in estimates:
             estimates[public] = resampled.estimate(name, estimates[public].value, options.level)
     if options.seasonal:
         estimates |= derived.times_of_year(estimates["ts"])

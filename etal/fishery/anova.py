@@ -1,0 +1,172 @@
+"""Analysis of variance: weighted (Dorn 1992), with interactions, or by ranks."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import product
+
+import numpy as np
+
+from etal import checks
+from etal.checks import Floats
+from etal.errors import listing
+from etal.groups import Labels
+from etal.numerics.distributions import chi2_tail, f_tail, nested_test, t_quantile, wald
+from etal.numerics.regression import LinearFit, fit_columns
+from etal.results import Analysis, Result, Table, Test, failure, finite, table_of_rows
+
+Term = tuple[str, ...]
+"""One factor, or the factors of an interaction."""
+
+MOST_DESIGN_CELLS = 50_000_000
+MOST_COEFFICIENTS = 2000
+FAR_OUT = 0.001  # the chance of so large a residual among normal ones
+
+
+def analyse_variance(
+    values: Floats,
+    factors: Mapping[str, Labels],
+    interactions: Sequence[Term],
+    variances: Floats | None,
+    level: float,
+) -> Analysis:
+    """Each term is tested after all the others that do not contain it, against the full model."""
+    n, weights = len(values), np.ones_like(values) if variances is None else 1 / variances
+    if reason := _too_few_levels(factors):
+        return Analysis(results=(failure(n, reason),))
+    terms = [(name,) for name in factors] + list(interactions)
+    size = sum(int(np.prod([len(_levels(factors[name])) - 1 for name in term])) for term in terms)
+    checks.grid_size("rows", n, "effects", size, min(MOST_DESIGN_CELLS, MOST_COEFFICIENTS * n))
+    columns = {term: _indicators(term, factors) for term in terms}
+
+    def design(own: Iterable[Term]) -> Floats:
+        return np.column_stack([np.ones(n), *(c for term in own for c in columns[term].values())])
+
+    def fit(own: Iterable[Term]) -> LinearFit:
+        return fit_columns(design(own), values, weights)
+
+    full = fit(terms)
+    if (df := n - full.rank) < 1:
+        message = "The terms leave no scatter to test against. Drop an interaction, or add rows."
+        return Analysis(results=(failure(n, message),))
+    total, tests, rows, warnings = float(weights @ values**2), [], [], []
+    for term in terms:
+        others = [other for other in terms if not set(term) <= set(other)]
+        without, with_it, name = fit(others), fit([*others, term]), ":".join(term)
+        if with_it.rank == without.rank:
+            warnings.append(
+                f"{name} cannot be tested: the other terms already tell its levels apart."
+            )
+            continue
+        own = with_it.rank - without.rank
+        sums = {"simpler": without.rss, "fuller": with_it.rss, "error": full.rss}
+        tests.append(nested_test(name, **sums, n=n, df=(own, df), total=total))
+        gain = max(without.rss - with_it.rss, 0.0)
+        rows.append(
+            {
+                "term": name,
+                "df": own,
+                "sum_of_squares": gain,
+                "mean_square": gain / own,
+                "F": tests[-1].F,
+                "p_F": tests[-1].p_F,
+            }
+        )
+    rows.append(
+        {"term": "residual", "df": df, "sum_of_squares": full.rss, "mean_square": full.rss / df}
+    )
+
+    names = ["baseline", *(name for term in terms for name in columns[term])]
+    errors, multiple = np.sqrt(np.diag(full.covariance) * full.rss / df), t_quantile(level, df)
+    estimates = {k: wald(v, se, multiple) for k, v, se in zip(names, full.coefficients, errors)}
+    if full.rank < len(names):
+        estimates = {}
+        warnings.append(
+            "Some combinations of levels have no rows, so the effects cannot be told apart."
+        )
+    if _one_dominates(np.sqrt(weights) * (values - design(terms) @ full.coefficients), df):
+        warnings.append(
+            "A few values lie too far out for normal scatter, so the tests and intervals cannot be "
+            "trusted. Check those values, or use --ranks."
+        )
+    about_mean = fit([]).rss
+    result = Result(
+        n=n,
+        estimates=estimates,
+        statistics={
+            "rss": full.rss,
+            "r2": finite(1 - full.rss / about_mean) if about_mean else None,
+            "sigma": float(np.sqrt(full.rss / df)),
+            "df": df,
+        },
+        tables={"anova": table_of_rows(rows), "levels": _by_level(values, weights, factors)},
+        warnings=tuple(warnings),
+    )
+    return Analysis(results=(result,), tests=tuple(tests))
+
+
+def analyse_ranks(values: Floats, name: str, factor: Labels) -> Analysis:
+    """Kruskal and Wallis's H, corrected for ties."""
+    from scipy.stats import kruskal
+
+    n, levels = len(values), _levels(factor)
+    if reason := _too_few_levels({name: factor}) or (
+        "Every value is the same." if not np.ptp(values) else ""
+    ):
+        return Analysis(results=(failure(n, reason),))
+    H, df = (
+        float(kruskal(*(values[factor.codes == code] for code in levels)).statistic),
+        len(levels) - 1,
+    )
+    result = Result(n=n, tables={"levels": _by_level(values, np.ones(n), {name: factor})})
+    return Analysis(
+        results=(result,), tests=(Test(name, H, None, (df, n - df - 1), chi2_tail(H, df), None),)
+    )
+
+
+def _one_dominates(residuals: Floats, df: int) -> bool:
+    """Is the largest residual, against the scatter of the rest, too large to be one of so many?"""
+    squares = residuals**2
+    rest = squares.sum() - squares.max()
+    if df < 2 or rest <= 0:
+        return False
+    return len(squares) * f_tail(squares.max() / (rest / (df - 1)), 1, df - 1) < FAR_OUT
+
+
+def _levels(factor: Labels) -> list[int]:
+    """In order of first appearance; the first is the baseline."""
+    return list(dict.fromkeys(factor.codes.tolist()))
+
+
+def _too_few_levels(factors: Mapping[str, Labels]) -> str:
+    alone = [name for name, factor in factors.items() if len(_levels(factor)) < 2]
+    return f"There is only one level of {listing(alone)}. Drop it from --factor." if alone else ""
+
+
+def _indicators(term: Term, factors: Mapping[str, Labels]) -> dict[str, Floats]:
+    each = [
+        [
+            (f"{name}={factors[name].values[code]}", factors[name].codes == code)
+            for code in _levels(factors[name])[1:]
+        ]
+        for name in term
+    ]
+    return {
+        ":".join(label for label, _ in levels): 1.0 * np.all([rows for _, rows in levels], axis=0)
+        for levels in product(*each)
+    }
+
+
+def _by_level(values: Floats, weights: Floats, factors: Mapping[str, Labels]) -> Table:
+    return table_of_rows(
+        [
+            {
+                "factor": name,
+                "level": factor.values[code],
+                "n": int(rows.sum()),
+                "mean": np.average(values[rows], weights=weights[rows]),
+                "median": np.median(values[rows]),
+            }
+            for name, factor in factors.items()
+            for code in _levels(factor)
+            for rows in [factor.codes == code]
+        ]
+    )

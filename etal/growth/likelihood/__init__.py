@@ -1,0 +1,1 @@
+"""Fits by likelihood: scatter that changes with size, parameters that vary, and random effects."""

@@ -1,0 +1,203 @@
+"""Results by Francis' method: choosing the lengths and the terms, and what to warn of."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from etal.checks import Floats
+from etal.errors import InputError, plural
+from etal.growth.derived import times_of_year
+from etal.growth.messages import FAR_BEYOND
+from etal.numerics.distributions import t_quantile
+from etal.numerics.likelihood import Inference, Optimum, best_of
+from etal.results import Bands, Estimate, Result, failure, table_of_rows
+from etal.tagging.fabens import Returns
+from etal.tagging.francis import TERMS, Francis, yearly_growth
+
+ENDS = (0.1, 0.9)  # the quantiles of the release lengths that are α and β by default
+RETURNS_A_PARAMETER = 3  # at least, for a term to be tried
+ON_A_BOUND = 1e-4
+NO_TIME_OF_YEAR = (
+    "The term season needs the times of year: give --release-date and --recapture-date."
+)
+
+
+class _Fitted(NamedTuple):
+    model: Francis
+    optimum: Optimum
+
+    @property
+    def aic(self) -> float:
+        return self.optimum.deviance + 2 * len(self.model.names)
+
+    @property
+    def values(self) -> dict[str, float]:
+        return {name: float(v) for name, v in self.model.reported(self.optimum.x).items()}
+
+
+class YearlyGrowth(NamedTuple):
+    """Mean growth in a year against the length at its start."""
+
+    at: Inference
+    model: Francis
+
+    def __call__(self, lengths: Floats) -> Floats:
+        return yearly_growth(self.model.reported(self.at.x), self.model.at, lengths)
+
+    def bands(self, lengths: Floats) -> Bands:
+        along = (lengths - self.model.at[0]) / (self.model.at[1] - self.model.at[0])
+        shares = np.array([1 - along, along])
+        variance = np.einsum("in,ij,jn->n", shares, self.at.joint[:2, :2], shares)
+        reach = self.at.multiple * np.sqrt(np.maximum(variance, 0))
+        return Bands(self(lengths) - reach, self(lengths) + reach)
+
+    def growth_of(self, returns: Returns) -> Floats:
+        """The growth that each return is expected to show, with any bias in measuring it."""
+        values = self.model.reported(self.at.x)
+        own = Francis(returns, self.model.at, self.model.terms)
+        return own.expected(values) + values.get("m", 0.0)
+
+
+def by_francis(
+    returns: Returns,
+    at: tuple[float, float],
+    terms: Sequence[str] | None,
+    level: float,
+    profile: bool,
+) -> Result:
+    """With no `terms`, each that lowers the AIC is added, the best first."""
+    n, season = len(returns.years), returns.season
+    if terms and "season" in terms and season is None:
+        raise InputError(NO_TIME_OF_YEAR)
+    needed = 3 + sum(len(TERMS[term]) for term in terms or ())
+    if n <= needed + 1 or np.ptp(returns.release) == 0:
+        return failure(
+            n, f"This model needs over {needed + 1} returns, of different sizes. Add more."
+        )
+    if not (returns.growth.mean() > 0 and returns.years.any()):
+        return failure(n, "The returns show no growth. Check that the lengths are not swapped.")
+    with np.errstate(all="ignore"):
+        fitted = _fit(returns, at, (), None)
+        steps: list[dict[str, Any]] = []
+        if terms is None:
+            fitted, steps = _forward(returns, at, fitted)
+        for count in range(1, len(terms or ()) + 1):
+            fitted = _fit(returns, at, (terms or ())[:count], fitted)
+        if not fitted.optimum.converged:
+            return failure(n, "The likelihood has no clear maximum. Ask for fewer --terms.")
+        multiple = float(t_quantile(level, n - len(fitted.model.names)))
+        inference = Inference(fitted.model, fitted.optimum, multiple)
+        estimates, warnings = _estimates(fitted, inference, profile)
+    return Result(
+        n=n,
+        model=", ".join(term for term in TERMS if term in fitted.model.terms) or "no further term",
+        estimates=estimates,
+        statistics={
+            "alpha": at[0],
+            "beta": at[1],
+            "loglik": -fitted.optimum.deviance / 2,
+            "aic": fitted.aic,
+        },
+        tables={"steps": table_of_rows(steps)} if steps else {},
+        warnings=(*warnings, *_warnings(returns, at, estimates)),
+        curve=YearlyGrowth(inference, fitted.model),
+    )
+
+
+def usual_lengths(release: Floats) -> tuple[float, float]:
+    """Round lengths near each end of the data, and within them."""
+    low, high = np.quantile(release, ENDS)
+    low, high = (
+        (low, high) if high > low else (release.min(), max(release.max(), release.min() + 1))
+    )
+    digits = -math.floor(math.log10((high - low) / 4))
+    return round(float(low), digits), round(float(high), digits)
+
+
+def _fit(
+    returns: Returns, at: tuple[float, float], terms: Sequence[str], simpler: _Fitted | None
+) -> _Fitted:
+    model = Francis(returns, at, terms)
+    return _Fitted(model, best_of(model, model.starts(simpler.values if simpler else None)))
+
+
+def _forward(
+    returns: Returns, at: tuple[float, float], fitted: _Fitted
+) -> tuple[_Fitted, list[dict[str, Any]]]:
+    def row(step: int, term: str, own: _Fitted, added: bool) -> dict[str, Any]:
+        scores = {"loglik": -own.optimum.deviance / 2, "aic": own.aic}
+        return {"step": step, "term": term, **scores, "added": "yes" if added else "no"}
+
+    steps = [row(0, "none", fitted, True)]
+    while True:
+        room = len(returns.years) // RETURNS_A_PARAMETER - len(fitted.model.names)
+        tried = {
+            term: _fit(returns, at, (*fitted.model.terms, term), fitted)
+            for term, names in TERMS.items()
+            if term not in fitted.model.terms
+            and len(names) <= room
+            and (term != "season" or returns.season is not None)
+        }
+        tried = {term: own for term, own in tried.items() if own.optimum.converged}
+        best = min(tried.values(), key=lambda own: own.aic, default=fitted)
+        better, step = best.aic < fitted.aic, len(fitted.model.terms) + 1
+        steps += [row(step, term, own, better and own is best) for term, own in tried.items()]
+        if not better:
+            return fitted, steps
+        fitted = best
+
+
+def _estimates(
+    fitted: _Fitted, at: Inference, profile: bool
+) -> tuple[dict[str, Estimate], list[str]]:
+    """A quantity on its bound has no standard error."""
+    values, estimates, warnings = fitted.values, {}, []
+    for name, scale in fitted.model.scales.items():
+        near = ON_A_BOUND * (fitted.model.unit if name == "s" else 1)
+        bound = next(
+            (end for end in (scale.low, scale.high) if abs(values[name] - end) < near), None
+        )
+        if bound is not None:
+            estimates[name] = Estimate(bound)
+        elif name != "Linf" or values["K"] > 0:
+            estimates[name] = at.profile(name) if profile else at.wald(name)
+    if "w" in estimates and estimates["u"].value == 0:  # with no seasons there is no peak
+        del estimates["w"]
+    elif "w" in estimates:
+        estimates["w"] = times_of_year(estimates["w"])["ts"]
+    if estimates["s"].value == fitted.model.floor:
+        warnings.append(
+            "The measurement error s collapses toward zero, as it does when many fish come back "
+            f"the same length. It is held at {fitted.model.floor:.3g}, the error of rounding "
+            "alone, and the likelihood depends on that."
+        )
+    return estimates, warnings
+
+
+def _warnings(
+    returns: Returns, at: tuple[float, float], estimates: dict[str, Estimate]
+) -> list[str]:
+    warnings, largest, K = [], returns.recapture.max(), estimates["K"]
+    if "Linf" not in estimates:
+        warnings.append(
+            "Growth does not slow with length, so there is no L∞. g_alpha and g_beta still hold."
+        )
+    elif K.ci and (K.ci[0] or 0) <= 0:
+        warnings.append(
+            "The interval for K includes zero, so L∞ has no upper limit. Report g_alpha and g_beta."
+        )
+        low = (estimates["Linf"].ci or (None, None))[0]
+        estimates["Linf"] = estimates["Linf"]._replace(ci=(low if low and low > 0 else None, None))
+    elif estimates["Linf"].value > FAR_BEYOND * largest:
+        warnings.append(
+            f"L∞ is {estimates['Linf'].value / largest:.3g} times the largest fish ({largest:g}), "
+            "so it is an extrapolation. Report g_alpha and g_beta."
+        )
+    if outside := [x for x in at if not returns.release.min() <= x <= returns.release.max()]:
+        warnings.append(
+            f"--at has {plural(len(outside), 'length')} outside those at release, where growth is "
+            "an extrapolation."
+        )
+    return warnings
