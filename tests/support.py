@@ -8,6 +8,7 @@ ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
 TROUBLES = DATA / "troubles"
 READING = TROUBLES / "reading"
+ASSUMPTIONS = TROUBLES / "assumptions"
 RECORDINGS = ROOT / "legacy" / "recordings"
 
 AGES = np.arange(1.0, 9.0)

@@ -19,6 +19,11 @@ from etal.tagging.francis import TERMS, Francis, yearly_growth
 ENDS = (0.1, 0.9)  # the quantiles of the release lengths that are α and β by default
 RETURNS_A_PARAMETER = 3  # at least, for a term to be tried
 ON_A_BOUND = 1e-4
+MOST = {"p": 0.2, "nu": 3.0}  # beyond these, the term is explaining growth away
+DEGENERATE = (
+    "The fit takes most of the growth for scatter, as it does when many come back the same length "
+    "and the measurement error s collapses."
+)
 NO_TIME_OF_YEAR = (
     "The term season needs the times of year: give --release-date and --recapture-date."
 )
@@ -35,6 +40,11 @@ class _Fitted(NamedTuple):
     @property
     def values(self) -> dict[str, float]:
         return {name: float(v) for name, v in self.model.reported(self.optimum.x).items()}
+
+    @property
+    def degenerate(self) -> bool:
+        """As when many came back the same length: growth is then zero, and the rest is scatter."""
+        return any(self.values.get(name, 0.0) > most for name, most in MOST.items())
 
 
 class YearlyGrowth(NamedTuple):
@@ -87,9 +97,13 @@ def by_francis(
             fitted = _fit(returns, at, (terms or ())[:count], fitted)
         if not fitted.optimum.converged:
             return failure(n, "The likelihood has no clear maximum. Ask for fewer --terms.")
+        if fitted.degenerate:
+            return failure(n, f"{DEGENERATE} Drop variability or outliers from --terms.")
         multiple = float(t_quantile(level, n - len(fitted.model.names)))
         inference = Inference(fitted.model, fitted.optimum, multiple)
         estimates, warnings = _estimates(fitted, inference, profile)
+    if any(step["added"] == "degenerate" for step in steps):
+        warnings.append(f"A term was left out as degenerate. With it: {DEGENERATE}")
     return Result(
         n=n,
         model=", ".join(term for term in TERMS if term in fitted.model.terms) or "no further term",
@@ -128,7 +142,8 @@ def _forward(
 ) -> tuple[_Fitted, list[dict[str, Any]]]:
     def row(step: int, term: str, own: _Fitted, added: bool) -> dict[str, Any]:
         scores = {"loglik": -own.optimum.deviance / 2, "aic": own.aic}
-        return {"step": step, "term": term, **scores, "added": "yes" if added else "no"}
+        verdict = "yes" if added else "degenerate" if own.degenerate else "no"
+        return {"step": step, "term": term, **scores, "added": verdict}
 
     steps = [row(0, "none", fitted, True)]
     while True:
@@ -141,7 +156,8 @@ def _forward(
             and (term != "season" or returns.season is not None)
         }
         tried = {term: own for term, own in tried.items() if own.optimum.converged}
-        best = min(tried.values(), key=lambda own: own.aic, default=fitted)
+        sound = [own for own in tried.values() if not own.degenerate]
+        best = min(sound, key=lambda own: own.aic, default=fitted)
         better, step = best.aic < fitted.aic, len(fitted.model.terms) + 1
         steps += [row(step, term, own, better and own is best) for term, own in tried.items()]
         if not better:

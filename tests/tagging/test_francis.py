@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import etal
+from tests.benchmarks.designs import tagged
 from tests.growth.likelihood.test_reference_cases import assert_agrees
 from tests.support import example, values
 
@@ -57,24 +58,8 @@ def test_the_flounder_against_a_separate_fit():
         assert basic.estimates[name].ci == pytest.approx(fabens.estimates[name].ci, rel=0.01)
 
 
-def simulated(seed, n=300, nu=0.3, u=0.0, s=0.8):
-    random = np.random.default_rng(seed)
-    release, start, years = (
-        random.uniform(20, 50, n),
-        random.uniform(0, 1, n),
-        random.uniform(0.1, 2.5, n),
-    )
-    swing = (
-        u
-        * (np.sin(2 * np.pi * (start + years - 0.6)) - np.sin(2 * np.pi * (start - 0.6)))
-        / (2 * np.pi)
-    )
-    mean = (60 - release) * -np.expm1(-0.25 * (years + swing))
-    return release, release + random.normal(mean, np.hypot(nu * mean, s)), years, start
-
-
 def test_the_terms_that_are_there_are_added_and_shown(report, write):
-    release, recapture, years, start = simulated(1, n=1200, u=0.8)
+    release, recapture, years, start = tagged(np.random.default_rng(1), n=1200, u=0.8)
     days = [
         (pd.Timestamp("2021-01-01") + pd.to_timedelta(np.round(t * 365), "D")).date
         for t in (start, start + years)
@@ -90,7 +75,7 @@ def test_the_terms_that_are_there_are_added_and_shown(report, write):
 
 
 def test_a_measurement_error_that_collapses_is_held_at_the_rounding():
-    release, recapture, years, _ = simulated(2, s=0.0)
+    release, recapture, years, _ = tagged(np.random.default_rng(2), s=0.0)
     release, years[:60] = np.round(release), 0.001
     recapture = np.where(years < 0.01, release, np.round(recapture))
     result = etal.tags(release, recapture, years, method="francis", terms=["variability"])
@@ -109,3 +94,12 @@ def test_a_measurement_error_that_collapses_is_held_at_the_rounding():
 )
 def test_flags_that_cannot_apply(refusal, flags, words):
     assert words in refusal("tags example:flounder-tags", flags)
+
+
+def test_fish_that_grew_are_not_taken_for_outliers_among_fish_that_did_not(public, report):
+    clams = ("tags --method francis", public / "P.donacina.csv")
+    [result] = report(*clams)["results"]
+    assert values(result, "g_alpha") == pytest.approx([5.2], abs=0.5)  # the mean growth near 65
+    assert "degenerate" in result["warnings"][0]
+    [result] = report(*clams, "--terms variability,outliers", code=1)["results"]
+    assert "for scatter" in result["message"]

@@ -1,0 +1,79 @@
+"""Simulated samples of fish with a known curve, each breaking one assumption or none."""
+
+import numpy as np
+
+TRUTH = {"Linf": 60.0, "K": 0.25, "t0": -0.5}
+
+
+def curve(age, Linf=TRUTH["Linf"], K=TRUTH["K"], t0=TRUTH["t0"]):
+    return Linf * -np.expm1(-K * (age - t0))
+
+
+def catch_ages(random, n):
+    """Ages 1 to 12, thinned by mortality as in a catch."""
+    share = np.exp(-0.3 * np.arange(12))
+    return random.choice(np.arange(1.0, 13), n, p=share / share.sum())
+
+
+def even(random, n=300):
+    age = catch_ages(random, n)
+    return {"ages": age, "sizes": random.normal(curve(age), 3)}
+
+
+def proportional(random, n=300):
+    """A CV of 10%."""
+    age = catch_ages(random, n)
+    return {"ages": age, "sizes": curve(age) * random.normal(1, 0.1, n)}
+
+
+def linear(random, n=300):
+    """The SD rises faster than size: from 1 at age 1 to 6 at L∞."""
+    age = catch_ages(random, n)
+    sd = np.interp(curve(age), (curve(1), TRUTH["Linf"]), (1, 6))
+    return {"ages": age, "sizes": random.normal(curve(age), sd)}
+
+
+def repeated(random, fish=60):
+    """Each fish has its own L∞, and a length at each age up to its last. The mean curve is true."""
+    last = random.integers(4, 11, fish)
+    own = np.repeat(np.arange(fish), last)
+    age = np.concatenate([np.arange(1.0, end + 1) for end in last])
+    size = curve(age) * random.normal(1, 0.08, fish)[own] + random.normal(0, 1, len(age))
+    return {"ages": age, "sizes": size, "cluster": own}
+
+
+def individuals(random, fish=60):
+    """As `repeated`, with lognormal L∞ and K whose medians are true."""
+    sample = repeated(random, fish)
+    own, age = sample["cluster"], sample["ages"]
+    spread = [[0.1**2, -0.6 * 0.1 * 0.2], [-0.6 * 0.1 * 0.2, 0.2**2]]
+    Linf, K = np.exp(random.multivariate_normal([0, 0], spread, fish))[own].T
+    size = random.normal(curve(age, Linf * TRUTH["Linf"], K * TRUTH["K"]), 1)
+    return {"ages": age, "sizes": size, "random": own}
+
+
+def two_phase(random, measured=2000, aged=10, width=4.0):
+    """All are measured, and a few of each length class are aged."""
+    sample = proportional(random, measured)
+    classes = sample["sizes"] // width
+    for each in np.unique(classes):
+        sample["ages"][np.flatnonzero(classes == each)[aged:]] = np.nan
+    return sample | {"stratified": width}
+
+
+def trend(random, n=300):
+    """L∞ rises by 0.5 a year, and is true in the mean year."""
+    age, year = catch_ages(random, n), np.arange(n) % 10 + 2000.0
+    Linf = TRUTH["Linf"] + 0.5 * (year - year.mean())
+    sizes = random.normal(curve(age, Linf), 3)
+    return {"ages": age, "sizes": sizes, "vary": {"Linf": {"year": year}}}
+
+
+def tagged(random, n=300, nu=0.3, u=0.0, s=0.8):
+    """Lengths at release and recapture, years free and times of release, by Francis' model."""
+    release, start = random.uniform(20, 50, n), random.uniform(0, 1, n)
+    years = random.uniform(0.1, 2.5, n)
+    before, after = (np.sin(2 * np.pi * (time - 0.6)) for time in (start, start + years))
+    worth = years + u * (after - before) / (2 * np.pi)
+    mean = (TRUTH["Linf"] - release) * -np.expm1(-TRUTH["K"] * worth)
+    return release, release + random.normal(mean, np.hypot(nu * mean, s)), years, start
