@@ -17,12 +17,15 @@ __all__ = [
     "anova",
     "catch_curve",
     "compare",
+    "elefan",
     "estimate_D",
     "fit",
     "fit_groups",
     "increments",
     "inspect",
+    "length_catch_curve",
     "length_weight",
+    "natural_mortality",
     "read_table",
     "ricker_yield",
     "tags",
@@ -37,10 +40,13 @@ if TYPE_CHECKING:
     from etal.api.anova import anova
     from etal.api.catch_curve import catch_curve
     from etal.api.compare import compare
+    from etal.api.elefan import elefan
     from etal.api.fit import estimate_D, fit, fit_groups
     from etal.api.increments import increments
     from etal.api.inspect import inspect
+    from etal.api.length_catch_curve import length_catch_curve
     from etal.api.length_weight import length_weight
+    from etal.api.natural_mortality import natural_mortality
     from etal.api.read_table import read_table
     from etal.api.tags import tags
     from etal.api.yield_per_recruit import ricker_yield, yield_per_recruit

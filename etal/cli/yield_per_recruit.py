@@ -60,7 +60,7 @@ def _number(flag: str, help: str) -> options.Decorator:
 @options.gathered(
     "curve",
     CurveFlags,
-    click.option("--growth", metavar="FIT.json", help="The curve, as etal fit wrote it."),
+    click.option("--growth", metavar="FIT.json", help="The curve, as fit or elefan wrote it."),
     click.option(
         "--length-weight",
         metavar="LW.json",
@@ -150,10 +150,10 @@ def _growth(flags: CurveFlags, where: tuple[str, ...]) -> tuple[dict[str, Any], 
     """The curve in weight, from stored results or as typed."""
     typed = {"winf": flags.winf, "K": flags.K, "t0": flags.t0}
     if flags.growth:
-        _refuse(typed, "repeat what --growth gives")
+        _refuse({"winf": flags.winf, "K": flags.K}, "repeat what --growth gives")
         conditions = [Condition.of(text) for text in where]
         stored, warnings = weight_growth(
-            flags.growth, flags.length_weight, flags.a, flags.b, conditions
+            flags.growth, flags.length_weight, flags.a, flags.b, flags.t0, conditions
         )
         curve = stored._asdict()
         units = {"weight": unit} if (unit := curve.pop("unit")) else {}

@@ -20,6 +20,7 @@ CATALOGUE = {
     "survey": "Simulated: 600 fish with haul, sex, age, length and weight",
     "two-phase": "Simulated: 1,500 measured fish in two areas, some of them aged",
     "whiting": "Simulated: mean length by age and year from Dorn's (1992) model",
+    "length-frequencies": "Simulated: 12 monthly samples, with L∞ = 40 cm, K = 0.6 and Z = 1.5",
     "catch-at-age": "Simulated: numbers caught at age, with Z = 0.39 from age 20",
 }
 

@@ -38,7 +38,8 @@ def growth_indices(values: Mapping[str, Any], options: FitOptions) -> dict[str, 
     if options.model == "richards":
         m = np.asarray(values.get("m", options.shape))
         at_inflection = np.where(m > 0, K / m, np.nan)  # a curve with m <= 0 has none
-        return {"K_over_m": at_inflection, "K_over_2m_plus_2": K / (2 * m + 2) if m > -1 else None}
+        on_average = np.where(m > -1, K / (2 * m + 2), np.nan)
+        return {"K_over_m": at_inflection, "K_over_2m_plus_2": on_average}
     if options.model == "vbgf" and options.measure == "length":
         index = np.log10(K) + 2 * np.log10(values["asymptote"])
         return {"phi_prime": index if options.D == 1 else np.nan * index}  # D rescales K

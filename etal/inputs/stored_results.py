@@ -1,18 +1,21 @@
-"""Growth in weight from the JSON of earlier commands, so that nothing is typed twice."""
+"""Growth from the JSON of earlier commands, so that nothing is typed twice."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from etal import checks
 from etal.checks import Range
 from etal.errors import InputError, listing, quoted
 from etal.groups import group_name, with_model
+from etal.length_frequency.growth import LengthGrowth, growth_of
 from etal.tables.conditions import Condition, matching
 from etal.tables.formats.source import display_name, read_text
 from etal.tables.names import kind_of_length, simplified
 
 KNOWN_SCHEMAS = (1,)
+GROWTH_COMMANDS = ("fit", "compare", "elefan")
 FAR_OUTSIDE = 2.0  # times the longest fish weighed, or that much below it
 
 
@@ -45,24 +48,63 @@ def weight_growth(
     length_weight: str | None,
     a: float | None,
     b: float | None,
+    t0: float | None,
     where: Sequence[Condition],
 ) -> tuple[WeightGrowth, list[str]]:
     """The curve, and the warnings that came with its fit. `where` picks one of several results."""
-    try:
-        growth = _pick(fit, ("fit", "compare"), where, strict=True)
+    with _whole(fit, length_weight):
+        growth = _pick(fit, GROWTH_COMMANDS, where, strict=True)
         relation = _pick(length_weight, ("length-weight",), where, False) if length_weight else None
         warnings = [f"From the growth fit: {text}" for text in growth.result.get("warnings", [])]
         if growth.settings.get("vary"):
             warnings.append(
                 "The growth fit has --vary, so this is the yield of its baseline curve."
             )
+        if "t_anchor" in growth.result["estimates"]:
+            if "C" in growth.result["estimates"]:
+                warnings.append("The yield is that of the curve without its seasons.")
+            growth = _with_t0(growth, t0)
+        elif t0 is not None:
+            raise InputError("Drop --t0: it repeats what --growth gives.")
         curve = _in_weight(growth, relation, a, b)
         return curve, warnings + (_mismatches(growth, relation) if relation else [])
+
+
+def length_growth(fit: str, where: Sequence[Condition], strict: bool) -> LengthGrowth:
+    """Unless `strict`, conditions on columns that are not among the fit's groups are ignored."""
+    with _whole(fit):
+        growth = _pick(fit, GROWTH_COMMANDS, where, strict)
+        values = {name: growth.value(name) for name in growth.result["estimates"]}
+        for name in values.keys() & {"Linf", "K"}:
+            checks.number(f"{growth.name}: {name}", values[name], Range.POSITIVE)
+        ordinary = growth.result.get("model") in (None, "vbgf") and growth.settings.get("D", 1) == 1
+        rivals = [
+            (float(r["Linf"]), float(r["K"]))
+            for r in growth.result.get("tables", {}).get("rivals", [])
+        ]
+        warnings = growth.result.get("warnings", [])
+        return growth_of(values, ordinary, growth.unit("length"), rivals, warnings)
+
+
+@contextmanager
+def _whole(*sources: str | None) -> Iterator[None]:
+    try:
+        yield
     except (KeyError, TypeError, AttributeError, ArithmeticError) as error:
         raise InputError(
-            f"{listing(filter(None, (fit, length_weight)))}: part of the result is missing or "
+            f"{listing(filter(None, sources))}: part of the result is missing or "
             f"changed ({error}). Write it again with --format json."
         ) from None
+
+
+def _with_t0(elefan: _Stored, t0: float | None) -> _Stored:
+    if t0 is None:
+        raise InputError(
+            f"{elefan.name} is from ELEFAN, which cannot know t0: t_anchor is a time of year. "
+            "Give --t0; with --t0 0, ages count from length zero."
+        )
+    estimates = {name: elefan.result["estimates"][name] for name in ("Linf", "K")}
+    return elefan._replace(result={"estimates": estimates | {"t0": {"value": t0}}})
 
 
 def _mismatches(growth: _Stored, relation: _Stored) -> list[str]:

@@ -88,7 +88,39 @@ class Isopleths(NamedTuple):
         return Chart(series, "Fishing mortality F (per year)", self.label, residuals=False)
 
 
-AnyChart = Chart | Isopleths
+class Modes(NamedTuple):
+    """One group's length frequencies, with the curves that were laid through them."""
+
+    label: str
+    edges: Floats
+    times: Floats
+    counts: Floats  # (sample, class)
+    scores: Floats
+    cohorts: tuple[Floats, Floats]  # times, and lengths (cohort, time)
+    surface: tuple[Floats, Floats, Floats]  # L∞, K and the score (K, L∞)
+    rivals: Floats  # L∞ and K, the best first
+
+
+class ModesChart(NamedTuple):
+    panels: list[Modes]
+    label: str
+
+    def as_chart(self) -> Chart:
+        """The first group's peaks and cohorts, as points."""
+        modes = self.panels[0]
+        (sample, place), (along, lengths) = np.nonzero(modes.scores > 0), modes.cohorts
+        middles = (modes.edges[place] + modes.edges[place + 1]) / 2
+        seen = lengths <= modes.edges[-1]
+        cohorts = Series("cohorts", np.broadcast_to(along, lengths.shape)[seen], lengths[seen])
+        return Chart(
+            [cohorts, Series("peaks", modes.times[sample], middles)],
+            "Year",
+            self.label,
+            residuals=False,
+        )
+
+
+AnyChart = Chart | Isopleths | ModesChart
 
 
 def axis_label(noun: str, unit: str | None) -> str:

@@ -17,7 +17,16 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from etal.report.characters import inert
-from etal.report.chart import MOST_POINTS, AnyChart, Chart, Isopleths, Series, visible_asymptote
+from etal.report.chart import (
+    MOST_POINTS,
+    AnyChart,
+    Chart,
+    Isopleths,
+    ModesChart,
+    Series,
+    visible_asymptote,
+)
+from etal.report.modes_figure import draw_modes
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart, each with its own marker.
 STYLES = (("#0072B2", "o"), ("#D55E00", "^"), ("#009E73", "s"), ("#CC79A7", "D"))
@@ -73,6 +82,8 @@ def render(chart: AnyChart, kind: str) -> tuple[bytes, list[str]]:
 
 
 def draw(chart: AnyChart) -> Figure:
+    if isinstance(chart, ModesChart):
+        return draw_modes(NotebookFigure(layout="constrained"), chart)
     if isinstance(chart, Isopleths):
         if min(chart.yields.shape) > 1:
             return _isopleths(chart)

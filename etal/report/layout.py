@@ -33,6 +33,8 @@ SYMBOLS = {
     "ci_low": "CI low",
     "ci_high": "CI high",
     "se": "SE",
+    "p_shuffled": "p against shuffled dates",
+    "Rn_shuffled": "their best Rn",
 }
 
 

@@ -5,7 +5,7 @@ import plotille
 
 from etal.checks import Floats
 from etal.report.characters import inert
-from etal.report.chart import AnyChart, Isopleths, Series, visible_asymptote
+from etal.report.chart import AnyChart, Chart, Series, visible_asymptote
 from etal.report.layout import items, number
 
 MARKERS = "ox+*#@"
@@ -13,7 +13,7 @@ MARGIN = 9
 
 
 def render(chart: AnyChart, width: int, braille: bool, height: int = 16) -> str:
-    if isinstance(chart, Isopleths):
+    if not isinstance(chart, Chart):
         chart = chart.as_chart()
     members = [series for series in chart.series if len(series.x)][: len(MARKERS)]
     if not members:

@@ -15,7 +15,7 @@ from etal.tables.table import Column
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _SPREADSHEET_DAY = re.compile(r"([0-9]{5})(?:[.,][0-9]*)?")  # from 1927 to 2173
 _SPREADSHEET_DAY_ZERO = date(1899, 12, 30)
 _TIME_OF_DAY = re.compile(r"[T ]\s*[0-9]{1,2}:[0-9]{2}.*$")
@@ -29,27 +29,7 @@ def read_dates(
 ) -> list[Floats]:
     """Each column's dates as day numbers. One order of day and month must suit them all."""
     texts = {tidy(text) for column in columns for text in selection.texts(column).values}
-    orders: list[DateOrder] = [given] if given else ["dmy", "mdy"]
-    if not given and any(re.fullmatch("[0-9]{2}-[0-9]{2}-[0-9]{2}", text) for text in texts):
-        orders.append("ymd")
-    readings = {order: {text: _parse(text, order) for text in texts} for order in orders}
-    readable = {text for reading in readings.values() for text, day in reading.items() if day}
-    suitable = [order for order in orders if all(readings[order][text] for text in readable)]
-    doubtful = sorted(t for t in readable if len({r[t] for r in readings.values()}) > 1)
-    if doubtful and len(suitable) != 1:
-        trouble = "the day and month could be swapped" if suitable else "the order varies by row"
-        raise InputError(
-            f"{selection.table.source}, column {quoted(columns[0].name)}: in dates such as "
-            f"{quoted(doubtful[0])} {trouble}. Give --date-order, one of {listing(orders)}."
-        )
-    if doubtful:
-        selection.note(f"The dates are read in the order {suitable[0]}, the only one that fits.")
-    if counted := sorted(text for text in texts if _SPREADSHEET_DAY.fullmatch(text)):
-        selection.note(
-            f"Numbers among the dates are read as a spreadsheet's days: {counted[0]} is "
-            f"{_parse(counted[0], 'ymd')}."
-        )
-    days = readings[suitable[0]]
+    days = days_of(texts, given, selection, f"column {quoted(columns[0].name)}")
     fault = f"is not a date in the order {given}" if given else "is not a date"
     fault += f". Write it as 2024-03-31, or {otherwise}"
 
@@ -62,6 +42,40 @@ def read_dates(
         found.append(np.array([day.toordinal() if day else np.nan for day in parsed])[codes])
         selection.skip(np.isnan(found[-1]), f"no {column.role.noun}")
     return found
+
+
+def days_of(
+    texts: set[str], given: DateOrder | None, selection: Selection, place: str
+) -> dict[str, date | None]:
+    """The date of each text, in the one order of day and month that suits them all."""
+    orders: list[DateOrder] = [given] if given else ["dmy", "mdy"]
+    if not given and any(re.fullmatch("[0-9]{2}-[0-9]{2}-[0-9]{2}", text) for text in texts):
+        orders.append("ymd")
+    readings = {order: {text: _parse(text, order) for text in texts} for order in orders}
+    readable = {text for reading in readings.values() for text, day in reading.items() if day}
+    suitable = [order for order in orders if all(readings[order][text] for text in readable)]
+    doubtful = sorted(t for t in readable if len({r[t] for r in readings.values()}) > 1)
+    if doubtful and len(suitable) != 1:
+        trouble = "the day and month could be swapped" if suitable else "the order varies by row"
+        raise InputError(
+            f"{selection.table.source}, {place}: in dates such as "
+            f"{quoted(doubtful[0])} {trouble}. Give --date-order, one of {listing(orders)}."
+        )
+    if doubtful:
+        selection.note(f"The dates are read in the order {suitable[0]}, the only one that fits.")
+    if counted := sorted(text for text in texts if _SPREADSHEET_DAY.fullmatch(text)):
+        selection.note(
+            f"Numbers among the dates are read as a spreadsheet's days: {counted[0]} is "
+            f"{_parse(counted[0], 'ymd')}."
+        )
+    return readings[suitable[0]]
+
+
+def years_of(days: Floats) -> Floats:
+    """Day numbers as calendar years with their fractions."""
+    distinct, index = np.unique(days, return_inverse=True)
+    whole = [np.nan if np.isnan(day) else date.fromordinal(int(day)).year for day in distinct]
+    return np.array(whole)[index] + years_since_birthday(days, (1, 1))
 
 
 def is_date(text: str) -> bool:
@@ -93,7 +107,7 @@ def _parse(text: str, order: DateOrder) -> date | None:
 
 
 def _month(text: str) -> int:
-    return int(text) if text.isdecimal() else _MONTHS.index(text[:3]) + 1
+    return int(text) if text.isdecimal() else MONTHS.index(text[:3]) + 1
 
 
 def parse_birthday(text: str) -> tuple[int, int]:

@@ -77,3 +77,23 @@ def tagged(random, n=300, nu=0.3, u=0.0, s=0.8):
     worth = years + u * (after - before) / (2 * np.pi)
     mean = (TRUTH["Linf"] - release) * -np.expm1(-TRUTH["K"] * worth)
     return release, release + random.normal(mean, np.hypot(nu * mean, s)), years, start
+
+
+STOCK = {"Linf": 40.0, "K": 0.6, "Z": 1.5, "L50": 10.0}
+
+
+def length_samples(random, pulse=True, months=12, fish=300):
+    """The lengths and times of monthly samples from a steady stock.
+
+    With `pulse`, births centre on 1 April with an SD of a month; without, they go on all year.
+    L∞ varies by 7% among fish, and a logistic gear misses the small ones.
+    """
+    lengths, times = [], 2023 + (np.arange(months) + 0.46) / 12
+    for time in times:
+        born = np.floor(time) - random.integers(0, 8, 60 * fish)
+        born += random.normal(0.25, 1 / 12, len(born)) if pulse else random.uniform(0, 1, len(born))
+        age = (time - born)[born < time]
+        length = curve(age, STOCK["Linf"] * random.normal(1, 0.07, len(age)), STOCK["K"], 0)
+        chance = np.exp(-STOCK["Z"] * age) / (1 + np.exp(STOCK["L50"] - length))
+        lengths.append(random.choice(length, fish, p=chance / chance.sum()))
+    return np.concatenate(lengths), np.repeat(times, fish)

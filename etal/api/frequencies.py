@@ -1,0 +1,102 @@
+"""The arguments that the analyses of length frequencies share."""
+
+from collections.abc import Iterable
+from datetime import date
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from etal import checks
+from etal.checks import Floats, Range
+from etal.errors import InputError
+from etal.groups import GroupLabels, Groups
+from etal.length_frequency.frequencies import Classes, Frequencies, classified, in_years, tabulated
+from etal.length_frequency.growth import LengthGrowth, growth_of
+from etal.report.view import View
+from etal.results import Result
+
+YEARS = (1700, 2200)
+
+
+def frequencies_by_group(
+    lengths: ArrayLike,
+    dates: Iterable[Any] | None,
+    counts: ArrayLike | None,
+    classes: Classes,
+    groups: GroupLabels | None,
+) -> tuple[Groups, list[Frequencies]]:
+    """`counts` may be a table, with a row for each length and a column for each date."""
+    if classes.width is not None:
+        checks.number("--bin", classes.width, Range.POSITIVE)
+    if checks.number("--bin-start", classes.start) and not classes.width:
+        raise InputError("--bin-start places the classes of --bin. Add that, or drop it.")
+    length = checks.array("lengths", lengths, Range.NOT_NEGATIVE)
+    times = None if dates is None else _times(dates)
+    grouped = Groups.of(groups, len(length))
+    if counts is not None and np.ndim(counts) == 2:
+        rows, columns = np.shape(counts)
+        checks.same_length(lengths=length, **{"the rows of counts": range(rows)})
+        checks.same_length(dates=times, **{"the columns of counts": range(columns)})
+        length, counts = np.repeat(length, columns), np.asarray(counts).ravel()
+        grouped = grouped.take(np.repeat(np.arange(rows), columns))
+        times = None if times is None else np.tile(times, rows)
+    number = np.ones(len(length))
+    if counts is not None:
+        number = np.nan_to_num(checks.array("counts", counts, Range.NOT_NEGATIVE, gaps=True))
+    checks.same_length(lengths=length, dates=times, counts=number)
+    times = np.zeros(len(length)) if times is None else times
+    edges, in_class = classified(length, counts is not None, classes)
+    return grouped, [tabulated(edges, in_class[r], times[r], number[r]) for r in grouped.members()]
+
+
+def _times(dates: Iterable[Any]) -> Floats:
+    given = np.atleast_1d(
+        np.asarray(dates if isinstance(dates, np.ndarray) else list(dates), object)
+    )
+    if isinstance(dates, np.ndarray) and dates.dtype.kind == "M":
+        given = dates.astype("datetime64[D]").astype(object)
+    known = {day: _time(day) for day in dict.fromkeys(given.tolist())}
+    return np.array([known[day] for day in given.tolist()])
+
+
+def _time(day: Any) -> float:
+    try:
+        time = float(day) if isinstance(day, Real) else in_years(date.fromisoformat(str(day)[:10]))
+    except ValueError:
+        time = 0.0
+    if not YEARS[0] < time < YEARS[1]:
+        raise InputError(
+            f"dates has {day!r}. Give dates, or text such as '2024-03-31', or years such as "
+            "2024.25."
+        )
+    return time
+
+
+def length_growth(
+    growth: Result | LengthGrowth | None, Linf: float | None, K: float | None
+) -> LengthGrowth | None:
+    """From an earlier result, or as typed."""
+    if growth is not None and (Linf, K) != (None, None):
+        raise InputError("--linf and -K repeat what --growth gives. Drop them.")
+    if growth is None:
+        if Linf is None and K is None:
+            return None
+        if Linf is None or K is None:
+            raise InputError("--linf and -K go together. Give both.")
+        return LengthGrowth(
+            checks.number("--linf", Linf, Range.POSITIVE), checks.number("-K", K, Range.POSITIVE)
+        )
+    if isinstance(growth, LengthGrowth):
+        return growth
+    if not isinstance(growth, Result) or growth.status != "ok":
+        raise InputError("--growth needs one result of fit or elefan that has estimates.")
+    rivals = growth.tables.get("rivals", {})
+    return growth_of(
+        {name: estimate.value for name, estimate in growth.estimates.items()},
+        growth.statistics.get("phi_prime") is not None,  # which only the ordinary curve has
+        growth.view.provenance.unit_of("length") if isinstance(growth.view, View) else None,
+        zip(rivals.get("Linf", ()), rivals.get("K", ())),
+        growth.warnings,
+    )

@@ -1,0 +1,66 @@
+from typing import Any
+
+import click
+
+from etal.api.elefan import elefan
+from etal.cli import frequency_options, options
+from etal.cli.output import Output
+from etal.errors import InputError
+from etal.inputs.frequencies import FrequencyColumns, read_frequencies
+from etal.tables.reader import ReadOptions
+
+
+@click.command("elefan")
+@options.file
+@frequency_options.classes
+@click.option("--seasonal", is_flag=True, help="Let growth swing with the seasons.")
+@click.option(
+    "--fix",
+    metavar="NAME=X",
+    multiple=True,
+    callback=lambda _, __, given: options.named_numbers(given),
+    help="Hold Linf, K, t_anchor, C or ts. Repeatable.",
+)
+@click.option("--by-month", is_flag=True, help="Pool the samples of each month.")
+@click.option(
+    "--ma", type=int, default=5, metavar="N", help="Classes in the moving average.  [default: 5]"
+)
+@click.option("--sqrt", is_flag=True, help="Weaken the peaks that rest on few fish.")
+@click.option("--linf-range", metavar="A:B", help="[default: 0.5 to 1.5 times the largest class]")
+@click.option("--k-range", metavar="A:B", help="[default: 0.05:10]")
+@click.option(
+    "--max-age",
+    type=float,
+    metavar="X",
+    help="Follow a cohort for X years.  [default: to 95% of L∞]",
+)
+@options.gathered(
+    "columns",
+    FrequencyColumns,
+    *frequency_options.COLUMNS,
+    options.column("--date", "The dates, unless they head the columns."),
+    options.date_order,
+)
+@options.reading
+@options.reporting
+def command(
+    file: str, columns: FrequencyColumns, reading: ReadOptions, out: Output, **flags: Any
+) -> None:
+    """Estimate growth from length frequencies, with no ages.
+
+    \b
+    Examples:
+      etal elefan example:length-frequencies --fix Linf=40 --plot modes.png
+    """
+    for name in ("linf_range", "k_range"):
+        flags[name] = _ends(f"--{name.replace('_', '-')}", flags[name])
+    out.begin([file])
+    data, provenance = read_frequencies(file, columns, reading, dated=True)
+    out.emit(elefan(**data, **flags), provenance)
+
+
+def _ends(flag: str, text: str | None) -> tuple[float | None, float | None] | None:
+    ends = options.span(flag, text)
+    if text is not None and None in ends:
+        raise InputError(f"{flag} is {text}; give both ends, as in 0.2:3.")
+    return None if text is None else ends

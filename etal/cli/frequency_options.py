@@ -1,0 +1,41 @@
+"""The flags that the commands for length frequencies share."""
+
+from typing import Any
+
+import click
+
+from etal.cli import options
+from etal.cli.options import Command, column
+from etal.inputs.stored_results import length_growth
+from etal.tables.conditions import Condition
+
+COLUMNS = (
+    column("--length", "The lengths, or the length classes."),
+    column(
+        "--counts", "The numbers of fish, unless there is a column for each date.", also="--tally"
+    ),
+    click.option("--lower-edges", is_flag=True, help="The classes are named by their lower edges."),
+    options.by,
+)
+
+
+def classes(command: Command) -> Command:
+    width = click.option("--bin", type=float, metavar="WIDTH", help="Make classes of this width.")
+    start = click.option(
+        "--bin-start", type=float, default=0.0, metavar="X", help="An edge of those.  [default: 0]"
+    )
+    return width(start(command))
+
+
+def growth(command: Command) -> Command:
+    for option in (
+        click.option("-K", "K", type=float, metavar="X", help="Growth constant per year."),
+        click.option("--linf", "Linf", type=float, metavar="X", help="Asymptotic length."),
+        click.option("--growth", metavar="FIT.json", help="The curve, as elefan or fit wrote it."),
+    ):
+        command = option(command)
+    return command
+
+
+def stored(growth: str | None, where: tuple[str, ...], strict: bool) -> Any:
+    return length_growth(growth, list(map(Condition.of, where)), strict) if growth else None

@@ -1,0 +1,1 @@
+"""Growth and mortality from lengths alone: ELEFAN, and the length-converted catch curve."""

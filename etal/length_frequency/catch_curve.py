@@ -1,0 +1,217 @@
+"""Total mortality from lengths: the length-converted catch curve (Pauly 1983, 1984)."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from etal import checks
+from etal.checks import Floats, Mask, Range
+from etal.errors import InputError
+from etal.length_frequency.frequencies import Frequencies
+from etal.length_frequency.growth import STRONG_SEASONS, LengthGrowth
+from etal.numerics.regression import Line, LineCurve, fit_line
+from etal.results import Estimate, Result, Table, estimate, failure, table
+
+NEAR_LINF = 0.9  # of L∞; beyond it, a small error in L∞ is a large one in age
+SPARSE = 0.01  # of the fullest class; so few are noisy, and their empty neighbours are lost
+FEWEST_CLASSES = 3
+MANY_BEYOND = 0.05  # of the fish, longer than L∞
+FAR_BELOW = 1 / 3  # of L∞, for the largest fish
+RIVALS_DISAGREE = 1.25
+ODDS = {"L50": 1, "L75": 3, "L95": 19}  # of being caught
+
+
+@dataclass(frozen=True)
+class LengthCatchOptions:
+    """`first_length` and `last_length` are the middles of the classes that are used."""
+
+    first_length: float | None = None
+    last_length: float | None = None
+    M: float | None = None
+    level: float = 0.95
+
+    def __post_init__(self) -> None:
+        checks.confidence_level(self.level)
+        if self.M is not None:
+            checks.number("-M", self.M, Range.POSITIVE)
+        ends = [checks.number("--lengths", v) for v in (self.first_length, self.last_length) if v]
+        if ends != sorted(ends):
+            raise InputError(f"--lengths runs from {ends[0]:g} down to {ends[1]:g}. Swap them.")
+
+
+class Points(NamedTuple):
+    """The classes that have fish and lie wholly below L∞. Ages count from length zero."""
+
+    lengths: Floats
+    counts: Floats
+    ages: Floats
+    per_year: Floats  # the count, over the time that a fish takes to grow through the class
+
+    @classmethod
+    def of(cls, data: Frequencies, Linf: float, K: float) -> "Points":
+        counts = data.counts.sum(axis=0)
+        kept = (counts > 0) & (data.edges[1:] < Linf)
+        lower, middle, upper = (
+            -np.log1p(-lengths[kept] / Linf) / K
+            for lengths in (data.edges[:-1], data.midlengths, data.edges[1:])
+        )
+        return cls(data.midlengths[kept], counts[kept], middle, counts[kept] / (upper - lower))
+
+
+def analyse_lengths(data: Frequencies, growth: LengthGrowth, options: LengthCatchOptions) -> Result:
+    """The samples are added up, as if they were one from a stock in a steady state."""
+    if not data.counts.any():
+        return failure(0, "There are no fish. Check the counts.")
+    points, warnings = Points.of(data, growth.Linf, growth.K), _about_the_curve(data, growth)
+    used = _chosen(points, data, growth.Linf, options)
+    if used.sum() < FEWEST_CLASSES:
+        message = (
+            f"A catch curve needs {FEWEST_CLASSES} classes with fish on its falling limb and below "
+            f"L∞ ({growth.Linf:.4g}), and there are {used.sum()}. Check L∞, or choose --lengths."
+        )
+        return Result(n=data.n, status="failed", message=message, warnings=tuple(warnings))
+    line = _line(points, used)
+    first, last = points.lengths[used][[0, -1]].tolist()
+    statistics = {"first_length": first, "last_length": last, "classes": int(used.sum())}
+    tables = {"classes": _classes(points, used)}
+    if not line.slope < 0:
+        message = (
+            f"The numbers do not fall from {first:g} to {last:g}, so this is the rising limb, "
+            "where the gear misses fish. Choose larger --lengths."
+        )
+        return Result(
+            n=data.n, status="failed", message=message, statistics=statistics, tables=tables
+        )
+    Z = line.slope_estimate(options.level, sign=-1)
+    selection = _selection(points, points.lengths < first, line, growth)
+    warnings += _about_the_line(points, used, Z, options.M)
+    warnings += _by_rivals(data, growth, options)
+    if not selection:
+        warnings.append(
+            "There are no lengths of selection: they need two classes before those used, in which "
+            "the share caught rises."
+        )
+    return Result(
+        n=data.n,
+        estimates={"Z": Z, **selection, **_fishing(Z, options.M)},
+        statistics=statistics | {"intercept": line.intercept, "r2": line.r2},
+        tables=tables,
+        warnings=tuple(warnings),
+        curve=LineCurve(line, options.level, log_y=True),
+    )
+
+
+def _chosen(points: Points, data: Frequencies, Linf: float, options: LengthCatchOptions) -> Mask:
+    """By default, from after the top of the curve until it is sparse or nears L∞.
+
+    The last class is then left out too, as it may hold all larger fish.
+    """
+    lengths, nudge = points.lengths, data.width / 1000
+    sound = (lengths + data.width / 2 <= NEAR_LINF * Linf + nudge) & (lengths < data.largest)
+    if options.last_length is not None:
+        sound = lengths <= options.last_length + nudge
+    if options.first_length is not None:
+        used = sound & (lengths >= options.first_length - nudge)
+    else:
+        used = (
+            sound & (lengths > lengths[(points.per_year * sound).argmax()])
+            if sound.any()
+            else sound
+        )
+    if options.last_length is None and used.any():
+        full = used & (points.counts >= SPARSE * points.counts.max())
+        used &= lengths <= lengths[full].max(initial=0)
+    return used
+
+
+def _line(points: Points, used: Mask) -> Line:
+    return fit_line(points.ages[used], np.log(points.per_year[used]))
+
+
+def _selection(
+    points: Points, before: Mask, line: Line, growth: LengthGrowth
+) -> dict[str, Estimate]:
+    """The line, run back, gives the fish that were there; the share caught is logistic in age."""
+    caught = points.per_year / np.exp(line.at(points.ages))
+    partly = before & (caught < 1)
+    if partly.sum() < 2:
+        return {}
+    logit = fit_line(points.ages[partly], np.log(caught[partly] / (1 - caught[partly])))
+    if not logit.slope > 0:
+        return {}
+    ages = {name: (math.log(odds) - logit.intercept) / logit.slope for name, odds in ODDS.items()}
+    lengths = {name: growth.Linf * -math.expm1(-growth.K * t) for name, t in ages.items() if t > 0}
+    return {name: Estimate(length) for name, length in lengths.items()}
+
+
+def _fishing(Z: Estimate, M: float | None) -> dict[str, Estimate]:
+    """F and the exploitation rate E = F / Z, taking M as known."""
+    if M is None:
+        return {}
+    ends, se = np.array(Z.ci, float), Z.se or 0.0
+    return {
+        "F": estimate(Z.value - M, se, ends - M),
+        "E": estimate(
+            1 - M / Z.value, se * M / Z.value**2, [1 - M / z if z > 0 else None for z in ends]
+        ),
+    }
+
+
+def _classes(points: Points, used: Mask) -> Table:
+    return table(
+        {
+            "length": points.lengths,
+            "count": points.counts,
+            "relative_age": points.ages,
+            "count_per_year": points.per_year,
+            "used": np.where(used, "yes", "no"),
+        }
+    )
+
+
+def _about_the_curve(data: Frequencies, growth: LengthGrowth) -> list[str]:
+    warnings, Linf = [], growth.Linf
+    beyond = data.counts[:, data.midlengths > Linf].sum() / data.counts.sum()
+    if beyond > MANY_BEYOND or data.largest < FAR_BELOW * Linf:
+        finding = (
+            f"{beyond:.0%} of the fish exceed" if beyond else "Even the largest fish are far below"
+        )
+        warnings.append(
+            f"{finding} L∞ ({Linf:.4g}), so Z cannot be trusted. Check the curve, and its unit."
+        )
+    if growth.C > STRONG_SEASONS:
+        warnings.append(
+            f"Growth is seasonal (C = {growth.C:.2g}), but a length has one age here, that of the "
+            "curve without its seasons. For small, short-lived animals Z is then too high."
+        )
+    return warnings
+
+
+def _about_the_line(points: Points, used: Mask, Z: Estimate, M: float | None) -> list[str]:
+    warnings, top = [], points.per_year[used].argmax()
+    if top > 1:
+        warnings.append(
+            f"The numbers still rise up to length {points.lengths[used][top]:g}, so smaller fish "
+            "are not fully caught and Z is too low. Start --lengths there."
+        )
+    if Z.ci and (Z.ci[0] or 0) <= 0:
+        warnings.append("The interval for Z includes zero. Add fish, or widen --lengths.")
+    if M is not None and Z.value < M:
+        warnings.append(f"M ({M:g}) exceeds Z, so F and E are negative. Check M, L∞ and K.")
+    return warnings
+
+
+def _by_rivals(data: Frequencies, growth: LengthGrowth, options: LengthCatchOptions) -> list[str]:
+    found = []
+    for Linf, K in growth.rivals:
+        points = Points.of(data, Linf, K)
+        if (used := _chosen(points, data, Linf, options)).sum() >= FEWEST_CLASSES:
+            found.append(-_line(points, used).slope)
+    if not found or max(found) < RIVALS_DISAGREE * min(found):
+        return []
+    return [
+        f"The growth curves that ELEFAN scored nearly as well give Z from {min(found):.2g} to "
+        f"{max(found):.2g}. Report that range, not the interval alone."
+    ]

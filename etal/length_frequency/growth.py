@@ -1,0 +1,47 @@
+"""The L∞ and K that mortality is worked out from."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from etal.errors import InputError
+
+CENTIMETRES = {"mm": 0.1, "cm": 1.0, "m": 100.0, "in": 2.54}
+STRONG_SEASONS = 0.3  # of C
+
+
+class LengthGrowth(NamedTuple):
+    Linf: float
+    K: float
+    unit: str | None = None
+    C: float = 0.0
+    rivals: tuple[tuple[float, float], ...] = ()  # L∞ and K of curves that ELEFAN scored as well
+    warnings: tuple[str, ...] = ()
+
+    def in_unit(self, unit: str | None) -> "LengthGrowth":
+        """Unchanged, unless both units are known."""
+        if not (unit and self.unit) or unit == self.unit:
+            return self
+        if not {unit, self.unit} <= CENTIMETRES.keys():
+            raise InputError(
+                f"L∞ is in {self.unit}, which etal cannot turn into {unit}. Convert it."
+            )
+        factor = CENTIMETRES[self.unit] / CENTIMETRES[unit]
+        rivals = tuple((Linf * factor, K) for Linf, K in self.rivals)
+        return self._replace(Linf=self.Linf * factor, unit=unit, rivals=rivals)
+
+
+def growth_of(
+    values: Mapping[str, float], ordinary: bool, unit: str | None, rivals: Any, warnings: Any
+) -> LengthGrowth:
+    """From the parts of a result of `fit` or `elefan`, be it in memory or stored."""
+    if not ordinary or "Linf" not in values:
+        raise InputError(
+            "--growth needs the ordinary von Bertalanffy curve in length, from fit or elefan. "
+            "Refit without -D, --model or --weight."
+        )
+    said = [f"From the growth fit: {text}" for text in warnings]
+    if any(":" in name for name in values):
+        said.append("The growth fit has --vary, so this is for its baseline curve.")
+    return LengthGrowth(
+        values["Linf"], values["K"], unit, values.get("C", 0.0), tuple(rivals), tuple(said)
+    )

@@ -1,0 +1,63 @@
+"""ELEFAN's score of one growth curve, by following each cohort through the samples."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from etal.checks import Floats
+from etal.length_frequency.frequencies import Frequencies
+from etal.length_frequency.restructure import Restructured
+
+FULL_GROWN = 0.95  # of L∞; by default a cohort is followed to the end of the year it gets there
+
+
+class Cohorts(NamedTuple):
+    """One cohort starts from length zero each year, at the time of year `t_anchor`."""
+
+    Linf: float
+    K: float
+    t_anchor: float
+    C: float = 0.0
+    ts: float = 0.0
+
+    def length(self, start: Floats | float, time: Floats) -> Floats:
+        grown = growing_time(time, self.C, self.ts) - growing_time(start, self.C, self.ts)
+        return self.Linf * -np.expm1(-self.K * grown)
+
+    @property
+    def phi_prime(self) -> float:
+        return math.log10(self.K) + 2 * math.log10(self.Linf)
+
+
+def growing_time(time: Any, C: Any, ts: Any) -> Floats:
+    """Time as growth feels it: it runs fast around ts, and slow half a year later."""
+    return time + C / (2 * np.pi) * np.sin(2 * np.pi * (time - ts))
+
+
+def oldest_age(K: Any, max_age: float | None) -> Any:
+    return np.ceil(-math.log(1 - FULL_GROWN) / K) if max_age is None else max_age + 0 * K
+
+
+def explained(
+    cohorts: Cohorts, data: Frequencies, restructured: Restructured, max_age: float | None
+) -> float:
+    """ESP, the explained sum of peaks. A trough counts at every hit, and a peak only once."""
+    oldest, times = oldest_age(cohorts.K, max_age), data.times[:, None]
+    starts = np.floor(times) + cohorts.t_anchor % 1 - np.arange(math.ceil(oldest) + 1)
+    lengths = cohorts.length(starts, times)
+    hit = np.searchsorted(data.edges, lengths, side="right") - 1
+    alive = (times > starts) & (times - starts <= oldest) & (lengths >= 0)
+    counted = alive & (hit >= 0) & (hit < len(data.edges) - 1)
+    cells = np.nonzero(counted)[0], hit[counted]
+    scores, peak = restructured.scores[cells], restructured.peak_of[cells]
+
+    tops = restructured.peaks.top
+    hits = np.bincount(peak[peak >= 0], minlength=len(tops))
+    own = np.bincount(peak[peak >= 0], scores[peak >= 0], minlength=len(tops))
+    return float(scores[peak < 0].sum() + np.where(hits > 1, tops, own).sum())
+
+
+def Rn(ESP: Any, ASP: float) -> Any:
+    """1 for a curve through the top of every peak, and 0.1 for one that explains nothing."""
+    return 10 ** (ESP / ASP) / 10

@@ -1,0 +1,98 @@
+"""How ELEFAN is shown."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from etal.errors import InputError
+from etal.groups import group_name
+from etal.growth.derived import calendar_date
+from etal.length_frequency.elefan import NEARLY_AS_WELL, Problem, score_surface
+from etal.length_frequency.options import ElefanOptions
+from etal.length_frequency.score import Cohorts, oldest_age
+from etal.report.chart import Modes, ModesChart, axis_label
+from etal.report.document import Report
+from etal.report.view import View
+from etal.results import Analysis, Result
+
+SURFACE_STEPS = 70
+MOST_DRAWN = 4  # groups
+CAPTIONS = {
+    "rivals": f"The best curve, and others with at least {NEARLY_AS_WELL:.0%} of its score",
+    "ranges": "Among all such curves that the search met",
+}
+NO_INTERVAL = (
+    "ELEFAN has no honest confidence interval. Its best curve is often far out in L∞ and K, less "
+    "so in φ′; if L∞ is known from elsewhere, add --fix Linf=X."
+)
+MEANINGS = {"t_anchor": "length zero", "ts": "fastest growth"}
+
+
+@dataclass(frozen=True)
+class ElefanView(View):
+    problems: Mapping[tuple[str, ...], Problem | None]
+    options: ElefanOptions
+    width: float
+
+    def report(self, analysis: Analysis) -> Report:
+        unit = self.provenance.unit_of("length") or ""
+        advice = NO_INTERVAL.partition(";")[0] + "." if "Linf" in self.options.fix else NO_INTERVAL
+        return Report(
+            "elefan",
+            "Growth from length frequencies, by ELEFAN",
+            {**vars(self.options), "seasonal": self.options.has_seasons, "bin": self.width},
+            analysis,
+            self.provenance,
+            subtitle=f"Classes of {self.width:g}, moving average of {self.options.ma}. {advice}",
+            units={"Linf": unit, "K": "per year"},
+            beside=self._beside,
+            captions=CAPTIONS,
+            listed=("Rn", "phi_prime", "p_shuffled"),
+        )
+
+    def _beside(self, result: Result) -> dict[str, str]:
+        found = {
+            name: [f"{meaning} on {calendar_date(result.estimates[name].value, (1, 1))}"]
+            for name, meaning in MEANINGS.items()
+            if name in result.estimates
+        }
+        return {
+            name: ", ".join(found.get(name, []) + ["fixed"] * (name in self.options.fix))
+            for name in result.estimates
+        }
+
+    def chart(self, analysis: Analysis) -> ModesChart:
+        if len(analysis.results) > MOST_DRAWN:
+            raise InputError(
+                f"The figure has room for {MOST_DRAWN} groups. Pick some with --where."
+            )
+        panels = [
+            _modes(result, problem, self.options)
+            for result in analysis.results
+            if (problem := self.problems[tuple(result.group.values())]) and result.status == "ok"
+        ]
+        if not panels:
+            raise InputError(f"There is no curve to draw. {analysis.results[0].message}")
+        return ModesChart(panels, axis_label("length", self.provenance.unit_of("length")))
+
+
+def _modes(result: Result, problem: Problem, options: ElefanOptions) -> Modes:
+    best = Cohorts(**{name: estimate.value for name, estimate in result.estimates.items()})
+    times, oldest = problem.data.times, float(oldest_age(best.K, options.max_age))
+    along = np.linspace(times[0] - 0.15, times[-1] + 0.15, 600)
+    years = np.arange(math.floor(along[0] - oldest) - 1, math.ceil(along[-1]))
+    starts = years[:, None] + best.t_anchor
+    alive = (along > starts) & (along - starts <= oldest)
+    rivals = result.tables.get("rivals", {"Linf": [best.Linf], "K": [best.K]})
+    return Modes(
+        group_name(result.group),
+        problem.data.edges,
+        times,
+        problem.data.counts,
+        problem.restructured.scores,
+        (along, np.where(alive, best.length(starts, np.maximum(along, starts)), np.nan)),
+        score_surface(problem, best, SURFACE_STEPS),
+        np.array([rivals["Linf"], rivals["K"]]),
+    )

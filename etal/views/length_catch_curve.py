@@ -1,0 +1,50 @@
+"""How a length-converted catch curve is shown."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from etal.groups import group_name
+from etal.length_frequency.catch_curve import ODDS, LengthCatchOptions
+from etal.length_frequency.growth import LengthGrowth
+from etal.report.chart import Chart, Series
+from etal.report.document import Report
+from etal.report.view import View
+from etal.results import Analysis, Result
+
+RATES = {"Z": "per year", "F": "per year", "E": "of deaths are by fishing"}
+
+
+@dataclass(frozen=True)
+class LengthCatchView(View):
+    growth: LengthGrowth
+    options: LengthCatchOptions
+
+    def report(self, analysis: Analysis) -> Report:
+        (Linf, K), M = self.growth[:2], self.options.M
+        known = f"L∞ = {Linf:.5g}, K = {K:.4g}" + (f", M = {M:g}" if M else "")
+        unit = self.provenance.unit_of("length")
+        caught = {name: f"{unit + ', ' if unit else ''}{name[1:]}% are caught" for name in ODDS}
+        return Report(
+            "length-catch-curve",
+            "Total mortality from a length-converted catch curve",
+            {"Linf": Linf, "K": K, **vars(self.options)},
+            analysis,
+            self.provenance,
+            subtitle=f"Taken as exact: {known}. Their errors come on top of the intervals.",
+            units=RATES | caught,
+            listed=("first_length", "last_length"),
+        )
+
+    def chart(self, analysis: Analysis) -> Chart:
+        series = [_series(result) for result in analysis.results if "classes" in result.tables]
+        labels = "Age since length zero (years)", "Fish for each year of growth"
+        empty = [Series("", np.ones(1), np.ones(1), show_points=False)]
+        return Chart(series or empty, *labels, log_y=True, log_residuals=True)
+
+
+def _series(result: Result) -> Series:
+    classes, Z = result.tables["classes"], result.estimates.get("Z")
+    label = ", ".join(filter(None, [group_name(result.group), f"Z = {Z.value:.3g}" if Z else ""]))
+    ages, numbers, used = (np.array(classes[k]) for k in ("relative_age", "count_per_year", "used"))
+    return Series(label, ages, numbers, result.curve, used=used == "yes")

@@ -1,0 +1,61 @@
+"""How the estimates of natural mortality are shown."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from etal.errors import listing
+from etal.fishery.natural_mortality import NEEDS
+from etal.length_frequency.growth import LengthGrowth
+from etal.report.chart import Chart, Series
+from etal.report.document import Report
+from etal.report.view import View
+from etal.results import Analysis
+
+
+@dataclass(frozen=True)
+class NaturalMortalityView(View):
+    growth: LengthGrowth | None  # in centimetres
+    temperature: float | None
+    max_age: float | None
+
+    def report(self, analysis: Analysis) -> Report:
+        Linf, K = self.growth[:2] if self.growth else (None, None)
+        given = {
+            "L∞ = {:.5g} cm": Linf,
+            "K = {:.4g}": K,
+            "{:g} °C": self.temperature,
+            "oldest age {:g}": self.max_age,
+        }
+        subtitle = (
+            f"From {listing(form.format(value) for form, value in given.items() if value)}. Each "
+            "is a guess from other stocks, and may be out by a factor of two."
+        )
+        inputs = {
+            "pauly1980": self.temperature,
+            "then2015_growth": K,
+            "then2015_tmax": self.max_age,
+        }
+        if lacking := [NEEDS[name] for name, value in inputs.items() if not value]:
+            subtitle += f" For more estimates, give {'; '.join(lacking)}."
+        return Report(
+            "natural-mortality",
+            "Natural mortality M per year, from life history",
+            {
+                "model": "all",
+                "Linf_cm": Linf,
+                "K": K,
+                "temperature": self.temperature,
+                "max_age": self.max_age,
+            },
+            analysis,
+            self.provenance,
+            subtitle=subtitle,
+            compact=True,
+        )
+
+    def chart(self, analysis: Analysis) -> Chart:
+        M = np.array([result.estimates["M"].value for result in analysis.results])
+        names = tuple(result.model or "" for result in analysis.results)
+        points = Series("", np.arange(len(M), dtype=float), M)
+        return Chart([points], "Estimator", "M (per year)", residuals=False, ticks=names)
