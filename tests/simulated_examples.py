@@ -5,6 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from tests.benchmarks.designs import length_samples
+
 SURVEY = {"F": (62.0, 0.28, -0.4), "M": (54.0, 0.34, -0.4), "Z": 0.4, "a": 0.008, "b": 3.05}
 DORN = {"g0": 1.995, "female": 0.058, "T": -0.544, "g1": -0.383, "g1:T": 0.099, "g1:S": -0.086}
 
@@ -70,7 +72,16 @@ def catch_at_age():
         yield age, random.poisson(400 * selected * np.exp(-0.39 * (age - 20)))
 
 
+def length_frequencies():
+    lengths, times = length_samples(np.random.default_rng(1981), fish=400)
+    yield "midlength_cm", *(f"2023-{month:02}-15" for month in range(1, 13))
+    classes = (lengths // 2).astype(int)
+    for each in range(classes.min(), classes.max() + 1):
+        yield 2 * each + 1, *(np.sum(times[classes == each] == time) for time in np.unique(times))
+
+
 RECIPES = {
+    "length-frequencies": length_frequencies,
     "survey": survey,
     "two-phase": two_phase,
     "whiting": whiting,

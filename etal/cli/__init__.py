@@ -15,24 +15,15 @@ from etal import __version__
 from etal.cli import streams
 from etal.errors import InputError
 
-COMMANDS = (
-    "dialogue",
-    "fit",
-    "compare",
-    "tags",
-    "length-weight",
-    "age-key",
-    "increments",
-    "anova",
-    "elefan",
-    "length-catch-curve",
-    "catch-curve",
-    "natural-mortality",
-    "yield",
-    "inspect",
-    "replay",
-    "examples",
-)
+HEADINGS = {
+    "Sizes at age": "fit compare dialogue age-key increments",
+    "Tags, and lengths without ages": "tags elefan length-catch-curve",
+    "Mortality and yield": "catch-curve natural-mortality yield",
+    "Other analyses": "length-weight anova",
+    "Files": "inspect examples replay",
+}
+COMMANDS = tuple(name for names in HEADINGS.values() for name in names.split())
+WORDS = "etal.words"  # the key under which a context keeps the command line
 NO_ANSWER, BAD_INPUT, OUR_FAULT, INTERRUPTED = 1, 2, 70, 130
 
 
@@ -49,6 +40,18 @@ class _Etal(click.Group):
             return None
         module = "yield_per_recruit" if cmd_name == "yield" else cmd_name.replace("-", "_")
         return import_module(f"etal.cli.{module}").command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        widest = max(map(len, COMMANDS))
+        for heading, names in HEADINGS.items():
+            commands = {name: self.get_command(ctx, name) for name in names.split()}
+            rows = [(k.ljust(widest), c.get_short_help_str(100)) for k, c in commands.items() if c]
+            with formatter.section(heading):
+                formatter.write_dl(rows)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta[WORDS] = list(args)
+        return super().parse_args(ctx, args)
 
     def make_context(self, *args: Any, **kwargs: Any) -> click.Context:
         with _explained():  # --help and --version print from here
@@ -107,7 +110,11 @@ def _fail(message: str, code: int) -> None:
 
 
 @click.group(
-    cls=_Etal, invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]}
+    cls=_Etal,
+    invoke_without_command=True,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="\b\nFor shell completion with Tab, put this in ~/.bashrc (or zsh_source in ~/.zshrc):\n"
+    '  eval "$(_ETAL_COMPLETE=bash_source etal)"',
 )
 @click.version_option(__version__, prog_name="etal", message="%(prog)s %(version)s")
 @click.option("--classic", is_flag=True, help="Run the dialogue as the plain 1980 text.")

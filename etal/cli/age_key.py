@@ -4,13 +4,14 @@ import click
 
 from etal.api.age_key import age_key
 from etal.cli import options
+from etal.cli.help import Command
 from etal.cli.options import column
 from etal.cli.output import Output
 from etal.inputs.age_key import KeyColumns, read_measured
 from etal.tables.reader import ReadOptions
 
 
-@click.command("age-key")
+@click.command("age-key", cls=Command)
 @options.file
 @click.option("--bin", type=float, required=True, metavar="WIDTH", help="Of a length class.")
 @click.option(

@@ -4,12 +4,13 @@ import click
 
 from etal.api.anova import anova
 from etal.cli import options
+from etal.cli.help import Command
 from etal.cli.output import Output
 from etal.inputs.anova import AnovaColumns, read_factors
 from etal.tables.reader import ReadOptions
 
 
-@click.command("anova")
+@click.command("anova", cls=Command)
 @options.file
 @options.gathered(
     "columns",

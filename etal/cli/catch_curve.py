@@ -4,12 +4,13 @@ import click
 
 from etal.api.catch_curve import CatchMethod, catch_curve
 from etal.cli import options
+from etal.cli.help import Command
 from etal.cli.output import Output
 from etal.inputs.catch_curve import CatchColumns, read_catches
 from etal.tables.reader import ReadOptions
 
 
-@click.command("catch-curve")
+@click.command("catch-curve", cls=Command)
 @options.file
 @click.option(
     "--method",

@@ -4,6 +4,7 @@ import click
 
 from etal.api.compare import compare
 from etal.cli import growth_options, options
+from etal.cli.help import GrowthCommand
 from etal.cli.output import Output
 from etal.errors import InputError
 from etal.inputs.fit import GrowthColumns
@@ -11,7 +12,7 @@ from etal.inputs.several_files import read_sizes_at_age
 from etal.tables.reader import ReadOptions
 
 
-@click.command("compare")
+@click.command("compare", cls=GrowthCommand)
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @click.option(
     "--model",

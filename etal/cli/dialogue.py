@@ -1,6 +1,7 @@
 import os
 import signal
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -8,23 +9,24 @@ from pathlib import Path
 import click
 
 from etal.cli import BAD_INPUT, INTERRUPTED, NO_ANSWER, growth_options, options
+from etal.cli.help import Command
 from etal.cli.output import tell
 from etal.cli.streams import complain
 from etal.dialogue import storage
 from etal.dialogue.console import Console, StreamConsole, Transcript
 from etal.dialogue.data_entry import FIRST_HEADING
+from etal.dialogue.repeat import fit_command
 from etal.dialogue.replay import BREAK
 from etal.dialogue.script import run_dialogue
 from etal.dialogue.session import Session
-from etal.dialogue.sheet import Sheet
+from etal.dialogue.sheet import Origin, Sheet
 from etal.errors import InputError, for_the_shell
 from etal.inputs.fit import GrowthColumns
 from etal.report.files import check_targets, is_standard_stream, write_whole
-from etal.report.text import skipped_lines
 from etal.tables.reader import ReadOptions
 
 
-@click.command("dialogue")
+@click.command("dialogue", cls=Command)
 @click.argument("file", required=False)
 @click.option("--classic", is_flag=True, help="Print the plain 1980 text, even at a terminal.")
 @click.option("--record", metavar="OUT", help="Write a transcript, which etal replay can check.")
@@ -54,10 +56,9 @@ def command(
     sheet = own_file = None
     if file is not None:
         check_targets({"--record": record}, [file])
-        sheet, source, own_file = storage.load(file, columns, reading)
-        used = ", ".join(f"{noun} = {name}" for noun, name in source.columns.items())
-        tell([f"Loaded {len(sheet.rows):,} rows from {source.sources[0]} ({used})."])
-        tell([*source.notes, *source.warnings, *skipped_lines(source.skipped)])
+        loaded = storage.load(file, columns, reading)
+        sheet, own_file = loaded.sheet, loaded.own_file
+        tell(loaded.remarks())
     converse(sheet, classic, record, own_file)
 
 
@@ -90,6 +91,8 @@ def converse(
             print(flush=True)
             tell(["The input ended before the dialogue did." if ended else "Interrupted."])
     finally:
+        last_fit = session.console.last_fit
+        sheet.typed |= bool(last_fit and not sheet.origin)  # so that there is a file to name
         saved = keeper.save() if by_hand or not finished else None
         if saved:
             tell([f"Your data are in {saved}. To {'use them again' if finished else 'resume'}:"])
@@ -99,6 +102,10 @@ def converse(
             if not complain(rescue):
                 with suppress(OSError):
                     print(rescue, flush=True)
+        origin = Origin([str(saved)], storage.OWN_COUNTS) if saved else sheet.origin
+        if last_fit and origin and not keeper.failed:
+            tell(["To repeat the last fit and write its report (add --method nls for intervals):"])
+            complain(f"  {for_the_shell(fit_command(origin, last_fit))}")
         if record and transcript:
             if not finished:
                 transcript.say(BREAK)
@@ -134,8 +141,19 @@ def _interruptible() -> Iterator[None]:
     """Treat a closed terminal or a request to stop as Ctrl-C. Windows has no SIGHUP."""
     numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
     before = [signal.signal(number, signal.default_int_handler) for number in numbers]
+    usual_hook = sys.unraisablehook
+
+    def again(lost: "sys.UnraisableHookArgs") -> None:
+        """Python drops an interrupt that lands in a finaliser, so it is sent once more."""
+        if lost.exc_type is KeyboardInterrupt:
+            threading.Timer(0.05, os.kill, (os.getpid(), signal.SIGTERM)).start()
+        else:
+            usual_hook(lost)
+
+    sys.unraisablehook = again
     try:
         yield
     finally:
+        sys.unraisablehook = usual_hook
         for number, handler in zip(numbers, before):
             signal.signal(number, handler)

@@ -4,13 +4,14 @@ import click
 
 from etal.api.elefan import elefan
 from etal.cli import frequency_options, options
+from etal.cli.help import Command
 from etal.cli.output import Output
 from etal.errors import InputError
 from etal.inputs.frequencies import FrequencyColumns, read_frequencies
 from etal.tables.reader import ReadOptions
 
 
-@click.command("elefan")
+@click.command("elefan", cls=Command)
 @options.file
 @frequency_options.classes
 @click.option("--seasonal", is_flag=True, help="Let growth swing with the seasons.")

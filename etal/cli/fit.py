@@ -4,6 +4,7 @@ import click
 
 from etal.api.fit import Interval, Method, ModelName, fit_groups, implying_least_squares
 from etal.cli import growth_options, options
+from etal.cli.help import GrowthCommand
 from etal.cli.options import choices
 from etal.cli.output import Output
 from etal.cli.progress import fits_done
@@ -12,7 +13,7 @@ from etal.inputs.several_files import read_sizes_at_age
 from etal.tables.reader import ReadOptions
 
 
-@click.command("fit")
+@click.command("fit", cls=GrowthCommand)
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @click.option(
     "--method",

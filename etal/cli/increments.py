@@ -5,6 +5,7 @@ import click
 from etal.api.increments import increments
 from etal.checks import plain_number
 from etal.cli import options
+from etal.cli.help import Command
 from etal.cli.options import column
 from etal.cli.output import Output
 from etal.errors import InputError, quoted
@@ -12,7 +13,7 @@ from etal.inputs.increments import IncrementColumns, open_increments, read_incre
 from etal.tables.reader import ReadOptions
 
 
-@click.command("increments")
+@click.command("increments", cls=Command)
 @options.file
 @column("--intercept", "A covariate that acts alike at all ages. Repeatable.", multiple=True)
 @column("--slope", "A covariate whose effect changes with age. Repeatable.", multiple=True)

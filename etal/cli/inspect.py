@@ -2,11 +2,12 @@ import click
 
 from etal.api.inspect import inspect
 from etal.cli import options
+from etal.cli.help import Command
 from etal.cli.output import Output
 from etal.tables.reader import ReadOptions
 
 
-@click.command("inspect")
+@click.command("inspect", cls=Command)
 @options.file
 @options.reading
 @options.reporting_without_figure

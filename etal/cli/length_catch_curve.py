@@ -4,12 +4,13 @@ import click
 
 from etal.api.length_catch_curve import length_catch_curve
 from etal.cli import frequency_options, options
+from etal.cli.help import Command
 from etal.cli.output import Output
 from etal.inputs.frequencies import FrequencyColumns, read_frequencies
 from etal.tables.reader import ReadOptions
 
 
-@click.command("length-catch-curve")
+@click.command("length-catch-curve", cls=Command)
 @options.file
 @frequency_options.growth
 @click.option(

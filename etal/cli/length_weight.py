@@ -4,12 +4,13 @@ import click
 
 from etal.api.length_weight import length_weight
 from etal.cli import options
+from etal.cli.help import Command
 from etal.cli.output import Output
 from etal.inputs.length_weight import read_lengths_and_weights
 from etal.tables.reader import ReadOptions
 
 
-@click.command("length-weight")
+@click.command("length-weight", cls=Command)
 @options.file
 @options.column("--length", "The lengths.")
 @options.column("--weight", "The weights.")

@@ -4,12 +4,13 @@ import click
 
 from etal.api.natural_mortality import natural_mortality
 from etal.cli import frequency_options, options
+from etal.cli.help import Command
 from etal.cli.output import Output
 from etal.errors import InputError
 from etal.provenance import Provenance
 
 
-@click.command("natural-mortality")
+@click.command("natural-mortality", cls=Command)
 @frequency_options.growth
 @click.option(
     "--length-unit",

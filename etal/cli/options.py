@@ -171,11 +171,15 @@ reading = gathered(
 _REPORT = (
     click.option(
         "--format",
-        type=click.Choice(["text", "json", "csv"], case_sensitive=False),
+        type=click.Choice(["text", "html", "json", "csv"], case_sensitive=False),
         help="[default: text, or as --output's extension says]",
     ),
     click.option("--table", metavar="NAME", help="Write this one table of the result, as CSV."),
-    click.option("--output", metavar="FILE", help="Write the report here."),
+    click.option(
+        "--output",
+        metavar="FILE",
+        help="Write the report here; a .html one has the figure and methods too.",
+    ),
 )
 _FIGURE = click.option(
     "--plot", metavar="FILE", help="A PNG, SVG or PDF figure; - draws in the terminal."

@@ -10,10 +10,10 @@ from typing import IO
 
 import click
 
-from etal.cli import NO_ANSWER
+from etal.cli import NO_ANSWER, WORDS
 from etal.cli.progress import finish_progress, start_progress
 from etal.cli.streams import complain
-from etal.errors import InputError, listing, quoted
+from etal.errors import InputError, for_the_shell, listing, quoted
 from etal.groups import group_name
 from etal.provenance import Provenance
 from etal.report import csv_format, residuals, text
@@ -25,6 +25,7 @@ from etal.report.layout import Page, paragraph
 from etal.report.view import View
 from etal.results import Analysis
 
+FORMATS = {"json": "json", "csv": "csv", "html": "html", "htm": "html"}  # by extension
 FIGURES = ("png", "svg", "pdf")
 
 
@@ -41,10 +42,8 @@ class Output:
         kind = _kind(self.output or "")
         if kind in ("xlsx", "xls", "ods", *FIGURES):
             cure = "Use --plot for figures." if kind in FIGURES else "Spreadsheets open a .csv."
-            raise InputError(f"--output {self.output}: a report is text, JSON or CSV. {cure}")
-        self.format = self.format or (
-            "csv" if self.table else kind if kind in ("json", "csv") else "text"
-        )
+            raise InputError(f"--output {self.output}: a report is text, HTML, JSON or CSV. {cure}")
+        self.format = self.format or ("csv" if self.table else FORMATS.get(kind, "text"))
         if self.table and self.format != "csv":
             raise InputError(f"--table writes CSV. Drop --format {self.format}.")
         if self.plot not in (None, "-") and _kind(self.plot or "") not in FIGURES:
@@ -63,9 +62,9 @@ class Output:
         assert isinstance(analysis.view, View)
         view = analysis.view.of_file(provenance) if provenance else analysis.view
         report = view.report(analysis)
-        content = self._render(report)
+        os.environ.pop("MPLBACKEND", None)  # a notebook's may not exist here, and none is used
+        content = view.page(analysis, _command()) if self.format == "html" else self._render(report)
         if self.plot and self.plot != "-":
-            os.environ.pop("MPLBACKEND", None)  # a notebook's may not exist here, and none is used
             from etal.report import figure
 
             image, remarks = figure.render(view.chart(analysis), _kind(self.plot))
@@ -129,6 +128,10 @@ class Output:
                 tell(["Note: the tests are not in this CSV. --table tests writes them."])
 
 
+def _command() -> str:
+    return for_the_shell(["etal", *click.get_current_context().meta[WORDS]])
+
+
 def _kind(name: str) -> str:
     return Path(name).suffix.lower().lstrip(".")
 
@@ -141,7 +144,7 @@ def _screen() -> Page:
 
 
 def _print(content: str, exactly: bool) -> None:
-    if exactly:  # CSV and JSON are UTF-8, whatever the console's code page
+    if exactly:  # all but text is UTF-8, whatever the console's code page
         click.echo(content.encode(), nl=False)
     elif "\x1b" in content:
         click.echo(content, nl=False)  # which also styles older Windows consoles

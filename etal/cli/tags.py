@@ -4,6 +4,7 @@ import click
 
 from etal.api.tags import TagInterval, TagMethod, tags
 from etal.cli import options
+from etal.cli.help import Command
 from etal.cli.options import choices, column
 from etal.cli.output import Output
 from etal.inputs.tags import TagColumns, read_tag_returns
@@ -11,7 +12,7 @@ from etal.tables.reader import ReadOptions
 from etal.units import TimeUnit
 
 
-@click.command("tags")
+@click.command("tags", cls=Command)
 @options.file
 @click.option("--method", type=choices(TagMethod), default="fabens", help="[default: fabens]")
 @click.option("--ci", type=choices(TagInterval), default="wald", help="[default: wald]")

@@ -6,6 +6,7 @@ import click
 
 from etal.api.yield_per_recruit import RickerForm, ricker_yield, yield_per_recruit
 from etal.cli import options
+from etal.cli.help import Command
 from etal.cli.options import column
 from etal.cli.output import Output
 from etal.errors import InputError, listing
@@ -44,7 +45,7 @@ def _number(flag: str, help: str) -> options.Decorator:
     )
 
 
-@click.command("yield")
+@click.command("yield", cls=Command)
 @click.argument("file", required=False)
 @click.option("-M", "M", type=float, required=True, metavar="X", help="Natural mortality per year.")
 @click.option(

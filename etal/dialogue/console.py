@@ -17,6 +17,8 @@ LONGEST_REPLY = 10_000
 class Console(ABC):
     """By default everything is shown as the 1980 text, through `say`."""
 
+    last_fit: FitOptions | None = None  # kept by a console that offers to repeat it with flags
+
     @abstractmethod
     def ask(self, question: Question[Any]) -> str:
         """The reply as it was given. Raises EOFError when there are no more."""
@@ -27,6 +29,10 @@ class Console(ABC):
 
     def explain(self, text: str) -> None:  # noqa: B027 - most consoles have nowhere to put it
         """A reason or a warning. Transcripts leave it out, so its wording is free to change."""
+
+    def opening(self, question: Question[Any], sheet: Sheet) -> str | None:
+        """A console may ask the first question its own way, and fill the sheet from the reply."""
+        return None
 
     def heading(self, title: str) -> None:
         self.say(classic.banner(title))

@@ -14,7 +14,8 @@ MOST_OBSERVATIONS = 100_000_000
 
 COUNT = number(
     "NUMBER OF OBSERVATIONS",
-    "How many pairs of age and size? To load a file instead: etal dialogue FILE",
+    "How many pairs of age and size will you type? Or paste them from a spreadsheet, or give the "
+    "name of a file or example:NAME, which Tab completes.",
     whole(2, MOST_OBSERVATIONS),
 )
 WEIGHTED = yes_no(
@@ -34,9 +35,12 @@ CORRECTION = yes_no("CORRECTION NEEDED", "Y to change a value; N goes on to the 
 
 def enter_data(session: Session, sheet: Sheet, on_change: Callable[[], None]) -> None:
     """Fill in whatever the sheet lacks, then check and correct until the user is content."""
+    session.heading(FIRST_HEADING, aloud=sheet.count is None)
+    reply = session.console.opening(COUNT, sheet) if sheet.count is None else None
     fresh = sheet.count is None
-    session.heading(FIRST_HEADING, aloud=fresh)
-    sheet.count = int(session.settled(COUNT, None if fresh else str(sheet.count)))
+    if sheet.typed:
+        on_change()
+    sheet.count = int(session.settled(COUNT, reply if fresh else str(sheet.count)))
     sheet.weighted = session.settled(WEIGHTED, None if fresh else "NY"[bool(sheet.weighted)])
     measure = session.settled(MEASURE, sheet.measure and sheet.measure[0].upper())
     sheet.measure = "length" if measure == "length" else "weight"

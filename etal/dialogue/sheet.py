@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,13 @@ from etal.growth.sample import Sample
 from etal.units import TimeUnit
 
 AGE, SIZE, FACTOR = range(3)
+
+
+class Origin(NamedTuple):
+    """The file that a sheet was loaded from, as words for `etal fit`."""
+
+    words: list[str]
+    counts: list[str]  # those that name its weighting factors
 
 
 @dataclass
@@ -23,6 +31,7 @@ class Sheet:
     size_unit: str | None = None
     age_unit: TimeUnit | None = None  # from a file's header, or the latest answer
     typed: bool = False  # whether it holds anything that no file has
+    origin: Origin | None = None
 
     def row(self, index: int) -> list[float]:
         if index == len(self.rows):

@@ -5,6 +5,7 @@ import re
 import tempfile
 import time
 from contextlib import suppress
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
@@ -13,25 +14,33 @@ import numpy as np
 
 from etal.checks import Range
 from etal.dialogue.data_entry import MOST_OBSERVATIONS
-from etal.dialogue.sheet import Sheet, exact
+from etal.dialogue.sheet import Origin, Sheet, exact
 from etal.errors import InputError
 from etal.inputs.fit import GrowthColumns, needs, sizes_in
 from etal.provenance import Provenance
 from etal.report.files import write_whole
+from etal.report.text import skipped_lines
 from etal.tables import names
 from etal.tables.formats.source import ARCHIVE_SIGNATURES, WORKBOOK_SIGNATURES, decoded, read_bytes
-from etal.tables.reader import ReadOptions, table_in
+from etal.tables.reader import ReadOptions, as_flags, table_in
 from etal.tables.selection import Selection
 from etal.tables.table import Table
 
 MARK = "# etal typed data, format 1: {count} observations"
 _MARK = re.compile(rb"# etal typed data, format 1: ([0-9]{1,9}) observations")
+OWN_COUNTS = ["--counts", "count"]
 
 
 class Loaded(NamedTuple):
     sheet: Sheet
     provenance: Provenance
     own_file: Path | None  # the file, if it is typed data that nobody has edited since
+
+    def remarks(self) -> list[str]:
+        source = self.provenance
+        used = ", ".join(f"{noun} = {name}" for noun, name in source.columns.items())
+        loaded = f"Loaded {len(self.sheet.rows):,} rows from {source.sources[0]} ({used})."
+        return [loaded, *source.notes, *source.warnings, *skipped_lines(source.skipped)]
 
 
 class Keeper:
@@ -88,13 +97,17 @@ def _new_file(folder: Path, content: bytes) -> Path:
     return path
 
 
-def load(source: str, columns: GrowthColumns, options: ReadOptions) -> Loaded:
-    content = read_bytes(source)
+def load(
+    source: str, columns: GrowthColumns, options: ReadOptions, content: bytes | None = None
+) -> Loaded:
+    content = read_bytes(source) if content is None else content
+    words = [source, *as_flags(replace(columns, counts=None)), *as_flags(options)]
     table = table_in(content, source, options, needs(columns), wide=columns.wide)
     if mark := _mark(content, source):
         if columns != GrowthColumns():
             raise InputError(f"{source} holds typed data, whose columns are known. Drop the flags.")
         sheet, provenance = _resumed(table, min(max(int(mark[1]), 2), MOST_OBSERVATIONS), options)
+        sheet.origin = Origin(words, OWN_COUNTS)
         unedited = content == Keeper(sheet).text().encode() and Path(source).is_file()
         return Loaded(sheet, provenance, Path(source) if unedited else None)
     data = sizes_in(table, columns, options)
@@ -112,7 +125,14 @@ def load(source: str, columns: GrowthColumns, options: ReadOptions) -> Loaded:
         size_unit=provenance.units.get(data.measure),
         age_unit=None if data.age_unit == "years" else data.age_unit,
     )
+    # A row may have been left out for its count, which fit would keep unless it used the counts.
+    if not (columns.counts and provenance.skipped):
+        sheet.origin = Origin(words, ["--counts", columns.counts or ""])
     return Loaded(sheet, provenance, None)
+
+
+def is_typed_data(content: bytes, source: str) -> bool:
+    return bool(_mark(content, source))
 
 
 def _mark(content: bytes, source: str) -> re.Match[bytes] | None:

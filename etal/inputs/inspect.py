@@ -17,7 +17,7 @@ from etal.tables.dates import is_date
 from etal.tables.formats import source
 from etal.tables.names import Role
 from etal.tables.numbers import is_missing, parse_column, tidy
-from etal.tables.reader import ReadOptions, tables_in
+from etal.tables.reader import ReadOptions, as_flags, tables_in
 from etal.tables.selection import Selection
 from etal.tables.table import Column, Table
 
@@ -54,7 +54,7 @@ def look_at(name: str, options: ReadOptions) -> tuple[Analysis, Provenance]:
     provenance = Provenance([first.source], settings=seen)
     for table in tables:
         rows, columns, warnings = _look_at(table, replace(options, skip_bad_rows=True), provenance)
-        flags = (options if len(tables) == 1 else options.at_line(table.header_line)).flags()
+        flags = as_flags(options if len(tables) == 1 else options.at_line(table.header_line))
         commands = [
             {
                 "for": use.holds,

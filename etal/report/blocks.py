@@ -9,11 +9,12 @@ from etal.errors import listing, plural
 from etal.groups import group_name, labelled
 from etal.provenance import Skipped
 from etal.report.document import Report
-from etal.report.layout import SYMBOLS, heading, number
+from etal.report.layout import number
+from etal.report.words import WORDS, heading
 from etal.results import Estimate, Result, Table, table_of_rows
 
 MOST_IN_FULL = 4  # more results than this get a row each
-MOST_REMARKS = 12
+MOST_REMARKS, MOST_IN_A_WHOLE_REPORT = 12, 5000
 UNPRINTED = ("rank", "delta_aicc", "aicc_weight", "length_min", "length_max")
 NAME_LINES = ("Line", "Row", "Left out", "The likely cause")
 NO_ROOM_FOR_INTERVAL = ("t0", "t0_somers", "t_inflection", "winter_point")
@@ -43,27 +44,29 @@ Block = Paragraph | Items | Columns
 Section = list[Block]
 
 
-def sections(report: Report) -> list[Section]:
+def sections(report: Report, whole: bool = False) -> list[Section]:
+    """Unless `whole`, long lists of warnings and of skipped rows are cut short."""
     results, found = report.analysis.results, [_heading(report)]
+    most = MOST_IN_A_WHOLE_REPORT if whole else MOST_REMARKS
     if len(results) <= MOST_IN_FULL and not report.compact:
         uses = Counter(text for result in results for text in result.warnings)
         common = {text for text, count in uses.items() if count > 1}
         for result in results:
             found += _in_full(report, result, common)
-        found += _remarks(report, only=common)
+        found += _remarks(report, most, only=common)
         shared = [
             name for name in report.table_names() if not any(name in r.tables for r in results)
         ]
     else:
         keys = len(results[0].group) + report.several_models
-        found += [[Columns(_one_row_each(report), max(keys, 1))], *_remarks(report)]
+        found += [[Columns(_one_row_each(report), max(keys, 1))], *_remarks(report, most)]
         shared = report.table_names()
     for name, caption in report.captions.items():
         if name in shared and (table := _spread(report, name) or report.table(name)):
             found.append([Paragraph(caption, "heading"), _captioned(table)])
     found += [[Paragraph(f"Warning: {warning}", "warning")] for warning in report.warnings]
     if report.provenance.skipped:
-        found.append(skipped_rows(report.provenance.skipped))
+        found.append(skipped_rows(report.provenance.skipped, most))
     return found
 
 
@@ -98,7 +101,8 @@ def interval(estimate: Estimate, name: str) -> str:
 
 def _in_full(report: Report, result: Result, said_elsewhere: Collection[str]) -> list[Section]:
     names = [group_name(result.group), result.model if report.several_models else None]
-    main: Section = [Paragraph(", ".join(filter(None, [*names, f"n = {result.n:,}"])), "heading")]
+    count = plural(result.n, report.counted) if report.counted else f"n = {result.n:,}"
+    main: Section = [Paragraph(", ".join(filter(None, [*names, count])), "heading")]
     if result.message:
         verdict = "No asymptote" if result.status == "no_asymptote" else "No answer"
         main.append(Paragraph(f"{verdict}. {result.message}", "warning", inside=True))
@@ -148,10 +152,10 @@ def _statistics(report: Report, result: Result) -> Section:
         ):
             continue
         if name.startswith("corr_"):
-            one, other = (SYMBOLS.get(part, part) for part in _pair(name, result))
+            one, other = (WORDS.get(part, part) for part in _pair(name, result))
             correlations.append(f"{one}/{other} {value:.2f}")
         else:
-            label = SYMBOLS.get(name, name.replace("_", " "))
+            label = WORDS.get(name, name.replace("_", " "))
             general.append(f"{label} {number(value)} {report.units.get(name, '')}".strip())
     if correlations:
         correlations[0] = f"Correlations: {correlations[0]}"
@@ -171,7 +175,7 @@ def _one_row_each(report: Report) -> Table:
         {"model": [r.model for r in results]} if report.several_models else {}
     )
     if any(result.n for result in results):
-        columns["n"] = [result.n for result in results]
+        columns[f"{report.counted}s" if report.counted else "n"] = [result.n for result in results]
     if any(result.status != "ok" for result in results):
         columns["status"] = [result.status for result in results]
     for name in names:
@@ -187,7 +191,7 @@ def _one_row_each(report: Report) -> Table:
     return labelled(labels, columns)
 
 
-def _remarks(report: Report, only: Collection[str] | None = None) -> list[Section]:
+def _remarks(report: Report, most: int, only: Collection[str] | None = None) -> list[Section]:
     """Each kind of message and warning once, with the results that it concerns."""
     concerned: dict[str, list[tuple[Result, str]]] = defaultdict(list)
     for result in report.analysis.results:
@@ -202,16 +206,16 @@ def _remarks(report: Report, only: Collection[str] | None = None) -> list[Sectio
         concerned.values(), key=lambda own: (own[0][0].message != own[0][1], -len(own))
     )
     found: list[Section] = []
-    for own in remarks[:MOST_REMARKS]:
+    for own in remarks[:most]:
         (first, text), labels = own[0], [report.labels(result) for result, _ in own]
         names, keys = ["/".join(each.values()) for each in labels], "/".join(labels[0])
         kind = "No answer" if first.message == text else "Warning"
         whose = f" (the figures are for {names[0]})" if len({t for _, t in own}) > 1 else ""
         found.append(
-            [Paragraph(f"{kind} for {keys} {listing(names, 6)}{whose}: {text}", "warning")]
+            [Paragraph(f"{kind} for {keys} {listing(names, most // 2)}{whose}: {text}", "warning")]
         )
-    if len(remarks) > MOST_REMARKS:
-        rest = plural(len(remarks) - MOST_REMARKS, "more warning")
+    if len(remarks) > most:
+        rest = plural(len(remarks) - most, "more warning")
         found.append([Paragraph(f"{rest}: --format json or csv has them all.")])
     return found
 
@@ -243,14 +247,14 @@ def _keys(table: Table) -> int:
     return max(1, is_text.index(False) if False in is_text else 1)
 
 
-def skipped_rows(skipped: Sequence[Skipped]) -> Section:
+def skipped_rows(skipped: Sequence[Skipped], most: int = MOST_REMARKS) -> Section:
     by_reason = defaultdict(list)
     for line, reason, file in skipped:
         by_reason[f"{file}: {reason}" if file else reason].append(line)
     blocks: Section = [Paragraph(f"Skipped {plural(len(skipped), 'row')}:")]
-    for reason, numbers in list(by_reason.items())[:MOST_REMARKS]:
-        where = f"{'lines' if len(numbers) > 1 else 'line'} {listing(numbers, MOST_REMARKS)}"
+    for reason, numbers in list(by_reason.items())[:most]:
+        where = f"{'lines' if len(numbers) > 1 else 'line'} {listing(numbers, most)}"
         blocks.append(Paragraph(f"{reason}: {where}", inside=True))
-    if max(len(by_reason), *map(len, by_reason.values())) > MOST_REMARKS:
+    if max(len(by_reason), *map(len, by_reason.values())) > most:
         blocks.append(Paragraph("--format json lists them all.", inside=True))
     return blocks

@@ -8,6 +8,8 @@ from etal.checks import Floats, Ints, Mask
 from etal.results import Curve, Result
 
 MOST_POINTS = 4000  # in one series; more only hide each other
+MOST_PLACES = 120  # along x; more are as good as continuous
+SPREAD, WIDEST_SHIFT = 0.5, 0.03  # of the gap between ages, and of their range
 
 
 class Series(NamedTuple):
@@ -131,3 +133,13 @@ def visible_asymptote(series: Series) -> float | None:
     """The asymptote, unless showing it would squash the data."""
     near = series.asymptote is not None and series.asymptote < 2 * series.y.max(initial=0)
     return series.asymptote if near else None
+
+
+def side_by_side(members: list[Series]) -> list[float]:
+    """How far to shift each series' points, so that groups at the same ages hide none."""
+    drawn = [series.x for series in members if series.show_points and not series.joined]
+    places = np.unique(np.concatenate(drawn)) if len(drawn) == len(members) > 1 else np.empty(0)
+    if not 1 < len(places) < min(MOST_PLACES, sum(len(np.unique(x)) for x in drawn)):
+        return [0.0] * len(members)
+    step = min(np.diff(places).min() * SPREAD / len(members), np.ptp(places) * WIDEST_SHIFT)
+    return [step * (place - (len(members) - 1) / 2) for place in range(len(members))]

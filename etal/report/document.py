@@ -1,6 +1,6 @@
 """An analysis together with what its reader needs to know."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from etal.groups import labelled, with_model
@@ -13,6 +13,11 @@ class Spread(NamedTuple):
 
     table: str
     key: str
+
+
+class Methods(NamedTuple):
+    text: str
+    references: Sequence[str]
 
 
 class Report(NamedTuple):
@@ -30,6 +35,7 @@ class Report(NamedTuple):
     csv_names: Mapping[str, str] = EMPTY  # of estimates, where a header should carry the unit
     added: tuple[str, ...] = ()  # statistics newer than the first release, so last in the CSV
     main_table: str | None = None  # the table that is the CSV, if the results are not
+    counted: str = ""  # what a result's n counts, if not the fish or rows
     compact: bool = False  # one row each, however few the results
 
     @property

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import cycle
+from typing import NamedTuple
 
 import matplotlib as mpl
 import numpy as np
@@ -24,6 +25,7 @@ from etal.report.chart import (
     Isopleths,
     ModesChart,
     Series,
+    side_by_side,
     visible_asymptote,
 )
 from etal.report.modes_figure import draw_modes
@@ -34,6 +36,14 @@ MOST_PANELS = 20
 MOST_TICKS = 30
 MOST_CURVES = 500
 GREY = "#555555"
+
+
+class _Style(NamedTuple):
+    colour: str
+    marker: str
+    shift: float  # along x
+    heaviest: float  # the count that gets the largest point
+    overlaid: bool  # whether several curves share these points
 
 
 class NotebookFigure(Figure):
@@ -149,8 +159,9 @@ def _panel(
         or 1
     )
     overlaid = not all(series.show_points for series in members)  # several curves, one sample
-    for series, (colour, marker) in zip(members, cycle(STYLES)):
-        _points(main, below, series, colour, marker, heaviest, chart.log_residuals, overlaid)
+    for series, shift, (colour, marker) in zip(members, side_by_side(members), cycle(STYLES)):
+        style = _Style(colour, marker, shift, heaviest, overlaid)
+        _points(main, below, series, style, chart.log_residuals)
         _curve(main, series, colour, shaded=not overlaid, alone=len(members) == 1)
     if any(len(series.x) > MOST_POINTS for series in members):
         note = f"{MOST_POINTS:,} points of each large group drawn, at random"
@@ -163,20 +174,14 @@ def _minor_label(value: float, _: int) -> str:
 
 
 def _points(
-    main: Axes,
-    below: Axes | None,
-    series: Series,
-    colour: str,
-    marker: str,
-    heaviest: float,
-    log_residuals: bool,
-    overlaid: bool,
+    main: Axes, below: Axes | None, series: Series, style: _Style, log_residuals: bool
 ) -> None:
+    colour, marker, shift, heaviest, overlaid = style
     if series.joined:
         main.plot(series.x, series.y, color=colour, marker=marker, markersize=3.5, markevery=0.1)
         return
     rows = series.shown()
-    x, y = series.x[rows], series.y[rows]
+    x, y = series.x[rows] + shift, series.y[rows]
     used = np.ones(len(x), bool) if series.used is None else series.used[rows]
     area = np.full(len(x), 22.0 if len(x) < 100 else 9.0)
     if series.counts is not None:

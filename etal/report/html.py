@@ -5,10 +5,11 @@ import html
 from etal.report.blocks import Block, Columns, Items, Section, sections
 from etal.report.characters import inert
 from etal.report.document import Report
-from etal.report.layout import column_texts, heading
+from etal.report.layout import column_texts
+from etal.report.words import heading
 
 MOST_NOTEBOOK_ROWS = 200
-TAGS = {"title": "h3", "heading": "h4", "caption": "h5", "plain": "p", "warning": "p"}
+HEADINGS = ("title", "heading", "caption")
 
 
 def escaped(text: str) -> str:
@@ -21,32 +22,35 @@ def fragment(report: Report) -> str:
     return f'<div class="etal tex2jax_ignore mathjax_ignore">\n{body}\n</div>'
 
 
-def rendered(parts: list[Section], most_rows: int | None = None) -> str:
+def rendered(parts: list[Section], most_rows: int, top_heading: int = 3) -> str:
     return "\n".join(
-        "<section>\n" + "\n".join(_block(block, most_rows) for block in part) + "\n</section>"
+        "<section>\n"
+        + "\n".join(_block(block, most_rows, top_heading) for block in part)
+        + "\n</section>"
         for part in parts
     )
 
 
-def _block(block: Block, most_rows: int | None) -> str:
+def _block(block: Block, most_rows: int, top_heading: int) -> str:
     if isinstance(block, Columns):
         return _table(block, most_rows)
     if isinstance(block, Items):
         return f"<p>{escaped(', '.join(block.texts))}</p>"
-    tag, mark = TAGS[block.kind], ' class="warning"' if block.kind == "warning" else ""
+    tag = f"h{top_heading + HEADINGS.index(block.kind)}" if block.kind in HEADINGS else "p"
+    mark = ' class="warning"' if block.kind == "warning" else ""
     return f"<{tag}{mark}>{escaped(block.text)}</{tag}>"
 
 
-def _table(block: Columns, most_rows: int | None) -> str:
+def _table(block: Columns, most_rows: int) -> str:
     names, columns = [], []
     for name, values in block.table.items():
         is_text = name not in block.right and any(isinstance(value, str) for value in values)
         style = f' style="text-align: {"left" if is_text else "right"}"'
         names.append(f"<th{style}>{escaped(heading(name))}</th>")
-        texts = column_texts(name, values)[:most_rows]
+        texts = column_texts(name, values[:most_rows])
         columns.append([f"<td{style}>{escaped(text)}</td>" for text in texts])
     head = f"<thead><tr>{''.join(names)}</tr></thead>\n" if block.headed else ""
     rows = "\n".join(f"<tr>{''.join(cells)}</tr>" for cells in zip(*columns))
     hidden = len(next(iter(block.table.values()))) - len(columns[0])
-    more = f"\n<p>And {hidden:,} more rows.</p>" if hidden else ""
+    more = f"\n<p>And {hidden:,} more rows, which JSON and CSV have.</p>" if hidden else ""
     return f"<table>\n{head}<tbody>\n{rows}\n</tbody>\n</table>{more}"

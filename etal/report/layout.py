@@ -10,32 +10,10 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from etal.report.characters import display_width, inert, plain_symbols
+from etal.report.words import heading, in_words
 from etal.results import Table
 
 INDENT = "  "
-SYMBOLS = {
-    "Linf": "L∞",
-    "Winf": "W∞",
-    "rss": "RSS",
-    "r2": "R²",
-    "aic": "AIC",
-    "aicc": "AICc",
-    "aicc_sizes": "AICc",
-    "loglik": "log-likelihood",
-    "delta_aicc": "AICc difference",
-    "aicc_weight": "AICc weight",
-    "phi_prime": "φ′",
-    "chi2": "χ²",
-    "p_chi2": "p (χ²)",
-    "p_F": "p (F)",
-    "K_over_m": "K/m",
-    "K_over_2m_plus_2": "K/(2m+2)",
-    "ci_low": "CI low",
-    "ci_high": "CI high",
-    "se": "SE",
-    "p_shuffled": "p against shuffled dates",
-    "Rn_shuffled": "their best Rn",
-}
 
 
 class Page(NamedTuple):
@@ -44,12 +22,6 @@ class Page(NamedTuple):
     width: int | None = None  # None where lines need not wrap
     bold: Callable[[str], str] = str
     plain: bool = False  # it lacks symbols such as ∞
-
-
-def heading(name: str) -> str:
-    """Of a key, or of a term such as Linf:year, whose second part is the user's own."""
-    key, colon, rest = name.partition(":")
-    return SYMBOLS.get(key, key) + colon + rest
 
 
 def number(value: Any, digits: int = 6) -> str:
@@ -62,6 +34,7 @@ def number(value: Any, digits: int = 6) -> str:
 
 def column_texts(name: str, values: Sequence[Any]) -> list[str]:
     """Numbers with the same decimals throughout, unless they differ too much in size."""
+    values = in_words(name, values)
     numbers = [value for value in values if isinstance(value, float | int)]
     sizes = [abs(value) for value in numbers if value]
     if name in ("p", "p_F", "p_chi2"):

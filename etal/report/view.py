@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Self
 from etal.errors import InputError
 from etal.provenance import Provenance, Skipped
 from etal.report.chart import AnyChart
-from etal.report.document import Report
+from etal.report.document import Methods, Report
 from etal.report.residuals import Observations
 from etal.results import Analysis
 
@@ -31,6 +31,10 @@ class View(ABC):
 
     def chart(self, analysis: Analysis) -> AnyChart:
         raise InputError("This result has no figure.")
+
+    def methods(self) -> Methods:
+        """A paragraph for a paper."""
+        return Methods("", ())
 
     def observations(self, analysis: Analysis) -> Iterable[Observations]:
         return ()
@@ -59,6 +63,15 @@ class View(ABC):
         from etal.report import html
 
         return html.fragment(self.report(analysis))
+
+    def page(self, analysis: Analysis, command: str) -> str:
+        from etal.report import figure, page
+
+        try:
+            image = figure.render(self.chart(analysis), "svg")[0]
+        except InputError:  # there is nothing to draw, and the report says why
+            image = None
+        return page.render(self.report(analysis), image, self.methods(), command)
 
     def figure(self, analysis: Analysis) -> "Figure":
         from etal.report import figure

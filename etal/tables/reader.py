@@ -43,14 +43,15 @@ class ReadOptions:
     def at_line(self, header_line: int | None) -> "ReadOptions":
         return replace(self, header_line=header_line or "none")
 
-    def flags(self) -> list[str]:
-        """The words that give these options on a command line."""
-        words = []
-        for name, given in vars(self).items():
-            flag = f"--{name.replace('_', '-')}"
-            for value in given if isinstance(given, tuple) else [given] if given else []:
-                words += [flag] if value is True else [flag, str(value)]
-        return words
+
+def as_flags(options: object) -> list[str]:
+    """The words that give a dataclass of options on a command line."""
+    words = []
+    for name, given in vars(options).items():
+        flag = f"--{name.replace('_', '-')}"
+        for value in given if isinstance(given, tuple) else [given] if given else []:
+            words += [flag] if value is True else [flag, str(value)]
+    return words
 
 
 def open_table(

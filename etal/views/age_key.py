@@ -9,9 +9,10 @@ from etal.fishery.age_key import KeyOptions
 from etal.groups import group_name
 from etal.numerics.distributions import normal_quantile
 from etal.report.chart import Chart, Series, axis_label
-from etal.report.document import Report
+from etal.report.document import Methods, Report
 from etal.report.view import View
 from etal.results import Analysis
+from etal.views.references import cited
 
 CAPTIONS = {
     "totals": "Fish measured: those aged, those given an age by the key, and the rest",
@@ -42,6 +43,14 @@ class AgeKeyView(View):
             compact=True,
             listed=("variance", "effective_n"),
             added=("effective_n",),
+        )
+
+    def methods(self) -> Methods:
+        return cited(
+            f"Fish were sorted into length classes of {self.options.width:g}. The mean length and "
+            "the proportion at each age were estimated with an age-length key, which weights the "
+            "aged fish of each class by the number measured in it, with variances for that "
+            "two-phase sample (Dorn 1992)."
         )
 
     def chart(self, analysis: Analysis) -> Chart:

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from etal.checks import Floats
+from etal.errors import listing
 from etal.groups import Groups, Labels, group_name
 from etal.report.chart import Chart, Series
-from etal.report.document import Report
+from etal.report.document import Methods, Report
 from etal.report.view import View
 from etal.results import Analysis
+from etal.views.references import cited
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,20 @@ class AnovaView(View):
             subtitle=subtitle,
             captions=captions,
             main_table="tests" if self.ranks else "anova",
+        )
+
+    def methods(self) -> Methods:
+        factors = listing(self.factors)
+        if self.ranks:
+            return cited(
+                f"The levels of {factors} were compared by ranks (Kruskal and Wallis 1952)."
+            )
+        pairs = listing(":".join(term) for term in self.interactions)
+        return cited(
+            f"The effects of {factors} were tested by analysis of variance, each term after all "
+            "others that do not contain it.",
+            pairs and f"The model had the interactions {pairs}.",
+            self.weighted and "Each value was weighted by the inverse of its variance (Dorn 1992).",
         )
 
     def chart(self, analysis: Analysis) -> Chart:

@@ -9,9 +9,10 @@ from etal.checks import Floats
 from etal.fishery.catch_curve import CatchOptions
 from etal.groups import group_name
 from etal.report.chart import Chart, Series
-from etal.report.document import Report
+from etal.report.document import Methods, Report
 from etal.report.view import View
 from etal.results import Analysis, Result
+from etal.views.references import cited
 
 CAPTIONS = {
     "variants": "Variants of Z; the last is the one reported",
@@ -40,6 +41,20 @@ class CatchCurveView(View):
             subtitle=f"Z reported: {variants}. Its interval gives that of S." if variants else "",
             units={"Z": "per year", "S": "survive a year"},
             captions=CAPTIONS,
+            counted="age",
+        )
+
+    def methods(self) -> Methods:
+        by = {
+            "chapman-robson": "the mean age of the fish (Chapman and Robson 1960), in the variant "
+            "named above (Smith et al. 2012)",
+            "regression": "a regression of ln catch on age (Ricker 1975)",
+            "weighted": "a weighted regression of ln catch on age (Smith et al. 2012)",
+        }
+        return cited(
+            f"Total mortality Z was estimated from {by[self.options.method]}.",
+            "This assumes that recruitment and mortality were constant, and that the ages used "
+            "were equally likely to be caught.",
         )
 
     def chart(self, analysis: Analysis) -> Chart:

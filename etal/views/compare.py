@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
-from etal.report.document import Report
+from etal.report.document import Methods, Report
 from etal.results import Analysis
+from etal.views import growth_methods
 from etal.views.fit import FitView, settings
+from etal.views.references import cited
 
 CAPTIONS = {
     "tests": "Do the groups share this parameter? A small p says that they differ",
@@ -24,4 +26,13 @@ class CompareView(FitView):
             captions["patterns"] += NOT_ROBUST
         return self.about_growth("compare", analysis, settings(self.options))._replace(
             captions=captions
+        )
+
+    def methods(self) -> Methods:
+        test = "Wald" if self.options.interval == "robust" else "likelihood-ratio and F"
+        return cited(
+            *growth_methods.sentences(self.options),
+            f"Whether the groups share each parameter was judged by {test} tests (Kimura 1980), "
+            "and every pattern of shared and separate parameters was ranked by AICc (Burnham and "
+            "Anderson 2002).",
         )

@@ -6,22 +6,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from etal.errors import InputError
+from etal.errors import InputError, listing
 from etal.groups import group_name
 from etal.growth.derived import calendar_date
-from etal.length_frequency.elefan import NEARLY_AS_WELL, Problem, score_surface
+from etal.length_frequency.elefan import NEARLY_AS_WELL, SHUFFLES, Problem, score_surface
 from etal.length_frequency.options import ElefanOptions
 from etal.length_frequency.score import Cohorts, oldest_age
 from etal.report.chart import Modes, ModesChart, axis_label
-from etal.report.document import Report
+from etal.report.document import Methods, Report
 from etal.report.view import View
 from etal.results import Analysis, Result
+from etal.views.references import cited
 
 SURFACE_STEPS = 70
 MOST_DRAWN = 4  # groups
 CAPTIONS = {
     "rivals": f"The best curve, and others with at least {NEARLY_AS_WELL:.0%} of its score",
-    "ranges": "Among all such curves that the search met",
+    "ranges": "Among all such curves that the search met; the truth often lies outside",
 }
 NO_INTERVAL = (
     "ELEFAN has no honest confidence interval. Its best curve is often far out in L∞ and K, less "
@@ -62,6 +63,21 @@ class ElefanView(View):
             name: ", ".join(found.get(name, []) + ["fixed"] * (name in self.options.fix))
             for name in result.estimates
         }
+
+    def methods(self) -> Methods:
+        options = self.options
+        held = listing(f"{name} = {value:g}" for name, value in options.fix.items())
+        return cited(
+            f"A {'seasonal ' * options.has_seasons}von Bertalanffy curve was fitted to length "
+            "frequencies by ELEFAN (Pauly and David 1981; Brey et al. 1988), with classes of "
+            f"{self.width:g} and a moving average of {options.ma}.",
+            options.by_month and "The samples of each month were pooled.",
+            options.sqrt and "Peaks with few fish were given less weight.",
+            held and f"We fixed {held}.",
+            f"Curves with at least {NEARLY_AS_WELL:.0%} of the best score Rn are given in place of "
+            "confidence intervals. Given four or more samples, the score was compared with that "
+            f"of {SHUFFLES} random orders of their dates.",
+        )
 
     def chart(self, analysis: Analysis) -> ModesChart:
         if len(analysis.results) > MOST_DRAWN:

@@ -12,12 +12,15 @@ from etal.growth.across_groups import summarise
 from etal.growth.options import DEFAULT_RESAMPLES, DEFAULT_SEED, FitOptions
 from etal.growth.sample import Sample
 from etal.report.chart import Chart, Series, axis_label
-from etal.report.document import Report, Spread
-from etal.report.layout import SYMBOLS, number
+from etal.report.document import Methods, Report, Spread
+from etal.report.layout import number
 from etal.report.residuals import Observations
 from etal.report.view import View
+from etal.report.words import WORDS
 from etal.results import Analysis, Result
+from etal.views import growth_methods
 from etal.views.effects import baselines, fitted_sizes, with_effects
+from etal.views.references import cited
 
 FEWEST_TO_SUMMARISE = 5  # groups
 
@@ -34,7 +37,7 @@ CAPTIONS = {
     "tests": "Is the simpler model enough, with the value fixed or the term left out? A small p "
     "says no",
     "ranking": "Models ranked by AICc",
-    "summary": "Across groups (median_all ranks fits with no asymptote highest)",
+    "summary": "Across groups (the median of all ranks fits with no asymptote highest)",
 }
 
 SCATTER = {
@@ -90,7 +93,12 @@ class FitView(View):
             analysis,
             self.without_outliers(analysis, options.drop_outliers),
             subtitle=subtitle(options)
-            + (f". {listing(self.implied_by)} implies --method nls" if self.implied_by else ""),
+            + (
+                f". {listing(self.implied_by)} {'imply' if self.implied_by[1:] else 'implies'} "
+                "--method nls"
+                if self.implied_by
+                else ""
+            ),
             beside=self._beside,
             added=("loglik", "aicc_sizes"),
             units=units(options, self.provenance.unit_of(options.measure)),
@@ -102,6 +110,9 @@ class FitView(View):
             name: f"of a year: {day}" for name, day in zip(seasons["parameter"], seasons["date"])
         }
         return dates | baselines(result, self.options)
+
+    def methods(self) -> Methods:
+        return cited(*growth_methods.sentences(self.options))
 
     def chart(self, analysis: Analysis) -> Chart:
         options, series = self.options, []
@@ -152,7 +163,7 @@ class FitView(View):
         parts = [
             group_name(group).removeprefix("file = "),
             result.model if self.options.model == "all" else "",
-            f"{SYMBOLS[name]} = {number(top.value, 4)}" if top else "no curve",
+            f"{WORDS[name]} = {number(top.value, 4)}" if top else "no curve",
         ]
         return ", ".join(filter(None, parts))
 
@@ -164,7 +175,7 @@ def title(options: FitOptions) -> str:
     if options.random or options.errors in ("cv", "linear"):
         method = "maximum likelihood"
     own = (
-        f", with its own {SYMBOLS[options.asymptote_name]} and K for each {options.random}"
+        f", with its own {WORDS[options.asymptote_name]} and K for each {options.random}"
         if options.random
         else ""
     )

@@ -7,9 +7,10 @@ import numpy as np
 from etal.fishery.cohorts import Increments
 from etal.fishery.increments import IncrementOptions
 from etal.report.chart import Chart, Series, axis_label
-from etal.report.document import Report
+from etal.report.document import Methods, Report
 from etal.report.view import View
 from etal.results import Analysis
+from etal.views.references import cited
 
 TITLE = "Yearly growth = exp(g0 + g1 (age - base age)), with covariates in g0 and g1"
 CAPTIONS = {
@@ -27,6 +28,13 @@ class IncrementsView(View):
     def report(self, analysis: Analysis) -> Report:
         return Report(
             "increments", TITLE, vars(self.options), analysis, self.provenance, captions=CAPTIONS
+        )
+
+    def methods(self) -> Methods:
+        return cited(
+            "The yearly increments in mean length were fitted by least squares as exp(g0 + g1 (age "
+            "- base age)), with covariates entering g0 and g1 linearly (Dorn 1992). Each term was "
+            "tested given the others."
         )
 
     def chart(self, analysis: Analysis) -> Chart:

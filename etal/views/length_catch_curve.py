@@ -8,9 +8,10 @@ from etal.groups import group_name
 from etal.length_frequency.catch_curve import ODDS, LengthCatchOptions
 from etal.length_frequency.growth import LengthGrowth
 from etal.report.chart import Chart, Series
-from etal.report.document import Report
+from etal.report.document import Methods, Report
 from etal.report.view import View
 from etal.results import Analysis, Result
+from etal.views.references import cited
 
 RATES = {"Z": "per year", "F": "per year", "E": "of deaths are by fishing"}
 
@@ -34,6 +35,15 @@ class LengthCatchView(View):
             subtitle=f"Taken as exact: {known}. Their errors come on top of the intervals.",
             units=RATES | caught,
             listed=("first_length", "last_length"),
+        )
+
+    def methods(self) -> Methods:
+        return cited(
+            "Total mortality Z was estimated from a length-converted catch curve of the pooled "
+            f"samples (Pauly 1983), with L∞ = {self.growth.Linf:.4g} and K = {self.growth.K:.3g}.",
+            "Selection was estimated by running that line back, and fitting a logistic curve in "
+            "age.",
+            self.options.M and f"With M = {self.options.M:g}, F = Z - M and E = F / Z.",
         )
 
     def chart(self, analysis: Analysis) -> Chart:

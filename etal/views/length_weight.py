@@ -7,10 +7,12 @@ from etal.checks import Floats
 from etal.groups import Groups, group_name
 from etal.provenance import Lines
 from etal.report.chart import Chart, Series, axis_label
-from etal.report.document import Report
+from etal.report.document import Methods, Report
 from etal.report.residuals import Observations
 from etal.report.view import View
 from etal.results import Analysis
+from etal.views import growth_methods
+from etal.views.references import cited
 
 CAPTIONS = {
     "tests": "Do the groups share a slope, an intercept at that slope, or a line? "
@@ -37,6 +39,13 @@ class LengthWeightView(View):
             self.without_outliers(analysis, self.drop_outliers),
             added=("length_min", "length_max"),
             captions=CAPTIONS,
+        )
+
+    def methods(self) -> Methods:
+        return cited(
+            "The relation W = a L^b was fitted by linear regression of ln W on ln L (Ricker 1975).",
+            len(self.groups.labels) > 1 and "Groups were compared by analysis of covariance.",
+            self.drop_outliers and growth_methods.DROPPED,
         )
 
     def chart(self, analysis: Analysis) -> Chart:

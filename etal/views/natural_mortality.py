@@ -8,9 +8,10 @@ from etal.errors import listing
 from etal.fishery.natural_mortality import NEEDS
 from etal.length_frequency.growth import LengthGrowth
 from etal.report.chart import Chart, Series
-from etal.report.document import Report
+from etal.report.document import Methods, Report
 from etal.report.view import View
 from etal.results import Analysis
+from etal.views.references import cited
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,15 @@ class NaturalMortalityView(View):
             subtitle=subtitle,
             compact=True,
         )
+
+    def methods(self) -> Methods:
+        sources = {
+            "growth and temperature (Pauly 1980)": self.growth and self.temperature,
+            "growth (Then et al. 2015)": self.growth,
+            "the oldest age (Then et al. 2015; Hamel and Cope 2022)": self.max_age,
+        }
+        used = " and from ".join(source for source, known in sources.items() if known)
+        return cited(f"Natural mortality M was predicted by empirical formulas, from {used}.")
 
     def chart(self, analysis: Analysis) -> Chart:
         M = np.array([result.estimates["M"].value for result in analysis.results])

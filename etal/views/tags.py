@@ -5,16 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from etal.errors import listing
 from etal.groups import Groups, group_name
 from etal.growth.derived import calendar_date
 from etal.provenance import Lines
 from etal.report.chart import Chart, Series, axis_label
-from etal.report.document import Report
+from etal.report.document import Methods, Report
 from etal.report.residuals import Observations
 from etal.report.view import View
 from etal.results import Analysis, Result
 from etal.tagging.fabens import Returns
 from etal.tagging.tags import TagOptions, expected_growth, method_lines
+from etal.views import growth_methods
+from etal.views.references import cited
 
 SHORTEST_DRAWN = 0.2  # of the mean time at liberty: scaled to a year, less is mostly error
 METHODS = {"fabens": "Fabens", "gulland-holt": "Gulland and Holt", "francis": "Francis' likelihood"}
@@ -70,6 +73,27 @@ class TagsView(View):
             found
             | MEANINGS
             | ({"w": f"fastest growth, {calendar_date(peak.value, (1, 1))}"} if peak else {})
+        )
+
+    def methods(self) -> Methods:
+        options = self.options
+        by = {
+            "fabens": "least squares on the increments (Fabens 1965), and checked against a "
+            "regression of growth rate on mean length (Gulland and Holt 1959)",
+            "gulland-holt": "a regression of growth rate on mean length (Gulland and Holt 1959), "
+            "and checked against least squares on the increments (Fabens 1965)",
+            "francis": "maximum likelihood, as the mean yearly growth at two lengths (Francis "
+            "1988)",
+        }
+        terms = f"The further terms were: {listing(options.terms or ['none'])}."
+        if options.terms is None:
+            terms = "Further terms were added one at a time for as long as they lowered the AIC."
+        kind = "profile likelihood" if options.ci == "profile" else "standard errors"
+        return cited(
+            f"Growth was estimated from tag returns by {by[options.method]}.",
+            options.method == "francis" and terms,
+            options.drop_outliers and growth_methods.DROPPED,
+            f"The {100 * options.level:g}% confidence intervals are from {kind}.",
         )
 
     def chart(self, analysis: Analysis) -> Chart:

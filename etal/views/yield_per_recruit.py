@@ -9,9 +9,10 @@ from etal.checks import Floats
 from etal.fishery.yield_models import BevertonHolt
 from etal.fishery.yield_per_recruit import YieldModel
 from etal.report.chart import Isopleths, axis_label
-from etal.report.document import Report, Spread
+from etal.report.document import Methods, Report, Spread
 from etal.report.view import View
 from etal.results import Analysis
+from etal.views.references import cited
 
 CAPTIONS = {
     "yield": "Yield per recruit, for each F (down) and entry age (across)",
@@ -46,7 +47,11 @@ class YieldView(View):
             timing = MID_YEAR if model.method == "baranov" else BIRTHDAY
             timing += " The last age is a plus group." if model.plus_group else ""
         settings |= {"recruit_age": model.recruit_age, "last_age": model.last_age}
-        numbers = [f"{k} = {v:.6g}" for k, v in settings.items() if type(v) in (float, int)]
+        numbers = [
+            f"{k.replace('_', ' ')} = {v:.6g}"
+            for k, v in settings.items()
+            if type(v) in (float, int)
+        ]
         return Report(
             "yield",
             f"{title}, in {unit}" if unit else title,
@@ -58,6 +63,17 @@ class YieldView(View):
             spread=Spread("yield", "F"),
             compact=True,
             listed=tuple(analysis.results[0].statistics),
+        )
+
+    def methods(self) -> Methods:
+        by = "a von Bertalanffy curve, with knife-edge selection (Beverton and Holt 1957)"
+        if not isinstance(self.model, BevertonHolt):
+            by = f"weights at the start of each age, in the {self.model.method} form (Ricker 1975)"
+            if self.model.method == "baranov":
+                by = "mean weights at age, by the catch equation (Baranov 1918)"
+        return cited(
+            f"Yield per recruit was computed for M = {self.model.M:g} a year from {by}.",
+            "Fmax gives the greatest yield, and F0.1 a tenth of the slope that yield has at F = 0.",
         )
 
     def chart(self, analysis: Analysis) -> Isopleths:

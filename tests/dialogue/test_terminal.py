@@ -1,6 +1,7 @@
 """The dialogue and the reports on a real pseudo-terminal, seen through a terminal emulator."""
 
 import os
+import re
 import signal
 import sys
 import time
@@ -176,3 +177,60 @@ def test_a_byte_that_is_not_utf8_is_only_a_wrong_answer():
     terminal.wait(lambda text: "?REDO" in text)
     terminal.child.sendintr()
     assert terminal.finish() == 130
+
+
+ROWS = [(1, 15, 4), (2, 18, 9), (3, 20, 2), (4, 21, 1)]
+
+
+def pasted(header, columns, gap="\t"):
+    return "".join(gap.join(map(str, row[:columns])) + "\r" for row in [*header, *ROWS])
+
+
+def repeated(terminal, run):
+    """The text of the report that the dialogue's parting command writes."""
+    assert terminal.finish() == 0
+    command = re.search("^  etal (fit .*html)", terminal.raw, re.MULTILINE)[1]
+    run(command)
+    return Path("report.html").read_text("utf-8")
+
+
+def shown_values(terminal, *names):
+    return [re.search(rf"^ {name} +(\S+)", terminal.text, re.MULTILINE)[1] for name in names]
+
+
+@pytest.mark.parametrize(
+    ("keys", "choices"),
+    [
+        (f"\x1b[200~{pasted([], 2)}\x1b[201~\r", "n y n 0.5 0"),
+        (f"\x1b[200~{pasted([], 3).strip()}\x1b[201~\r", "n n y n 1 y 23"),
+        (pasted([("age", "weight", "n")], 3) + "\r", "y n 1 2.9 n 0"),  # a paste that is not marked
+        (pasted([("age", "length")], 2, ",") + "\r", "n y n 1 0"),
+    ],
+)
+def test_a_pasted_table_is_fitted_and_can_be_repeated(run, keys, choices):
+    terminal = Terminal("--record", "t.txt")
+    terminal.asks("NUMBER OF OBSERVATIONS?")
+    assert "Ctrl-C leaves and keeps" in terminal.text
+    terminal.child.send(keys)
+    terminal.asks("DISPLAY AGAIN")
+    terminal.type(f"n n {choices} y n")
+    page = repeated(terminal, run)
+    assert all(f">{value}<" in page for value in shown_values(terminal, "[LW]∞", "K", "t0"))
+    assert run("replay t.txt").stdout.startswith("ok")
+
+
+def test_an_example_is_completed_and_fitted_by_least_squares_too(run):
+    terminal = Terminal()
+    terminal.asks("NUMBER OF OBSERVATIONS?")
+    terminal.type("missing.csv")
+    terminal.wait(lambda text: "missing.csv" in text and "Flags go with" in " ".join(text.split()))
+    terminal.child.send("\x15example:norw\t")
+    terminal.wait(lambda text: "example:norway-pout" in text)
+    terminal.type("_")
+    terminal.asks("PRESS 'ENTER'")
+    terminal.type("s n n y _ _ n 1 0 y n")
+    page = repeated(terminal, run)
+    assert all(f">{value}<" in page for value in shown_values(terminal, "L∞", "K", "C"))
+    Linf = run("fit example:norway-pout --seasonal --method nls").stdout.split("L∞")[1].split()
+    assert re.search(f"{Linf[0]} +{' '.join(Linf[2:5])}", terminal.text)
+    assert not list(Path().glob("etal-data-*"))

@@ -1,0 +1,46 @@
+"""Help pages with their flags under headings, the common ones first."""
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+import click
+
+Headings = Mapping[str, str]
+"""Each heading, with its flags or commands parted by spaces."""
+
+SHARED: Headings = {
+    "Results": "--output --plot --format --table --residuals",
+    "Reading the file": "--sheet --where --missing --header-line --separator --decimal --encoding "
+    "--skip-bad-rows",
+    "Help": "-h --help",
+}
+
+
+class Command(click.Command):
+    """Flags that no heading names come first, as options."""
+
+    headings: ClassVar[Headings] = {}
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        flags = [param for param in self.get_params(ctx) if isinstance(param, click.Option)]
+        records = {p.opts[0]: row for p in flags if (row := p.get_help_record(ctx))}
+        sections = {
+            heading: [records.pop(flag) for flag in named.split() if flag in records]
+            for heading, named in [*self.headings.items(), *SHARED.items()]
+        }
+        for heading, rows in {"Options": [*records.values()], **sections}.items():
+            if rows:
+                with formatter.section(heading):
+                    formatter.write_dl(rows)
+
+
+class GrowthCommand(Command):
+    headings: ClassVar[Headings] = {
+        "Most used": "--method --by --seasonal --predict --plot --output",
+        "Columns": "--age --length --weight --counts --variance --tally --wide --date --birthday "
+        "--date-order --age-unit --size-unit --max-age",
+        "The curve": "--model --fix --force-asymptote --form -D --max-weight -b --shape --stevens "
+        "--vary --categorical --random --spans --trace",
+        "Scatter, sampling and intervals": "--errors --cluster --stratified --bin-start "
+        "--drop-outliers --ci --level --resamples --seed",
+    }

@@ -1,0 +1,93 @@
+"""A whole report as one HTML page, which needs no other file."""
+
+import re
+
+from etal import __version__
+from etal.report.blocks import Columns, Paragraph, Section, sections
+from etal.report.document import Methods, Report
+from etal.report.html import escaped, rendered
+
+MOST_ROWS = 5000  # of one table; a browser slows down beyond
+POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+STYLE = """
+body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: white;
+       max-width: 62rem; margin: 2rem auto; padding: 0 1rem; }
+h1 { font-size: 1.5rem; line-height: 1.25; margin: 0 0 .5rem; }
+h2 { font-size: 1.05rem; margin: 1.8rem 0 .4rem; }
+h3 { font-size: .95rem; margin: 1.2rem 0 .3rem; }
+section { overflow-x: auto; }
+p, li { margin: .3rem 0; max-width: 50rem; overflow-wrap: anywhere; }
+table { border-collapse: collapse; margin: .5rem 0; font-variant-numeric: tabular-nums;
+        border-top: 1.5px solid; border-bottom: 1.5px solid; }
+th { border-bottom: 1px solid; font-weight: 600; vertical-align: bottom; }
+th, td { padding: .12rem .6rem; }
+figure { margin: 1.5rem 0; }
+svg { max-width: 100%; height: auto; }
+code { background: #f2f2f2; padding: .1rem .3rem; white-space: pre-wrap; }
+.warning { border-left: 4px solid #d55e00; background: #fdf3ec; padding: .35rem .7rem;
+           margin: .6rem 0; }
+@media print {
+  body { font-size: 9.5pt; margin: 0; max-width: none; }
+  section { overflow: visible; }
+  th, td { padding: .05rem .3rem; }
+  h1, h2, h3 { break-after: avoid; }
+  tr, figure, .warning { break-inside: avoid; }
+  svg { max-height: 22cm; }
+}
+"""
+
+
+def render(report: Report, figure: bytes | None, methods: Methods, command: str) -> str:
+    """`figure` is an SVG image."""
+    heading, *results = sections(report, whole=True)
+    notes: Section = [Paragraph(f"Note: {note}") for note in report.provenance.notes]
+    body = [
+        _html([heading + notes]),
+        f"<p>Made by etal {__version__}: <code>{escaped(command)}</code></p>",
+        f"<figure>{_inline(figure)}</figure>" if figure else "",
+        _html(results),
+        _methods(methods) if methods.text else "",
+        _html(_further_tables(report)),
+    ]
+    return f"""<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="{POLICY}">
+<title>{escaped(report.title)}</title>
+<style>{STYLE}</style>
+</head>
+<body>
+{chr(10).join(filter(None, body))}
+</body>
+</html>
+"""
+
+
+def _html(parts: list[Section]) -> str:
+    return rendered(parts, MOST_ROWS, top_heading=1)
+
+
+def _inline(svg: bytes) -> str:
+    """Without what only a file of its own needs. matplotlib has escaped the labels."""
+    text = svg.decode()
+    tag, _, rest = text[text.index("<svg") :].partition(">")
+    rest = re.sub("<metadata>.*?</metadata>|<style.*?</style>", "", rest, count=2, flags=re.DOTALL)
+    tag = re.sub(r' xmlns(:\w+)?="[^"]*"', "", tag)
+    return f'{tag} role="img" aria-label="The figure" stroke-linejoin="round">{rest}'
+
+
+def _methods(methods: Methods) -> str:
+    cited = "".join(f"<li>{escaped(reference)}</li>\n" for reference in methods.references)
+    listed = f"<h2>References</h2>\n<ul>\n{cited}</ul>" if cited else ""
+    return f"<h2>Methods, to adapt for a paper</h2>\n<p>{escaped(methods.text)}</p>\n{listed}"
+
+
+def _further_tables(report: Report) -> list[Section]:
+    """Those that the text report leaves to --table."""
+    return [
+        [Paragraph(f"Table: {name.replace('_', ' ')}", "heading"), Columns(table)]
+        for name in report.table_names()
+        if name not in report.captions and (table := report.table(name))
+    ]

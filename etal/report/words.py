@@ -1,0 +1,74 @@
+"""The words that people read in place of the keys of JSON and CSV."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+WORDS = {
+    "Linf": "L∞",
+    "Winf": "W∞",
+    "t0_somers": "Somers' t0",
+    "t_inflection": "inflection age",
+    "t_anchor": "t anchor",
+    "winter_point": "winter point",
+    "sd_min": "SD, smallest",
+    "sd_max": "SD, largest",
+    "sd_log_Linf": "SD of ln L∞",
+    "sd_log_Winf": "SD of ln W∞",
+    "sd_log_K": "SD of ln K",
+    "corr": "correlation",
+    "cv": "CV",
+    "g_alpha": "g alpha",
+    "g_beta": "g beta",
+    "phi_prime": "φ′",
+    "K_over_m": "K/m",
+    "K_over_2m_plus_2": "K/(2m+2)",
+    "S_heincke": "Heincke's S",
+    "rss": "RSS",
+    "r2": "R²",
+    "aic": "AIC",
+    "aicc": "AICc",
+    "aicc_sizes": "AICc",
+    "loglik": "log-likelihood",
+    "delta_aicc": "AICc difference",
+    "aicc_weight": "AICc weight",
+    "chi2": "χ²",
+    "p_chi2": "p (χ²)",
+    "p_F": "p (F)",
+    "p_shuffled": "p against shuffled dates",
+    "Rn_shuffled": "their best Rn",
+    "se": "SE",
+    "sd": "SD",
+    "ci_low": "CI low",
+    "ci_high": "CI high",
+    "median_all": "median of all",
+    "age_release": "age at release",
+    "age_recapture": "age at recapture",
+    "pauly1980": "Pauly (1980)",
+    "then2015_growth": "Then et al. (2015), from growth",
+    "then2015_tmax": "Then et al. (2015), from oldest age",
+    "hamel_cope2022": "Hamel and Cope (2022)",
+}
+# Any other name with an underscore may be a user's own, and stays as it is.
+_SPACED = re.compile(
+    "no_asymptote|prediction_(low|high)|years_free|(otolith|entry|best_entry|relative)_age"
+    "|effective_n|yield_at_F.+|sum_of_squares|mean_square|(first|last)_length|count_per_year"
+    r"|time_of_year|age_[0-9.]+|(expected|fitted)_\w+"
+)
+_OF_A_PARAMETER = re.compile("(Linf|Winf|K|t0|t_inflection|L0|W0|m|b)_(se|ci_low|ci_high)")
+COLUMNS_OF_KEYS = ("status", "parameter", "test", "separate", "model")
+
+
+def heading(name: str) -> str:
+    """Of a key, or of a term such as Linf:year, whose second part is the user's own."""
+    key, colon, rest = name.partition(":")
+    if found := _OF_A_PARAMETER.fullmatch(key):
+        return " ".join(map(heading, found.groups()))
+    return (key.replace("_", " ") if _SPACED.fullmatch(key) else WORDS.get(key, key)) + colon + rest
+
+
+def in_words(column: str, values: Sequence[Any]) -> Sequence[Any]:
+    """A column's cells, if they are keys too."""
+    if column not in COLUMNS_OF_KEYS:
+        return values
+    return [" ".join(map(heading, v.split(" "))) if isinstance(v, str) else v for v in values]
