@@ -13,7 +13,7 @@ from etal.dialogue.sheet import SIZE, Sheet
 from etal.errors import InputError
 from etal.groups import Groups
 from etal.growth import messages
-from etal.growth.etal1 import results as etal1
+from etal.growth.etal1 import attempts
 from etal.growth.fit import fit_growth
 from etal.growth.options import FitOptions, estimate_D
 from etal.results import Result
@@ -55,7 +55,7 @@ def run_dialogue(
         [result] = fit_growth(sample, Groups.single(len(sheet.rows)), options).results
         if result.status == "ok":
             session.show_fit(result, sheet, options)
-        elif etal1.attempt(sample, options).unsolvable:
+        elif attempts.ages_rule_it_out(sample, options):
             session.say(UNSOLVABLE)
             session.console.explain(f"{result.message} Answer differently, or leave with Ctrl-C.")
             continue
@@ -110,7 +110,7 @@ def _forcing_value(options: FitOptions, largest: float) -> Question[float]:
         if value:
             within("forcing value", Range.POSITIVE)(value)
             forced = replace(options, force_asymptote=value)
-            if reason := etal1.unusable_forcing_value(largest, forced):
+            if reason := attempts.unusable_forcing_value(largest, forced):
                 raise InputError(reason)
 
     return number(

@@ -16,6 +16,7 @@ from etal.growth.sample import Sample
 
 CHUNK = 40_000  # points worked on at once: it bounds memory, and keeps the arrays in cache
 COARSE = 500
+MERGE_FROM, NARROW_CLASSES = 100_000, 8000  # fish in a group, and the classes of age that they form
 
 
 class Points(NamedTuple):
@@ -106,8 +107,10 @@ class Batch(NamedTuple):
     within_at_age: Floats  # (group, age), in `points.unit`
 
 
-def batches(model: Model, sample: Sample, groups: Groups, per_year: float) -> Iterator[Batch]:
-    """Every group that has any weight, once."""
+def batches(
+    model: Model, sample: Sample, groups: Groups, per_year: float, merge: bool = False
+) -> Iterator[Batch]:
+    """Every group that has any weight, once. With `merge`, close ages count as their mean."""
     count = len(groups.labels)
     log_weights: Any = np.zeros(count)
     if sample.weights is not None:
@@ -117,7 +120,7 @@ def batches(model: Model, sample: Sample, groups: Groups, per_year: float) -> It
     if not len(sample.ages):
         return
 
-    ages, cell = distinct(sample.ages)
+    ages, cell = distinct(_narrow_classes(sample.ages) if merge else sample.ages)
     owner: Ints = np.zeros(len(ages), np.intp)
     if count > 1:
         keys, cell = distinct(groups.codes * len(ages) + cell)
@@ -126,6 +129,8 @@ def batches(model: Model, sample: Sample, groups: Groups, per_year: float) -> It
     rows = np.bincount(cell).astype(float)
     weights = rows if w is None else np.bincount(cell, w)
     means = np.bincount(cell, values if w is None else w * values) / weights
+    if merge:
+        ages = np.bincount(cell, sample.ages if w is None else w * sample.ages) / weights
     squares = np.square(values - means[cell])
     at_age = np.bincount(cell, squares if w is None else w * squares)
     within = np.bincount(owner, at_age, count)
@@ -136,7 +141,7 @@ def batches(model: Model, sample: Sample, groups: Groups, per_year: float) -> It
 
     widths, n = np.bincount(owner, minlength=count), groups.sizes()
     starts = np.cumsum(widths) - widths
-    for members in _similar(widths):
+    for members in similar(widths):
         place = np.arange(widths[members].max())
         inside = place < widths[members, None]
         index = starts[members, None] + place * inside
@@ -153,14 +158,29 @@ def batches(model: Model, sample: Sample, groups: Groups, per_year: float) -> It
         )
 
 
+def worth_merging(sample: Sample, groups: Groups) -> bool:
+    """Whether the groups are huge, and hardly two fish have the same age."""
+    n = len(sample.ages)
+    if n < MERGE_FROM * len(groups.labels):
+        return False
+    some = sample.ages[:: n // NARROW_CLASSES]
+    return 2 * len(np.unique(some)) > len(some)
+
+
+def _narrow_classes(ages: Floats) -> Ints:
+    youngest, oldest = ages.min(), ages.max()
+    return ((ages - youngest) * (NARROW_CLASSES / (oldest - youngest))).astype(np.intp)
+
+
 def distinct(values: Any) -> tuple[Any, Ints]:
     """np.unique with its inverse, without the sort when the values are few or whole."""
     low, high = values.min(), values.max()
     if 0 <= low <= high <= 2 * len(values) + 1000 and (values[:100] % 1 == 0).all():
         whole = values.astype(np.intp, copy=False)
-        if (whole == values).all():
+        if whole is values or (whole == values).all():
             seen = np.bincount(whole) > 0
-            return np.flatnonzero(seen).astype(values.dtype), (np.cumsum(seen) - 1)[whole]
+            index = whole if seen.all() else (np.cumsum(seen) - 1)[whole]
+            return np.flatnonzero(seen).astype(values.dtype), index
     if len(values) > 20_000:
         guess = np.unique(values[:: len(values) // 10_000])
         if len(guess) < 500:
@@ -170,9 +190,9 @@ def distinct(values: Any) -> tuple[Any, Ints]:
     return np.unique(values, return_inverse=True)
 
 
-def _similar(widths: Ints) -> Iterator[Ints]:
+def similar(widths: Ints) -> Iterator[Ints]:
     """Groups within a factor of two in width, so that little is padding, a chunk at a time."""
-    size_class = np.frexp(widths)[1]
+    size_class = np.frexp(widths)[1] * (len(widths) * widths.max() > CHUNK)  # few go all together
     for chosen in sorted(set(size_class[widths > 0].tolist())):
         members = np.flatnonzero(size_class == chosen)
         for rows in chunks(len(members), int(widths[members].max())):

@@ -15,6 +15,7 @@ class Job(NamedTuple):
     ages: str = "whole"
     groups: int = 1
     resamples: int = 0
+    decimals: int = 2
     tolerance: float = 1e-4  # on L∞, relative
 
     def tenfold(self):
@@ -35,7 +36,7 @@ class Job(NamedTuple):
             mean = peer.curve(age, *peer.START)
         noise = random.normal(0, 2.0 if self.ages in ("whole", "continuous") else 0.7, n)
         groups = {"group": np.arange(n) // self.fish} if self.groups > 1 else {}
-        return groups | {"age": age, "length": np.round(mean + noise, 2)}
+        return groups | {"age": age, "length": np.round(mean + noise, self.decimals)}
 
     def keywords(self):
         return self.options | ({"resamples": self.resamples} if self.resamples else {})
@@ -45,16 +46,39 @@ class Job(NamedTuple):
         return [word for pair in pairs for word in pair] + ["--by", "group"] * (self.groups > 1)
 
 
+ROUGH = 0.25  # the 1980 method must put L∞ above the largest fish
 WALD = {"method": "nls", "ci": "wald"}
 BOOTSTRAP = {"method": "nls", "ci": "bootstrap"}
 JOBS = {
     # The 1980 method is not least squares, so its L∞ only comes near.
     "small": Job("One 1980 fit of 12 rows", "wald", {}, 12, "each", tolerance=0.02),
+    "1980-groups": Job(
+        "The 1980 method: 3,000 groups of 12 ages", "wald", {}, 12, "each", 3000, tolerance=ROUGH
+    ),
+    "1980-bootstrap": Job(
+        "The 1980 method: 2,000 resamples of 400 fish",
+        "bootstrap",
+        {"ci": "bootstrap"},
+        400,
+        resamples=2000,
+        tolerance=ROUGH,
+    ),
+    "1980-million": Job(
+        "The 1980 method: 1,000,000 fish to 0.1 cm",
+        "wald",
+        {},
+        1_000_000,
+        decimals=1,
+        tolerance=ROUGH,
+    ),
     "bootstrap": Job("10,000 resamples of 400 fish", "bootstrap", BOOTSTRAP, 400, resamples=10_000),
     "groups": Job("10,000 groups of 12 ages, Wald", "wald", WALD, 12, "each", groups=10_000),
     "million": Job("1,000,000 fish of 20 ages, Wald", "wald", WALD, 1_000_000),
     "continuous": Job(
         "1,000,000 fish, continuous ages, Wald", "wald", WALD, 1_000_000, "continuous"
+    ),
+    "continuous-profile": Job(
+        "The same, with profile intervals", "profile", {"method": "nls"}, 1_000_000, "continuous"
     ),
     "seasonal": Job(
         "2,000 seasonal resamples of 400 fish",

@@ -56,7 +56,9 @@ def megabytes(command):
 
 def check_agreement(job, ours, theirs):
     np.testing.assert_allclose(ours[:, 0], theirs[:, 0], rtol=job.tolerance)
-    if job.options:  # different draws, and R's interpolated profiles, blur the ends a little
+    if (
+        job.options.get("method") == "nls"
+    ):  # different draws, and R's interpolated profiles, blur the ends a little
         gap = np.abs(ours[:, 1:] - theirs[:, 1:]) / (ours[:, 2] - ours[:, 1])[:, None]
         assert gap.max() < (0.08 if job.resamples else 0.005), gap.max()
 

@@ -8,20 +8,18 @@ from etal.checks import Floats
 SMALLEST_PIVOT = 1e-13
 
 
-class SingularMatrixError(ArithmeticError):
-    """The equations have no single solution."""
+def invert(matrices: Floats) -> Floats:
+    """Gauss-Jordan elimination without row exchanges, which a normal matrix never needs.
 
-
-def invert(matrix: Floats) -> Floats:
-    """Gauss-Jordan elimination without row exchanges, which a normal matrix never needs."""
-    size = len(matrix)
-    augmented = np.hstack([matrix, np.eye(size)])
+    It takes a stack (sample, row, column). A matrix that has no inverse comes back as NaN.
+    """
+    size = matrices.shape[1]
+    augmented = np.concatenate([matrices, np.broadcast_to(np.eye(size), matrices.shape)], axis=2)
     for column in range(size):
-        pivot = augmented[column, column]
-        if not abs(pivot) > SMALLEST_PIVOT * abs(matrix[column, column]):
-            raise SingularMatrixError
-        augmented[column] /= pivot
+        pivot = augmented[:, column, column]
+        usable = abs(pivot) > SMALLEST_PIVOT * abs(matrices[:, column, column])
+        augmented[:, column] /= np.where(usable, pivot, np.nan)[:, None]
         for row in range(size):
             if row != column:
-                augmented[row] -= augmented[row, column] * augmented[column]
-    return augmented[:, size:]
+                augmented[:, row] -= augmented[:, row, column, None] * augmented[:, column]
+    return augmented[:, :, size:]

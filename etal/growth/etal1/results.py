@@ -1,44 +1,43 @@
 """Results by the 1980 method, with its faults reported instead of copied."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from etal.checks import Floats
+from etal.checks import Floats, Mask
 from etal.groups import Groups
 from etal.growth import derived, messages, scatter
-from etal.growth.age_means import batches, covers_seasons, distinct
+from etal.growth.age_means import batches, worth_merging
 from etal.growth.bootstrap import Resampled, draws, in_order
 from etal.growth.curve import Model
-from etal.growth.etal1.gauss_jordan import SingularMatrixError
-from etal.growth.etal1.step_search import Trial, sizes_at, smallest_forcing_value, step_search
+from etal.growth.etal1.attempts import WITH_TRIALS, Verdict, attempt, packed, tallied
+from etal.growth.etal1.step_search import Samples, Trial, sizes_at
 from etal.growth.least_squares import optimum
 from etal.growth.options import FitOptions
 from etal.growth.parameters import reported, somers_t0, to_curves
 from etal.growth.sample import Sample
 from etal.numerics.marquardt import Effort
-from etal.results import Bands, Estimate, Result, Status, finite, table
+from etal.results import (
+    EMPTY,
+    Bands,
+    Estimate,
+    Frozen,
+    Result,
+    Status,
+    Table,
+    by_row,
+    cells,
+    failure,
+)
 
 FAR_APART = 0.1  # from least squares, in the asymptote or K
 HELD_UP = 1.02  # times the least-squares asymptote, if that lies below the largest fish
 ROUGH = Effort(1e-8, 100)  # least squares is only a check here
 
-UNSOLVABLE = "The equations cannot be solved: the ages are too close together. Add other ages."
-OVERFLOW = "The sizes are too extreme for this D and b. Use a D and b nearer to 1 and 3."
-NO_TRIAL = (
-    "No trial asymptote fits better than a constant size. Check the data for a misplaced value, "
-    "or use --method nls."
-)
-
-
-class Attempt(NamedTuple):
-    """The trials of a search, and what became of it."""
-
-    trials: list[Trial]
-    status: Status = "ok"
-    message: str | None = None
-    unsolvable: bool = False  # the ages alone rule out a fit
+TIED = 1e-5  # scores closer than this may agree to six digits
 
 
 class _LeastSquares(NamedTuple):
@@ -74,99 +73,112 @@ class _Curve(NamedTuple):
 
 
 def fit_groups(sample: Sample, groups: Groups, options: FitOptions) -> Iterator[tuple[int, Result]]:
-    """Each group's result, with the group's index."""
-    checks = _least_squares(sample, groups, options)
-    for index, rows in enumerate(groups.members()):
-        with np.errstate(all="ignore"):
-            result = _fit(sample.take(rows), options, groups, index, _LeastSquares(*checks[index]))
-        yield index, result
-
-
-def attempt(sample: Sample, options: FitOptions) -> Attempt:
-    """Run the search, unless the data rule it out, and judge its answer."""
-    years, weights = sample.ages / options.per_year, sample.weights_or_ones()
-    if reason := _unfit_ages(years[weights > 0], options):
-        return Attempt([], "failed", reason, unsolvable=True)
-    if reason := unusable_forcing_value(float(sample.sizes.max()), options):
-        return Attempt([], "failed", f"{reason} Least squares (--method nls) takes any value.")
-    if np.ptp(sample.sizes[weights > 0]) == 0:
-        return Attempt([], "failed", messages.NO_GROWTH)
-    try:
-        with np.errstate(all="ignore"):
-            trials, ran_away = step_search(
-                years,
-                sample.sizes,
-                weights,
-                D=options.D,
-                b=options.exponent,
-                seasonal=options.seasonal,
-                forced=options.force_asymptote,
-            )
-    except SingularMatrixError:
-        return Attempt([], "failed", UNSOLVABLE, unsolvable=True)
-    except ArithmeticError:
-        return Attempt([], "failed", OVERFLOW)
-    if not trials:
-        return Attempt([], "failed", NO_TRIAL)
-    if not trials[-1].K > 1e-12:
-        return Attempt(trials, "failed", messages.NO_GROWTH)
-    if ran_away:
-        return Attempt(trials, "no_asymptote", messages.no_asymptote(options))
-    return Attempt(trials) if np.isfinite(trials[-1]).all() else Attempt([], "failed", OVERFLOW)
-
-
-def unusable_forcing_value(largest: float, options: FitOptions) -> str | None:
-    bound = smallest_forcing_value(largest, options.D, options.exponent)
-    if options.force_asymptote is None or options.force_asymptote > bound:
-        return None
-    return messages.forcing_value_too_small(options.force_asymptote, largest, bound)
-
-
-def _unfit_ages(years: Floats, options: FitOptions) -> str | None:
-    if not len(years):
-        return messages.NO_WEIGHT
-    years, needed = distinct(years)[0], Model.of(options).parameter_count
-    one_row = years[None]
-    if options.seasonal and len(years) > 1 and not covers_seasons(one_row, one_row >= 0)[0]:
-        return messages.TOO_FEW_SEASONS
-    return messages.too_few_ages(len(years), needed) if len(years) < needed else None
-
-
-def _fit(
-    sample: Sample, options: FitOptions, groups: Groups, index: int, least_squares: _LeastSquares
-) -> Result:
-    trials, status, message, _ = attempt(sample, options)
-    names = (options.asymptote_name, *Trial._fields[1:])
-    tables = {"trials": table(dict(zip(names, np.array(trials).T)))} if trials else {}
-    n, group = int(np.count_nonzero(sample.weights_or_ones())), groups.labels[index]
-    if status != "ok":
-        return Result(n=n, group=group, model="vbgf", status=status, message=message, tables=tables)
-
-    answer = trials[-1]
-    values = {name: float(v[0]) for name, v in _parameters(np.array([answer]), options).items()}
-    estimates = {name: Estimate(value) for name, value in values.items()}
-    statistics = {"rss": answer.rss, "r2": answer.r2, **derived.growth_indices(values, options)}
-    fitted = _Curve(answer, options)
-    warnings = _warnings(sample, fitted, least_squares)
-    counts: dict[str, float] = {}
-    if options.ci == "bootstrap":
-        resampled, fitted = _bootstrap(in_order(sample), fitted)
-        for name in values.keys() - ({"asymptote"} if options.force_asymptote else set()):
-            estimates[name] = resampled.estimate(name, values[name], options.level)
-        counts = resampled.statistics()
-        warnings += messages.lost_resamples(resampled, sample, options.level)
-    if options.seasonal:
-        estimates |= derived.times_of_year(estimates["ts"])
-    return Result(
-        n=n,
-        group=group,
-        model="vbgf",
-        estimates={options.public_name(name): e for name, e in estimates.items()},
-        statistics={name: finite(value) for name, value in statistics.items()} | counts,
-        tables=tables,
-        warnings=tuple(warnings),
-        curve=fitted,
+    """Each group's result, with the group's index, in whatever order they are finished."""
+    sizes = (
+        np.bincount(groups.codes, sample.weights_or_ones() > 0)
+        if options.weighted
+        else groups.sizes()
     )
+    n, members = sizes.astype(int).tolist(), cache(groups.members)
+    for index in np.flatnonzero(sizes == 0).tolist():
+        yield (
+            index,
+            replace(failure(0, messages.NO_WEIGHT), group=groups.labels[index], model="vbgf"),
+        )
+    fewer = tallied(sample, groups)
+    checks = _least_squares(*fewer, options).tolist()
+    for indices, samples in packed(*fewer, options):
+        with np.errstate(all="ignore"):
+            batch = _Batch(samples, options)
+        for row, index in enumerate(indices.tolist()):
+            result = batch.result(
+                row, n[index], groups.labels[index], _LeastSquares(*checks[index])
+            )
+            if result.status == "ok" and options.ci == "bootstrap":
+                own = sample.take(members()[index])
+                result = _bootstrapped(result, own, _Curve(batch.answers[row], options))
+            yield index, result
+
+
+class _Batch:
+    """The searches of some groups, with what their results need worked out for all at once."""
+
+    def __init__(self, samples: Samples, options: FitOptions) -> None:
+        self.samples, self.options, self.found = samples, options, attempt(samples, options)
+        self.names = (options.asymptote_name, *Trial._fields[1:])
+        self.parameter_count = Model.of(options).parameter_count
+        self.answers = list(map(Trial._make, self.found.answers.tolist()))
+        self.verdicts, self.largest = self.found.verdicts.tolist(), self.found.largest.tolist()
+        values, answers = _parameters(self.found.answers, options), Trial(*self.found.answers.T)
+        self.estimates = by_row(
+            {options.public_name(k): list(map(Estimate, v.tolist())) for k, v in values.items()}
+        )
+        statistics = {"rss": answers.rss, "r2": answers.r2} | derived.growth_indices(
+            values, options
+        )
+        self.statistics = by_row({name: cells(column) for name, column in statistics.items()})
+        curves = Trial(*self.found.answers.T[:, :, None])
+        self.below_t0: Mask = sizes_at(samples.years, curves, options.D, options.exponent) <= 0
+        self.any_below_t0 = np.count_nonzero(self.below_t0, axis=1).tolist()
+        listed = self.found.trials[self.found.improving]
+        self.listed = list(zip(*map(cells, listed.T)))
+        self.first_listed = [0, *np.cumsum(self.found.improving.sum(axis=1)).tolist()]
+
+    def result(self, row: int, n: int, group: Mapping[str, str], check: _LeastSquares) -> Result:
+        verdict, options = self.verdicts[row], self.options
+        tables: Frozen[Table] = EMPTY
+        if verdict in WITH_TRIALS:
+            trials = _untied(self.listed[self.first_listed[row] : self.first_listed[row + 1]])
+            tables = Frozen(trials=Frozen(zip(self.names, zip(*trials))))
+        if verdict:
+            status: Status = "no_asymptote" if verdict == Verdict.NO_ASYMPTOTE else "failed"
+            message = self.found.message(row, options)
+            return Result(
+                n=n, group=group, model="vbgf", status=status, message=message, tables=tables
+            )
+        estimates = self.estimates[row]
+        if options.seasonal:
+            estimates = Frozen(estimates | derived.times_of_year(estimates["ts"]))
+        return Result(
+            n=n,
+            group=group,
+            model="vbgf",
+            estimates=estimates,
+            statistics=self.statistics[row],
+            tables=tables,
+            warnings=tuple(self._warnings(row, n, check)),
+            curve=_Curve(self.answers[row], options),
+        )
+
+    def _warnings(self, row: int, n: int, least_squares: _LeastSquares) -> list[str]:
+        answer, options, parameters = self.answers[row], self.options, self.parameter_count
+        if max(least_squares.r2, answer.r2) < messages.LITTLE_GROWTH:
+            warnings = [messages.little_growth(max(answer.r2, 0))]
+        else:
+            warnings = _beside_least_squares(answer, least_squares, self.largest[row], options)
+        if options.weighting == "variances":
+            warnings += scatter.beyond_the_variances(least_squares.rss, n - parameters)
+        if self.found.ages[row] <= parameters:
+            warnings.append(messages.few_ages(int(self.found.ages[row]), parameters))
+        if self.any_below_t0[row]:
+            below = np.unique(self.samples.years[row, self.below_t0[row]]) * options.per_year
+            warnings.append(messages.below_t0(options, below, options.exponent == options.D))
+        if answer.C > 1:
+            warnings.append(messages.shrinking(answer.C))
+        return warnings
+
+
+def _untied(trials: list[tuple[float, ...]]) -> list[tuple[float, ...]]:
+    """Without a trial whose score agrees with the one before to six digits, once a better follows.
+
+    The TRS-80 could not have ranked the two. The answer never changes.
+    """
+    kept, rss = trials[:1], Trial._fields.index("rss")
+    for trial in trials[1:-1]:
+        before, now = kept[-1][rss], trial[rss]
+        if before - now > TIED * before or f"{before:.5e}" != f"{now:.5e}":
+            kept.append(trial)
+    return kept + trials[1:][-1:]
 
 
 def _parameters(trials: Floats, options: FitOptions) -> dict[str, Floats]:
@@ -177,24 +189,43 @@ def _parameters(trials: Floats, options: FitOptions) -> dict[str, Floats]:
     return values
 
 
+def _bootstrapped(result: Result, sample: Sample, fitted: _Curve) -> Result:
+    options, estimates = fitted.options, dict(result.estimates)
+    with np.errstate(all="ignore"):
+        resampled, fitted = _bootstrap(in_order(sample), fitted)
+        for name in resampled.values.keys() - ({"asymptote"} if options.force_asymptote else set()):
+            public = options.public_name(name)
+            estimates[public] = resampled.estimate(name, estimates[public].value, options.level)
+    if options.seasonal:
+        estimates |= derived.times_of_year(estimates["ts"])
+    return replace(
+        result,
+        estimates=estimates,
+        statistics={**result.statistics, **resampled.statistics()},
+        warnings=(*result.warnings, *messages.lost_resamples(resampled, sample, options.level)),
+        curve=fitted,
+    )
+
+
 def _bootstrap(sample: Sample, fitted: _Curve) -> tuple[Resampled, _Curve]:
-    options, weights = fitted.options, sample.weights_or_ones()
-    answers, statuses = [], []
-    for chunk in draws(sample, options):
-        for times in chunk:
-            resample = sample._replace(weights=weights * times).take(times > 0)
-            trials, status, *_ = attempt(resample, options)
-            answers.append(Trial(*[np.nan] * 7) if status == "failed" else trials[-1])
-            statuses.append(status)
-    endless = np.array(statuses) == "no_asymptote"
-    values = _parameters(np.array(answers), options)
+    options, weights, found = fitted.options, sample.weights_or_ones(), []
+    for times in draws(sample, options):
+        # A fish that was not drawn must not be the largest, which sets the first trial.
+        sizes = np.where(times > 0, sample.sizes, sample.sizes.min())
+        years = np.broadcast_to(sample.ages / options.per_year, times.shape)
+        found.append(attempt(Samples(years, sizes, weights * times), options)[:2])
+    verdicts, answers = map(np.concatenate, zip(*found))
+    endless = verdicts == Verdict.NO_ASYMPTOTE
+    failed = (verdicts != Verdict.OK) & ~endless
+    answers[failed] = np.nan
+    values = _parameters(answers.copy(), options)
     values["asymptote"][endless], values["K"][endless] = np.inf, 0.0
 
     df = len(weights) - Model.of(options).parameter_count
     variance = weights @ (sample.sizes - fitted(sample.ages)) ** 2 / df if df else np.nan
     return (
-        Resampled(values, int(endless.sum()), statuses.count("failed")),
-        fitted._replace(resamples=np.array(answers), variance=float(variance), df=df),
+        Resampled(values, int(endless.sum()), int(failed.sum())),
+        fitted._replace(resamples=answers, variance=float(variance), df=df),
     )
 
 
@@ -202,7 +233,9 @@ def _least_squares(sample: Sample, groups: Groups, options: FitOptions) -> Float
     """A row for each group, with the fields of _LeastSquares."""
     model, found = Model.of(options), np.full((len(groups.labels), 4), np.nan)
     with np.errstate(all="ignore"):
-        for batch in batches(model, sample, groups, options.per_year):
+        for batch in batches(
+            model, sample, groups, options.per_year, worth_merging(sample, groups)
+        ):
             points = batch.points.coarsened()
             pins = optimum.forced_pins(model, len(batch.groups))
             solution = optimum.best_fit(model, points, pins, effort=ROUGH)
@@ -224,25 +257,6 @@ def _least_squares(sample: Sample, groups: Groups, options: FitOptions) -> Float
                 ]
             )
     return found
-
-
-def _warnings(sample: Sample, fitted: _Curve, least_squares: _LeastSquares) -> list[str]:
-    answer, options = fitted.answer, fitted.options
-    largest, ages = float(sample.sizes.max()), distinct(sample.ages)[0]
-    parameters, warnings = Model.of(options).parameter_count, []
-    if max(least_squares.r2, answer.r2) < messages.LITTLE_GROWTH:
-        warnings.append(messages.little_growth(max(answer.r2, 0)))
-    else:
-        warnings += _beside_least_squares(answer, least_squares, largest, options)
-    if options.weighting == "variances":
-        warnings += scatter.beyond_the_variances(least_squares.rss, len(sample.ages) - parameters)
-    if len(ages) <= parameters:
-        warnings.append(messages.few_ages(len(ages), parameters))
-    if (below := ages[fitted(ages) <= 0]).size:
-        warnings.append(messages.below_t0(options, below, options.exponent == options.D))
-    if answer.C > 1:
-        warnings.append(messages.shrinking(answer.C))
-    return warnings
 
 
 def _beside_least_squares(

@@ -7,7 +7,7 @@ import numpy as np
 
 from etal.checks import Floats, Mask
 from etal.growth import curve
-from etal.growth.age_means import Batch
+from etal.growth.age_means import CHUNK, NARROW_CLASSES, Batch
 from etal.growth.curve import Model
 from etal.growth.derived import bands_as_sizes
 from etal.growth.least_squares import optimum
@@ -18,6 +18,8 @@ from etal.growth.sample import Sample
 from etal.numerics.distributions import aicc, t_quantile
 from etal.numerics.marquardt import unscaled_covariance
 from etal.results import Bands
+
+HARMLESS = 1e-4  # the share of the sum of squares that merging ages may add
 
 
 class Fits:
@@ -36,11 +38,37 @@ class Fits:
         self.values = reported(self.model, self.curves, self.points.frame) | dict(self.pins)
         self.estimated = [name for name in self.values if name not in self.pins]
         self.df = batch.n - self.model.parameter_count
-        self._scaled_rss = self.solution.rss + batch.within
+        self.interval_df = self.df.astype(float)  # a sandwich has its own
+        self.merged, self._total = False, self.points.spread() + batch.within
+        self._add_within()
+
+    def _add_within(self) -> None:
+        self._scaled_rss = self.solution.rss + self.batch.within
         self.rss = self._scaled_rss * self.points.unit
         # Weights sum to 1, so this is the variance of one row divided by n.
         self.variance = np.where(self.df > 0, self._scaled_rss / self.df, np.nan)
-        self.interval_df = self.df.astype(float)  # a sandwich has its own
+
+    def unmerge(self, samples: list[Sample]) -> bool:
+        """After a fit to merged ages, take each group's sum of squares from its own rows.
+
+        False if the merging mattered: the curve is then steep within a class, or fits exactly.
+        """
+        exact = np.array([self._rss_of(row, sample) for row, sample in enumerate(samples)])
+        harmless = np.abs(self.rss / exact - 1) < HARMLESS
+        self.batch = self.batch._replace(within=exact / self.points.unit - self.solution.rss)
+        self.merged = True
+        self._add_within()
+        many = self.points.ages > NARROW_CLASSES / 4
+        return bool((harmless & many & (self.outcomes == optimum.Outcome.FITTED)).all())
+
+    def _rss_of(self, row: int, sample: Sample) -> float:
+        fitted, scaled, rss = FittedCurve(self, row), self.model.to_error_scale, 0.0
+        for start in range(0, len(sample.ages), CHUNK):
+            part = slice(start, start + CHUNK)
+            residuals = scaled(sample.sizes[part]) - scaled(fitted(sample.ages[part]))
+            weights = 1.0 if sample.weights is None else sample.weights[part]
+            rss += float(residuals @ (weights * residuals))
+        return rss
 
     @property
     def scattered(self) -> Mask:
@@ -57,6 +85,11 @@ class Fits:
         x, points = self.solution.x, self.points
         return optimum.fitted_values(self.model, x, points.frame, self.pins, points.years)
 
+    def linearised_at(self, row: int, years: Floats) -> tuple[Floats, Floats]:
+        pins = {name: values[[row]] for name, values in self.pins.items()}
+        x, frame = self.solution.x[[row]], self.points.frame.take([row])
+        return optimum.fitted_values(self.model, x, frame, pins, years)
+
     @cached_property
     def column_covariance(self) -> Floats:
         jacobian = self.linearised[1] * np.sqrt(self.points.weights)[:, None, :]
@@ -71,9 +104,12 @@ class Fits:
 
     def residuals(self, row: int, sample: Sample) -> tuple[Floats, Floats, Floats]:
         """For one group's rows: the fitted values, the residuals, and the derivatives."""
-        ages = self.points.ages[row]
-        age = np.searchsorted(self.points.years[row, :ages], sample.ages / self.options.per_year)
-        fitted, slopes = (part[row][..., age] for part in self.linearised)
+        years = sample.ages / self.options.per_year
+        if self.merged:
+            [fitted], [slopes] = self.linearised_at(row, years)
+        else:
+            age = np.searchsorted(self.points.years[row, : self.points.ages[row]], years)
+            fitted, slopes = (part[row][..., age] for part in self.linearised)
         observed = self.model.to_error_scale(sample.sizes / self.points.frame.scale[row])
         return fitted, observed - fitted, slopes
 
@@ -100,7 +136,7 @@ class Fits:
         return self.covariance[:, i, j] / (self.errors[one] * self.errors[other])
 
     def r2(self) -> Floats:
-        return 1 - self._scaled_rss / (self.points.spread() + self.batch.within)
+        return 1 - self._scaled_rss / self._total
 
     @cached_property
     def loglik(self) -> Floats:
@@ -148,13 +184,7 @@ class FittedCurve(NamedTuple):
     def bands(self, ages: Floats) -> Bands:
         fits, row = self
         with np.errstate(all="ignore"):
-            [fitted], [slopes] = optimum.fitted_values(
-                fits.model,
-                fits.solution.x[[row]],
-                fits.points.frame.take([row]),
-                {name: values[[row]] for name, values in fits.pins.items()},
-                ages / fits.options.per_year,
-            )
+            [fitted], [slopes] = fits.linearised_at(row, ages / fits.options.per_year)
             variance = np.einsum("in,ij,jn->n", slopes, fits.column_covariance[row], slopes)
             variances = [variance]
             if not fits.options.weighted:

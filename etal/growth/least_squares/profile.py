@@ -3,7 +3,7 @@
 import numpy as np
 
 from etal.checks import Floats, Ints, Mask
-from etal.growth.curve import AMPLITUDE, PHASE
+from etal.growth.curve import AMPLITUDE, PHASE, STRAIGHT
 from etal.growth.least_squares.estimates import Fits
 from etal.growth.least_squares.optimum import ENDLESS, Outcome, best_fit, descend, forced_pins
 from etal.growth.options import ORIGINS, SHAPE_RANGE
@@ -35,6 +35,8 @@ def profile_intervals(fits: Fits) -> dict[str, Floats]:
         rows = np.flatnonzero(scattered & np.isfinite(fits.values[name]))
         if len(rows):
             known = _known_unbounded(name, intervals, len(scattered))[:, rows]
+            if name == "t_inflection" and fits.model.power is None and not fits.model.fixed:
+                known[1] |= _line_is_inside(fits, rows)
             intervals[name][:, rows] = _Profile(fits, name, rows).ends(known.ravel())
     if "C" in intervals:
         intervals["C"][0, np.isneginf(intervals["C"][0])] = 0.0
@@ -60,6 +62,17 @@ def _known_unbounded(name: str, intervals: dict[str, Floats], count: int) -> Mas
     elif name == "ts" and "C" in intervals:  # a curve with no seasons has no phase
         unbounded[:] = np.isneginf(intervals["C"][0])
     return unbounded
+
+
+def _line_is_inside(fits: Fits, rows: Ints) -> Mask:
+    """Whether a straight line fits well enough. A Richards curve nears it with any inflection."""
+    points = fits.points.take(rows)
+    pins = {"m": np.zeros(len(rows)), "K": STRAIGHT / points.frame.span}
+    gain = (
+        best_fit(fits.model, points, pins, fits.solution.x[rows], EFFORT).rss
+        - fits.solution.rss[rows]
+    )
+    return gain < (fits.variance * fits.multiple**2)[rows]
 
 
 class _Profile:
@@ -120,7 +133,7 @@ class _Profile:
     def _rise(self, distance: Floats, ends: Ints) -> Floats:
         points, rows = self.points.take(ends), np.arange(len(ends))
         found = descend(self.model, points, self.x[ends], self._pins(distance, ends), rows, EFFORT)
-        return self._follow(found.x, found.rss, ends, up_to=NEARLY_INSIDE)
+        return self._follow(found.x, found.rss, ends, np.where(found.converged, NEARLY_INSIDE, 1))
 
     def _deeper_valley(self, distance: Floats, ends: Ints) -> Mask:
         """The false ends: those at which fresh starts fit better than the valley followed."""
@@ -131,7 +144,7 @@ class _Profile:
             deeper[ends] = self._follow(found.x, found.rss, ends, up_to=DEEPER) < DEEPER
         return deeper
 
-    def _follow(self, x: Floats, rss: Floats, ends: Ints, up_to: float) -> Floats:
+    def _follow(self, x: Floats, rss: Floats, ends: Ints, up_to: Floats | float) -> Floats:
         rise = np.sqrt(np.maximum(rss - self.rss[ends], 0) / self.allowance[ends])
         self.x[ends[rise < up_to]] = x[rise < up_to]
         return rise

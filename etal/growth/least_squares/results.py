@@ -1,17 +1,16 @@
 """Least-squares results: from arrays of fits to one read-only result a group."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
 from itertools import combinations, repeat
-from typing import Any
 
 import numpy as np
 
 from etal.checks import Floats
 from etal.groups import Groups
 from etal.growth import curve, derived, messages
-from etal.growth.age_means import Batch, batches
+from etal.growth.age_means import Batch, batches, worth_merging
 from etal.growth.curve import Model
 from etal.growth.least_squares.diagnosis import no_answer, warnings_by_row
 from etal.growth.least_squares.estimates import Fits, FittedCurve
@@ -20,7 +19,7 @@ from etal.growth.least_squares.profile import profile_intervals
 from etal.growth.least_squares.resamples import bootstrap
 from etal.growth.options import ORIGINS, FitOptions
 from etal.growth.sample import Sample
-from etal.results import Estimate, Frozen, Result, cells, failure
+from etal.results import Estimate, Frozen, Result, by_row, cells, failure
 
 
 def fit_groups(sample: Sample, groups: Groups, options: FitOptions) -> Iterator[tuple[int, Result]]:
@@ -30,14 +29,17 @@ def fit_groups(sample: Sample, groups: Groups, options: FitOptions) -> Iterator[
     for index in np.flatnonzero(largest == 0).tolist():
         result = failure(0, messages.NO_WEIGHT)
         yield index, replace(result, group=groups.labels[index], model=options.model)
-    for batch in batches(Model.of(options), sample, groups, options.per_year):
+
+    def rows_of_group(index: int) -> Sample:
+        return (sample if len(groups.labels) == 1 else sample.take(members()[index])).with_weight()
+
+    for fits in _fits(sample, groups, options, rows_of_group):
+        batch = fits.batch
 
         def rows_of(row: int, batch: Batch = batch) -> Sample:
-            whole = len(groups.labels) == 1
-            return (sample if whole else sample.take(members()[batch.groups[row]])).with_weight()
+            return rows_of_group(batch.groups[row])
 
         with np.errstate(all="ignore"):
-            fits = Fits(batch, options)
             results = _results(fits, groups, largest[batch.groups], rows_of)
         for row, (index, result) in enumerate(zip(batch.groups.tolist(), results)):
             if result.status == "ok" and options.ci == "bootstrap":
@@ -47,6 +49,27 @@ def fit_groups(sample: Sample, groups: Groups, options: FitOptions) -> Iterator[
             ):
                 result = _with_other_origins(result, rows_of(row), options)
             yield index, result
+
+
+def _fits(
+    sample: Sample, groups: Groups, options: FitOptions, rows_of: Callable[[int], Sample]
+) -> Iterator[Fits]:
+    """Huge groups are first fitted with close ages merged. That must stand up to every fish."""
+    model = Model.of(options)
+    if options.ci != "bootstrap" and worth_merging(sample, groups):
+        with np.errstate(all="ignore"):
+            merged = [
+                Fits(b, options)
+                for b in batches(model, sample, groups, options.per_year, merge=True)
+            ]
+            sound = all(fits.unmerge(list(map(rows_of, fits.batch.groups))) for fits in merged)
+        if sound:
+            yield from merged
+            return
+    for batch in batches(model, sample, groups, options.per_year):
+        with np.errstate(all="ignore"):
+            fits = Fits(batch, options)
+        yield fits
 
 
 def _with_other_origins(result: Result, sample: Sample, options: FitOptions) -> Result:
@@ -121,7 +144,7 @@ def _estimates(fits: Fits, intervals: dict[str, Floats]) -> list[Frozen[Estimate
                 ends[row] = None
         estimates = list(map(Estimate, values.tolist(), errors, ends))
         columns[fits.options.public_name(name)] = estimates
-    rows = _by_row(columns)
+    rows = by_row(columns)
     if fits.model.seasonal:
         rows = [Frozen(row | derived.times_of_year(row["ts"])) for row in rows]
     if fits.model.power is None:  # t0 exists only for m < 1, and the inflection for m > 0
@@ -147,11 +170,7 @@ def _statistics(fits: Fits, likelihoods: dict[str, Floats]) -> list[Frozen[float
     for one, other in combinations([name for name in fits.estimated if name != "t0_somers"], 2):
         name = f"corr_{options.public_name(one)}_{other}"
         columns[name] = fits.correlation(one, other)
-    return _by_row({name: cells(values) for name, values in columns.items()})
-
-
-def _by_row(columns: Mapping[str, Sequence[Any]]) -> list[Frozen[Any]]:
-    return [Frozen(zip(columns, row)) for row in zip(*columns.values())]
+    return by_row({name: cells(values) for name, values in columns.items()})
 
 
 def _bootstrapped(result: Result, sample: Sample, fitted: FittedCurve) -> Result:

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import etal
-from etal.growth.etal1.gauss_jordan import SingularMatrixError, invert
+from etal.growth.etal1.gauss_jordan import invert
 from tests.support import AGES, LENGTHS, etal_curve, example, shown, values
 
 
@@ -96,13 +96,15 @@ def test_an_integer_weight_equals_repeated_rows(sample):
 def test_gauss_jordan_agrees_with_numpy(seed, size):
     design = np.random.default_rng(seed).normal(size=(12, size))
     normal = design.T @ design
-    np.testing.assert_allclose(invert(normal), np.linalg.inv(normal), rtol=1e-8, atol=1e-12)
+    np.testing.assert_allclose(
+        invert(normal[None])[0], np.linalg.inv(normal), rtol=1e-8, atol=1e-12
+    )
 
 
 def test_a_pivot_that_only_rounding_keeps_from_zero_is_singular():
     design = np.array([[1, 0.1]] * 3)
-    with pytest.raises(SingularMatrixError):
-        invert(design.T @ design)
+    singular, other = invert(np.array([design.T @ design, np.eye(2)]))
+    assert (np.isnan(singular).all(), other.tolist()) == (True, [[1, 0], [0, 1]])
 
 
 @pytest.mark.parametrize(
@@ -139,3 +141,27 @@ def test_one_large_fish_holds_up_the_asymptote_and_earns_a_warning():
     assert values(result)["Linf"] == pytest.approx(55.8985, rel=1e-5)
     assert "--method nls" in result.warnings[0]
     assert etal.fit(AGES, LENGTHS).warnings == ()
+
+
+@given(samples(), samples(), st.booleans())
+def test_a_group_takes_its_own_steps_beside_any_other(one, other, weighted):
+    ages, lengths = (np.append(one[part], other[part]) for part in (0, 1))
+    counts = one[2].integers(1, 9, len(ages)) if weighted else None
+    group = np.arange(len(ages)) >= len(one[0])
+    for result, rows in zip(
+        etal.fit_groups(ages, lengths, group, counts=counts).results, (~group, group)
+    ):
+        alone = etal.fit(ages[rows], lengths[rows], counts=counts[rows] if weighted else None)
+        assert result.tables["trials"]["Linf"] == alone.tables["trials"]["Linf"]
+        assert values(result) == pytest.approx(values(alone), rel=1e-9)
+
+
+def test_many_fish_of_one_size_give_the_answer_of_their_rows():
+    random = np.random.default_rng(1)
+    ages = random.integers(1, 12, 30_000)
+    lengths = np.round(random.normal(etal_curve(ages, 60, 0.25, -0.5), 2), 1)
+    tallied, by_rows = (etal.fit(ages, lengths, counts=c) for c in (None, np.ones(len(ages))))
+    assert (tallied.n, tallied.warnings) == (30_000, by_rows.warnings)
+    assert values(tallied) | tallied.statistics == pytest.approx(
+        values(by_rows) | by_rows.statistics, rel=1e-9
+    )

@@ -5,6 +5,7 @@ from scipy.stats import t as student
 
 import etal
 from etal.growth.bootstrap import percentiles
+from tests.benchmarks import peer
 from tests.benchmarks.coverage import SAMPLES, coverage
 from tests.support import AGES, LENGTHS, etal_curve
 
@@ -131,3 +132,18 @@ def test_warnings_about_intervals_that_cannot_be_trusted():
     assert "Raise --resamples" in few.warnings[0]
     weights = etal.fit(ages, lengths**3, measure="weight", method="nls", predict=[1])
     assert "--errors lognormal" in weights.warnings[-1]
+
+
+@pytest.mark.parametrize(("sd", "oldest"), [(2.0, 20), (1e-4, 20), (2.0, 1e5)])
+def test_a_huge_sample_of_exact_ages_against_scipy(sd, oldest):
+    """Close ages are merged for speed, unless the fit is nearly exact or the classes are wide."""
+    random = np.random.default_rng(1)
+    age = np.append(random.uniform(1, 20, 120_000), oldest)
+    length = peer.curve(age, *peer.START) + random.normal(0, sd, len(age))
+    right, covariance = curve_fit(peer.curve, age, length, peer.START, xtol=1e-13, ftol=1e-13)
+    result, errors = etal.fit(age, length, ci="wald"), np.sqrt(np.diag(covariance))
+    found = np.array([result.estimates[name][:2] for name in ("Linf", "K", "t0")])
+    assert np.abs((found[:, 0] - right) / errors).max() < 0.002
+    assert found[:, 1] == pytest.approx(errors, rel=1e-4)
+    rss = np.square(length - peer.curve(age, *right)).sum()
+    assert result.statistics["rss"] == pytest.approx(rss, rel=1e-9)
