@@ -10,7 +10,7 @@ import pytest
 from etal.cli import COMMANDS, etal
 from tests.support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "legacy" / "README.md"]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md")), ROOT / "legacy" / "README.md"]
 NUMBER = r"-?\d+\.?\d*(?:[eE][+-]?\d+)?"
 
 
@@ -26,7 +26,7 @@ def shell(run, line):
     for command in line.split(" | "):
         result = run(command.removeprefix("etal"), keys=text, code=None)
         text = result.stdout
-        assert result.exit_code == bool(re.search("FAIL|no_asymptote  *-", text)), result.output
+        assert result.exit_code == bool(re.search("FAIL|no asymptote  *-", text)), result.output
     if target:
         Path(target).write_text(text, encoding="utf-8")
     return text
@@ -68,7 +68,7 @@ def test_the_readmes_first_result(run):
 
 def test_the_python_page():
     failed, attempted = doctest.testfile(
-        str(ROOT / "docs" / "python.md"), module_relative=False, encoding="utf-8"
+        str(ROOT / "docs" / "reference" / "python.md"), module_relative=False, encoding="utf-8"
     )
     assert (failed, attempted > 0) == (0, True)
 
@@ -76,9 +76,12 @@ def test_the_python_page():
 @pytest.mark.parametrize("name", COMMANDS)
 def test_every_flag_is_in_the_manual(name):
     flags = [flag for option in etal.get_command(None, name).params for flag in option.opts]
-    own = {"compare": "fit", "replay": "dialogue", "inspect": "files"}.get(name, name)
-    pages = [own, "files", "results", "outliers"]
-    manual = "".join((ROOT / "docs" / f"{page}.md").read_text("utf-8") for page in pages)
+    own = {"compare": "fit", "replay": "dialogue", "inspect": "files"}
+    own |= dict.fromkeys(
+        ("elefan", "length-catch-curve", "natural-mortality"), "length-frequencies"
+    )
+    pages = [name, own.get(name), "files", "results", "outliers"]
+    manual = "".join(page.read_text("utf-8") for page in PAGES if page.stem in pages)
     assert f"etal {name}" in manual
     assert [f for f in flags if f[0] == "-" and not re.search(rf"[` ]{f}(?![\w-])", manual)] == []
 
@@ -94,5 +97,9 @@ def test_help_shows_an_example_that_runs(run, name):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parent.name}/{page.stem}")
 def test_links_lead_somewhere(page):
-    targets = re.findall(r'(?:\]\(|src=")([^)"#]+)', page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for file, anchor in re.findall(r'(?:\]\(|src=")([^)"#]*)#?([^)"]*)', page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall("^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w-]", "", h.lower().replace(" ", "-")) for h in headings]

@@ -1,4 +1,4 @@
-"""The bundled data sets. docs/examples.md credits each in full."""
+"""The bundled data sets. docs/reference/examples.md credits each in full."""
 
 from pathlib import Path
 

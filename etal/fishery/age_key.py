@@ -15,7 +15,7 @@ from etal.numerics.distributions import normal_quantile, wald
 from etal.results import Analysis, Result, estimate, table_of_rows
 
 MOST_AGES = 300
-FEW_AT_AGE = 8.0  # aged fish of one age, counted as equal ones; see docs/age-key.md for its effect
+FEW_AT_AGE = 8.0  # aged fish of one age, counted as equal ones; docs/ages/age-key.md has its effect
 FEW_AGED = 5  # per class; with so few, the variance formula runs about a quarter too low
 
 TOO_FEW = (

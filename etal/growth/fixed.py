@@ -6,7 +6,7 @@ from etal.errors import listing
 from etal.growth import messages
 from etal.growth.options import FitOptions
 from etal.numerics.distributions import ratio_test
-from etal.results import EMPTY, Result, Test
+from etal.results import EMPTY, Estimate, Result, Test
 
 REJECTED_BELOW = 0.05
 
@@ -37,7 +37,20 @@ def with_test(result: Result, free: Result, options: FitOptions) -> Result:
             f"The data contradict {held}: left free, {instead}. The other estimates depend on "
             "what is fixed, and their intervals do not allow for its being wrong."
         )
-    return replace(result, tests=(*result.tests, test), warnings=(*result.warnings, *warnings))
+    return replace(
+        result,
+        estimates={**result.estimates, **_implied_zeros(result, options)},
+        tests=(*result.tests, test),
+        warnings=(*result.warnings, *warnings),
+    )
+
+
+def _implied_zeros(result: Result, options: FitOptions) -> dict[str, Estimate]:
+    """Size zero at age zero can be said two ways. If one is fixed, the other has no error."""
+    names = ("L0", "t0_somers" if options.seasonal else "t0")
+    if not any(options.fix.get(name) == 0 for name in names):
+        return {}
+    return {k: Estimate(0.0) for k in map(options.public_name, names) if k in result.estimates}
 
 
 def _test(result: Result, free: Result, options: FitOptions) -> Test:

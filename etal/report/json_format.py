@@ -1,4 +1,4 @@
-"""The report that programs read. docs/results.md describes the schema."""
+"""The report that programs read. docs/reference/results.md describes the schema."""
 
 import json
 from collections.abc import Mapping

@@ -234,3 +234,16 @@ def test_an_example_is_completed_and_fitted_by_least_squares_too(run):
     Linf = run("fit example:norway-pout --seasonal --method nls").stdout.split("L∞")[1].split()
     assert re.search(f"{Linf[0]} +{' '.join(Linf[2:5])}", terminal.text)
     assert not list(Path().glob("etal-data-*"))
+
+
+def test_the_dialogue_that_the_readme_shows():
+    readme = (Path(__file__).parents[2] / "README.md").read_text("utf-8")
+    first, *shown = readme.partition("```dialogue\n")[2].partition("```")[0].splitlines()
+    terminal = Terminal()
+    terminal.asks("NUMBER OF OBSERVATIONS?")
+    terminal.type(first.split()[-1])
+    terminal.asks("PRESS 'ENTER'")
+    terminal.type("_ n n n y n 0.3 0 y n")
+    terminal.finish()
+    screen = [line.split() for line in terminal.text.splitlines()]
+    assert [line for line in shown if line != "..." and line.split() not in screen] == []

@@ -139,3 +139,9 @@ def test_figures_and_residuals(run, flags):
 )
 def test_what_cannot_combine_is_refused(refusal, flags, words):
     assert words in refusal("fit example:survey", flags)
+
+
+@pytest.mark.parametrize(("fixed", "other"), [("t0", "L0"), ("L0", "t0")])
+def test_zero_at_birth_leaves_neither_name_an_error(fixed, other):
+    result = etal.fit(**designs.even(np.random.default_rng(1)), fix={fixed: 0}, form="L0")
+    assert result.estimates[other] == (0, None, None)
