@@ -68,7 +68,9 @@ def read_frequencies(
         else selection.numbers(length, Range.NOT_NEGATIVE if counts else Range.POSITIVE)
     }
     if counts:
-        cells = [selection.numbers(column, Range.NOT_NEGATIVE, optional=True) for column in counts]
+        cells = [selection.numbers(column, Range.NOT_NEGATIVE, optional=across) for column in counts]
+        if across and (blank := np.isnan(cells)[:, selection.in_use()].sum()):
+            selection.note(f"Counts that are empty or missing are taken as zero: {blank:,} of them.")
         found["counts"] = np.column_stack(cells) if across else cells[0]
     if date:
         found["dates"] = _times(selection, date, wanted.date_order)

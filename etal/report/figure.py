@@ -150,7 +150,8 @@ def _panel(
         main.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     if chart.ticks and len(chart.ticks) <= MOST_TICKS:
         slant = 45 * (sum(map(len, chart.ticks)) > 2 * MOST_TICKS)
-        main.set_xticks(range(len(chart.ticks)), list(map(_short, chart.ticks)), rotation=slant)
+        labels, side = list(map(_short, chart.ticks)), "right" if slant else "center"
+        main.set_xticks(range(len(labels)), labels, rotation=slant, ha=side)
     heaviest = (
         max(
             (float(s.counts.max(initial=0)) for s in chart.series if s.counts is not None),

@@ -68,7 +68,7 @@ def _label_dates(axes: Axes, first: float, last: float) -> None:
 
 def _surface(figure: Figure, axes: Axes, modes: Modes, label: str) -> None:
     image = axes.pcolormesh(*modes.surface, cmap="Blues", rasterized=True)
-    figure.colorbar(image, label="Score Rn, at the best t_anchor")
+    figure.colorbar(image, label="Score Rn, at the best t anchor")
     Linf, K = modes.rivals
     axes.scatter(Linf[1:], K[1:], 30, "white", edgecolors="black", label="rivals")
     axes.scatter(Linf[:1], K[:1], 130, CURVE, marker="*", edgecolors="black", label="best")

@@ -10,6 +10,7 @@ from etal.length_frequency.growth import LengthGrowth
 from etal.report.chart import Chart, Series
 from etal.report.document import Methods, Report
 from etal.report.view import View
+from etal.report.words import heading
 from etal.results import Analysis
 from etal.views.references import cited
 
@@ -66,6 +67,6 @@ class NaturalMortalityView(View):
 
     def chart(self, analysis: Analysis) -> Chart:
         M = np.array([result.estimates["M"].value for result in analysis.results])
-        names = tuple(result.model or "" for result in analysis.results)
+        names = tuple(heading(result.model or "") for result in analysis.results)
         points = Series("", np.arange(len(M), dtype=float), M)
         return Chart([points], "Estimator", "M (per year)", residuals=False, ticks=names)

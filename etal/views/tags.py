@@ -134,7 +134,7 @@ class TagsView(View):
                 counts=own.years,
             )
             series.append(points.marking(result, self.options.drop_outliers, **own.columns))
-        y_label = axis_label("growth in a year, but for the shortest times free", self.unit)
+        y_label = axis_label("growth in a year", self.unit) + "; short returns are not drawn"
         return Chart(series, axis_label("length at release", self.unit), y_label, residuals=False)
 
     def observations(self, analysis: Analysis) -> Iterator[Observations]:
