@@ -63,7 +63,8 @@ def _times(dates: Iterable[Any]) -> Floats:
 
 def _time(day: Any) -> float:
     try:
-        time = float(day) if isinstance(day, Real) else in_years(date.fromisoformat(str(day)[:10]))
+        text = f"{day}-15"  # which completes a month
+        time = float(day) if isinstance(day, Real) else in_years(date.fromisoformat(text[:10]))
     except ValueError:
         time = 0.0
     if not YEARS[0] < time < YEARS[1]:

@@ -1,5 +1,6 @@
 """Total mortality from lengths."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, overload
 
@@ -29,7 +30,7 @@ def length_catch_curve(
     lengths: ArrayLike,
     counts: ArrayLike | None = None,
     *,
-    growth: Result | None = None,
+    growth: Result | Analysis | None = None,
     Linf: float | None = None,
     K: float | None = None,
     first_length: float | None = None,
@@ -45,22 +46,28 @@ def length_catch_curve(
     """Z and the lengths of selection; with `M`, also F and the exploitation rate E.
 
     `lengths` and `counts` are as for `elefan`, and all samples are added up. `growth` is a result
-    of `elefan` or `fit`; or give `Linf` and `K`. With `groups`, it returns an Analysis.
+    of `elefan` or `fit`; or give `Linf` and `K`. With `groups`, it returns an Analysis, and
+    `growth` may be an Analysis of the same groups.
     """
     options = LengthCatchOptions(first_length, last_length, M, level)
-    if (curve := length_growth(growth, Linf, K)) is None:
-        raise InputError("Lengths become ages by a growth curve. Give --growth, or --linf and -K.")
-    curve = curve.in_unit(size_unit)
-    grouped, tables = frequencies_by_group(
-        lengths, None, counts, Classes(bin, bin_start, lower_edges), groups
-    )
-    results = [
-        replace(analyse_lengths(data, curve, options), group=labels)
-        for labels, data in zip(grouped.labels, tables)
-    ]
-    if groups is None:  # a lone result must carry every warning itself
-        results = [replace(r, warnings=(*r.warnings, *curve.warnings)) for r in results]
+    classes = Classes(bin, bin_start, lower_edges)
+    grouped, tables = frequencies_by_group(lengths, None, counts, classes, groups)
+    curves, results = [], []
+    for labels, data in zip(grouped.labels, tables):
+        if (curve := length_growth(_of_group(growth, labels), Linf, K)) is None:
+            raise InputError("Lengths become ages by a curve. Give --growth, or --linf and -K.")
+        curves.append(curve.in_unit(size_unit))
+        result = analyse_lengths(data, curves[-1], options)
+        results.append(replace(result, group=labels, warnings=(*result.warnings, *curve.warnings)))
     provenance = Provenance(units={"length": size_unit} if size_unit else {})
-    analysis = Analysis(results=tuple(results), warnings=() if groups is None else curve.warnings)
-    analysis = shown_by(LengthCatchView(curve, options, provenance=provenance), analysis)
+    view = LengthCatchView(curves, options, provenance=provenance)
+    analysis = shown_by(view, Analysis(results=tuple(results)))
     return analysis.results[0] if groups is None else analysis
+
+
+def _of_group(growth: Any, labels: Mapping[str, str]) -> Any:
+    if callable(growth):  # the command's way to a stored result
+        return growth(labels)
+    if not isinstance(growth, Analysis):
+        return growth
+    return next((r for r in growth.results if r.group.items() <= labels.items()), growth)

@@ -1,5 +1,6 @@
 """The flags that the commands for length frequencies share."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import click
@@ -8,6 +9,7 @@ from etal.cli import options
 from etal.cli.options import Command, column
 from etal.inputs.stored_results import length_growth
 from etal.tables.conditions import Condition
+from etal.tables.formats.source import read_text
 
 COLUMNS = (
     column("--length", "The lengths, or the length classes."),
@@ -37,5 +39,17 @@ def growth(command: Command) -> Command:
     return command
 
 
-def stored(growth: str | None, where: tuple[str, ...], strict: bool) -> Any:
-    return length_growth(growth, list(map(Condition.of, where)), strict) if growth else None
+def stored(growth: str, where: tuple[str, ...]) -> Any:
+    return length_growth(growth, read_text(growth), list(map(Condition.of, where)), strict=True)
+
+
+def for_each_group(growth: str, where: tuple[str, ...]) -> Any:
+    """A function from a group's labels to its curve."""
+    text, conditions = read_text(growth), list(map(Condition.of, where))
+
+    def curve(labels: Mapping[str, str]) -> Any:
+        own = [Condition.of(f"{name}={value}", [name]) for name, value in labels.items()]
+        others = [condition for condition in conditions if condition.name not in labels]
+        return length_growth(growth, text, own + others, strict=False)
+
+    return curve

@@ -46,7 +46,7 @@ fix = click.option(
     metavar="NAME=X",
     multiple=True,
     callback=_fixed,
-    help="Hold a parameter, such as t0=0. Repeatable.",
+    help="Hold a parameter, such as t0=0; t0 and K are in years. Repeatable.",
 )
 
 

@@ -32,5 +32,5 @@ def command(growth: str | None, where: tuple[str, ...], out: Output, **flags: An
     if where and not growth:
         raise InputError("--where picks one result of --growth. Add that, or drop it.")
     out.begin([growth])
-    curve = frequency_options.stored(growth, where, strict=True)
+    curve = frequency_options.stored(growth, where) if growth else None
     out.emit(natural_mortality(growth=curve, **flags), Provenance([growth] if growth else []))

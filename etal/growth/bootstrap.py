@@ -35,6 +35,8 @@ class Resampled(NamedTuple):
         if name == "ts":  # a time of year lies on a circle
             values = value + (values - value + 0.5) % 1 - 0.5
         known = values[~np.isnan(values)]
+        if len(known) > 1 and np.isfinite(known[0]) and (known == known[0]).all():
+            return Estimate(float(value))  # as from one cluster, which is drawn every time
         bounded = len(known) > 1 and np.isfinite(known).all()
         if name == "K":
             values = np.where(values > 0, values, np.where(np.isnan(values), np.nan, -np.inf))

@@ -16,6 +16,7 @@ from etal.growth.age_means import Batch, batches
 from etal.growth.curve import Model
 from etal.growth.fit import fit_growth
 from etal.growth.least_squares import optimum
+from etal.growth.likelihood.estimates import EXACT
 from etal.growth.options import FitOptions
 from etal.growth.outliers import outliers_by_group
 from etal.growth.patterns import Pattern, Separate
@@ -202,6 +203,7 @@ def _equal_scatter(
         )
         group, sizes = units[:, 0], np.bincount(unit.ravel(), sizes) / np.bincount(unit.ravel())
     F, *df = scatter.equal_scatter(sizes, group)
+    F = math.nan if all(1 - (result.statistics["r2"] or 0) < EXACT**2 for result in fitted) else F
     means = np.bincount(group, sizes) / np.bincount(group)
     ratio, p = means.max() / means.min(), f_tail(F, *df)
     row = {"ratio": finite(ratio), "F": finite(F), "df1": df[0], "df2": df[1], "p_F": finite(p)}

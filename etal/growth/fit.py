@@ -1,5 +1,6 @@
 """The one growth fit behind the dialogue, the flags and the API."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import get_args
@@ -49,7 +50,7 @@ def fit_growth(
     count = len(groups.labels)
     _check_size(count * len(models), options, predict)
 
-    outliers = outliers_by_group(sample, groups, options.measure)
+    outliers = _outliers(sample, groups, options)
     found = []
     for place, model in enumerate(models):
         own: dict[int, Result] = {}
@@ -76,6 +77,15 @@ def fit_growth(
     if summary and len(individuals.labels) > 1:
         tables["summary"] = summarise(results, across=list(individuals.labels[0])[-1])
     return Analysis(results=tuple(results), tests=tuple(tests), tables=tables, warnings=warnings)
+
+
+def _outliers(sample: Sample, groups: Groups, options: FitOptions) -> dict[int, Outliers]:
+    """A fish is judged among those that share its labels of --vary."""
+    kinds = sample.kinds((column for _, column in options.vary), groups)
+    found = defaultdict(list)
+    for own in outliers_by_group(sample, kinds, options.measure).values():
+        found[int(groups.codes[own.rows[0]])].append(own)
+    return {group: Outliers(*map(np.concatenate, zip(*parts))) for group, parts in found.items()}
 
 
 def _fits(

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from etal.errors import listing, plural
 from etal.growth.bootstrap import Resampled
-from etal.growth.options import FitOptions
+from etal.growth.options import ORIGINS, FitOptions
 from etal.growth.sample import Sample
 
 FORCE = "force the asymptote to a known maximum size (--force-asymptote)"
@@ -61,6 +61,11 @@ def too_few_ages(found: int, needed: int) -> str:
 
 
 def no_asymptote(options: FitOptions) -> str:
+    if options.fix:
+        return (
+            f"With {held(options)}, the best curve does not level off, so {symbol(options)} has no "
+            f"finite best value. {_FREE_IT}"
+        )
     if options.model == "richards":
         finding = "the asymptote and the rate cannot be separated"
     elif options.model == "vbgf" and options.exponent == options.D and not options.seasonal:
@@ -75,8 +80,10 @@ def no_asymptote(options: FitOptions) -> str:
 
 
 def held(options: FitOptions) -> str:
+    units = dict.fromkeys(ORIGINS[:3], " years") | {"K": " a year"}
+    units = units if options.age_unit != "years" else {}
     return listing(
-        f"{options.public_name(name)} = {value:g}" for name, value in options.fix.items()
+        f"{options.public_name(k)} = {v:g}{units.get(k, '')}" for k, v in options.fix.items()
     )
 
 

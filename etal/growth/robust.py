@@ -33,10 +33,15 @@ class Joint(NamedTuple):
         """That each of these parameters has the value given."""
         places = [self.names.index(parameter) for parameter in hypothesis]
         gaps = np.array([self.values[k] - v for k, v in hypothesis.items()])
-        gaps = np.where([k == "ts" for k in hypothesis], (gaps + 0.5) % 1 - 0.5, gaps)
+        gaps = np.where(list(map(is_a_time_of_year, hypothesis)), (gaps + 0.5) % 1 - 0.5, gaps)
         # Hotelling's df: a covariance from few clusters is rough in every direction tested.
         spent = len(places) - 1 if self.clustered else 0
         return wald_test(name, gaps, self.covariance[np.ix_(places, places)], self.df, spent)
+
+
+def is_a_time_of_year(name: str) -> bool:
+    """ts, or its difference between two labels."""
+    return name == "ts" or (name.startswith("ts:") and "=" in name)
 
 
 def robust_covariance(

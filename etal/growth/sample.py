@@ -1,14 +1,16 @@
 """The data of a growth fit."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from etal.checks import Floats, Ints, Mask
-from etal.groups import Covariate, Labels
+from etal.groups import Covariate, Groups, Labels
 from etal.provenance import Lines
 from etal.results import EMPTY
+
+ROWS_A_VALUE = 100  # a number with so many, such as a year, also sorts fish into kinds
 
 
 class Sample(NamedTuple):
@@ -43,3 +45,18 @@ class Sample(NamedTuple):
 
     def with_weight(self) -> "Sample":
         return self if self.weights is None else self.take(self.weights > 0)
+
+    def kinds(self, columns: Iterable[str], groups: Groups) -> Groups:
+        """The groups, split by those of these covariates that are labels or have few values."""
+        split = {"": Labels([""] * len(groups.labels), groups.codes)}
+        for name in columns:
+            own = self.covariates[name]
+            values, codes = own if isinstance(own, Labels) else np.unique(own, return_inverse=True)
+            if isinstance(own, Labels) or len(values) * ROWS_A_VALUE <= len(codes):
+                split[name] = Labels([v if isinstance(v, str) else f"{v:g}" for v in values], codes)
+        if len(split) == 1:
+            return groups
+        labels, codes = Groups.by(split, len(self.ages))
+        parents = groups.codes[np.unique(codes, return_index=True)[1]]
+        named = [{**groups.labels[parent], **own} for parent, own in zip(parents, labels)]
+        return Groups([{k: v for k, v in own.items() if k} for own in named], codes)

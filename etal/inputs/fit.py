@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from etal import checks
-from etal.checks import Floats, Ints, Range, number
+from etal.checks import Floats, Ints, Mask, Range, number
 from etal.errors import InputError, line_list, quoted
 from etal.groups import Groups, Labels
 from etal.growth.options import Measure
@@ -23,6 +23,7 @@ from etal.tables.time_units import time_unit
 from etal.units import TimeUnit
 
 FEWEST_UNAGED = 20
+MOST_UNAGED_LOST = 0.1
 
 
 @dataclass(frozen=True)
@@ -177,6 +178,8 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
         )
     else:
         rows, groups, provenance = selection.finish()
+        if wanted.stratified is not None:
+            _require_the_unaged(selection, np.isnan(ages) & ~np.isnan(sizes))
         rows, groups = tallies.repeated(tally, rows, groups)
         ages, sizes = ages[rows], sizes[rows]
         series = (
@@ -282,6 +285,18 @@ def _hint_at_stratified(selection: Selection, ages: Floats, sizes: Floats) -> No
         selection.warn(
             f"{unaged:,} fish were measured but not aged. If a set number was aged in each length "
             "class, this fit is biased: add --stratified WIDTH."
+        )
+
+
+def _require_the_unaged(selection: Selection, unaged: Mask) -> None:
+    kept, wanted = (
+        np.count_nonzero(unaged & rows) for rows in (selection.in_use(), selection.wanted)
+    )
+    if kept < (1 - MOST_UNAGED_LOST) * wanted or (unaged.any() and not kept):
+        raise InputError(
+            f"{selection.table.source}: --stratified needs the fish that were only measured, but "
+            f"{(wanted or unaged.sum()) - kept:,} of them are left out, by --where or for lack of "
+            "a label. Use only columns that every measured fish has."
         )
 
 

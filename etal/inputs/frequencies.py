@@ -1,4 +1,4 @@
-"""Length frequencies in any of three layouts: class by date, a row a count, or a row a fish."""
+"""Length frequencies as class by date or date by class, or with a row for each count or fish."""
 
 import re
 from dataclasses import dataclass
@@ -8,20 +8,28 @@ import numpy as np
 
 from etal.checks import Floats, Range
 from etal.errors import InputError, listing, quoted
-from etal.inputs import sample_dates
+from etal.inputs import sample_dates, shapes
+from etal.numerics.outliers import stragglers
 from etal.provenance import Provenance
 from etal.tables import names
 from etal.tables.conditions import Condition
 from etal.tables.dates import DateOrder, read_dates, years_of
 from etal.tables.names import Role, simplified
-from etal.tables.numbers import parse_column, tidy
+from etal.tables.numbers import tidy
 from etal.tables.reader import ReadOptions, open_table
 from etal.tables.selection import Selection
-from etal.tables.table import WAY_THROUGH, Column, Table
+from etal.tables.table import WAY_THROUGH, Column, MissingColumnError, Table
 
 _CLASS = re.compile(r"([0-9]+(?:[.,][0-9]+)?) *(?:-|–|to) *<? *[0-9]+(?:[.,][0-9]+)?")
 SUMS = ("total", "totals", "sum", "all", "grandtotal")
+MONTH = Role("month", "--date", "month|mon|mes|mois|bulan")
+SERIAL_FROM = 10  # rows that count up by one
+FILLED = 0.3  # of a grid; as many single fish would share some of its cells
+GIANT = 2.0
 LOWER_EDGES = ("lower", "lngt")  # in a heading; the second is that of DATRAS
+
+_Read = tuple[dict[str, Any], Selection, bool]
+"""The columns by keyword, how they were selected, and whether the lengths are lower edges."""
 
 
 @dataclass(frozen=True)
@@ -43,80 +51,171 @@ def read_frequencies(
     needs = [(names.LENGTH_CLASS, wanted.length), (names.COUNTS, wanted.counts)]
     table = open_table(source, options, needs, wide=True)
     headed = [p for p, name in enumerate(table.names) if sample_dates.is_heading(name)]
-    across = bool(headed) and not (wanted.counts or wanted.date or table.has(names.DATE))
-    length = _length_column(table, wanted, headed if across else [])
-    if across:
-        counts = [table.at(p, Role(table.name(p), "--counts")) for p in headed if p != length.place]
-        _refuse_other_numbers(table, [length, *counts], wanted, options)
+    named = wanted.counts or wanted.date or table.has(names.DATE)
+    if headed and not named:
+        found, selection, lower = _class_by_date(table, headed, wanted, options, dated)
+    elif not wanted.length and shapes.is_date_by_class(table):
+        found, selection, lower = _date_by_class(table, wanted, options)
     else:
-        counts = list(filter(None, [_count_column(table, wanted, length)]))
-    date = (
-        table.column(names.DATE, wanted.date, [length, *counts]) if dated and not across else None
-    )
-
-    ranged = all(_CLASS.fullmatch(tidy(cell)) for cell in table.first_cells(length.place)[:2])
-    selection = Selection(
-        table,
-        options,
-        [None if ranged else length, *counts],
-        [date, length if ranged else None],
-        wanted.by,
-    )
-    found: dict[str, Any] = {
-        "lengths": _lower_limits(selection, length)
-        if ranged
-        else selection.numbers(length, Range.NOT_NEGATIVE if counts else Range.POSITIVE)
-    }
-    if counts:
-        cells = [selection.numbers(column, Range.NOT_NEGATIVE, optional=across) for column in counts]
-        if across and (blank := np.isnan(cells)[:, selection.in_use()].sum()):
-            selection.note(f"Counts that are empty or missing are taken as zero: {blank:,} of them.")
-        found["counts"] = np.column_stack(cells) if across else cells[0]
-    if date:
-        found["dates"] = _times(selection, date, wanted.date_order)
-    rows, groups, provenance = selection.finish()
-    found = {name: values[rows] for name, values in found.items()}
-    if dated and across:
-        headings = [column.name for column in counts]
-        found["dates"] = sample_dates.times(headings, wanted.date_order, selection)
-    lower = ranged or any(word in simplified(length.name) for word in LOWER_EDGES)
-    if counts:
-        edge = "lower edge" if lower or wanted.lower_edges else "middle"
+        found, selection, lower = _long(table, wanted, options, dated)
+    if not dated:
+        found.pop("dates", None)
+    lower, provenance = lower or wanted.lower_edges, selection.provenance
+    if "counts" in found:
+        edge = "lower edge" if lower else "middle"
         selection.note(f"Each length is taken as the {edge} of its class.")
     for noted in (provenance.columns, provenance.units):
-        if length.role.noun in noted:
-            noted["length"] = noted.pop(length.role.noun)
-    extra = {"lower_edges": lower or wanted.lower_edges, "size_unit": provenance.unit_of("length")}
-    return found | extra | {"groups": groups}, provenance
+        if names.LENGTH_CLASS.noun in noted:
+            noted["length"] = noted.pop(names.LENGTH_CLASS.noun)
+    return found | {"lower_edges": lower, "size_unit": provenance.unit_of("length")}, provenance
 
 
-def _length_column(table: Table, wanted: FrequencyColumns, samples: list[int]) -> Column:
-    """Beside dated columns, a first column of any name holds the classes."""
-    named = wanted.length or table.has(names.LENGTH_CLASS) or table.has(names.AGE)
-    if samples and 0 not in samples and not named:
-        return table.at(0, names.LENGTH_CLASS)
-    if not any(table.names) and len(table.names) == 2 and not wanted.counts:
-        return table.in_order((names.LENGTH_CLASS, wanted.length), (names.COUNTS, None))[0]
-    return table.column(names.LENGTH_CLASS, wanted.length)
+def _class_by_date(
+    table: Table, headed: list[int], wanted: FrequencyColumns, options: ReadOptions, dated: bool
+) -> _Read:
+    if 0 in headed or wanted.length or table.has(names.LENGTH_CLASS) or table.has(names.AGE):
+        length = table.column(names.LENGTH_CLASS, wanted.length)
+    else:  # a first column of any name holds the classes
+        length = table.at(0, names.LENGTH_CLASS)
+    samples = [table.at(p, Role(table.name(p), "--counts")) for p in headed if p != length.place]
+    _refuse_other_numbers(table, [length, *samples], wanted, options)
+    selection, lengths, lower = _with_lengths(table, length, samples, [], wanted, options)
+    counts, headings = _table_of_counts(selection, samples), [column.name for column in samples]
+    rows, groups, _ = selection.finish()
+    found = {"lengths": lengths[rows], "counts": counts[rows], "groups": groups}
+    if dated:
+        times = found["dates"] = sample_dates.times(headings, wanted.date_order, selection)
+        if twice := [name for name, t in zip(headings, times) if np.sum(times == t) > 1]:
+            selection.warn(
+                f"Columns of one date were added up: {listing(map(quoted, dict.fromkeys(twice)))}. "
+                "Check those headings."
+            )
+    return found, selection, lower
 
 
-def _count_column(table: Table, wanted: FrequencyColumns, length: Column) -> Column | None:
-    if not any(table.names) and len(table.names) == 2 and not (wanted.counts or wanted.date):
-        return table.at(1 - length.place, names.COUNTS)
-    column = table.optional(names.COUNTS, wanted.counts, [length])
-    if column := column or table.optional(names.CATCH._replace(flag="--counts"), None, [length]):
-        return column
-    lengths = table.first_cells(length.place)
-    others = [p for p in range(len(table.names)) if p != length.place and table.holds_numbers(p)]
-    steps = np.diff(parse_column(lengths, None, table.likely_decimal or "point")[0])
-    if others and len(steps) > 3 and steps[0] > 0 and np.allclose(steps, steps[0]):
-        raise InputError(
-            f"{table.source} has one row for each length class, but no column of counts or dates "
-            f"among {listing(quoted(table.name(p)) for p in others)}. Name one with --counts, or "
-            "head each sample with its date, such as 2024-03-31."
+def _date_by_class(table: Table, wanted: FrequencyColumns, options: ReadOptions) -> _Read:
+    date = table.column(names.DATE, wanted.date)
+    lengths = {p: own.number for p, own in table.numbered().items() if p != date.place}
+    classes = [table.at(p, Role(table.name(p), "--counts")) for p in lengths]
+    selection = Selection(table, options, classes, [date], wanted.by)
+    counts, times = _table_of_counts(selection, classes), _times(selection, date, wanted.date_order)
+    rows, groups, _ = selection.finish()
+    row, column = np.indices(counts[rows].shape).reshape(2, -1)
+    found = {
+        "lengths": np.array(list(lengths.values()))[column],
+        "dates": times[rows][row],
+        "counts": counts[rows].ravel(),
+        "groups": groups.take(row),
+    }
+    return found, selection, False
+
+
+def _long(table: Table, wanted: FrequencyColumns, options: ReadOptions, dated: bool) -> _Read:
+    length, count = _length_and_count(table, wanted)
+    counts = [count] if count else []
+    when = _date_columns(table, wanted, [length, *counts], needed=dated)
+    selection, lengths, lower = _with_lengths(table, length, counts, when, wanted, options)
+    found = {"lengths": lengths}
+    if count:
+        found["counts"] = selection.numbers(count, Range.NOT_NEGATIVE)
+    else:
+        _check_single_fish(selection, length, lengths, when)
+    if dated and len(when) == 1:
+        found["dates"] = _times(selection, when[0], wanted.date_order)
+    elif dated:
+        found["dates"] = sample_dates.of_years_and_months(selection, *when)
+    rows, groups, _ = selection.finish()
+    return (
+        {name: values[rows] for name, values in found.items()} | {"groups": groups},
+        selection,
+        lower,
+    )
+
+
+def _length_and_count(table: Table, wanted: FrequencyColumns) -> tuple[Column, Column | None]:
+    if not any(table.names) and len(table.names) == 2 and not wanted.date:
+        length, count = table.in_order(
+            (names.LENGTH_CLASS, wanted.length), (names.COUNTS, wanted.counts)
         )
-    table.notes.append("There is no column of counts, so each row is one fish.")
-    return None
+        return length, count
+    length = table.column(names.LENGTH_CLASS, wanted.length)
+    found = table.optional(names.COUNTS, wanted.counts, [length])
+    found = found or table.optional(names.CATCH._replace(flag="--counts"), None, [length])
+    if found and not wanted.counts:
+        steps = np.diff(shapes.first_numbers(table, found.place))
+        if len(steps) >= SERIAL_FROM and (steps > 0).all() and np.median(steps) == 1:
+            table.notes.append(f"{quoted(found.name)} numbers the rows, so it is not a count.")
+            return length, None
+    return length, found
+
+
+def _date_columns(
+    table: Table, wanted: FrequencyColumns, taken: list[Column], needed: bool
+) -> list[Column]:
+    """The dates; or else the years and the months."""
+    if not wanted.date and not table.has(names.DATE) and table.has(names.YEAR) and table.has(MONTH):
+        return [table.column(names.YEAR, None), table.column(MONTH, None)]
+    if needed and not (wanted.date or table.has(names.DATE)):
+        cure = "Name their column with --date, or head each sample with a date such as 2024-03-31."
+        raise MissingColumnError(f"{table.source} has no dates.", cure, table)
+    if needed:
+        return [table.column(names.DATE, wanted.date, taken)]
+    return [table.at(p, Role(table.name(p), "")) for p in table.candidates(names.DATE)[:1]]
+
+
+def _with_lengths(
+    table: Table,
+    length: Column,
+    numbers: list[Column],
+    texts: list[Column],
+    wanted: FrequencyColumns,
+    options: ReadOptions,
+) -> tuple[Selection, Floats, bool]:
+    """A selection of these columns, its lengths, and whether they are lower edges."""
+    if all(_CLASS.fullmatch(tidy(cell)) for cell in table.first_cells(length.place)[:2]):
+        selection = Selection(table, options, numbers, [length, *texts], wanted.by)
+        return selection, _lower_limits(selection, length), True
+    selection = Selection(table, options, [length, *numbers], texts, wanted.by)
+    lengths = selection.numbers(length, Range.NOT_NEGATIVE if numbers else Range.POSITIVE)
+    return selection, lengths, any(word in simplified(length.name) for word in LOWER_EDGES)
+
+
+def _table_of_counts(selection: Selection, columns: list[Column]) -> Floats:
+    cells = np.column_stack(
+        [selection.numbers(c, Range.NOT_NEGATIVE, optional=True) for c in columns]
+    )
+    if blank := np.isnan(cells[selection.in_use()]).sum():
+        selection.note(f"Counts that are empty or missing are taken as zero: {blank:,} of them.")
+    return cells
+
+
+def _check_single_fish(
+    selection: Selection, length: Column, lengths: Floats, when: list[Column]
+) -> None:
+    """Rows that fill a grid of dates by lengths once over are classes, with counts unseen."""
+    table, rows = selection.table, selection.in_use()
+    taken = {length.place, *(column.place for column in when)}
+    unused = listing(
+        quoted(table.name(p))
+        for p in range(len(table.names))
+        if p not in taken and table.holds_numbers(p)
+    )
+    keys = np.column_stack([lengths, *(selection.texts(column).codes for column in when)])[rows]
+    distinct = np.unique(keys[:, 0])
+    if unused and len(distinct) > 3 and len(np.unique(keys, axis=0)) == len(keys):
+        dates = len(np.unique(keys[:, 1:], axis=0)) if when else 1
+        if len(keys) >= FILLED * dates * (1 + np.ptp(distinct) / np.diff(distinct).min()):
+            raise InputError(
+                f"{table.source} has one row for each length class, but no column of counts or "
+                f"dates among {unused}. Name one with --counts, or head each sample with its date, "
+                "such as 2024-03-31."
+            )
+    hint = f" If one of {unused} holds numbers of fish, name it with --counts." if unused else ""
+    selection.note(f"Each row is taken as one fish.{hint}")
+    if rows.any():
+        giants = np.isin(lengths, keys[stragglers(keys[:, 0], GIANT), 0])
+        fault = f"is over {GIANT:g} times the length of the other fish. Correct it"
+        selection.refuse(length, giants, lambda _: fault)
 
 
 def _refuse_other_numbers(
@@ -141,7 +240,7 @@ def _lower_limits(selection: Selection, column: Column) -> Floats:
     """Of classes that are written like 10-12."""
     texts, codes = selection.texts(column)
     found = [_CLASS.fullmatch(tidy(text)) for text in texts]
-    fault = "is not a class such as 10-12. Correct it"
+    fault = "is not a class such as 10-12. Give it both limits, even if it is a plus class"
     selection.refuse_texts(column, {place: fault for place, own in enumerate(found) if not own})
     return np.array([float(own[1].replace(",", ".")) if own else np.nan for own in found])[codes]
 

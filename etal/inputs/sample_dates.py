@@ -1,7 +1,7 @@
 """The times of samples, from headings that may give a day, a month or only a year."""
 
 import re
-from datetime import date
+from datetime import date, datetime
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from etal.errors import InputError, quoted
 from etal.tables.dates import MONTHS, DateOrder, days_of, is_date, years_of
 from etal.tables.numbers import tidy
 from etal.tables.selection import Selection
+from etal.tables.table import Column
 
 _YEAR = "(1[89][0-9]{2}|2[01][0-9]{2})"
 _MONTH_NAME = (
@@ -33,6 +34,8 @@ def _month_of(text: str) -> tuple[int | None, int] | None:
         year, name, number = found.groups()
     elif found := re.fullmatch(f"{_MONTH}[-_./ ]{_YEAR}", text):
         name, number, year = found.groups()
+    elif found := re.fullmatch(f"{_MONTH_NAME}-([0-9]{{2}})", text):  # as Excel writes a month
+        name, number, year = found[1], None, str(datetime.strptime(found[2], "%y").year)
     elif found := re.fullmatch(f"{_MONTH_NAME}\\.?", text):
         name, number, year = found[1], None, None
     else:
@@ -90,5 +93,30 @@ def _of_months(texts: list[str], selection: Selection) -> Floats:
     for year, month in filter(None, map(_month_of, texts)):
         follows = days[-1].year + (month <= days[-1].month) if days else ANY_YEAR
         days.append(date(year or follows, month, MID_MONTH))
+    years = sorted({day.year for day in days})
+    if any(re.fullmatch("[a-z]+-[0-9]{2}", text) for text in texts) and (
+        years[-1] - years[0] >= len(years) or days != sorted(days)
+    ):
+        raise InputError(
+            f"{selection.table.source}: in {quoted(texts[0])} the number could be a day or a year. "
+            "Write months as 2024-03, or days as 2024-03-31."
+        )
     selection.note(f"Each month's sample is dated the {MID_MONTH}th.")
     return years_of(np.array([day.toordinal() for day in days]))
+
+
+def of_years_and_months(selection: Selection, year: Column, month: Column) -> Floats:
+    """Each row's time, from a column of each."""
+    years, months = (selection.labels(column) for column in (year, month))
+    pairs, index = np.unique(
+        np.column_stack([years.codes, months.codes]), axis=0, return_inverse=True
+    )
+    found = [_month_of(_bare(f"{years.values[y]}-{months.values[m]}")) for y, m in pairs]
+    days = [
+        date(own[0], own[1], MID_MONTH).toordinal() if own and own[0] else np.nan for own in found
+    ]
+    times = years_of(np.array(days, float))[index.ravel()]
+    fault = "is not a month of the year beside it. Write them as 3 and 2024"
+    selection.refuse(month, np.isnan(times) & selection.in_use(), lambda _: fault)
+    selection.note(f"Each month's sample is dated the {MID_MONTH}th.")
+    return times

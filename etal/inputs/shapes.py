@@ -31,7 +31,7 @@ def uses(table: Table) -> list[Use]:
                 ("--linf", "X", "-K", "X"),
             )
         ] * lengths
-    if is_length_frequency(table):
+    if is_length_frequency(table) or is_date_by_class(table):
         return _of_length_frequencies(table)
     if table.has(names.RELEASE) and table.has(names.RECAPTURE) and len(_run(table)) < SHORTEST_RUN:
         return [Use("tag returns", "tags")]
@@ -53,6 +53,14 @@ def is_length_frequency(table: Table) -> bool:
     if len(classes) != 1 or _has_ages(table) or table.has(names.WEIGHT):
         return False
     return len(sample_columns(table)) > 0 or table.has(names.COUNTS) or table.has(names.CATCH)
+
+
+def is_date_by_class(table: Table) -> bool:
+    """A row for each date, and a column of counts for each length."""
+    run = _run(table)
+    bare = len(run) >= SHORTEST_RUN and not table.numbered()[run[0]].prefix
+    sized = table.has(names.LENGTH_CLASS) or _has_ages(table)
+    return bare and table.has(names.DATE) and not sized and falls_away(table, run)
 
 
 def sample_columns(table: Table) -> list[int]:

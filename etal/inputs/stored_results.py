@@ -67,13 +67,18 @@ def weight_growth(
         elif t0 is not None:
             raise InputError("Drop --t0: it repeats what --growth gives.")
         curve = _in_weight(growth, relation, a, b)
+        if a is not None and growth.unit("length") not in (None, "cm"):
+            warnings.append(
+                f"-a is applied to L∞ = {growth.value('Linf'):.4g} {growth.unit('length')}. "
+                "Published values of a are usually for cm; convert it if so."
+            )
         return curve, warnings + (_mismatches(growth, relation) if relation else [])
 
 
-def length_growth(fit: str, where: Sequence[Condition], strict: bool) -> LengthGrowth:
+def length_growth(fit: str, text: str, where: Sequence[Condition], strict: bool) -> LengthGrowth:
     """Unless `strict`, conditions on columns that are not among the fit's groups are ignored."""
     with _whole(fit):
-        growth = _pick(fit, GROWTH_COMMANDS, where, strict)
+        growth = _pick(fit, GROWTH_COMMANDS, where, strict, text)
         values = {name: growth.value(name) for name in growth.result["estimates"]}
         for name in values.keys() & {"Linf", "K"}:
             checks.number(f"{growth.name}: {name}", values[name], Range.POSITIVE)
@@ -134,11 +139,15 @@ def _mismatches(growth: _Stored, relation: _Stored) -> list[str]:
 
 
 def _pick(
-    source: str, commands: tuple[str, ...], where: Sequence[Condition], strict: bool
+    source: str,
+    commands: tuple[str, ...],
+    where: Sequence[Condition],
+    strict: bool,
+    text: str | None = None,
 ) -> _Stored:
     name = display_name(source)
     cure = f"Write it with: etal {commands[0]} FILE --format json"
-    text = read_text(source)
+    text = read_text(source) if text is None else text
     try:
         document = json.loads(text)
     except (ValueError, RecursionError):

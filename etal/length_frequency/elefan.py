@@ -24,6 +24,7 @@ SHUFFLES = 19  # so that data with no progress beat them all one time in twenty
 FEWEST_TO_SHUFFLE = 4  # samples; three have only five other orders
 AT_THE_EDGE = 0.02  # of a range, on a log scale
 WIDE_APART = 1.5  # the ratio of the rivals' largest K to their smallest
+FEW_CLASSES, GIANT = 5, 2.0  # a last class so many times the one before is a slip
 FEW_FISH = 30  # in one sample
 LONGEST_GAP = 1 / 3  # of a year with no sample, for seasons to show
 FIX_LINF = "Take L∞ from outside knowledge, such as the largest fish known, and add --fix Linf=X."
@@ -94,7 +95,7 @@ def analyse_frequencies(problem: Problem | None, options: ElefanOptions) -> Resu
             "ranges": table_of_rows(ranges),
             **result.tables,
         },
-        warnings=(*doubts, *result.warnings, *_about_the_search(best, space, ranges)),
+        warnings=(*result.warnings, *doubts, *_about_the_search(best, space, ranges)),
     )
 
 
@@ -173,6 +174,15 @@ def _about_the_samples(problem: Problem) -> list[str]:
     if len(problem.empty):
         dates = listing((str(date_of(time)) for time in problem.empty), 24)
         warnings.append(f"These samples have no fish, and are left out: {dates}.")
+    fish = counts.sum(axis=0)
+    lengths, fish = problem.data.midlengths[fish > 0], fish[fish > 0]
+    if len(lengths) > FEW_CLASSES and lengths[-1] > GIANT * lengths[-2]:
+        warnings.append(
+            f"The class of {lengths[-1]:g} lies far above all others, and distorts the scores and "
+            "the search. Check it for a slip."
+        )
+    if fish[lengths > problem.space.ranges["Linf"][1]].sum() > fish.sum() / 2:
+        warnings.append("Most fish are longer than the L∞ given. Check its unit.")
     small = counts.sum(axis=1) < FEW_FISH
     if small.any() and not (counts % 1).any():
         warnings.append(

@@ -82,10 +82,10 @@ def by_francis(
     if terms and "season" in terms and season is None:
         raise InputError(NO_TIME_OF_YEAR)
     needed = 3 + sum(len(TERMS[term]) for term in terms or ())
-    if n <= needed + 1 or np.ptp(returns.release) == 0:
-        return failure(
-            n, f"This model needs over {needed + 1} returns, of different sizes. Add more."
-        )
+    if n <= needed + 1:
+        return failure(n, f"This model needs over {needed + 1} returns. Add more.")
+    if np.ptp(returns.release) == 0:
+        return failure(n, "All were released at one length, so growth at another is unknown.")
     if not (returns.growth.mean() > 0 and returns.years.any()):
         return failure(n, "The returns show no growth. Check that the lengths are not swapped.")
     with np.errstate(all="ignore"):

@@ -9,7 +9,13 @@ import numpy as np
 from etal.errors import InputError, listing
 from etal.groups import group_name
 from etal.growth.derived import calendar_date
-from etal.length_frequency.elefan import NEARLY_AS_WELL, SHUFFLES, Problem, score_surface
+from etal.length_frequency.elefan import (
+    FEWEST_TO_SHUFFLE,
+    NEARLY_AS_WELL,
+    SHUFFLES,
+    Problem,
+    score_surface,
+)
 from etal.length_frequency.options import ElefanOptions
 from etal.length_frequency.score import Cohorts, oldest_age
 from etal.report.chart import Modes, ModesChart, axis_label
@@ -67,16 +73,24 @@ class ElefanView(View):
     def methods(self) -> Methods:
         options = self.options
         held = listing(f"{name} = {value:g}" for name, value in options.fix.items())
+        problems = list(filter(None, self.problems.values()))
+        searched = any(problem.space.free for problem in problems)
+        shuffled = searched and any(len(p.data.times) >= FEWEST_TO_SHUFFLE for p in problems)
+        width = f"{self.width:g} {self.provenance.unit_of('length') or ''}".strip()
         return cited(
-            f"A {'seasonal ' * options.has_seasons}von Bertalanffy curve was fitted to length "
-            "frequencies by ELEFAN (Pauly and David 1981; Brey et al. 1988), with classes of "
-            f"{self.width:g} and a moving average of {options.ma}.",
+            f"A {'seasonal ' * options.has_seasons}von Bertalanffy curve was "
+            f"{'fitted to' if searched else 'scored on'} length frequencies by ELEFAN (Pauly and "
+            f"David 1981; Brey et al. 1988), with classes of {width} and a moving average of "
+            f"{options.ma}.",
             options.by_month and "The samples of each month were pooled.",
             options.sqrt and "Peaks with few fish were given less weight.",
+            options.max_age and f"Cohorts were followed for {options.max_age:g} years.",
             held and f"We fixed {held}.",
-            f"Curves with at least {NEARLY_AS_WELL:.0%} of the best score Rn are given in place of "
-            "confidence intervals. Given four or more samples, the score was compared with that "
-            f"of {SHUFFLES} random orders of their dates.",
+            searched
+            and f"Curves with at least {NEARLY_AS_WELL:.0%} of the best score Rn are given in "
+            "place of confidence intervals.",
+            shuffled
+            and f"The score was compared with that of {SHUFFLES} random orders of the dates.",
         )
 
     def chart(self, analysis: Analysis) -> ModesChart:

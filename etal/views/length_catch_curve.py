@@ -18,12 +18,18 @@ RATES = {"Z": "per year", "F": "per year", "E": "of deaths are by fishing"}
 
 @dataclass(frozen=True)
 class LengthCatchView(View):
-    growth: LengthGrowth
+    curves: list[LengthGrowth]  # of each group
     options: LengthCatchOptions
 
+    @property
+    def growth(self) -> str:
+        distinct = dict.fromkeys(f"L∞ = {own.Linf:.5g}, K = {own.K:.4g}" for own in self.curves)
+        return "; ".join(distinct)
+
     def report(self, analysis: Analysis) -> Report:
-        (Linf, K), M = self.growth[:2], self.options.M
-        known = f"L∞ = {Linf:.5g}, K = {K:.4g}" + (f", M = {M:g}" if M else "")
+        M, pairs = self.options.M, {own[:2] for own in self.curves}
+        Linf, K = pairs.pop() if len(pairs) == 1 else (None, None)
+        known = self.growth + (f", M = {M:g}" if M else "")
         unit = self.provenance.unit_of("length")
         caught = {name: f"{unit + ', ' if unit else ''}{name[1:]}% are caught" for name in ODDS}
         return Report(
@@ -40,7 +46,8 @@ class LengthCatchView(View):
     def methods(self) -> Methods:
         return cited(
             "Total mortality Z was estimated from a length-converted catch curve of the pooled "
-            f"samples (Pauly 1983), with L∞ = {self.growth.Linf:.4g} and K = {self.growth.K:.3g}.",
+            f"samples (Pauly 1983), with {self.growth}.",
+            "The first and last classes used are given with the results.",
             "Selection was estimated by running that line back, and fitting a logistic curve in "
             "age.",
             self.options.M and f"With M = {self.options.M:g}, F = Z - M and E = F / Z.",

@@ -11,6 +11,7 @@ from etal.fishery.yield_per_recruit import YieldModel
 from etal.report.chart import Isopleths, axis_label
 from etal.report.document import Methods, Report, Spread
 from etal.report.view import View
+from etal.report.words import heading
 from etal.results import Analysis
 from etal.views.references import cited
 
@@ -67,12 +68,17 @@ class YieldView(View):
 
     def methods(self) -> Methods:
         by = "a von Bertalanffy curve, with knife-edge selection (Beverton and Holt 1957)"
-        if not isinstance(self.model, BevertonHolt):
+        if isinstance(self.model, BevertonHolt):
+            curve = {name: getattr(self.model, name) for name in ("Winf", "K", "t0", "b")}
+            by += ", with " + ", ".join(f"{heading(k)} = {v:.4g}" for k, v in curve.items())
+        else:
             by = f"weights at the start of each age, in the {self.model.method} form (Ricker 1975)"
             if self.model.method == "baranov":
                 by = "mean weights at age, by the catch equation (Baranov 1918)"
         return cited(
             f"Yield per recruit was computed for M = {self.model.M:g} a year from {by}.",
+            f"Recruits were counted at age {self.model.recruit_age:g}"
+            + (f", and followed to age {self.model.last_age:g}." if self.model.last_age else "."),
             "Fmax gives the greatest yield, and F0.1 a tenth of the slope that yield has at F = 0.",
         )
 

@@ -16,6 +16,7 @@ class Job(NamedTuple):
     groups: int = 1
     resamples: int = 0
     decimals: int = 2
+    as_commands: bool = True  # False where the scripts would take minutes
     tolerance: float = 1e-4  # on L∞, relative
 
     def tenfold(self):
@@ -78,7 +79,12 @@ JOBS = {
         "1,000,000 fish, continuous ages, Wald", "wald", WALD, 1_000_000, "continuous"
     ),
     "continuous-profile": Job(
-        "The same, with profile intervals", "profile", {"method": "nls"}, 1_000_000, "continuous"
+        "The same, with profile intervals",
+        "profile",
+        {"method": "nls"},
+        1_000_000,
+        "continuous",
+        as_commands=False,
     ),
     "seasonal": Job(
         "2,000 seasonal resamples of 400 fish",

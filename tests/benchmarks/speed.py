@@ -31,7 +31,7 @@ print(peak * (1 if sys.platform == "darwin" else 1024) / 1e6)
 """
 
 
-def race(*rivals, budget=20.0):
+def race(*rivals, budget=8.0):
     """Each rival's quickest time and its answer. They take turns, so that noise hits them alike."""
     times, answers, began = [[] for _ in rivals], [None] * len(rivals), time.perf_counter()
     while len(times[0]) < 2 or (len(times[0]) < 20 and time.perf_counter() - began < budget):
@@ -99,6 +99,9 @@ def measure(job, folder):
     data, path = job.data(), folder / "fish.csv"
     pd.DataFrame(data).to_csv(path, index=False)
     ours, theirs = in_process(job, data)
+    if not job.as_commands:
+        print(f"| {job.title} | {ours:.3g} s | {theirs / ours:.1f} | | | | |", flush=True)
+        return ""
     command, peers = whole_commands(job, path)
     memory = megabytes(etal_command(job, path))
 

@@ -49,6 +49,20 @@ LAYOUTS = {
     "no first heading": (across(DATES, ""), ""),
     "ranges": (across(DATES, "class", [f"{n}-{n + 1}" for n in range(10, 16)]), ""),
     "lower edges": (across(DATES, labels=range(10, 16)), "--lower-edges"),
+    "excel months": (across(["Jan-15", "Feb-15", "Mar-15"]), ""),
+    "year and month": (long(["2015,1", "2015,2", "2015,Mar"]).replace("Date", "year,month"), ""),
+    "numbered fish": (
+        "number,date,length\n"
+        + "".join(f"{k + 1},{DATES[d]},{L}\n" for k, (d, L) in enumerate(FISH)),
+        "--bin 1",
+    ),
+    "date by class": (
+        "".join(
+            ",".join(map(str, row)) + "\n"
+            for row in [["date", *LENGTHS], *([d, *n] for d, n in zip(DATES, COUNTS))]
+        ),
+        "",
+    ),
     "long": (long(["15/1/2015", "15/2/2015", "15/3/2015"]), ""),
     "long, by month": (long(["2015-01", "2015-02", "2015-03"]), ""),
     "fish": (single(["15.01.2015", "15.02.2015", "15.03.2015"]), "--bin 1"),
@@ -92,7 +106,16 @@ def test_lengths_on_an_edge_are_not_lost_to_rounding(report, write):
         (across(DATES, labels=[10, 12, 14, 15, 18, 20]), "not equal"),
         (across(["s1", "s2", "s3"]), "head each sample"),
         (single(DATES), "--bin"),
+        (long(DATES).replace("Frequency", "abundance"), "--counts"),
+        (single(DATES) + "2015-03-15;145\n", "line 54"),
+        (across(["Jan-12", "Feb-20", "Mar-09"]), "a day or a year"),
     ],
 )
 def test_what_cannot_be_read_is_refused(refusal, write, content, words):
     assert words in refusal("elefan", write(content), CURVE)
+
+
+def test_a_repeated_heading_is_pointed_out(report, write):
+    assert (
+        "added up" in report("elefan", write(across([*DATES[:2], DATES[1]])), CURVE)["warnings"][0]
+    )

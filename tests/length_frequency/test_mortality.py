@@ -85,3 +85,17 @@ def test_another_curve_is_refused(run, refusal):
     assert "ordinary" in refusal("natural-mortality --growth g.json")
     with pytest.raises(etal.InputError, match="ordinary"):
         etal.natural_mortality(growth=etal.fit([1, 2, 3, 4], [10, 17, 21, 23], model="gompertz"))
+
+
+def test_each_group_takes_its_own_curve(run, report, write):
+    ages = [
+        f"{sex},{t},{40 * -np.expm1(-K * t)}\n"
+        for sex, K in (("F", 0.6), ("M", 1.2))
+        for t in range(1, 7)
+    ]
+    run("fit --by sex --method nls --output g.json", write("sex,age,length\n" + "".join(ages)))
+    rows = [f"{sex},{length},{n}\n" for sex in "MF" for length, n in zip(*steady(1.5))]
+    found = report(
+        "length-catch-curve --by sex --growth g.json", write("sex,length,n\n" + "".join(rows))
+    )
+    assert [values(r)["Z"] for r in found["results"]] == pytest.approx([3, 1.5], rel=0.01)

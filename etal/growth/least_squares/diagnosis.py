@@ -48,7 +48,7 @@ def warnings_by_row(
         found[row] = (*found.get(row, ()), message)
 
     r2 = fits.r2()
-    for row in where(r2 < messages.LITTLE_GROWTH):
+    for row in where((r2 < messages.LITTLE_GROWTH) & (not options.fix)):
         warn(row, messages.little_growth(max(r2[row], 0)))
     if model.forced is None:
         for row in where(asymptote > largest * messages.FAR_BEYOND**options.exponent):

@@ -176,7 +176,7 @@ class FittedCurve(NamedTuple):
         fits, row = self
         values = {name: float(column[row]) for name, column in fits.values.items()}
         with np.errstate(all="ignore"):
-            covariance = fits.covariance[row]
+            covariance = fits.covariance[row] * (1 if fits.scattered[row] else np.nan)
         return Joint(
             values, fits.estimated, covariance, fits.interval_df[row], fits.options.clustered
         )

@@ -18,6 +18,7 @@ from etal.numerics.likelihood import Inference, Optimum
 from etal.numerics.marquardt import unscaled_covariance
 from etal.results import Bands, finite
 
+EXACT = 1e-7  # of the largest size; less scatter than this is rounding
 MOST_VARIANTS = 12  # curves shown beside the baseline
 
 
@@ -69,7 +70,14 @@ class Fit:
     def joint(self) -> Joint:
         with np.errstate(all="ignore"):
             at = self.inference
-        return Joint(at.values, at.names, at.joint, self.interval_df, self.options.clustered)
+        exact = self.at.sd.max() < EXACT * self.problem.unit  # a test would be of rounding errors
+        return Joint(
+            at.values,
+            at.names,
+            at.joint * (math.nan if exact else 1),
+            self.interval_df,
+            self.options.clustered,
+        )
 
     def likelihoods(self) -> dict[str, float | None]:
         problem = self.problem

@@ -7,20 +7,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from etal.checks import Floats
+from etal.checks import Floats, Ints
 from etal.groups import Covariate, Groups, Labels, labelled
 from etal.growth import derived, messages
+from etal.growth.age_means import batches
+from etal.growth.curve import Model
+from etal.growth.least_squares.estimates import Fits
 from etal.growth.likelihood import natural, optimum
 from etal.growth.likelihood.random_effects import RandomEffects
 from etal.growth.options import FitOptions
 from etal.growth.sample import Sample
 from etal.numerics.distributions import aicc, t_quantile
 from etal.numerics.likelihood import Inference, Optimum, maximise, with_gradient
-from etal.results import Bands, Estimate, Result, failure, finite, table
+from etal.results import EMPTY, Bands, Estimate, Result, failure, finite, table
 
 FEWEST = 3  # individuals
 FEW = 15  # individuals, below which their spread is underestimated enough to matter
 NO_SPREAD = 1e-3  # an SD of the logarithm that is zero for any purpose
+NO_ERROR = 5e-5  # of the largest size, as an SD; nothing is measured so well
 PERFECT = 0.9995  # a correlation that is at its bound
 START_SPREADS = ((0.2, -0.1, 0.1), (0.5, -0.4, 0.1), (0.1, 0.05, 0.1))  # sK, c and d
 QUANTILE_NODES = 41
@@ -105,6 +109,12 @@ def _fit(sample: Sample, options: FitOptions) -> Result:
             f"--random needs at least {FEWEST} values of {column}, and several sizes of each; "
             f"there are {count:,} values for {n:,} sizes.",
         )
+    if _lie_on_their_own_curves(sample, individual, options):
+        return failure(
+            n,
+            f"The sizes of each {column} lie on its own curve with no error, so the likelihood has "
+            f"no maximum. Use the sizes as measured, or --by {column}.",
+        )
     problem = RandomEffects(sample.ages / options.per_year, sample.sizes, individual, options)
     pooled = optimum.pooled_fits(sample, options)
     found = _search(problem, pooled)
@@ -142,6 +152,14 @@ def _fit(sample: Sample, options: FitOptions) -> Result:
         warnings=(*warnings, *_warnings(top, count, problem, options)),
         curve=curve,
     )
+
+
+def _lie_on_their_own_curves(sample: Sample, individual: Ints, options: FitOptions) -> bool:
+    each = Groups([EMPTY] * (individual.max() + 1), individual)
+    plain = replace(options.for_estimates_only(), random=None)
+    fits = [Fits(b, plain) for b in batches(Model.of(plain), sample, each, options.per_year)]
+    rss, df = (sum(getattr(own, name)[own.df > 0].sum() for own in fits) for name in ("rss", "df"))
+    return bool(rss < df * (NO_ERROR * sample.sizes.max()) ** 2)
 
 
 def _search(problem: RandomEffects, pooled: list[Result]) -> Optimum | None:

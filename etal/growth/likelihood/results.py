@@ -10,11 +10,11 @@ import numpy as np
 
 from etal.checks import Floats
 from etal.errors import listing, plural
-from etal.groups import Groups
+from etal.groups import Groups, Labels, group_name
 from etal.growth import derived, messages, robust, scatter
 from etal.growth.bootstrap import Resampled, draws, in_order
 from etal.growth.likelihood import optimum
-from etal.growth.likelihood.estimates import Curve, Fit
+from etal.growth.likelihood.estimates import EXACT, Curve, Fit
 from etal.growth.likelihood.model import GrowthLikelihood
 from etal.growth.options import FitOptions
 from etal.growth.sample import Sample
@@ -23,7 +23,6 @@ from etal.numerics.likelihood import maximise
 from etal.results import Estimate, Result, Test, failure, finite
 
 MOST_COEFFICIENTS = 300
-EXACT = 1e-7  # of the largest size; with less scatter than this there is no profile to follow
 
 
 def fit_groups(sample: Sample, groups: Groups, options: FitOptions) -> Iterator[tuple[int, Result]]:
@@ -60,10 +59,14 @@ def _fit(sample: Sample, options: FitOptions) -> Result:
     )
     found = None if hopeless else optimum.search(problem, starts)
     if found is None:
-        return failure(n, pooled[0].message or optimum.NO_OPTIMUM)
+        return failure(
+            n,
+            pooled[0].message or (messages.no_rate(options) if options.fix else optimum.NO_OPTIMUM),
+        )
     fit = Fit(problem, found)
     status, message = optimum.verdict(problem, found)
     if status != "ok":
+        message = f"{_with_the_highest_asymptote(fit) * (status == 'no_asymptote')}{message}"
         limit = (
             {"rss": fit.rss, **fit.likelihoods(), "df": fit.df} if status == "no_asymptote" else {}
         )
@@ -72,6 +75,11 @@ def _fit(sample: Sample, options: FitOptions) -> Result:
     estimates, counts, warnings = _estimates(fit)
     if options.seasonal:
         estimates |= derived.times_of_year(estimates["ts"])
+        estimates |= {
+            k: _within_half_a_year(e)
+            for k, e in estimates.items()
+            if robust.is_a_time_of_year(k) and k != "ts"
+        }
     return Result(
         n=n,
         estimates={options.public_name(name): e for name, e in estimates.items()},
@@ -80,6 +88,30 @@ def _fit(sample: Sample, options: FitOptions) -> Result:
         tests=tuple(_term_test(fit, term, starts) for term in options.vary),
         curve=Curve(fit, {}),
     )
+
+
+def _within_half_a_year(difference: Estimate) -> Estimate:
+    years = round(difference.value)
+    low, high = (None if end is None else end - years for end in difference.ci or (None, None))
+    return Estimate(difference.value - years, difference.se, difference.ci and (low, high))
+
+
+def _with_the_highest_asymptote(fit: Fit) -> str:
+    """Which fish those are, to begin a sentence; nothing if the asymptote does not vary."""
+    design = fit.problem.design
+    top = design.values(fit.optimum.x, fit.problem.matrices)["asymptote"]
+    row, labels = fit.problem.first_rows[[top.argmax()]], {}
+    for column in (column for name, column in fit.options.vary if name == "asymptote"):
+        own = fit.problem.sample.covariates[column]
+        labels[column] = own.take(row).texts()[0] if isinstance(own, Labels) else f"{own[row[0]]:g}"
+    return f"For {group_name(labels)}: " if labels else ""
+
+
+def _is_identified(problem: GrowthLikelihood) -> bool:
+    """Whether the cells that have fish still tell every term apart, as a resample's may not."""
+    present = problem.weight > 0
+    designs = (np.column_stack([np.ones(len(m)), m])[present] for m in problem.matrices.values())
+    return all(np.linalg.matrix_rank(design) == design.shape[1] for design in designs)
 
 
 def _unfit_design(problem: GrowthLikelihood) -> str | None:
@@ -92,6 +124,20 @@ def _unfit_design(problem: GrowthLikelihood) -> str | None:
         if any(not term.labels for term in terms) or np.linalg.matrix_rank(full) < full.shape[1]:
             columns = listing(term.column for term in terms)
             return f"{columns}: a column is constant here, or repeats another. Drop it from --vary."
+    for column, term in design.terms.items():
+        own, varied = (
+            problem.sample.covariates[column],
+            [c for _, c in problem.options.vary].count(column),
+        )
+        for code in term.levels:
+            if (
+                isinstance(own, Labels)
+                and len(np.unique(problem.sample.ages[own.codes == code])) < varied
+            ):
+                return (
+                    f"{column} = {own.values[code]} has too few ages for its {varied} parameters. "
+                    "Leave it out with --where, or vary fewer."
+                )
     if problem.n <= needed:
         return f"{plural(problem.n, 'row')} cannot fix {needed} parameters. Add fish."
     return None
@@ -119,7 +165,8 @@ def _bootstrap(fit: Fit) -> Resampled:
         for times in chunk:
             problem.count_rows(times.astype(float))
             found.append(maximise(problem, fit.optimum.x))
-            statuses.append(optimum.verdict(problem, found[-1])[0])
+            status = optimum.verdict(problem, found[-1])[0]
+            statuses.append(status if _is_identified(problem) else "failed")
     problem.count_rows(np.ones(problem.n))
     endless, failed = (np.array(statuses) == status for status in ("no_asymptote", "failed"))
     fit.resamples = np.where(failed[:, None], np.nan, [own.x for own in found])
@@ -176,7 +223,8 @@ def _warnings(fit: Fit, estimates: dict[str, Estimate]) -> list[str]:
     if problem.model.forced is None:
         highest = float(problem.design.values(fit.optimum.x, problem.matrices)["asymptote"].max())
         if highest > problem.largest * messages.FAR_BEYOND**options.exponent:
-            warnings.append(messages.far_beyond(options, highest, problem.largest))
+            whose = _with_the_highest_asymptote(fit)
+            warnings.append(whose + messages.far_beyond(options, highest, problem.largest))
         K = estimates["K"].ci
         if top.ci and top.ci[1] is None:
             warnings.append(messages.unbounded(options))

@@ -7,7 +7,7 @@ import pytest
 
 import etal
 from tests.benchmarks import designs
-from tests.support import example, shown, values
+from tests.support import etal_curve, example, shown, values
 
 FEMALES = "fit example:survey --where sex=F"
 
@@ -145,3 +145,59 @@ def test_what_cannot_combine_is_refused(refusal, flags, words):
 def test_zero_at_birth_leaves_neither_name_an_error(fixed, other):
     result = etal.fit(**designs.even(np.random.default_rng(1)), fix={fixed: 0}, form="L0")
     assert result.estimates[other] == (0, None, None)
+
+
+def test_a_quota_of_aged_fish_for_each_label():
+    """Fitting every parameter apart must then give each label's own stratified fit."""
+    parts = [designs.two_phase(np.random.default_rng(seed)) for seed in (1, 2)]
+    ages, sizes = (
+        np.append(parts[0]["ages"], parts[1]["ages"]),
+        np.append(parts[0]["sizes"], parts[1]["sizes"] - 4),
+    )
+    area = {"area": np.repeat(["N", "S"], 2000)}
+    together = etal.fit(ages, sizes, stratified=4, vary=dict.fromkeys(("Linf", "K", "t0"), area))
+    assert values(together, "Linf", "K") == pytest.approx(
+        values(etal.fit(**parts[0]), "Linf", "K"), rel=1e-5
+    )
+
+
+def test_unaged_fish_with_no_label_are_not_lost_in_silence(refusal, write):
+    sample = designs.two_phase(np.random.default_rng(1), 300)
+    rows = [
+        f",{L:.1f},\n" if np.isnan(t) else f"{t},{L:.1f},F\n"
+        for t, L in zip(sample["ages"], sample["sizes"])
+    ]
+    assert "only measured" in refusal(
+        "fit --stratified 4 --by sex", write("age,length,sex\n" + "".join(rows))
+    )
+
+
+def test_a_small_kind_of_fish_is_no_outlier_if_the_model_knows_it():
+    age, dwarf = np.tile(np.arange(1.0, 11), 20), np.arange(200) >= 190
+    sizes = np.random.default_rng(1).normal(designs.curve(age) * np.where(dwarf, 0.4, 1), 0.5)
+    assert "outliers" in etal.fit(age, sizes, ci="wald").tables
+    kinds = {"Linf": {"kind": np.where(dwarf, "dwarf", "usual")}}
+    assert "outliers" not in etal.fit(age, sizes, ci="wald", vary=kinds).tables
+
+
+def test_a_difference_in_season_lies_within_half_a_year():
+    age, late = np.tile(np.arange(4, 40) / 12, 2), np.arange(72) >= 36
+    sizes = etal_curve(age, 30, 0.7, -0.1, 0.8, np.where(late, 0.05, 0.65))
+    sizes += np.random.default_rng(1).normal(0, 0.1, 72)
+    result = etal.fit(age, sizes, seasonal=True, ci="wald", vary={"ts": {"g": late.astype(str)}})
+    assert values(result, "ts:g=True") == pytest.approx([0.4], abs=0.03)
+
+
+def test_exact_data_give_no_robust_test_and_no_random_fit():
+    age, fish = np.tile(np.arange(1.0, 9), 20), np.repeat(np.arange(20), 8)
+    tests = etal.compare(age, designs.curve(age), fish % 2, ci="robust").tests
+    assert [test.p_F for test in tests] == [None] * 4
+    assert "no error" in etal.fit(age, designs.curve(age, 50.0 + fish), random=fish).message
+
+
+def test_what_the_rows_cannot_tell_apart_gets_no_estimate_or_interval():
+    sample = designs.even(np.random.default_rng(1), 100)
+    kind = {"kind": np.where(sample["ages"] == 1, "young", "old")}
+    assert "kind = young" in etal.fit(**sample, vary={"Linf": kind, "K": kind}).message
+    one_haul = etal.fit(**sample, method="nls", ci="bootstrap", resamples=50, cluster=[1] * 100)
+    assert one_haul.estimates["Linf"].ci is None
