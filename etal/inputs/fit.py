@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from etal import checks
-from etal.checks import Floats, Ints, Mask, Range, number
+from etal.checks import Floats, Ints, Range, number
 from etal.errors import InputError, line_list, quoted
 from etal.groups import Groups, Labels
 from etal.growth.options import Measure
 from etal.growth.sample import Sample
-from etal.inputs import covariates, repeated_fish, shapes, tallies, wide
+from etal.inputs import covariates, repeated_fish, shapes, tallies, weighting, wide
 from etal.inputs.repeated_fish import Series
 from etal.provenance import Provenance, Skipped
 from etal.tables import names
@@ -21,9 +21,6 @@ from etal.tables.selection import Selection
 from etal.tables.table import Column, Table
 from etal.tables.time_units import time_unit
 from etal.units import TimeUnit
-
-FEWEST_UNAGED = 20
-MOST_UNAGED_LOST = 0.1
 
 
 @dataclass(frozen=True)
@@ -150,7 +147,7 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
         ages = selection.numbers(age, Range.NOT_NEGATIVE, optional=wanted.stratified is not None)
         sizes = selection.numbers(size, Range.POSITIVE)
         if wanted.stratified is None and size.role is names.LENGTH:
-            _hint_at_stratified(selection, ages, sizes)
+            weighting.hint_at_stratified(selection, ages, sizes)
     unit = time_unit(selection, age, ages, wanted.age_unit, "--age-unit")
     if date:
         ages = _fractional_ages(selection, ages, age, date, unit, wanted)
@@ -160,7 +157,7 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
         _label_sizes(selection, size, wanted.size_unit)
     if plus:
         _warn_of_plus_groups(selection, plus)
-    weights = _weights(selection, counts, variance, tallied)
+    weights = weighting.read_weights(selection, counts, variance, tallied)
     tally = tallies.read_tally(selection, tallied, wanted.tally)
     clusters = selection.labels(cluster).codes if cluster else None
 
@@ -179,7 +176,7 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
     else:
         rows, groups, provenance = selection.finish()
         if wanted.stratified is not None:
-            _require_the_unaged(selection, np.isnan(ages) & ~np.isnan(sizes))
+            weighting.require_the_unaged(selection, np.isnan(ages) & ~np.isnan(sizes))
         rows, groups = tallies.repeated(tally, rows, groups)
         ages, sizes = ages[rows], sizes[rows]
         series = (
@@ -188,7 +185,7 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
             else None
         )
     if counts and not wanted.wide and wanted.stratified is None:
-        _point_to_tally(ages, groups, counts, provenance)
+        weighting.point_to_tally(ages, groups, counts, provenance)
     sample = Sample(
         ages,
         sizes,
@@ -277,29 +274,6 @@ def _warn_of_plus_groups(selection: Selection, marks: Column) -> None:
         )
 
 
-def _hint_at_stratified(selection: Selection, ages: Floats, sizes: Floats) -> None:
-    if not np.isnan(ages.max()):
-        return
-    unaged = int(np.count_nonzero(selection.wanted & np.isnan(ages) & ~np.isnan(sizes)))
-    if unaged >= max(FEWEST_UNAGED, shapes.MANY_UNAGED * np.count_nonzero(selection.wanted)):
-        selection.warn(
-            f"{unaged:,} fish were measured but not aged. If a set number was aged in each length "
-            "class, this fit is biased: add --stratified WIDTH."
-        )
-
-
-def _require_the_unaged(selection: Selection, unaged: Mask) -> None:
-    kept, wanted = (
-        np.count_nonzero(unaged & rows) for rows in (selection.in_use(), selection.wanted)
-    )
-    if kept < (1 - MOST_UNAGED_LOST) * wanted or (unaged.any() and not kept):
-        raise InputError(
-            f"{selection.table.source}: --stratified needs the fish that were only measured, but "
-            f"{(wanted or unaged.sum()) - kept:,} of them are left out, by --where or for lack of "
-            "a label. Use only columns that every measured fish has."
-        )
-
-
 def _label_sizes(selection: Selection, size: Column, unit: str) -> None:
     known = selection.provenance.units.setdefault(size.role.noun, unit)
     if known != unit:
@@ -307,36 +281,6 @@ def _label_sizes(selection: Selection, size: Column, unit: str) -> None:
             f"{selection.table.source}: {quoted(size.name)} is in {known}, and --size-unit only "
             "labels sizes; it does not convert them. Drop it."
         )
-
-
-def _weights(
-    selection: Selection, counts: Column | None, variance: Column | None, tally: Column | None
-) -> Floats | None:
-    if variance:
-        return _inverse(selection, variance)
-    if counts:
-        return selection.numbers(counts, Range.NOT_NEGATIVE)
-    if not tally:
-        tallies.hint_at_counts(
-            selection,
-            "Name it with --counts if each row is a mean, or with --tally if each row is that "
-            "many fish of one size.",
-        )
-    return None
-
-
-def _point_to_tally(ages: Floats, groups: Groups, counts: Column, provenance: Provenance) -> None:
-    if 2 * len(set(zip(groups.codes.tolist(), ages.tolist()))) <= len(ages):
-        provenance.warnings.append(
-            "Ages repeat, and --counts takes each row for one mean. If a row is that many fish of "
-            f"one size, the intervals are too wide: give --tally {counts.name} instead."
-        )
-
-
-def _inverse(selection: Selection, variance: Column) -> Floats:
-    values = selection.numbers(variance, Range.NOT_NEGATIVE)
-    selection.skip(values == 0, "a variance of zero would give it infinite weight")
-    return 1 / np.where(values > 0, values, np.nan)
 
 
 def _fractional_ages(

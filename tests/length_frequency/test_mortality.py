@@ -5,7 +5,7 @@ import pytest
 
 import etal
 from tests.benchmarks.elefan import samples
-from tests.support import shown, values
+from tests.support import DATA, shown, values
 
 EXAMPLE = "example:length-frequencies"
 EDGES = np.arange(4.0, 39, 2)
@@ -99,3 +99,10 @@ def test_each_group_takes_its_own_curve(run, report, write):
         "length-catch-curve --by sex --growth g.json", write("sex,length,n\n" + "".join(rows))
     )
     assert [values(r)["Z"] for r in found["results"]] == pytest.approx([3, 1.5], rel=0.01)
+
+
+def test_a_stored_elefan_result_still_opens(report):
+    stored = DATA / "stored" / "elefan.json"
+    [growth] = json.loads(stored.read_text("utf-8"))["results"]
+    settings = report("natural-mortality --growth", stored)["settings"]
+    assert [settings["Linf_cm"], settings["K"]] == values(growth, "Linf", "K")

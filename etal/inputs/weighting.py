@@ -1,0 +1,67 @@
+"""What sizes at age are weighted by, and signs in a file that they should be."""
+
+import numpy as np
+
+from etal.checks import Floats, Mask, Range
+from etal.errors import InputError
+from etal.groups import Groups
+from etal.inputs import shapes, tallies
+from etal.provenance import Provenance
+from etal.tables.selection import Selection
+from etal.tables.table import Column
+
+FEWEST_UNAGED = 20
+MOST_UNAGED_LOST = 0.1
+
+
+def read_weights(
+    selection: Selection, counts: Column | None, variance: Column | None, tally: Column | None
+) -> Floats | None:
+    if variance:
+        return _inverse(selection, variance)
+    if counts:
+        return selection.numbers(counts, Range.NOT_NEGATIVE)
+    if not tally:
+        tallies.hint_at_counts(
+            selection,
+            "Name it with --counts if each row is a mean, or with --tally if each row is that "
+            "many fish of one size.",
+        )
+    return None
+
+
+def point_to_tally(ages: Floats, groups: Groups, counts: Column, provenance: Provenance) -> None:
+    if 2 * len(set(zip(groups.codes.tolist(), ages.tolist()))) <= len(ages):
+        provenance.warnings.append(
+            "Ages repeat, and --counts takes each row for one mean. If a row is that many fish of "
+            f"one size, the intervals are too wide: give --tally {counts.name} instead."
+        )
+
+
+def _inverse(selection: Selection, variance: Column) -> Floats:
+    values = selection.numbers(variance, Range.NOT_NEGATIVE)
+    selection.skip(values == 0, "a variance of zero would give it infinite weight")
+    return 1 / np.where(values > 0, values, np.nan)
+
+
+def hint_at_stratified(selection: Selection, ages: Floats, sizes: Floats) -> None:
+    if not np.isnan(ages.max()):
+        return
+    unaged = int(np.count_nonzero(selection.wanted & np.isnan(ages) & ~np.isnan(sizes)))
+    if unaged >= max(FEWEST_UNAGED, shapes.MANY_UNAGED * np.count_nonzero(selection.wanted)):
+        selection.warn(
+            f"{unaged:,} fish were measured but not aged. If a set number was aged in each length "
+            "class, this fit is biased: add --stratified WIDTH."
+        )
+
+
+def require_the_unaged(selection: Selection, unaged: Mask) -> None:
+    kept, wanted = (
+        np.count_nonzero(unaged & rows) for rows in (selection.in_use(), selection.wanted)
+    )
+    if kept < (1 - MOST_UNAGED_LOST) * wanted or (unaged.any() and not kept):
+        raise InputError(
+            f"{selection.table.source}: --stratified needs the fish that were only measured, but "
+            f"{(wanted or unaged.sum()) - kept:,} of them are left out, by --where or for lack of "
+            "a label. Use only columns that every measured fish has."
+        )
