@@ -59,8 +59,8 @@ def array(
     """A vector of numbers. With `gaps`, NaN or None stands for a missing value."""
     try:
         vector = np.atleast_1d(np.asarray(values, dtype=float))
-        if isinstance(values, np.ma.MaskedArray):
-            vector = np.where(values.mask, np.nan, vector)
+        if type(values).__name__ == "MaskedArray":  # naming np.ma would import it, slowly
+            vector = np.where(np.ma.getmask(values), np.nan, vector)
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} must hold only numbers: {error}.") from None
     if vector.ndim != 1 or not vector.size:

@@ -1,7 +1,6 @@
 """Sending a report where the flags say, and ending with the right exit code."""
 
 import os
-import shutil
 import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -154,9 +153,11 @@ def _print(content: str, exactly: bool) -> None:
 
 def width_of(stream: IO[str]) -> int | None:
     """None where lines need not wrap."""
-    return (
-        shutil.get_terminal_size().columns if stream.isatty() or "COLUMNS" in os.environ else None
-    )
+    if not (stream.isatty() or "COLUMNS" in os.environ):
+        return None
+    import shutil  # which is slow to load
+
+    return shutil.get_terminal_size().columns
 
 
 def tell(messages: Iterable[str]) -> None:

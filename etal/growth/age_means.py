@@ -131,7 +131,8 @@ def batches(
     means = np.bincount(cell, values if w is None else w * values) / weights
     if merge:
         ages = np.bincount(cell, sample.ages if w is None else w * sample.ages) / weights
-    squares = np.square(values - means[cell])
+    squares = means.take(cell)
+    np.square(np.subtract(values, squares, out=squares), out=squares)  # in place: it may be huge
     at_age = np.bincount(cell, squares if w is None else w * squares)
     within = np.bincount(owner, at_age, count)
     del squares, cell
@@ -179,7 +180,7 @@ def distinct(values: Any) -> tuple[Any, Ints]:
         whole = values.astype(np.intp, copy=False)
         if whole is values or (whole == values).all():
             seen = np.bincount(whole) > 0
-            index = whole if seen.all() else (np.cumsum(seen) - 1)[whole]
+            index = whole if seen.all() else (np.cumsum(seen) - 1).take(whole)
             return np.flatnonzero(seen).astype(values.dtype), index
     if len(values) > 20_000:
         guess = np.unique(values[:: len(values) // 10_000])

@@ -95,7 +95,7 @@ class _Growth:
         _, power, rate, top, drop = min(fits)
 
         def trend(rows: Rows) -> Floats:
-            line = top + drop * np.exp(-rate * self.ages[rows])
+            line = top + drop * np.exp(-rate * self.ages[rows], dtype=np.float32)  # for speed
             return line if power == 1 else np.maximum(line, 0) ** (1 / power)
 
         return trend

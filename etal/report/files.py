@@ -1,7 +1,7 @@
 """Writing output files: whole or not at all, and never over an input."""
 
 import os
-import shutil
+import stat
 import sys
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -83,7 +83,7 @@ def write_whole(name: str | Path, content: bytes | Iterable[bytes]) -> None:
             with draft.open("wb") as stream:
                 stream.writelines(parts)
             if path.exists():
-                shutil.copymode(path, draft)
+                os.chmod(draft, stat.S_IMODE(os.stat(path).st_mode))
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)

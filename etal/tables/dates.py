@@ -1,6 +1,5 @@
 """Columns of dates, and ages from a sampling date."""
 
-import calendar
 import re
 from datetime import date, timedelta
 from typing import Literal, get_args
@@ -131,8 +130,8 @@ def years_since_birthday(days: Floats, birthday: tuple[int, int]) -> Floats:
             return np.nan
         day = date.fromordinal(int(ordinal))
         year = day.year - ((day.month, day.day) < birthday)
-        leap = calendar.isleap(year + (birthday[0] > 2))
-        return (day - date(year, *birthday)).days / (365 + leap)
+        last, coming = date(year, *birthday), date(year + 1, *birthday)
+        return (day - last) / (coming - last)
 
     distinct, index = np.unique(days, return_inverse=True)
     return np.array([fraction(ordinal) for ordinal in distinct])[index]

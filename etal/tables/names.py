@@ -203,8 +203,8 @@ _SIGNPOSTS = (AGE, LENGTH, WEIGHT, CATCH, YEAR, RELEASE, RECAPTURE, TIME_FREE, I
 def usual_names(cells: list[str]) -> int:
     """How many different columns a row gives the usual name of: the sign of a header."""
     short = [cell for cell in cells[:100] if len(cell) < 60 and not cell.lstrip()[:1].isdigit()]
-    roles = [[role.noun for role in _SIGNPOSTS if role.rank(cell) in (0, 2)] for cell in short]
-    return len({own[0] for own in roles if own})
+    roles = (next((r.noun for r in _SIGNPOSTS if r.rank(cell) in (0, 2)), None) for cell in short)
+    return len(set(filter(None, roles)))
 
 
 def mentioned(text: str) -> list[Role | None]:
