@@ -83,7 +83,7 @@ def write_whole(name: str | Path, content: bytes | Iterable[bytes]) -> None:
             with draft.open("wb") as stream:
                 stream.writelines(parts)
             if path.exists():
-                os.chmod(draft, stat.S_IMODE(os.stat(path).st_mode))
+                draft.chmod(stat.S_IMODE(path.stat().st_mode))
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
