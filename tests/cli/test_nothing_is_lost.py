@@ -16,7 +16,7 @@ HUGE = "9" * 400
 
 
 def shell(line, **environment):
-    line = line.replace("etal", f"{shlex.quote(sys.executable)} -m etal")
+    line = f'etal() {{ {shlex.quote(sys.executable)} -m etal "$@"; }}; {line}'
     return subprocess.run(
         ["bash", "-c", line], capture_output=True, text=True, env=os.environ | environment
     )
