@@ -40,12 +40,22 @@ class Labels(NamedTuple):
     def take(self, rows: Ints | Mask | slice) -> "Labels":
         return Labels(self.values, self.codes[rows])
 
+    def levels(self) -> list[int]:
+        """The codes that occur, in order of first appearance."""
+        return list(dict.fromkeys(self.codes.tolist()))
+
     def texts(self) -> list[str]:
         return [self.values[code] for code in self.codes.tolist()]
 
 
 Covariate = Floats | Labels
 """Numbers, with NaN where one is missing, or categories."""
+
+
+def covariates_of(
+    rows: Ints | Mask | slice, columns: Mapping[str, Covariate]
+) -> dict[str, Covariate]:
+    return {name: c.take(rows) if isinstance(c, Labels) else c[rows] for name, c in columns.items()}
 
 
 class Groups(NamedTuple):
@@ -86,6 +96,16 @@ class Groups(NamedTuple):
         order = np.argsort(first)
         texts = [column.take(first[order]).texts() for column in columns.values()]
         return cls([Frozen(zip(columns, row)) for row in zip(*texts)], np.argsort(order)[key])
+
+    def split_by(self, columns: Mapping[str, Labels]) -> "Groups":
+        """Each group parted by these further labels, which follow its own."""
+        own = Labels(list(map(str, range(len(self.labels)))), self.codes)
+        parts, codes = Groups.by({"": own, **columns}, len(self.codes))
+        labels: list[Mapping[str, str]] = [
+            Frozen({**self.labels[int(part[""])], **{name: part[name] for name in columns}})
+            for part in parts
+        ]
+        return Groups(labels, codes)
 
     def take(self, rows: Ints) -> "Groups":
         """The groups of these rows; any that is left empty goes."""

@@ -1,5 +1,6 @@
 """Units of time. Every rate is per year, whatever unit the data came in."""
 
+from datetime import date
 from typing import Literal
 
 TimeUnit = Literal["years", "quarters", "months", "weeks", "days"]
@@ -11,3 +12,9 @@ PER_YEAR: dict[TimeUnit, float] = {
     "weeks": 365 / 7,
     "days": 365.0,
 }
+
+
+def in_years(day: date) -> float:
+    """A date as its calendar year, with the share of that year that has passed."""
+    first, last = date(day.year, 1, 1), date(day.year, 12, 31)
+    return day.year + (day - first).days / ((last - first).days + 1)

@@ -14,6 +14,8 @@ RECORDINGS = ROOT / "legacy" / "recordings"
 AGES = np.arange(1.0, 9.0)
 LENGTHS = np.array([15.9, 25.4, 32.9, 37.1, 41.2, 43.2, 45.3, 46.4])
 CLEAN = "age,length\n" + "".join(f"{a:g},{length}\n" for a, length in zip(AGES, LENGTHS))
+HEADER, BODY = CLEAN.split("\n", 1)
+EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
 CLEAN_FIT = {"Linf": 49.488, "K": 0.3424, "t0": -0.1280}  # by least squares, in R
 
 
@@ -62,3 +64,14 @@ def etal_curve(age, asymptote, K, t0, C=0.0, ts=0.0, D=1.0, b=1.0):
     exponent = K * D * (age - t0) + C * K * D / (2 * np.pi) * np.sin(2 * np.pi * (age - ts))
     grown = 1 - np.exp(-exponent)
     return asymptote * (grown if b == D else np.maximum(grown, 0) ** (b / D))
+
+
+def each_line(template, header):
+    return (
+        header
+        + "\n"
+        + "".join(
+            template.format(*line.split(","), n=n) + "\n"
+            for n, line in enumerate(BODY.split(), 101)
+        )
+    )

@@ -12,10 +12,11 @@ from etal import checks
 from etal.checks import Floats, Range
 from etal.errors import InputError
 from etal.groups import GroupLabels, Groups
-from etal.length_frequency.frequencies import Classes, Frequencies, classified, in_years, tabulated
+from etal.length_frequency.frequencies import Classes, Frequencies, classified, tabulated
 from etal.length_frequency.growth import LengthGrowth, growth_of
 from etal.report.view import View
 from etal.results import Result
+from etal.units import in_years
 
 YEARS = (1700, 2200)
 

@@ -30,20 +30,20 @@ def read_table(
     numbers and None among text. It also has `lines`, `units`, `notes`, `warnings` and `skipped`.
     """
     options = read_options(
-        sheet, where, missing, header_line, separator, decimal, encoding, skip_bad_rows
+        sheet,
+        where,
+        missing,
+        header_line=header_line,
+        separator=separator,
+        decimal=decimal,
+        encoding=encoding,
+        skip_bad_rows=skip_bad_rows,
     )
     return every_column(os.fspath(path), options)
 
 
 def read_options(
-    sheet: str | int | None = None,
-    where: str | Iterable[str] = (),
-    missing: Any = (),
-    header_line: int | Literal["none"] | None = None,
-    separator: Separator | None = None,
-    decimal: Decimal | None = None,
-    encoding: str | None = None,
-    skip_bad_rows: bool = False,
+    sheet: str | int | None = None, where: Any = (), missing: Any = (), **as_they_are: Any
 ) -> ReadOptions:
     def several(given: Any) -> tuple[str, ...]:
         one = isinstance(given, str) or not isinstance(given, Iterable)
@@ -53,9 +53,5 @@ def read_options(
         sheet=None if sheet is None else str(sheet),
         where=several(where),
         missing=several(missing),
-        header_line=header_line,
-        separator=separator,
-        decimal=decimal,
-        encoding=encoding,
-        skip_bad_rows=skip_bad_rows,
+        **as_they_are,
     )

@@ -62,7 +62,10 @@ class Output:
         view = analysis.view.of_file(provenance) if provenance else analysis.view
         report = view.report(analysis)
         os.environ.pop("MPLBACKEND", None)  # a notebook's may not exist here, and none is used
-        content = view.page(analysis, _command()) if self.format == "html" else self._render(report)
+        if self.format == "html":
+            content = view.page(analysis, report, _command())
+        else:
+            content = self._render(report)
         if self.plot and self.plot != "-":
             from etal.report import figure
 

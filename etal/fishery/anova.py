@@ -33,7 +33,7 @@ def analyse_variance(
     if reason := _too_few_levels(factors):
         return Analysis(results=(failure(n, reason),))
     terms = [(name,) for name in factors] + list(interactions)
-    size = sum(int(np.prod([len(_levels(factors[name])) - 1 for name in term])) for term in terms)
+    size = sum(int(np.prod([len(factors[name].levels()) - 1 for name in term])) for term in terms)
     checks.grid_size("rows", n, "effects", size, min(MOST_DESIGN_CELLS, MOST_COEFFICIENTS * n))
     columns = {term: _indicators(term, factors) for term in terms}
 
@@ -107,7 +107,7 @@ def analyse_ranks(values: Floats, name: str, factor: Labels) -> Analysis:
     """Kruskal and Wallis's H, corrected for ties."""
     from scipy.stats import kruskal
 
-    n, levels = len(values), _levels(factor)
+    n, levels = len(values), factor.levels()
     if reason := _too_few_levels({name: factor}) or (
         "Every value is the same." if not np.ptp(values) else ""
     ):
@@ -131,13 +131,8 @@ def _one_dominates(residuals: Floats, df: int) -> bool:
     return len(squares) * f_tail(squares.max() / (rest / (df - 1)), 1, df - 1) < FAR_OUT
 
 
-def _levels(factor: Labels) -> list[int]:
-    """In order of first appearance; the first is the baseline."""
-    return list(dict.fromkeys(factor.codes.tolist()))
-
-
 def _too_few_levels(factors: Mapping[str, Labels]) -> str:
-    alone = [name for name, factor in factors.items() if len(_levels(factor)) < 2]
+    alone = [name for name, factor in factors.items() if len(factor.levels()) < 2]
     return f"There is only one level of {listing(alone)}. Drop it from --factor." if alone else ""
 
 
@@ -145,7 +140,7 @@ def _indicators(term: Term, factors: Mapping[str, Labels]) -> dict[str, Floats]:
     each = [
         [
             (f"{name}={factors[name].values[code]}", factors[name].codes == code)
-            for code in _levels(factors[name])[1:]
+            for code in factors[name].levels()[1:]
         ]
         for name in term
     ]
@@ -166,7 +161,7 @@ def _by_level(values: Floats, weights: Floats, factors: Mapping[str, Labels]) ->
                 "median": np.median(values[rows]),
             }
             for name, factor in factors.items()
-            for code in _levels(factor)
+            for code in factor.levels()
             for rows in [factor.codes == code]
         ]
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from etal.checks import Floats, Ints, Mask
 from etal.errors import InputError
-from etal.groups import Covariate, Labels
+from etal.groups import Covariate, Labels, covariates_of
 
 
 class Increments(NamedTuple):
@@ -19,10 +19,7 @@ class Increments(NamedTuple):
     covariates: Mapping[str, Covariate]
 
     def take(self, rows: Ints | Mask) -> "Increments":
-        covariates = {
-            name: c.take(rows) if isinstance(c, Labels) else c[rows]
-            for name, c in self.covariates.items()
-        }
+        covariates = covariates_of(rows, self.covariates)
         variances = None if self.variances is None else self.variances[rows]
         return Increments(self.ages[rows], self.growth[rows], variances, covariates)
 

@@ -32,6 +32,10 @@ def times_of_year(ts: Estimate) -> dict[str, Estimate]:
     return {"ts": wrapped(ts.value), "winter_point": wrapped(ts.value + 0.5)}
 
 
+def phi_prime(Linf: Any, K: Any) -> Any:
+    return np.log10(K) + 2 * np.log10(Linf)
+
+
 def growth_indices(values: Mapping[str, Any], options: FitOptions) -> dict[str, Any]:
     """φ′ (Pauly and Munro 1984), or Richards' two rates (Southward and Chapman 1965)."""
     K = values["K"]
@@ -41,7 +45,7 @@ def growth_indices(values: Mapping[str, Any], options: FitOptions) -> dict[str, 
         on_average = np.where(m > -1, K / (2 * m + 2), np.nan)
         return {"K_over_m": at_inflection, "K_over_2m_plus_2": on_average}
     if options.model == "vbgf" and options.measure == "length":
-        index = np.log10(K) + 2 * np.log10(values["asymptote"])
+        index = phi_prime(values["asymptote"], K)
         return {"phi_prime": index if options.D == 1 else np.nan * index}  # D rescales K
     return {}
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from etal.checks import Floats, Ints, Mask
-from etal.groups import Covariate, Groups, Labels
+from etal.groups import Covariate, Groups, Labels, covariates_of
 from etal.provenance import Lines
 from etal.results import EMPTY
 
@@ -30,10 +30,7 @@ class Sample(NamedTuple):
             None if self.weights is None else self.weights[rows],
             None if self.clusters is None else self.clusters[rows],
             self.lines and self.lines.take(rows),
-            {
-                k: c.take(rows) if isinstance(c, Labels) else c[rows]
-                for k, c in self.covariates.items()
-            },
+            covariates_of(rows, self.covariates),
         )
 
     def numbered(self) -> "Sample":
@@ -48,15 +45,10 @@ class Sample(NamedTuple):
 
     def kinds(self, columns: Iterable[str], groups: Groups) -> Groups:
         """The groups, split by those of these covariates that are labels or have few values."""
-        split = {"": Labels([""] * len(groups.labels), groups.codes)}
+        split = {}
         for name in columns:
             own = self.covariates[name]
             values, codes = own if isinstance(own, Labels) else np.unique(own, return_inverse=True)
             if isinstance(own, Labels) or len(values) * ROWS_A_VALUE <= len(codes):
                 split[name] = Labels([v if isinstance(v, str) else f"{v:g}" for v in values], codes)
-        if len(split) == 1:
-            return groups
-        labels, codes = Groups.by(split, len(self.ages))
-        parents = groups.codes[np.unique(codes, return_index=True)[1]]
-        named = [{**groups.labels[parent], **own} for parent, own in zip(parents, labels)]
-        return Groups([{k: v for k, v in own.items() if k} for own in named], codes)
+        return groups.split_by(split) if split else groups

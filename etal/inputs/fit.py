@@ -8,7 +8,7 @@ import numpy as np
 from etal import checks
 from etal.checks import Floats, Ints, Range, number
 from etal.errors import InputError, line_list, quoted
-from etal.groups import Groups, Labels
+from etal.groups import Groups, covariates_of
 from etal.growth.options import Measure
 from etal.growth.sample import Sample
 from etal.inputs import covariates, repeated_fish, shapes, tallies, weighting, wide
@@ -191,9 +191,7 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
         sizes,
         None if weights is None else weights[rows],
         None if clusters is None else clusters[rows],
-        covariates={
-            k: c.take(rows) if isinstance(c, Labels) else c[rows] for k, c in columns.items()
-        },
+        covariates=covariates_of(rows, columns),
     )
     measure: Measure = "weight" if size.role is names.WEIGHT else "length"
     terms = [(parameter, table.labels("--vary", name).name) for parameter, name in wanted.vary]

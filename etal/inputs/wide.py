@@ -10,7 +10,6 @@ from etal.errors import InputError, listing, quoted
 from etal.groups import Groups, Labels
 from etal.inputs import shapes
 from etal.provenance import Provenance
-from etal.results import Frozen
 from etal.tables import names
 from etal.tables.names import Role, simplified
 from etal.tables.selection import Selection
@@ -144,14 +143,7 @@ def unstacked(
     groups = Groups(groups.labels, groups.codes[row])
     if len(row_labels(run, by)) < len(by):
         years = Labels([f"{year:g}" for year in run.numbers], place)
-        pairs = Groups.by(
-            {"": Labels(list(map(str, range(len(groups.labels)))), groups.codes), YEAR: years},
-            len(row),
-        )
-        labels = [
-            Frozen({**groups.labels[int(pair[""])], YEAR: pair[YEAR]}) for pair in pairs.labels
-        ]
-        groups = Groups(list(labels), pairs.codes)
+        groups = groups.split_by({YEAR: years})
     provenance.columns[run.columns[0].role.noun] = (
         f"{run.columns[0].name} to {run.columns[-1].name}"
     )

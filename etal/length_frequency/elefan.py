@@ -8,6 +8,7 @@ import numpy as np
 
 from etal.checks import Floats
 from etal.errors import listing, plural
+from etal.growth.derived import phi_prime
 from etal.length_frequency import search
 from etal.length_frequency.frequencies import Frequencies, date_of, pooled_by_month
 from etal.length_frequency.options import ElefanOptions
@@ -86,12 +87,13 @@ def analyse_frequencies(problem: Problem | None, options: ElefanOptions) -> Resu
     if not space.free:
         return result
     shuffled, doubts = _shuffle_check(problem)
-    ranges = _ranges(problem, tried)
+    near = _near_the_best(problem, tried)
+    ranges = _ranges(near)
     return replace(
         result,
         statistics={**result.statistics, **shuffled},
         tables={
-            "rivals": table_of_rows(_rivals(problem, tried, best, names)),
+            "rivals": table_of_rows(_rivals(problem, near, best, names)),
             "ranges": table_of_rows(ranges),
             **result.tables,
         },
@@ -118,10 +120,10 @@ def _near_the_best(problem: Problem, tried: Tried) -> Tried:
 
 
 def _rivals(
-    problem: Problem, tried: Tried, best: Cohorts, names: tuple[str, ...]
+    problem: Problem, near: Tried, best: Cohorts, names: tuple[str, ...]
 ) -> list[dict[str, Any]]:
     """The best curve, then the best of those that differ from every one above in L∞ or K."""
-    curves, scores = _near_the_best(problem, tried)
+    curves, scores = near
     points = search.as_points(np.vstack([[best.Linf, best.K, 0, 0], curves * [1, 1, 0, 0]]))
     others = search.separate(points, np.append(np.inf, scores), MOST_RIVALS, len(points))[1:] - 1
     rivals = [best, *(problem.anchored(curves[others]) if len(others) else [])]
@@ -133,9 +135,9 @@ def _rivals(
     return [row for row in rows if NEARLY_AS_WELL * rows[0]["Rn"] <= row["Rn"]]
 
 
-def _ranges(problem: Problem, tried: Tried) -> list[dict[str, Any]]:
-    Linf, K = _near_the_best(problem, tried).curves.T[:2]
-    values = {"Linf": Linf, "K": K, "phi_prime": np.log10(K) + 2 * np.log10(Linf)}
+def _ranges(near: Tried) -> list[dict[str, Any]]:
+    Linf, K = near.curves.T[:2]
+    values = {"Linf": Linf, "K": K, "phi_prime": phi_prime(Linf, K)}
     return [{"parameter": k, "lowest": v.min(), "highest": v.max()} for k, v in values.items()]
 
 

@@ -123,10 +123,6 @@ def pooled_by_month(frequencies: Frequencies) -> Frequencies:
     return Frequencies(edges, mean_times, np.add.reduceat(counts, starts))
 
 
-def in_years(day: date) -> float:
-    return day.year + (day.timetuple().tm_yday - 1) / (365 + calendar.isleap(day.year))
-
-
 def date_of(time: float) -> date:
     year = int(time)
     days = round((time - year) * (365 + calendar.isleap(year)))

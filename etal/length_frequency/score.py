@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from etal.checks import Floats
+from etal.growth.curve import season
+from etal.growth.derived import phi_prime
 from etal.length_frequency.frequencies import Frequencies
 from etal.length_frequency.restructure import Restructured
 
@@ -27,12 +29,12 @@ class Cohorts(NamedTuple):
 
     @property
     def phi_prime(self) -> float:
-        return math.log10(self.K) + 2 * math.log10(self.Linf)
+        return float(phi_prime(self.Linf, self.K))
 
 
 def growing_time(time: Any, C: Any, ts: Any) -> Floats:
     """Time as growth feels it: it runs fast around ts, and slow half a year later."""
-    return time + C / (2 * np.pi) * np.sin(2 * np.pi * (time - ts))
+    return time + season(time, C, ts)
 
 
 def oldest_age(K: Any, max_age: float | None) -> Any:

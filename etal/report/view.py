@@ -64,14 +64,14 @@ class View(ABC):
 
         return html.fragment(self.report(analysis))
 
-    def page(self, analysis: Analysis, command: str) -> str:
+    def page(self, analysis: Analysis, report: Report, command: str) -> str:
         from etal.report import figure, page
 
         try:
             image = figure.render(self.chart(analysis), "svg")[0]
         except InputError:  # there is nothing to draw, and the report says why
             image = None
-        return page.render(self.report(analysis), image, self.methods(), command)
+        return page.render(report, image, self.methods(), command)
 
     def figure(self, analysis: Analysis) -> "Figure":
         from etal.report import figure

@@ -11,6 +11,7 @@ from etal.errors import InputError, listing, quoted
 from etal.tables.numbers import ascii_digits, is_missing, tidy
 from etal.tables.selection import Selection
 from etal.tables.table import Column
+from etal.units import in_years
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
@@ -73,8 +74,8 @@ def days_of(
 def years_of(days: Floats) -> Floats:
     """Day numbers as calendar years with their fractions."""
     distinct, index = np.unique(days, return_inverse=True)
-    whole = [np.nan if np.isnan(day) else date.fromordinal(int(day)).year for day in distinct]
-    return np.array(whole)[index] + years_since_birthday(days, (1, 1))
+    years = [np.nan if np.isnan(day) else in_years(date.fromordinal(int(day))) for day in distinct]
+    return np.array(years)[index]
 
 
 def is_date(text: str) -> bool:

@@ -69,7 +69,7 @@ class AnovaView(View):
     def chart(self, analysis: Analysis) -> Chart:
         """The values at each level of the first factor, apart for each level of a second."""
         (name, factor), *others = self.factors.items()
-        levels = list(dict.fromkeys(factor.codes.tolist()))
+        levels = factor.levels()
         places = np.zeros(len(factor.values))
         places[levels] = np.arange(len(levels))
         groups = Groups.by(dict(others[:1]), len(self.values))

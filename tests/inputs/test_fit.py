@@ -5,21 +5,15 @@ import pytest
 from etal.inputs.fit import GrowthColumns
 from etal.inputs.several_files import read_sizes_at_age
 from etal.tables.reader import ReadOptions
-from tests.support import CLEAN, CLEAN_FIT, TROUBLES, shown, values
-
-HEADER, BODY = CLEAN.split("\n", 1)
-EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
-
-
-def each_line(template, header):
-    return (
-        header
-        + "\n"
-        + "".join(
-            template.format(*line.split(","), n=n) + "\n"
-            for n, line in enumerate(BODY.split(), 101)
-        )
-    )
+from tests.support import (
+    BODY,
+    CLEAN,
+    CLEAN_FIT,
+    TROUBLES,
+    each_line,
+    shown,
+    values,
+)
 
 
 def read(path, **options):

@@ -129,8 +129,10 @@ def packed(sample: Sample, groups: Groups, options: FitOptions) -> Iterator[tupl
 def tallied(sample: Sample, groups: Groups) -> tuple[Sample, Groups]:
     """Fish of one age and size as one row of more weight, which changes no step of the search."""
     n = len(sample.ages)
+    if n < WORTH_TALLYING or sample.weights is not None:
+        return sample, groups
     step = next((s for s in SIZE_STEPS if _is_rounded(sample.sizes[:: 1 + n // 100], s)), None)
-    if n < WORTH_TALLYING or step is None or sample.weights is not None:
+    if step is None:
         return sample, groups
     (ages, age), whole = distinct(sample.ages), np.rint(sample.sizes * step)
     shape = len(groups.labels), len(ages), int(whole.max()) + 1

@@ -25,7 +25,7 @@ class Term(NamedTuple):
     @classmethod
     def of(cls, column: str, values: Covariate) -> "Term":
         if isinstance(values, Labels):
-            levels = list(dict.fromkeys(values.codes.tolist()))
+            levels = values.levels()
             return cls(column, [f"{column}={values.values[c]}" for c in levels[1:]], levels=levels)
         return cls(column, [column], float(values.mean()), float(values.std()) or 1.0)
 

@@ -34,6 +34,11 @@ class Fit:
         self.rss = float(problem.times * problem.precision @ self.residuals**2)
         self.resamples: Floats | None = None  # coordinates, if the bands come from a bootstrap
 
+    @property
+    def scattered(self) -> bool:
+        """Whether the residuals are more than rounding, as tests and profiles need."""
+        return bool(self.at.sd.max() > EXACT * self.problem.unit)
+
     @cached_property
     def inference(self) -> Inference:
         n, options = self.problem.n, self.options
@@ -70,11 +75,10 @@ class Fit:
     def joint(self) -> Joint:
         with np.errstate(all="ignore"):
             at = self.inference
-        exact = self.at.sd.max() < EXACT * self.problem.unit  # a test would be of rounding errors
         return Joint(
             at.values,
             at.names,
-            at.joint * (math.nan if exact else 1),
+            at.joint * (1 if self.scattered else math.nan),
             self.interval_df,
             self.options.clustered,
         )

@@ -14,7 +14,7 @@ from etal.groups import Groups, Labels, group_name
 from etal.growth import derived, messages, robust, scatter
 from etal.growth.bootstrap import Resampled, draws, in_order
 from etal.growth.likelihood import optimum
-from etal.growth.likelihood.estimates import EXACT, Curve, Fit
+from etal.growth.likelihood.estimates import Curve, Fit
 from etal.growth.likelihood.model import GrowthLikelihood
 from etal.growth.options import FitOptions
 from etal.growth.sample import Sample
@@ -109,9 +109,12 @@ def _with_the_highest_asymptote(fit: Fit) -> str:
 
 def _is_identified(problem: GrowthLikelihood) -> bool:
     """Whether the cells that have fish still tell every term apart, as a resample's may not."""
-    present = problem.weight > 0
-    designs = (np.column_stack([np.ones(len(m)), m])[present] for m in problem.matrices.values())
-    return all(np.linalg.matrix_rank(design) == design.shape[1] for design in designs)
+    return all(_has_full_rank(matrix[problem.weight > 0]) for matrix in problem.matrices.values())
+
+
+def _has_full_rank(terms: Floats) -> bool:
+    with_base = np.column_stack([np.ones(len(terms)), terms])
+    return bool(np.linalg.matrix_rank(with_base) == with_base.shape[1])
 
 
 def _unfit_design(problem: GrowthLikelihood) -> str | None:
@@ -119,9 +122,8 @@ def _unfit_design(problem: GrowthLikelihood) -> str | None:
     if design.size > MOST_COEFFICIENTS:
         return f"--vary asks for {design.size:,} parameters. For so many labels, use --random."
     for name, matrix in problem.matrices.items():
-        full = np.column_stack([np.ones(len(matrix)), matrix])
         terms = design.parameters[name].terms
-        if any(not term.labels for term in terms) or np.linalg.matrix_rank(full) < full.shape[1]:
+        if any(not term.labels for term in terms) or not _has_full_rank(matrix):
             columns = listing(term.column for term in terms)
             return f"{columns}: a column is constant here, or repeats another. Drop it from --vary."
     for column, term in design.terms.items():
@@ -154,8 +156,7 @@ def _estimates(fit: Fit) -> tuple[dict[str, Estimate], dict[str, float], list[st
         estimates |= {name: resampled.estimate(name, values[name], options.level) for name in free}
         warnings = messages.lost_resamples(resampled, fit.problem.sample, options.level)
         return estimates, resampled.statistics(), warnings
-    exact = fit.at.sd.max() < EXACT * fit.problem.unit
-    interval = at.profile if options.interval == "profile" and not exact else at.wald
+    interval = at.profile if options.interval == "profile" and fit.scattered else at.wald
     return estimates | {name: interval(name) for name in free}, {}, []
 
 
@@ -246,8 +247,7 @@ def _warnings(fit: Fit, estimates: dict[str, Estimate]) -> list[str]:
         warnings += robust.few_clusters(problem.sample)
     if options.weighting == "variances" and problem.model.error_power == 1:
         warnings += scatter.beyond_the_variances(fit.rss, fit.df)
-    scattered = fit.at.sd.max() > EXACT * problem.unit and problem.n >= scatter.FEWEST_ROWS
-    if scatter.assumes_a_law(options) and scattered:
+    if scatter.assumes_a_law(options) and fit.scattered and problem.n >= scatter.FEWEST_ROWS:
         scaled = fit.residuals * np.sqrt(problem.precision) / fit.at.sd[problem.cell]
         if direction := scatter.trend(sizes[problem.cell], scaled):
             warnings.append(scatter.uneven_scatter(direction, options))

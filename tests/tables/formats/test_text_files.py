@@ -7,22 +7,7 @@ from etal.inputs.fit import GrowthColumns
 from etal.inputs.several_files import read_sizes_at_age
 from etal.tables.formats import delimited, source
 from etal.tables.reader import ReadOptions, open_table
-from tests.support import AGES, CLEAN, LENGTHS
-
-HEADER, BODY = CLEAN.split("\n", 1)
-EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
-
-
-def each_line(template, header):
-    return (
-        header
-        + "\n"
-        + "".join(
-            template.format(*line.split(","), n=n) + "\n"
-            for n, line in enumerate(BODY.split(), 101)
-        )
-    )
-
+from tests.support import AGES, BODY, CLEAN, EUROPEAN, HEADER, LENGTHS, each_line
 
 ORDINARY = {
     "bom": "\ufeff" + CLEAN,
