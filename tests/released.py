@@ -1,6 +1,6 @@
-"""What a release promises: its flags, JSON keys, CSV columns and Python signatures.
+"""What a release promises: its flags, JSON keys, CSV columns, estimates and Python signatures.
 
-At a release, `python -m tests.released > tests/data/stored/interface-VERSION.json` records them.
+At a release, `python -m tests.released > tests/data/stored/interface-COMMIT.json` records them.
 """
 
 import dataclasses
@@ -32,6 +32,26 @@ RUNS = [
     "catch-curve example:survey --per-fish --method regression",
     "yield --winf 2867 -K 0.095 --t0 -0.815 -M 0.1 -F 0.2,0.3 --entry-age 4,6",
     "yield example:halibut-selectivity --where sex=male -M 0.1 -F 0.2 --entry-age 10",
+    "fit example:survey --errors cv --predict 1,2",
+    "fit example:survey --errors linear --ci robust --form L0",
+    "fit example:survey --errors cv --ci bootstrap --resamples 50 --predict 1,2",
+    "fit example:survey --fix t0=0 --form L0",
+    "fit example:survey --force-asymptote 60 --method nls",
+    "fit example:survey --vary Linf=sex --vary K=sex --predict 1,2",
+    "fit example:survey --vary Linf=haul --cluster haul --errors lognormal",
+    "fit example:survey --model richards --errors cv --ci wald",
+    "fit example:survey --model gompertz --vary K=sex --errors linear",
+    "fit example:survey --random haul --predict 1,2",
+    "fit example:two-phase --stratified 4",
+    "compare example:survey --by sex --errors cv",
+    "compare example:survey --by sex --ci robust --fix t0=0",
+    "tags example:flounder-tags --method francis",
+    "tags example:flounder-tags --method gulland-holt",
+    "anova example:whiting --value length_cm --factor age --factor sex --variance variance",
+    "elefan example:length-frequencies --fix Linf=40",
+    "length-catch-curve example:length-frequencies --linf 40 -K 0.6 -M 0.9",
+    "natural-mortality --linf 40 -K 0.6 --temperature 26 --max-age 6",
+    "inspect example:survey",
 ]
 
 
@@ -59,6 +79,8 @@ def outputs(run):
         "json": sorted(set(_paths(document))),
         "estimates": list(document["results"][0]["estimates"]),
         "csv": {"": printed("--format csv").splitlines()[0].split(","), **headers},
+        "numbers": [result["estimates"] for result in document["results"][:3]],
+        "tests": document["tests"],
     }
 
 

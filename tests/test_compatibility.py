@@ -5,9 +5,21 @@ import json
 import pytest
 
 from tests import released
-from tests.support import DATA
+from tests.support import DATA, values
 
 RELEASES = [json.loads(p.read_text("utf-8")) for p in (DATA / "stored").glob("interface-*.json")]
+CORRECTED = {  # docs/upgrading.md says why
+    "elefan example:length-frequencies --fix Linf=40",
+}
+
+
+def about(value, rel):
+    """A JSON document whose numbers compare approximately."""
+    if isinstance(value, dict):
+        return {key: about(inner, rel) for key, inner in value.items()}
+    if isinstance(value, list):
+        return [about(inner, rel) for inner in value]
+    return pytest.approx(value, rel=rel, abs=2e-6) if isinstance(value, float) else value
 
 
 def cases(part):
@@ -38,3 +50,15 @@ def test_json_keys_stay_and_new_csv_columns_come_last(command, promised):
     assert {
         name: now["csv"][name][: len(old)] for name, old in promised["csv"].items()
     } == promised["csv"]
+    if "numbers" in promised and command not in CORRECTED:
+        assert now["numbers"] == about(promised["numbers"], rel=2e-4)
+        assert now["tests"] == about(promised["tests"], rel=2e-3)  # a small p magnifies any change
+
+
+@pytest.mark.parametrize("name", ["fit", "compare"])
+def test_stored_results_still_give_their_curve(report, name):
+    path = DATA / "stored" / f"{name}-2f19f01.json"
+    stored = json.loads(path.read_text("utf-8"))["results"][0]
+    where = [f"--where {column}={label}" for column, label in stored["group"].items()]
+    settings = report("natural-mortality --growth", path, *where)["settings"]
+    assert [settings["Linf_cm"], settings["K"]] == values(stored, "Linf", "K")

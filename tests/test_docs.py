@@ -95,7 +95,11 @@ def test_help_shows_an_example_that_runs(run, name):
         run(example, keys="\nN\nN\nN\nN\nY\nN\n1\n0\nY\nN\n")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parent.name}/{page.stem}")
+@pytest.mark.parametrize(
+    "page",
+    [*PAGES, *sorted((ROOT / "tests").rglob("*.md"))],
+    ids=lambda page: f"{page.parent.name}/{page.stem}",
+)
 def test_links_lead_somewhere(page):
     for file, anchor in re.findall(r'(?:\]\(|src=")([^)"#]*)#?([^)"]*)', page.read_text("utf-8")):
         target = page.parent / file if file else page
