@@ -1,13 +1,12 @@
 """The one exception for input that cannot be used, and helpers to word its message."""
 
-import os
 import re
-import shlex
 from collections.abc import Iterable, Mapping
 
 # A flag, with a value if one that is a choice or a number follows. Quoted text is the user's own.
 _FLAG = re.compile(
-    r"(?<!\w)'[^']*'|(?<![\w-])(--[a-z][a-z0-9-]*[a-z0-9]|-[DbaKMF])(?![\w-])(?: ([\w.-]*\w))?"
+    r"""(?<!\w)(?:'[^']*'|"[^"]*")"""
+    r"|(?<![\w-])(--[a-z][a-z0-9-]*[a-z0-9]|-[DbaKMF])(?![\w-])(?: ([\w.-]*\w))?"
 )
 _CHOICES = frozenset(
     "nls etal1 vbgf richards gompertz logistic all normal lognormal profile wald bootstrap fabens "
@@ -72,12 +71,3 @@ def line_list(lines: Iterable[int], noun: str = "line", most: int = 12) -> str:
     rest = sum(map(len, runs[most:]))
     more = f" and {rest:,} more" if rest else ""
     return f"{noun}{'s' if len(numbers) > 1 else ''} {', '.join(parts)}{more}"
-
-
-def for_the_shell(words: list[str]) -> str:
-    """A command's words, quoted as this system's shell needs them."""
-    if os.name == "nt":
-        from subprocess import list2cmdline
-
-        return list2cmdline(words)
-    return shlex.join(words)

@@ -8,6 +8,7 @@ import numpy as np
 
 from etal.checks import Floats, Ints, Mask
 from etal.errors import InputError
+from etal.progress import counted
 from etal.results import EMPTY, Frozen, Result
 
 
@@ -119,7 +120,7 @@ class Groups(NamedTuple):
 
     def each(self, analyse: Callable[[Ints], Result]) -> tuple[Result, ...]:
         """The result for each group's rows, labelled."""
-        pairs = zip(self.labels, self.members())
+        pairs = counted("groups", zip(self.labels, self.members()))
         return tuple(replace(analyse(rows), group=labels) for labels, rows in pairs)
 
     def rows_of(self, results: Iterable[Result]) -> Iterator[tuple[Result, Ints]]:

@@ -13,6 +13,7 @@ from etal.groups import GroupLabels
 from etal.length_frequency.elefan import Problem, analyse_frequencies
 from etal.length_frequency.frequencies import Classes
 from etal.length_frequency.options import ElefanOptions, own_name
+from etal.progress import counted
 from etal.provenance import Provenance
 from etal.results import Analysis, Frozen, Result, shown_by
 from etal.views.elefan import ElefanView
@@ -77,7 +78,7 @@ def elefan(
     }
     results = tuple(
         replace(analyse_frequencies(problem, options), group=labels)
-        for labels, problem in zip(grouped.labels, problems.values())
+        for labels, problem in counted("groups", zip(grouped.labels, problems.values()))
     )
     provenance = Provenance(units={"length": size_unit} if size_unit else {})
     view = ElefanView(problems, options, tables[0].width, provenance=provenance)

@@ -13,6 +13,7 @@ import click
 
 from etal import __version__
 from etal.cli import streams
+from etal.cli.file_names import path
 from etal.errors import InputError
 
 HEADINGS = {
@@ -118,7 +119,7 @@ def _fail(message: str, code: int) -> None:
 )
 @click.version_option(__version__, prog_name="etal", message="%(prog)s %(version)s")
 @click.option("--classic", is_flag=True, help="Run the dialogue as the plain 1980 text.")
-@click.option("--record", metavar="OUT", help="Write a transcript of the dialogue.")
+@click.option("--record", type=path, metavar="OUT", help="Write a transcript of the dialogue.")
 @click.pass_context
 def etal(ctx: click.Context, classic: bool, record: str | None) -> None:
     """Fit fish growth curves, with no start values.
@@ -145,7 +146,7 @@ def main() -> None:
 
     streams.prepare()
     try:
-        etal(prog_name="etal")
+        etal(prog_name="etal", windows_expand_args=False)  # file_names.py does that, for files only
     finally:
         streams.finish()
         gc.freeze()  # spares the collections at exit, which take longer than a small fit

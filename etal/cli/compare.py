@@ -13,7 +13,7 @@ from etal.tables.reader import ReadOptions
 
 
 @click.command("compare", cls=GrowthCommand)
-@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@options.files
 @click.option(
     "--model",
     type=click.Choice(["vbgf", "richards", "gompertz", "logistic"], case_sensitive=False),

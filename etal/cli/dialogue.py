@@ -9,27 +9,31 @@ from pathlib import Path
 import click
 
 from etal.cli import BAD_INPUT, INTERRUPTED, NO_ANSWER, growth_options, options
+from etal.cli.file_names import one_file, path
 from etal.cli.help import Command
 from etal.cli.output import tell
 from etal.cli.streams import complain
 from etal.dialogue import storage
-from etal.dialogue.console import Console, StreamConsole, Transcript
+from etal.dialogue.console import Console, StreamConsole
 from etal.dialogue.data_entry import FIRST_HEADING
+from etal.dialogue.recording import Recording
 from etal.dialogue.repeat import fit_command
-from etal.dialogue.replay import BREAK
 from etal.dialogue.script import run_dialogue
 from etal.dialogue.session import Session
 from etal.dialogue.sheet import Origin, Sheet
-from etal.errors import InputError, for_the_shell
+from etal.errors import InputError
 from etal.inputs.fit import GrowthColumns
-from etal.report.files import check_targets, is_standard_stream, write_whole
+from etal.report.files import check_targets, is_standard_stream
+from etal.shell import for_the_shell
 from etal.tables.reader import ReadOptions
 
 
 @click.command("dialogue", cls=Command)
-@click.argument("file", required=False)
+@click.argument("file", type=one_file, required=False)
 @click.option("--classic", is_flag=True, help="Print the plain 1980 text, even at a terminal.")
-@click.option("--record", metavar="OUT", help="Write a transcript, which etal replay can check.")
+@click.option(
+    "--record", type=path, metavar="OUT", help="Write a transcript, which etal replay can check."
+)
 @options.gathered("columns", GrowthColumns, *growth_options.BASIC_COLUMNS, *growth_options.SHAPES)
 @options.reading
 def command(
@@ -67,7 +71,7 @@ def converse(
 ) -> None:
     if record:
         _check_record(record)
-    sheet, transcript = sheet or Sheet(), Transcript() if record else None
+    sheet, transcript = sheet or Sheet(), Recording(record) if record else None
     keeper, by_hand = storage.Keeper(sheet, own_file), sys.stdin.isatty()
     session, finished = Session(_console(classic), transcript), False
 
@@ -106,10 +110,8 @@ def converse(
         if last_fit and origin and not keeper.failed:
             tell(["To repeat the last fit and write its report (add --method nls for intervals):"])
             complain(f"  {for_the_shell(fit_command(origin, last_fit))}")
-        if record and transcript:
-            if not finished:
-                transcript.say(BREAK)
-            write_whole(record, transcript.text().encode())
+        if transcript:
+            transcript.finish(interrupted=not finished)
     sys.exit(code)
 
 
@@ -138,15 +140,16 @@ def _console(classic: bool) -> Console:
 
 @contextmanager
 def _interruptible() -> Iterator[None]:
-    """Treat a closed terminal or a request to stop as Ctrl-C. Windows has no SIGHUP."""
-    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    """Treat a closed terminal or a request to stop as Ctrl-C. Each system has some of these."""
+    names = ("SIGTERM", "SIGHUP", "SIGBREAK")
+    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
     before = [signal.signal(number, signal.default_int_handler) for number in numbers]
     usual_hook = sys.unraisablehook
 
     def again(lost: "sys.UnraisableHookArgs") -> None:
         """Python drops an interrupt that lands in a finaliser, so it is sent once more."""
         if lost.exc_type is KeyboardInterrupt:
-            threading.Timer(0.05, os.kill, (os.getpid(), signal.SIGTERM)).start()
+            threading.Timer(0.05, _interrupt_again).start()
         else:
             usual_hook(lost)
 
@@ -157,3 +160,10 @@ def _interruptible() -> Iterator[None]:
         sys.unraisablehook = usual_hook
         for number, handler in zip(numbers, before):
             signal.signal(number, handler)
+
+
+def _interrupt_again() -> None:
+    if sys.platform == "win32":  # where os.kill ends a program at once
+        signal.raise_signal(signal.SIGTERM)
+    else:
+        os.kill(os.getpid(), signal.SIGTERM)

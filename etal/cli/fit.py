@@ -7,14 +7,13 @@ from etal.cli import growth_options, options
 from etal.cli.help import GrowthCommand
 from etal.cli.options import choices
 from etal.cli.output import Output
-from etal.cli.progress import fits_done
 from etal.inputs.fit import GrowthColumns
 from etal.inputs.several_files import read_sizes_at_age
 from etal.tables.reader import ReadOptions
 
 
 @click.command("fit", cls=GrowthCommand)
-@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@options.files
 @click.option(
     "--method",
     type=choices(Method),
@@ -82,5 +81,5 @@ def command(
     keywords["trace"] |= out.table == "trials" and not least_squares
     if data.series and (least_squares or flags["ci"]):
         data.series.allow_for(keywords, data.provenance)
-    analysis = fit_groups(**keywords, summary=out.table == "summary", progress=fits_done)
+    analysis = fit_groups(**keywords, summary=out.table == "summary")
     out.emit(analysis, data.provenance)

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from etal.cli import options
+from etal.cli.file_names import one_file
 from etal.cli.options import Command, column
 from etal.inputs.stored_results import length_growth
 from etal.tables.conditions import Condition
@@ -33,7 +34,12 @@ def growth(command: Command) -> Command:
     for option in (
         click.option("-K", "K", type=float, metavar="X", help="Growth constant per year."),
         click.option("--linf", "Linf", type=float, metavar="X", help="Asymptotic length."),
-        click.option("--growth", metavar="FIT.json", help="The curve, as elefan or fit wrote it."),
+        click.option(
+            "--growth",
+            type=one_file,
+            metavar="FIT.json",
+            help="The curve, as elefan or fit wrote it.",
+        ),
     ):
         command = option(command)
     return command

@@ -10,6 +10,7 @@ from typing import Any, get_args
 import click
 
 from etal.checks import plain_number
+from etal.cli.file_names import one_file, path, several_files
 from etal.cli.output import Output
 from etal.errors import InputError, quoted
 from etal.tables.dates import DateOrder
@@ -118,7 +119,8 @@ def span(flag: str, text: str | None) -> tuple[float | None, float | None]:
     return first, last
 
 
-file = click.argument("file")
+file = click.argument("file", type=one_file)
+files = click.argument("files", metavar="FILE...", nargs=-1, required=True, callback=several_files)
 by = column("--by", "Analyse each value of this column separately. Repeatable.", multiple=True)
 tally = column("--tally", "Each row stands for this many fish, as if it were repeated.")
 categorical = column(
@@ -128,7 +130,10 @@ drop_outliers = click.option(
     "--drop-outliers", is_flag=True, help="Leave out gross outliers, rather than only name them."
 )
 _RESIDUALS = click.option(
-    "--residuals", metavar="OUT", help="Write each row's fitted value and residual as CSV."
+    "--residuals",
+    type=path,
+    metavar="OUT",
+    help="Write each row's fitted value and residual as CSV.",
 )
 level = click.option(
     "--level", type=float, default=0.95, metavar="X", help="Confidence level.  [default: 0.95]"
@@ -177,12 +182,13 @@ _REPORT = (
     click.option("--table", metavar="NAME", help="Write this one table of the result, as CSV."),
     click.option(
         "--output",
+        type=path,
         metavar="FILE",
         help="Write the report here; a .html one has the figure and methods too.",
     ),
 )
 _FIGURE = click.option(
-    "--plot", metavar="FILE", help="A PNG, SVG or PDF figure; - draws in the terminal."
+    "--plot", type=path, metavar="FILE", help="A PNG, SVG or PDF figure; - draws in the terminal."
 )
 reporting = gathered("out", Output, *_REPORT, _FIGURE)
 reporting_with_residuals = gathered("out", Output, *_REPORT, _FIGURE, _RESIDUALS)

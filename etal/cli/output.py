@@ -12,7 +12,7 @@ import click
 from etal.cli import NO_ANSWER, WORDS
 from etal.cli.progress import finish_progress, start_progress
 from etal.cli.streams import complain
-from etal.errors import InputError, for_the_shell, listing, quoted
+from etal.errors import InputError, listing, quoted
 from etal.groups import group_name
 from etal.provenance import Provenance
 from etal.report import csv_format, residuals, text
@@ -23,6 +23,7 @@ from etal.report.files import check_targets, write_whole
 from etal.report.layout import Page, paragraph
 from etal.report.view import View
 from etal.results import Analysis
+from etal.shell import for_the_shell
 
 FORMATS = {"json": "json", "csv": "csv", "html": "html", "htm": "html"}  # by extension
 FIGURES = ("png", "svg", "pdf")

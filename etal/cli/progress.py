@@ -1,39 +1,53 @@
-"""A progress line on standard error, for work that outlasts a second at a terminal."""
+"""Progress bars on standard error, for work that outlasts a second at a terminal."""
 
 import sys
 import threading
 import time
+from typing import TYPE_CHECKING
 
 import click
 
-DELAY = 1.0
+from etal.progress import IN_HAND
+
+if TYPE_CHECKING:
+    from rich.table import Table
+
+DELAY, REFRESH = 1.0, 0.2  # seconds
+BAR_WIDTH = 24
 
 
 class _Indicator(threading.Thread):
     def __init__(self) -> None:
         super().__init__(daemon=True)
         self.finished = threading.Event()
-        self.fits = ""
 
     def run(self) -> None:
         began = time.monotonic()
         if self.finished.wait(DELAY):
             return
-        from rich.console import Console
+        from rich.console import Console, Group
         from rich.live import Live
         from rich.spinner import Spinner
 
-        status, console = Spinner("line", "Working"), Console(stderr=True, highlight=False)
+        spinner, console = Spinner("line"), Console(stderr=True, highlight=False)
         with Live(
-            status, console=console, transient=True, redirect_stdout=False, redirect_stderr=False
-        ):
+            console=console, transient=True, redirect_stdout=False, redirect_stderr=False
+        ) as live:
             while not self.finished.is_set():
-                status.update(text=f"Working: {self.fits}{time.monotonic() - began:.0f} s")
-                self.finished.wait(0.2)
+                spinner.update(text=f"Working: {time.monotonic() - began:.0f} s")
+                live.update(Group(spinner, _bars()), refresh=True)
+                self.finished.wait(REFRESH)
 
 
-def _current() -> _Indicator | None:
-    return click.get_current_context().meta.get(__name__)
+def _bars() -> "Table":
+    from rich.progress_bar import ProgressBar
+    from rich.table import Table
+
+    bars = Table.grid(padding=(0, 1))
+    for count in [count for count in IN_HAND if count.total > 1]:
+        bar = ProgressBar(count.total, count.done, BAR_WIDTH)
+        bars.add_row(bar, f"{count.done:,} of {count.total:,} {count.noun}")
+    return bars
 
 
 def start_progress() -> None:
@@ -44,13 +58,8 @@ def start_progress() -> None:
         indicator.start()
 
 
-def fits_done(done: int, total: int) -> None:
-    if total > 1 and done % (1 + total // 200) == 0 and (indicator := _current()):
-        indicator.fits = f"{done:,} of {total:,} fits, "
-
-
 def finish_progress() -> None:
-    if indicator := _current():
+    if indicator := click.get_current_context().meta.get(__name__):
         _stop(indicator)
 
 

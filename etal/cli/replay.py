@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from etal.cli import BAD_INPUT, NO_ANSWER
+from etal.cli.file_names import several_files
 from etal.cli.output import tell
 from etal.dialogue.replay import replay
 from etal.errors import InputError
@@ -13,7 +14,9 @@ from etal.tables.formats.source import display_name, read_text
 
 
 @click.command("replay")
-@click.argument("transcripts", metavar="TRANSCRIPT...", nargs=-1, required=True)
+@click.argument(
+    "transcripts", metavar="TRANSCRIPT...", nargs=-1, required=True, callback=several_files
+)
 @click.option("--show", is_flag=True, help="Print the dialogue as it plays.")
 def command(transcripts: tuple[str, ...], show: bool) -> None:
     """Replay transcripts and check their numbers.

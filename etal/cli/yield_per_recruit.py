@@ -6,6 +6,7 @@ import click
 
 from etal.api.yield_per_recruit import RickerForm, ricker_yield, yield_per_recruit
 from etal.cli import options
+from etal.cli.file_names import one_file
 from etal.cli.help import Command
 from etal.cli.options import column
 from etal.cli.output import Output
@@ -46,7 +47,7 @@ def _number(flag: str, help: str) -> options.Decorator:
 
 
 @click.command("yield", cls=Command)
-@click.argument("file", required=False)
+@click.argument("file", type=one_file, required=False)
 @click.option("-M", "M", type=float, required=True, metavar="X", help="Natural mortality per year.")
 @click.option(
     "-F",
@@ -61,9 +62,12 @@ def _number(flag: str, help: str) -> options.Decorator:
 @options.gathered(
     "curve",
     CurveFlags,
-    click.option("--growth", metavar="FIT.json", help="The curve, as fit or elefan wrote it."),
+    click.option(
+        "--growth", type=one_file, metavar="FIT.json", help="The curve, as fit or elefan wrote it."
+    ),
     click.option(
         "--length-weight",
+        type=one_file,
         metavar="LW.json",
         help="For a fit in length: as etal length-weight wrote it.",
     ),

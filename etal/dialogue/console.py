@@ -84,6 +84,9 @@ class Transcript(Console):
     def say(self, line: str) -> None:
         self.lines.append(line)
 
+    def waiting(self) -> None:
+        """Called before each question, when the dialogue may stand still for long."""
+
     def answered(self, question: Question[Any], reply: str) -> None:
         self.say(f"{question.text}? {inert(reply)}")
 

@@ -30,7 +30,7 @@ def _exists(name: str) -> bool:
 
 
 def is_table(reply: str) -> bool:
-    return "\n" in reply or "\t" in reply
+    return "\n" in reply.strip() or "\t" in reply
 
 
 def gives_data(reply: str) -> bool:

@@ -57,6 +57,8 @@ class Session:
 
     def _ask(self, question: Question[Answer]) -> tuple[str, Answer]:
         while True:
+            if self.transcript:
+                self.transcript.waiting()
             reply = self.console.ask(question)
             if self.transcript:
                 self.transcript.answered(question, reply)

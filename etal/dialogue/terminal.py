@@ -9,6 +9,7 @@ import rich.console
 from prompt_toolkit import PromptSession
 from prompt_toolkit.document import Document
 from prompt_toolkit.formatted_text import FormattedText
+from prompt_toolkit.layout.processors import TabsProcessor
 from prompt_toolkit.styles import Style
 from prompt_toolkit.validation import ValidationError, Validator
 from rich import box
@@ -50,6 +51,7 @@ GREETING = (
 )
 COLOURS = {"question": "bold", "help": "ansibrightblack", "refusal": "ansired"}
 MENU_LINES = 5
+TAB_STOP = 12  # wide enough that most pasted columns line up
 FLAGS_ELSEWHERE = "(Flags go with etal dialogue FILE. Ctrl-C leaves.)"
 
 
@@ -70,7 +72,13 @@ class _InPlace(Validator):
 def _prompts(**more: Any) -> PromptSession[str]:
     style = Style.from_dict(COLOURS | {"validation-toolbar": "noinherit"})
     more.setdefault("reserve_space_for_menu", 0)
-    return PromptSession(style=style, erase_when_done=True, validate_while_typing=False, **more)
+    return PromptSession(
+        style=style,
+        erase_when_done=True,
+        validate_while_typing=False,
+        input_processors=[TabsProcessor(TAB_STOP, " ", " ")],
+        **more,
+    )
 
 
 class TerminalConsole(Console):

@@ -107,6 +107,7 @@ class _Weights:
 
     def __init__(self, log_lengths: Floats, weights: Floats) -> None:
         self.x, self.y, self.observed = log_lengths, np.log(weights), weights
+        self.predictors: tuple[Floats, ...] = (log_lengths,)
 
     def rough_fits(self, rows: Ints, ones: Ints, others: Ints) -> Floats:
         b = (self.y[others] - self.y[ones]) / (self.x[others] - self.x[ones])

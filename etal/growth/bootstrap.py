@@ -9,6 +9,7 @@ from etal.checks import Floats, Ints
 from etal.growth.age_means import chunks
 from etal.growth.options import DEFAULT_RESAMPLES, DEFAULT_SEED, FitOptions
 from etal.growth.sample import Sample
+from etal.progress import counting
 from etal.results import Estimate, estimate
 
 
@@ -59,11 +60,13 @@ def draws(sample: Sample, options: FitOptions) -> Iterator[Ints]:
         _, first, index = np.unique(sample.clusters, return_index=True, return_inverse=True)
         units, unit_of_row = len(first), np.argsort(np.argsort(first))[index]
     random = np.random.default_rng(DEFAULT_SEED if options.seed is None else options.seed)
-    for rows in chunks(options.resamples or DEFAULT_RESAMPLES, len(sample.ages)):
-        drawn = random.integers(units, size=(len(rows), units))
-        drawn += units * np.arange(len(rows))[:, None]
-        times = np.bincount(drawn.ravel(), minlength=drawn.size).reshape(drawn.shape)
-        yield times if unit_of_row is None else times[:, unit_of_row]
+    with counting("resamples", options.resamples or DEFAULT_RESAMPLES) as count:
+        for rows in chunks(count.total, len(sample.ages)):
+            drawn = random.integers(units, size=(len(rows), units))
+            drawn += units * np.arange(len(rows))[:, None]
+            times = np.bincount(drawn.ravel(), minlength=drawn.size).reshape(drawn.shape)
+            yield times if unit_of_row is None else times[:, unit_of_row]
+            count.done += len(rows)
 
 
 def percentiles(values: Floats, level: float) -> tuple[Floats, Floats]:

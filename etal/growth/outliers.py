@@ -21,6 +21,7 @@ from etal.numerics.outliers import (
     find_outliers,
     stragglers,
 )
+from etal.numerics.ties import first_largest
 
 GROSS = 1.25  # times too long or too short; for weights, its cube
 AGE_GAP, CODE_GAP = 4.0, 2.0  # times the oldest other fish, for any age and for 99 or 999
@@ -62,6 +63,7 @@ class _Growth:
 
     def __init__(self, ages: Floats, sizes: Floats, oldest: float, dimensions: int) -> None:
         self.ages, self.observed, self.oldest = ages, sizes, oldest or 1.0
+        self.predictors: tuple[Floats, ...] = (ages,)
         self.gross, self.powers = GROSS**dimensions, [power / dimensions for power in POWERS]
 
     def rough_fits(self, rows: Ints, ones: Ints, others: Ints) -> Floats:
@@ -88,7 +90,7 @@ class _Growth:
             slope = np.nan_to_num((dx * y) @ weights / (dx * dx @ weights), posinf=0, neginf=0)
             fitted = np.maximum(level + slope[:, None] * dx, 0) ** (1 / power)
             loss = np.square(sizes - fitted) @ (1 / sizes)
-            best = np.nan_to_num(loss, nan=np.inf).argmin()
+            best = first_largest(-np.nan_to_num(loss, nan=np.inf))
             fits.append(
                 (loss[best], power, rates[best], level - (slope * centre)[best], slope[best])
             )

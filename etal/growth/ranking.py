@@ -9,6 +9,7 @@ from etal.groups import labelled
 from etal.results import Result, Table, table_of_rows
 
 Key = TypeVar("Key")
+AICC_DECIMALS = 3  # models that agree to so many keep their order, as two with one limit do
 
 
 def ranked(results: list[Result]) -> list[Result]:
@@ -33,13 +34,14 @@ def akaike_weights(scores: Mapping[Key, float | None]) -> dict[Key, dict[str, fl
     known = {key: score for key, score in scores.items() if score is not None}
     best = min(known.values(), default=0.0)
     total = sum(math.exp((best - score) / 2) for score in known.values())
+    in_order = sorted(known.items(), key=lambda item: round(item[1] - best, AICC_DECIMALS))
     return {
         key: {
             "rank": rank,
             "delta_aicc": score - best,
             "aicc_weight": math.exp((best - score) / 2) / total,
         }
-        for rank, (key, score) in enumerate(sorted(known.items(), key=lambda item: item[1]), 1)
+        for rank, (key, score) in enumerate(in_order, 1)
     }
 
 

@@ -14,6 +14,7 @@ from etal.growth.sample import Sample
 from etal.inputs import covariates, repeated_fish, shapes, tallies, weighting, wide
 from etal.inputs.repeated_fish import Series
 from etal.provenance import Provenance, Skipped
+from etal.shell import typed
 from etal.tables import names
 from etal.tables.dates import DateOrder, parse_birthday, read_dates, years_since_birthday
 from etal.tables.reader import Need, ReadOptions
@@ -268,7 +269,8 @@ def _warn_of_plus_groups(selection: Selection, marks: Column) -> None:
     if rows.any():
         selection.warn(
             f"On {line_list(selection.lines[rows].tolist())}, {marks.name} marks a plus group, "
-            f"which is fitted at its first age. To leave it out, add --where '{marks.name}!=+'."
+            "which is fitted at its first age. To leave it out, add "
+            f"{typed('--where', f'{marks.name}!=+')}."
         )
 
 

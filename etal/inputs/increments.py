@@ -11,6 +11,7 @@ from etal.fishery.cohorts import Increments, follow_cohorts
 from etal.groups import Covariate, Labels
 from etal.inputs.covariates import find
 from etal.provenance import Provenance, Skipped
+from etal.shell import typed
 from etal.tables import names
 from etal.tables.numbers import is_missing
 from etal.tables.reader import ReadOptions, open_table
@@ -59,7 +60,8 @@ def read_increments(
         [*series, *found_in.categories],
     )
     if not variance and (likely := table.optional(names.VARIANCE, None)):
-        selection.note(f"The rows are not weighted. To weight them, add --variance {likely.name}.")
+        flags = typed("--variance", likely.name)
+        selection.note(f"The rows are not weighted. To weight them, add {flags}.")
     found = found_in.read(selection, optional=True)
     data = Increments(
         selection.numbers(age, Range.NOT_NEGATIVE),

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from etal.errors import for_the_shell, listing
+from etal.errors import listing
 from etal.groups import Labels
 from etal.inputs import shapes
 from etal.provenance import Provenance
 from etal.results import Analysis, Result, table_of_rows
 from etal.results import Table as ColumnTable
+from etal.shell import for_the_shell
 from etal.tables import names
 from etal.tables.conditions import Condition
 from etal.tables.dates import is_date

@@ -7,6 +7,7 @@ import numpy as np
 from etal.checks import Ints
 from etal.groups import Groups
 from etal.provenance import Provenance
+from etal.shell import typed
 from etal.tables import names
 from etal.tables.labels import trimmed
 from etal.tables.names import Role
@@ -29,7 +30,7 @@ class Series(NamedTuple):
             provenance.warnings.append(
                 f"Values of {self.id_column} repeat. If they name fish, the rows are not "
                 "independent, so the intervals are too narrow and the tests too eager: add "
-                f"--cluster {self.id_column}."
+                f"{typed('--cluster', self.id_column)}."
             )
         elif ci in ("profile", "wald"):
             provenance.warnings.append(

@@ -11,6 +11,7 @@ from etal.growth.sample import Sample
 from etal.inputs.fit import GrowthColumns, SizesAtAge, needs, sizes_in
 from etal.provenance import Provenance
 from etal.results import Frozen
+from etal.shell import typed
 from etal.tables.reader import ReadOptions, open_table
 from etal.units import PER_YEAR, TimeUnit
 
@@ -96,7 +97,8 @@ def _one_column(name: str, parts: list[Any]) -> Covariate:
     is_text = {isinstance(part, Labels) for part in parts}
     if len(is_text) > 1:
         raise InputError(
-            f"{name} holds numbers in one file and text in another. Add --categorical {name}."
+            f"{name} holds numbers in one file and text in another. Add "
+            f"{typed('--categorical', name)}."
         )
     if is_text.pop():
         return Labels.of(name, [text for part in parts for text in part.texts()])

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from etal.shell import typed
 from etal.tables import names
 from etal.tables.dates import is_date
 from etal.tables.formats import datras
@@ -175,5 +176,5 @@ def other_uses(table: Table, command: str | None = None) -> str:
     if not found:
         return ""
     same = [use for use in found if use.holds == found[0].holds]
-    commands = " or ".join(" ".join(["etal", use.command, "FILE", *use.flags]) for use in same)
+    commands = " or ".join(typed("etal", use.command, "FILE", *use.flags) for use in same)
     return f"It looks like {found[0].holds}: try {commands}."

@@ -7,6 +7,7 @@ from etal.errors import InputError
 from etal.groups import Groups
 from etal.inputs import shapes, tallies
 from etal.provenance import Provenance
+from etal.shell import typed
 from etal.tables.selection import Selection
 from etal.tables.table import Column
 
@@ -34,7 +35,7 @@ def point_to_tally(ages: Floats, groups: Groups, counts: Column, provenance: Pro
     if 2 * len(set(zip(groups.codes.tolist(), ages.tolist()))) <= len(ages):
         provenance.warnings.append(
             "Ages repeat, and --counts takes each row for one mean. If a row is that many fish of "
-            f"one size, the intervals are too wide: give --tally {counts.name} instead."
+            f"one size, the intervals are too wide: give {typed('--tally', counts.name)} instead."
         )
 
 

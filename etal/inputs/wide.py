@@ -10,6 +10,7 @@ from etal.errors import InputError, listing, quoted
 from etal.groups import Groups, Labels
 from etal.inputs import shapes
 from etal.provenance import Provenance
+from etal.shell import typed
 from etal.tables import names
 from etal.tables.names import Role, simplified
 from etal.tables.selection import Selection
@@ -66,7 +67,7 @@ def find_run(table: Table, role: Role, given: str | None, age: str | None = None
             raise InputError(
                 f"{table.source}: the values fall away with age, so they look like catches or "
                 "length frequencies, not sizes. Try etal catch-curve --wide; if they are sizes, "
-                f"add --length {first}."
+                f"add {typed('--length', first)}."
             )
         if names.WEIGHT.rank(start) is not None or names.WEIGHT.unit(first):
             role = names.WEIGHT
@@ -112,11 +113,12 @@ def _chosen_run(
 def _question_a_run_beside_lengths(table: Table, places: list[int]) -> None:
     if length := shapes.run_is_beside_lengths(table, places):
         first, last = (table.names[place] for place in (places[0], places[-1]))
-        ages = "" if table.has(names.AGE) else f", and name the ages, as in --age {first}"
+        ages = "" if table.has(names.AGE) else f", and name the ages, as in {typed('--age', first)}"
         raise InputError(
             f"{table.source}: are {quoted(first)} to {quoted(last)} really lengths at age? They do "
             f"not lead up to {quoted(length)}, so they may be age readings or radii. To fit "
-            f"{quoted(length)}, drop --wide{ages}. If they are lengths, add --length {first}."
+            f"{quoted(length)}, drop --wide{ages}. If they are lengths, add "
+            f"{typed('--length', first)}."
         )
 
 

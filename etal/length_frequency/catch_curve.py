@@ -12,6 +12,7 @@ from etal.errors import InputError
 from etal.length_frequency.frequencies import Frequencies
 from etal.length_frequency.growth import STRONG_SEASONS, LengthGrowth
 from etal.numerics.regression import Line, LineCurve, fit_line
+from etal.numerics.ties import exceeds, first_largest
 from etal.results import Estimate, Result, Table, estimate, failure, table
 
 NEAR_LINF = 0.9  # of L∞; beyond it, a small error in L∞ is a large one in age
@@ -52,7 +53,7 @@ class Points(NamedTuple):
     @classmethod
     def of(cls, data: Frequencies, Linf: float, K: float) -> "Points":
         counts = data.counts.sum(axis=0)
-        kept = (counts > 0) & (data.edges[1:] < Linf)
+        kept = (counts > 0) & exceeds(Linf, data.edges[1:])
         lower, middle, upper = (
             -np.log1p(-lengths[kept] / Linf) / K
             for lengths in (data.edges[:-1], data.midlengths, data.edges[1:])
@@ -116,12 +117,12 @@ def _chosen(points: Points, data: Frequencies, Linf: float, options: LengthCatch
         used = sound & (lengths >= options.first_length - nudge)
     else:
         used = (
-            sound & (lengths > lengths[(points.per_year * sound).argmax()])
+            sound & (lengths > lengths[first_largest(points.per_year * sound)])
             if sound.any()
             else sound
         )
     if options.last_length is None and used.any():
-        full = used & (points.counts >= SPARSE * points.counts.max())
+        full = used & ~exceeds(SPARSE * points.counts.max(), points.counts)
         used &= lengths <= lengths[full].max(initial=0)
     return used
 
@@ -173,8 +174,8 @@ def _classes(points: Points, used: Mask) -> Table:
 
 def _about_the_curve(data: Frequencies, growth: LengthGrowth) -> list[str]:
     warnings, Linf = [], growth.Linf
-    beyond = data.counts[:, data.midlengths > Linf].sum() / data.counts.sum()
-    if beyond > MANY_BEYOND or data.largest < FAR_BELOW * Linf:
+    beyond = data.counts[:, exceeds(data.midlengths, Linf)].sum() / data.counts.sum()
+    if exceeds(beyond, MANY_BEYOND) or exceeds(FAR_BELOW * Linf, data.largest):
         finding = (
             f"{beyond:.0%} of the fish exceed" if beyond else "Even the largest fish are far below"
         )
@@ -190,7 +191,7 @@ def _about_the_curve(data: Frequencies, growth: LengthGrowth) -> list[str]:
 
 
 def _about_the_line(points: Points, used: Mask, Z: Estimate, M: float | None) -> list[str]:
-    warnings, top = [], points.per_year[used].argmax()
+    warnings, top = [], first_largest(points.per_year[used])
     if top > 1:
         warnings.append(
             f"The numbers still rise up to length {points.lengths[used][top]:g}, so smaller fish "

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from etal.checks import Floats
-from etal.errors import listing, plural
+from etal.errors import InputError, listing, plural
 from etal.growth.derived import phi_prime
 from etal.length_frequency import search
 from etal.length_frequency.frequencies import Frequencies, date_of, pooled_by_month
@@ -16,10 +16,14 @@ from etal.length_frequency.restructure import Restructured, restructure
 from etal.length_frequency.score import Cohorts, Rn, explained
 from etal.length_frequency.search import Space, Tried
 from etal.length_frequency.sweep import Sweep
+from etal.numerics.ties import exceeds
+from etal.progress import counted
 from etal.results import Estimate, PlainCurve, Result, failure, table_of_rows
 
 NEARLY_AS_WELL = 0.9  # of the best Rn
 MOST_RIVALS = 10
+MOST_SAMPLES = 1100  # three years of days; the search takes about a second for every 20 samples
+RIVALS_APART = (0.06, 0.15)  # in ln L∞, or in ln K
 FINALISTS = 40  # of the search, scored again exactly
 SHUFFLES = 19  # so that data with no progress beat them all one time in twenty
 FEWEST_TO_SHUFFLE = 4  # samples; three have only five other orders
@@ -47,6 +51,11 @@ class Problem(NamedTuple):
             return None
         empty, data = data.times[~has_fish], data.samples(np.flatnonzero(has_fish))
         data = pooled_by_month(data) if options.by_month else data
+        if len(data.times) > MOST_SAMPLES:
+            raise InputError(
+                f"There are {len(data.times):,} samples, and ELEFAN takes at most "
+                f"{MOST_SAMPLES:,}. Pool them with --by-month, or pick some years with --where."
+            )
         restructured = restructure(data.counts, options.ma, options.sqrt)
         sweep = Sweep(data, restructured, options.max_age)
         return cls(data, restructured, sweep, options.space(data.largest), empty)
@@ -107,10 +116,12 @@ def _at_age(cohorts: Cohorts, ages: Floats) -> Floats:
 
 def _winner(problem: Problem, tried: Tried) -> Cohorts:
     """Many curves tie on a step of the score. This is the one with the middle K among them."""
-    finalists = problem.anchored(tried.curves[:FINALISTS])
-    scores = [round(problem.score(cohorts), 10) for cohorts in finalists]
-    tied = [cohorts for cohorts, score in zip(finalists, scores) if score == max(scores)]
-    return sorted(tied, key=lambda cohorts: cohorts.K)[len(tied) // 2]
+    best = tried.curves[tried.ESP[0] == tried.ESP]
+    by_K = best[np.argsort(best[:, 1], kind="stable")]
+    from_the_middle = np.argsort(np.abs(np.arange(len(best)) - len(best) // 2), kind="stable")
+    finalists = np.vstack([by_K[from_the_middle], tried.curves[len(best) :]])[:FINALISTS]
+    exact = problem._replace(restructured=problem.restructured.rounded())
+    return max(problem.anchored(finalists), key=exact.score)
 
 
 def _near_the_best(problem: Problem, tried: Tried) -> Tried:
@@ -123,10 +134,12 @@ def _rivals(
     problem: Problem, near: Tried, best: Cohorts, names: tuple[str, ...]
 ) -> list[dict[str, Any]]:
     """The best curve, then the best of those that differ from every one above in L∞ or K."""
-    curves, scores = near
-    points = search.as_points(np.vstack([[best.Linf, best.K, 0, 0], curves * [1, 1, 0, 0]]))
-    others = search.separate(points, np.append(np.inf, scores), MOST_RIVALS, len(points))[1:] - 1
-    rivals = [best, *(problem.anchored(curves[others]) if len(others) else [])]
+    rivals, curves = [best], near.curves
+    while len(rivals) < MOST_RIVALS:
+        gaps = np.abs(np.log(curves[:, :2] / rivals[-1][:2]))
+        if not len(curves := curves[(gaps > RIVALS_APART).any(axis=1)]):
+            break
+        rivals += problem.anchored(curves[:1])
     rows = [
         {name: getattr(rival, name) for name in names}
         | {"phi_prime": rival.phi_prime, "Rn": Rn(problem.score(rival), problem.restructured.ASP)}
@@ -157,7 +170,10 @@ def _shuffle_check(problem: Problem) -> tuple[dict[str, float], list[str]]:
         if (order := tuple(random.permutation(times))) not in orders:
             orders.append(order)
     quick = search.QUICK[space.seasonal]
-    true, *others = (search.search(problem.sweep, np.array(t), space, quick).ESP[0] for t in orders)
+    true, *others = (
+        search.search(problem.sweep, np.array(order), space, quick).ESP[0]
+        for order in counted("orders of the dates", orders)
+    )
     as_good = sum(bool(other >= true) for other in others)
     statistics = {
         "p_shuffled": (1 + as_good) / (1 + SHUFFLES),
@@ -178,12 +194,12 @@ def _about_the_samples(problem: Problem) -> list[str]:
         warnings.append(f"These samples have no fish, and are left out: {dates}.")
     fish = counts.sum(axis=0)
     lengths, fish = problem.data.midlengths[fish > 0], fish[fish > 0]
-    if len(lengths) > FEW_CLASSES and lengths[-1] > GIANT * lengths[-2]:
+    if len(lengths) > FEW_CLASSES and exceeds(lengths[-1], GIANT * lengths[-2]):
         warnings.append(
             f"The class of {lengths[-1]:g} lies far above all others, and distorts the scores and "
             "the search. Check it for a slip."
         )
-    if fish[lengths > problem.space.ranges["Linf"][1]].sum() > fish.sum() / 2:
+    if exceeds(fish[exceeds(lengths, problem.space.ranges["Linf"][1])].sum(), fish.sum() / 2):
         warnings.append("Most fish are longer than the L∞ given. Check its unit.")
     small = counts.sum(axis=1) < FEW_FISH
     if small.any() and not (counts % 1).any():

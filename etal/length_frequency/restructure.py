@@ -10,6 +10,8 @@ import numpy as np
 from etal.checks import Floats, Ints
 
 NO_FISH = 1e-8  # a score this close to -1 is that of an empty class
+LEVEL = 1e-9  # a score this close to 0 is neither a peak nor a trough, but rounding error
+SCORE_STEP = 2.0**-26  # sums of multiples of this are exact, in whatever order they are added
 
 
 class Peaks(NamedTuple):
@@ -31,6 +33,11 @@ class Restructured(NamedTuple):
         """The available sum of peaks: the most that any curve could score."""
         return float(self.peaks.top.sum())
 
+    def rounded(self) -> "Restructured":
+        """For comparing curves: scores whose sums tie exactly, or else differ by a whole step."""
+        scores, tops = (np.rint(s / SCORE_STEP) * SCORE_STEP for s in (self.scores, self.peaks.top))
+        return Restructured(scores, self.peaks._replace(top=tops), self.peak_of)
+
 
 def restructure(counts: Floats, window: int, sqrt: bool) -> Restructured:
     scores = np.zeros_like(counts)
@@ -51,6 +58,7 @@ def _one_sample(counts: Floats, window: int, sqrt: bool) -> Floats:
     around = np.lib.stride_tricks.sliding_window_view(np.pad(counts, window // 2), window)
     ratio = np.divide(counts, around.mean(axis=1), out=np.zeros_like(counts), where=counts > 0)
     scores = ratio / ratio.mean() - 1
+    scores[np.abs(scores) < LEVEL] = 0
 
     # A peak among empty classes rests on few fish, and so does a trough among the largest.
     scores *= np.where(scores > 0, 0.5 ** (around == 0).sum(axis=1), 1)

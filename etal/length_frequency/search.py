@@ -1,8 +1,11 @@
 """The search for the curve that scores best.
 
-The score is a rugged step function, with no slope to follow. So curves are drawn all over the
-ranges, and many separate good ones then climb by small random moves. At each stage the better half
-go on, for longer. The random numbers are always the same, and so is the answer.
+The score is a rugged step function, with no slope to follow, and its highest summits are narrow.
+So the ranges of the parameters are divided into a grid, and each cell keeps the best curve found in
+it (the scheme known as MAP-Elites). Every round tries small changes to the curves of the better
+cells, and draws on fewer cells than the last. No hill is given up for a poor start.
+
+The random numbers are always the same and the scores are exact, so the answer is always the same.
 """
 
 from collections.abc import Mapping
@@ -12,29 +15,29 @@ import numpy as np
 
 from etal.checks import Floats, Ints
 from etal.length_frequency.sweep import Sweep
+from etal.progress import counted
 
 SEED = 1981
 SEARCHED = ("Linf", "K", "C", "ts")
-APART = np.array([0.06, 0.15, 0.35, 0.1])  # separate curves differ so in ln L∞, ln K, C or ts
+CELL = np.array([0.045, 0.11, 0.26, 0.075])  # of the grid, in ln L∞, ln K, C and ts
 MOVES = np.array([0.08, 0.15, 0.3, 0.1])  # the largest SD of a move, on the same scales
-SMALLEST_MOVE = 0.05  # of the largest
+SMALLEST_MOVE = 0.03  # of the largest
 RIDGE = (0.8, 3.0)  # good curves lie on ridges, along which ln K falls by so much for each ln L∞
-FEWEST_MOVES = (3, 64)  # in one round: of each climber, and of all together
-STEP_DOWN = 0.003  # of ASP; a climber accepts about this loss, so that it can leave a small summit
-STAGES_APART = 3  # after these, the climbers may gather on one hill
-LONGER = 1.5  # each stage than the last
-FEWEST_CLIMBERS = 4
-CANDIDATES = 30  # for each climber
+LAST_CELLS = 4  # that the last round draws on
 
 
 class Effort(NamedTuple):
-    draws: int
-    climbers: int
-    rounds: int  # of the first stage
+    draws: int  # from all over the ranges
+    cells: int  # that the first round draws on
+    rounds: int
+    moves: int  # in each round
 
 
-THOROUGH = {False: Effort(6000, 128, 5), True: Effort(12000, 320, 8)}  # by whether it is seasonal
-QUICK = {False: Effort(1200, 4, 4), True: Effort(2000, 8, 4)}
+THOROUGH = {  # by whether the curve is seasonal
+    False: Effort(6000, 100, 40, 250),
+    True: Effort(15000, 300, 120, 1000),
+}
+QUICK = {False: Effort(1000, 10, 4, 80), True: Effort(1500, 20, 6, 120)}
 
 
 class Space(NamedTuple):
@@ -59,8 +62,8 @@ class Tried(NamedTuple):
     ESP: Floats
 
 
-def search(sweep: Sweep, times: Floats, space: Space, effort: Effort) -> Tried:
-    random = np.random.default_rng(SEED)
+def search(sweep: Sweep, times: Floats, space: Space, effort: Effort, seed: int = SEED) -> Tried:
+    random = np.random.default_rng(seed)
     ends = np.array([space.ranges[name] for name in SEARCHED]).T
     low, high = as_points(ends)
     tried: list[Tried] = []
@@ -70,53 +73,37 @@ def search(sweep: Sweep, times: Floats, space: Space, effort: Effort) -> Tried:
         tried.append(Tried(curves, sweep.best(curves, times, space.t_anchor)))
         return tried[-1].ESP
 
-    def climb(points: Floats, scores: Floats, rounds: int) -> tuple[Floats, Floats]:
-        """The highest point that each climber reaches, and its score."""
-        each, summits, heights = np.arange(len(points)), points.copy(), scores.copy()
-        for _ in range(rounds):
-            moved = np.clip(_moved(points, random), low, high)
-            found = score(moved.reshape(-1, len(SEARCHED))).reshape(len(points), -1)
-            moved, found = moved[each, found.argmax(axis=1)], found.max(axis=1)
-            taken = found >= scores - random.exponential(STEP_DOWN * sweep.ASP, len(points))
-            points[taken], scores[taken] = moved[taken], found[taken]
-            higher = scores >= heights
-            summits[higher], heights[higher] = points[higher], scores[higher]
-        return summits, heights
-
     points: Floats = random.uniform(low, high, (effort.draws if space.free else 1, len(SEARCHED)))
-    scores, stage = score(points), 0
-    while space.free and (count := effort.climbers // 2**stage) >= FEWEST_CLIMBERS:
-        kept = separate(points, scores, count) if stage < STAGES_APART else _best(scores, count)
-        points, scores = climb(points[kept], scores[kept], int(effort.rounds * LONGER**stage))
-        stage += 1
+    scores = score(points)
+    narrowing = np.geomspace(effort.cells, LAST_CELLS, effort.rounds if space.free else 0)
+    for cells in counted("rounds of the search", narrowing):
+        kept = _best_of_each_cell(points - low, scores)
+        # Better cells are drawn more often, and one in three lies beyond the first `cells`.
+        drawn = random.exponential(cells, effort.moves).astype(int) % len(kept)
+        moved = np.clip(_moved(points[kept[drawn]], random), low, high)
+        # The new curves go first, so that they win a tie and wander over a level summit.
+        points, scores = np.vstack([moved, points[kept]]), np.append(score(moved), scores[kept])
     curves, scores = map(np.concatenate, zip(*tried))
-    order = _best(scores, len(scores))
+    order = np.argsort(-scores, kind="stable")
     return Tried(curves[order], scores[order])
 
 
+def _best_of_each_cell(offsets: Floats, scores: Floats) -> Ints:
+    """Their places among the points, the best first."""
+    order = np.argsort(-scores, kind="stable")
+    steps = (offsets[order] / CELL).astype(np.intp)
+    cell = np.ravel_multi_index(tuple(steps.T), tuple(steps.max(axis=0) + 1))
+    return order[np.sort(np.unique(cell, return_index=True)[1])]
+
+
 def _moved(points: Floats, random: np.random.Generator) -> Floats:
-    """(point, move, parameter): moves of every size, which follow the ridge of L∞ and K."""
-    each, in_all = FEWEST_MOVES
-    shape = len(points), max(each, in_all // len(points)), len(SEARCHED)
-    moves = MOVES * SMALLEST_MOVE ** random.uniform(size=shape) * random.normal(size=shape)
-    moves[..., 1] -= random.uniform(*RIDGE, shape[:2]) * moves[..., 0]
-    moved = points[:, None] + moves
-    moved[..., 3] %= 1  # ts goes round the year
+    """By moves of every size, which follow the ridge of L∞ and K."""
+    sizes = SMALLEST_MOVE ** random.uniform(size=(len(points), 1))
+    moves = MOVES * sizes * random.normal(size=points.shape)
+    moves[:, 1] -= random.uniform(*RIDGE, len(points)) * moves[:, 0]
+    moved = points + moves
+    moved[:, 3] %= 1  # ts goes round the year
     return moved
-
-
-def _best(scores: Floats, count: int) -> Ints:
-    return np.argsort(-scores, kind="stable")[:count]
-
-
-def separate(points: Floats, scores: Floats, count: int, among: int | None = None) -> Ints:
-    """Of the best `among` points, the best, leaving out any that is close to a better one."""
-    left = _best(scores, among or CANDIDATES * count)
-    chosen: list[int] = []
-    while len(left) and len(chosen) < count:
-        chosen.append(left[0])
-        left = left[(np.abs(points[left] - points[left[0]]) > APART).any(axis=1)]
-    return np.array(chosen)
 
 
 def as_points(curves: Floats) -> Floats:

@@ -15,9 +15,11 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from etal.checks import Floats, Ints, Mask
+from etal.numerics.ties import exceeds, first_largest
 
 FEWEST_ROWS = 7  # with fewer, a slip cannot be told from the shape of the curve
 SAMPLE = 400  # rows that the curve and the scatter are taken from; all rows are then judged
+MOST_SORTED = 100_000  # rows; to sort more would take longer than to fit them
 ROUGH_SAMPLE, ROUGH_CURVES = 60, 16
 FALSE_ALARMS = 0.01  # sets the cutoff; normal scatter then trips it in about 1 sample in 500
 PLAUSIBLE = 4.0  # a law of scatter is allowed within this much log-likelihood of the best
@@ -40,6 +42,7 @@ class Problem(Protocol):
     """Positive observations, and a kind of curve through them."""
 
     observed: Floats
+    predictors: tuple[Floats, ...]
     parameters: int
     gross: float  # the ratio to the curve below which no row is an outlier, however tight the rest
 
@@ -71,6 +74,8 @@ def find_outliers(
     n = len(problem.observed)
     known = np.zeros(n, bool) if known is None else known
     sample = _spread(n, SAMPLE)
+    if n <= MOST_SORTED:  # so that the order of the file's rows cannot change the verdict
+        sample = np.lexsort((*problem.predictors, problem.observed))[sample]
     sample = sample[~known[sample]]
     if len(sample) < FEWEST_ROWS:
         return Outliers.none()
@@ -93,11 +98,10 @@ def find_outliers(
 def stragglers(values: Floats, gap: float) -> Mask:
     """The few values, if any, that are over `gap` times all the others."""
     found, top = np.zeros(len(values), bool), values.max()
-    while top > 0 and np.count_nonzero(above := values > top / gap) <= MOST_STRAGGLERS * len(
-        values
-    ):
+    most = MOST_STRAGGLERS * len(values)
+    while top > 0 and np.count_nonzero(above := exceeds(values, top / gap)) <= most:
         lowest, rest = values[above].min(), values[~above].max()
-        if lowest >= gap * rest > 0:
+        if rest > 0 and not exceeds(gap * rest, lowest):
             found, top = above, rest
         elif lowest < top:
             top = lowest
@@ -143,7 +147,7 @@ def _consensus(problem: Problem, sample: Ints) -> Mask:
     own_unit, far = distances(judged, slice(None)), 2 * reach
     other_unit = np.abs(own_unit - math.log(10)) + OTHER_UNIT * far
     costs = np.minimum(np.minimum(own_unit, other_unit), far).sum(axis=1)
-    shape, pair = divmod(int(costs.argmin()), len(ones))
+    shape, pair = divmod(first_largest(-costs), len(ones))
     return distances(sample, slice(pair, pair + 1))[shape] < reach
 
 

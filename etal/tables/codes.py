@@ -42,7 +42,3 @@ def repeated_nines(values: Floats) -> float | None:
     if largest not in NINES or np.count_nonzero(values == largest) < 2:
         return None
     return largest if 0 < APART * values[values < largest].max(initial=0) < largest else None
-
-
-def for_a_flag(code: str) -> str:
-    return code if code.lstrip("-").replace(".", "").isalnum() else f'"{code}"'

@@ -10,6 +10,7 @@ from etal.checks import Floats, Ints, Mask, Range
 from etal.errors import InputError, line_list, listing, plural, quoted
 from etal.groups import Groups, Labels
 from etal.provenance import Provenance, Skipped
+from etal.shell import typed
 from etal.tables import codes, names
 from etal.tables.cells import read_cells
 from etal.tables.conditions import Condition, matching
@@ -273,7 +274,8 @@ class Selection:
         found = [species.values[code] for code in sorted({code for _, code in pairs})]
         trouble = (
             f"{self.table.source} holds {len(found)} species: {listing(found)}. Pick one with "
-            f"--where {column.name}={found[0]}, or keep them apart with --by {column.name}."
+            f"{typed('--where', f'{column.name}={found[0]}')}, or keep them apart with "
+            f"{typed('--by', column.name)}."
         )
         if self.table.is_exchange and self._pooling:
             raise InputError(trouble)
@@ -289,7 +291,7 @@ class Selection:
         cure = "To go on without such rows, add --skip-bad-rows."
         if fault.column and codes.likely_code(fault.value, alike):
             fault = fault._replace(complaint=fault.complaint.rpartition(". ")[0])
-            cure = f"If it stands for unknown, add --missing {codes.for_a_flag(fault.value)}."
+            cure = f"If it stands for unknown, add {typed('--missing', fault.value)}."
         return InputError(f"{self.table.source}, {where}: {_worded(fault)}.{more} {cure}")
 
 

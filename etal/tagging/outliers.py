@@ -29,6 +29,7 @@ class _Recaptures:
     def __init__(self, returns: Returns) -> None:
         self.release, self.observed, years, _ = returns
         self.years = np.where(years > 0, years, ONE_DAY)
+        self.predictors: tuple[Floats, ...] = (self.release, years)
         self.rates = RATES / np.exp(np.log(self.years).mean())
 
     def rough_fits(self, rows: Ints, ones: Ints, others: Ints) -> Floats:

@@ -63,7 +63,7 @@ def against_the_peer(folder):
         tried = search.search(
             problem.sweep, data.times, problem.space, search.THOROUGH[case["seasonal"]]
         )
-        seconds, score = time.process_time() - start, Rn(tried.ESP[0], problem.sweep.ASP)
+        seconds, score = time.process_time() - start, Rn(tried.ESP[0], problem.restructured.ASP)
         peer = [
             (run["Rn_of_reported_par"], run["cpu_s"])
             for run in case["peer"]

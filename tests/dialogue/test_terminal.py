@@ -148,7 +148,7 @@ def test_a_report_fits_a_narrow_terminal():
 
 def test_long_work_shows_progress():
     terminal = Terminal("fit", "example:survey", "--ci", "bootstrap", "--resamples", "5000000")
-    terminal.wait(lambda text: "Working" in text)
+    terminal.wait(lambda text: "of 5,000,000 resamples" in text)
     terminal.child.sendcontrol("c")
     assert terminal.finish() == 130
     assert "Traceback" not in terminal.text
@@ -217,6 +217,16 @@ def test_a_pasted_table_is_fitted_and_can_be_repeated(run, keys, choices):
     page = repeated(terminal, run)
     assert all(f">{value}<" in page for value in shown_values(terminal, "[LW]∞", "K", "t0"))
     assert run("replay t.txt").stdout.startswith("ok")
+
+
+def test_pasted_tabs_are_shown_as_spacing():
+    terminal = Terminal()
+    terminal.asks("NUMBER OF OBSERVATIONS?")
+    terminal.child.send(f"\x1b[200~{pasted([], 2)}\x1b[201~")
+    terminal.wait(lambda text: re.search("4 +21", text))
+    assert "^I" not in terminal.text
+    terminal.child.sendcontrol("c")
+    terminal.finish()
 
 
 def test_an_example_is_completed_and_fitted_by_least_squares_too(run):

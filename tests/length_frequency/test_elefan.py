@@ -76,7 +76,7 @@ def test_the_search_matches_the_peer_and_nears_the_best_known(peer, place, range
     Rn = etal.elefan(*read(case), ma=case["MA"], seasonal=case["seasonal"], **given).statistics[
         "Rn"
     ]
-    assert Rn >= (0.97 if case["seasonal"] else 0.99) * case["best_known"]["Rn"]
+    assert Rn >= 0.99 * case["best_known"]["Rn"]
     assert all(Rn > run["Rn_of_reported_par"] - 1e-9 for run in case["peer"])
 
 

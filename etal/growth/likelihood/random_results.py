@@ -20,6 +20,7 @@ from etal.growth.sample import Sample
 from etal.numerics.distributions import aicc, t_quantile
 from etal.numerics.likelihood import Inference, Optimum, maximise, with_gradient
 from etal.results import EMPTY, Bands, Estimate, Result, failure, finite, table
+from etal.shell import typed
 
 FEWEST = 3  # individuals
 FEW = 15  # individuals, below which their spread is underestimated enough to matter
@@ -113,7 +114,7 @@ def _fit(sample: Sample, options: FitOptions) -> Result:
         return failure(
             n,
             f"The sizes of each {column} lie on its own curve with no error, so the likelihood has "
-            f"no maximum. Use the sizes as measured, or --by {column}.",
+            f"no maximum. Use the sizes as measured, or {typed('--by', column)}.",
         )
     problem = RandomEffects(sample.ages / options.per_year, sample.sizes, individual, options)
     pooled = optimum.pooled_fits(sample, options)
@@ -239,7 +240,7 @@ def _warnings(top: float, count: int, problem: RandomEffects, options: FitOption
     if count < FEW:
         warnings.append(
             f"With only {count} values of {options.random}, their spread is underestimated and the "
-            f"intervals are rough. For so few, --vary {options.asymptote_name}={options.random} is "
-            "safer."
+            f"intervals are rough. For so few, "
+            f"{typed('--vary', f'{options.asymptote_name}={options.random}')} is safer."
         )
     return warnings
