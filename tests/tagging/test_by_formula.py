@@ -110,15 +110,16 @@ def test_the_figures_in_the_warnings():
     )
 
 
-def test_methods_that_differ_by_little_are_not_said_to_disagree():
-    """The data are so exact that neither K lies in the other's interval."""
+@pytest.mark.parametrize(("early_K", "warned"), [(0.31, False), (0.4, True)])
+def test_methods_disagree_only_if_they_differ_by_a_twentieth(early_K, warned):
+    """Short returns weigh more in the plot, and so many fish make the intervals narrow."""
     release, years = np.linspace(10, 40, 400), np.tile([0.5, 2.0], 200)
-    recapture = release + growth(50, 0.3, release, years) + 0.1
+    recapture = release + growth(50, np.where(years < 1, early_K, 0.3), release, years)
     result = etal.tags(release, recapture, years, level=0.5)
     methods = result.tables["methods"]
     assert not methods["K_ci_low"][0] < methods["K"][1] < methods["K_ci_high"][0]
-    assert methods["K"][0] == approx(methods["K"][1], rel=0.05)
-    assert result.warnings == ()
+    assert (methods["K"][1] != approx(methods["K"][0], rel=0.05)) == warned
+    assert any("disagree" in text for text in result.warnings) == warned
 
 
 def test_fish_that_all_came_back_at_full_size_have_no_K():
@@ -129,6 +130,7 @@ def test_fish_that_all_came_back_at_full_size_have_no_K():
 
 def test_equal_growth_at_all_sizes_has_no_asymptote():
     assert etal.tags([10, 20, 30], [15, 25, 35], [1, 1, 1]).status == "no_asymptote"
+    assert etal.tags([10, 20, 30], [12, 32, 36], [1, 1, 1]).status == "no_asymptote"
 
 
 def test_ages_round_halves_up():
@@ -167,3 +169,11 @@ def test_the_search_for_slips_tries_curves_through_single_fish():
     search = _Recaptures(Returns(release, right, years))
     assert any(tried == approx(right) for tried in search.rough_fits(rows, rows[2:3], rows[:1]))
     assert search.scatter_follows(rows, right) == approx(right - release + 0.02 * right)
+
+
+def test_the_profile_of_Linf_has_no_upper_end_if_steady_growth_fits_nearly_as_well():
+    release, grown = np.arange(10.0, 70, 10), np.array([7.0, 4, 6, 3, 6, 4])
+    result = etal.tags(release, release + grown, np.ones(6), ci="profile")
+    allowed = result.statistics["rss"] * (1 + stats.f.ppf(0.95, 1, 4) / 4)
+    assert np.sum((grown - grown.mean()) ** 2) < allowed
+    assert result.estimates["Linf"].ci[1] is None

@@ -221,3 +221,12 @@ def test_the_usual_lengths_when_nearly_all_fish_had_one():
     recapture = release + 5 + np.cos(np.arange(31))
     found = etal.tags(release, recapture, np.ones(31), method="francis", terms=[]).statistics
     assert (found["alpha"], found["beta"]) == (20, 21)
+
+
+def test_profiles_reach_a_years_growth_from_returns_after_days():
+    """The interval is far wider than any increment, and close to the symmetric one."""
+    release = np.linspace(20, 50, 12)
+    grown = 0.02 - release / 5000 + 0.004 * np.cos(np.arange(12.0) ** 2)
+    fish = Returns(release, release + grown, np.full(12, 0.002))
+    found = francis([], fish, ci="profile").estimates["g_alpha"]
+    assert found.ci == approx(symmetric(found.value, found.se, df=9)[2:], abs=found.se / 2)
