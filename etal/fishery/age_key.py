@@ -130,7 +130,7 @@ def _key(lengths: Floats, read: Floats, counts: Floats, ages: Floats, options: K
     np.add.at(aged, cell, counts[known])
     length, mean_error = _cell_means(lengths[known], counts[known], cell, aged)
     if options.midpoints:
-        length, mean_error = (lower + options.width / 2)[:, None] + 0 * aged, 0 * aged
+        length, mean_error = (lower + options.width / 2)[:, None], np.zeros_like(aged)
     covered = aged.sum(axis=1) > 0
     length, mean_error = length[covered], mean_error[covered]
     n, N = aged[covered].sum(axis=1)[:, None], measured[covered].sum()
