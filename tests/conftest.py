@@ -24,6 +24,7 @@ def own_folder(tmp_path, monkeypatch):
     """Each test runs in an empty folder, and a fault in etal surfaces as an exception."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("ETAL_DEBUG", "1")
+    monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parents[1]), os.pathsep)  # if not installed
     monkeypatch.delenv("COLUMNS", raising=False)
 
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from etal.numerics.ties import exceeds
 from etal import checks
 from etal.checks import Floats, Ints, Range
 from etal.errors import InputError, listing
@@ -199,7 +200,7 @@ def _combined(
                     "unaged": round(float(assigned[j] - aged[j]), 9),
                     "effective_n": float(effective),
                 },
-                warnings=(TOO_FEW,) if effective < FEW_AT_AGE else (),
+                warnings=(TOO_FEW,) if exceeds(FEW_AT_AGE, effective) else (),
             )
         )
     return results
@@ -248,7 +249,7 @@ def _warnings(key: _Key, options: KeyOptions, name: str) -> list[str]:
         )
     aged = key.aged.sum(axis=1)
     thin = key.covered & (aged <= FEW_AGED) & (aged < key.measured)
-    if key.measured[thin].sum() > key.measured.sum() / 2:
+    if exceeds(key.measured[thin].sum(), key.measured.sum() / 2):
         warnings.append(
             f"Most fish are in classes with {FEW_AGED} or fewer aged, so the variances are too "
             "small. Age more fish, or widen --bin."

@@ -7,6 +7,7 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
+from etal.numerics.ties import exceeds, first_largest
 from etal import checks
 from etal.checks import Floats
 from etal.errors import InputError, listing
@@ -68,11 +69,11 @@ def analyse_catch_curve(ages: Floats, catch: Floats, options: CatchOptions) -> R
     """`ages` are distinct and ascending. An absent age, or a catch of NaN, is unknown: not zero."""
     known = ~np.isnan(catch)
     first = (
-        ages[np.where(known, catch, -1).argmax()]
+        ages[first_largest(np.where(known, catch, -1))]
         if options.first_age is None
         else options.first_age
     )
-    used = known & (ages >= first) & (ages <= (options.last_age or math.inf))
+    used = known & ~exceeds(first, ages) & ~exceeds(ages, options.last_age or math.inf)
     if np.count_nonzero(catch[used]) < 2:
         message = f"Fewer than two ages from {first:g} on have a catch. Choose more with --ages."
         return failure(int(used.sum()), message)
@@ -148,8 +149,8 @@ def _chapman_robson(ages: Floats, catch: Floats, cut_short: bool, options: Catch
         if not ages[0] < pool <= ages[-1]:
             message = f"--pool-from must lie above {ages[0]:g} and not above {ages[-1]:g}."
             return failure(len(ages), message)
-        young = ages < pool
-        coded = np.append(coded[young], math.ceil(pool - ages[0]))
+        young = exceeds(pool, ages)
+        coded = np.append(coded[young], math.ceil(round(pool - ages[0], 6)))
         catch = np.append(catch[young], catch[~young].sum())
     absent = np.setdiff1d(np.arange(coded[-1]), coded) + ages[0]
     complete = not (len(absent) or cut_short or pool is not None)

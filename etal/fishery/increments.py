@@ -199,7 +199,10 @@ def _select(
         current = design.fit(chosen)
         fits = {term: design.fit([*chosen, term]) for term in candidates}
         tests = {term: _test(term, current, fit, full) for term, fit in fits.items()}
-        term = min(candidates, key=lambda term: (tests[term].p_F or 0, fits[term].rss))
+        # To eight digits, so that of two terms that say the same thing the first is taken.
+        term = min(
+            candidates, key=lambda t: [float(f"{v:.8g}") for v in (tests[t].p_F or 0, fits[t].rss)]
+        )
         test = tests[term]
         enters = current.rss > EXACT * full.total if test.p_F is None else test.p_F < ENTER_BELOW
         steps.append(

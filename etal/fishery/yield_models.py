@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from etal.numerics.ties import first_largest
 from etal import checks
 from etal.checks import Floats, Range
 from etal.errors import InputError
@@ -156,7 +157,7 @@ class Ricker:
         log_biomass = np.where(
             self.selectivity > 0, np.log(self.weights) - self.M * self.ages, -np.inf
         )
-        return float(self.ages[log_biomass[self.fished].argmax()])
+        return float(self.ages[first_largest(log_biomass[self.fished])])
 
     def __call__(self, F: Floats, entry_age: Floats | float) -> Floats:
         entered = self.ages >= np.asarray(entry_age)[..., None] - 1e-9
@@ -175,4 +176,4 @@ class Ricker:
 
     def best_entry(self, F: float) -> tuple[float, float]:
         yields = self(np.array(F), self.ages[self.fished])
-        return float(self.ages[yields.argmax()]), float(yields.max())
+        return float(self.ages[first_largest(yields)]), float(yields.max())

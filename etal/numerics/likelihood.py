@@ -21,7 +21,7 @@ FLAT = 1e-9  # a scaled curvature below this is a direction that the data do not
 CONVERGED = 1e-3  # of the whitened gradient; the deviance is then within 1e-6 of its minimum
 MOST_RESTARTS = 8
 IMPOSSIBLE = 1e3  # the rise in deviance that stands for an impossible point in a line search
-STIFFNESS = 100.0  # of the spring that holds a quantity in a profile, in units of its own curvature
+STIFFNESS = 1000.0  # of the spring that holds a quantity in a profile, in units of its own curvature
 FIRST_STEP = 0.5  # at most, along a profile; a longer one may lose the valley
 END_TOLERANCE = 1e-5
 

@@ -153,7 +153,7 @@ def rounding_error(returns: Returns) -> float:
     Without a floor, fish that came back the same length would take s to 0 and the likelihood to ∞.
     """
     lengths = np.concatenate([returns.release, returns.recapture])
-    for step in (10, 5, 1, 0.5, 0.1, 0.05, 0.01):
+    for step in (10, 5, 1, 0.5, 0.1, 0.05, 0.01, 0.005, 0.001):
         if np.allclose(lengths / step, np.round(lengths / step), rtol=0, atol=1e-6):
             return step / math.sqrt(12)
     return 0.0

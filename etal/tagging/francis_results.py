@@ -126,8 +126,9 @@ def usual_lengths(release: Floats) -> tuple[float, float]:
     low, high = (
         (low, high) if high > low else (release.min(), max(release.max(), release.min() + 1))
     )
-    digits = -math.floor(math.log10((high - low) / 4))
-    return round(float(low), digits), round(float(high), digits)
+    digits = -math.floor(round(math.log10((high - low) / 4), 9))
+    alpha, beta = (round(round(end * 10.0**digits, 6)) / 10.0**digits for end in (low, high))
+    return round(alpha, digits), round(beta, digits)
 
 
 def _fit(

@@ -6,6 +6,7 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
+from etal.numerics.classes import class_of
 from etal import checks
 from etal.checks import Floats, Ints
 from etal.errors import InputError, listing, plural
@@ -243,4 +244,4 @@ def with_ages(
 
 
 def _rounded(values: Floats) -> Floats:
-    return np.floor(values + 0.5)  # halves go up, as on paper
+    return class_of(values, 1.0, start=-0.5)  # halves go up, as on paper
