@@ -1,0 +1,133 @@
+"""--random against the marginal likelihood, summed over a plain grid of ln L∞ and ln K."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from scipy import stats
+from scipy.special import logsumexp
+
+import etal
+from tests.growth.by_formula import reference as ref
+from tests.growth.by_formula.reference import LEVEL, SIDES, vbgf
+
+TRUTH = {"Linf": 60, "K": 0.3, "t0": -0.5, "sd_log_Linf": 0.15, "sd_log_K": 0.25, "corr": -0.5}
+TRUTH |= {"sigma": 3.0}
+FISH, AGES, AT = 24, np.array([1.0, 2, 3, 5, 7, 10]), np.array([1.5, 4.0, 12.0])
+LINE = np.linspace(-5, 5, 51)
+U, V = (axis.ravel() for axis in np.meshgrid(LINE, LINE))
+PRIOR = stats.norm.pdf(U) * stats.norm.pdf(V) * (LINE[1] - LINE[0]) ** 2
+MULTIPLE = ref.t_multiple(FISH - 1)
+
+
+def individuals(x, u=U, v=V):
+    """L∞ and K, for independent standard normal u and v."""
+    Linf, K, _, sd_Linf, sd_K, corr, _ = x
+    return Linf * np.exp(sd_Linf * u), K * np.exp(sd_K * (corr * u + np.sqrt(1 - corr**2) * v))
+
+
+def curves(x, ages, *deviates):
+    Linf, K = individuals(x, *deviates)
+    return vbgf(ages, Linf[:, None], K[:, None], x[2])
+
+
+random, TRUE = np.random.default_rng(1), list(TRUTH.values())
+SIZES = random.normal(curves(TRUE, AGES, *random.normal(size=(2, FISH))), TRUTH["sigma"])
+
+
+def log_joint(x):
+    """Of each fish's sizes and each point of the grid."""
+    mean, variance = curves(x, AGES), x[6] ** 2
+    squares = (SIZES**2).sum(1)[:, None] - 2 * SIZES @ mean.T + (mean**2).sum(1)
+    return np.log(PRIOR) - squares / (2 * variance) - len(AGES) / 2 * np.log(2 * np.pi * variance)
+
+
+def deviance(x):
+    logs = log_joint(x)
+    peak = logs.max(1, keepdims=True)
+    return -2 * np.sum(peak[:, 0] + np.log(np.exp(np.maximum(logs - peak, -50)).sum(1)))
+
+
+def fitted(**options):
+    data = np.tile(AGES, FISH), SIZES.ravel()
+    return etal.fit(*data, random=np.repeat(range(FISH), len(AGES)), level=LEVEL, **options)
+
+
+@cache
+def both():
+    """etal's fit, and the reference's optimum and covariance."""
+    result = fitted(predict=AT)
+    start = np.array([result.estimates[name].value for name in TRUTH])  # only to save time
+    curvature = ref.hessian(deviance, start)
+    x = ref.minimum(deviance, start, lambda _: curvature)
+    return result, x, np.linalg.inv(curvature / 2)
+
+
+def test_estimates_errors_and_intervals():
+    result, x, covariance = both()
+    for name, value, se in zip(TRUTH, x, np.sqrt(np.diag(covariance))):
+        reach = SIDES * MULTIPLE * se
+        if name == "t0":
+            ends = value + reach
+        elif name == "corr":  # Fisher's z
+            ends = np.tanh(np.arctanh(value) + reach / (1 - value**2))
+        else:
+            ends = value * np.exp(reach / value)
+        found = result.estimates[name]
+        assert found.se == pytest.approx(se, rel=3e-3), name
+        assert [found.value, *found.ci] == pytest.approx([value, *ends], abs=0.01 * se), name
+
+
+def test_individuals_and_statistics():
+    result, x, _ = both()
+    logs = log_joint(x)
+    posterior = np.exp(logs - logsumexp(logs, axis=1, keepdims=True))
+    Linf, K = (np.exp(posterior @ np.log(own)) for own in individuals(x))
+    table = result.tables["individuals"]
+    order = np.array(table["individual"], int)
+    assert table["Linf"] == pytest.approx(Linf[order], rel=2e-4)
+    assert table["K"] == pytest.approx(K[order], rel=2e-4)
+    assert table["n"] == (len(AGES),) * FISH
+    rss = np.sum((SIZES - vbgf(AGES, Linf[:, None], K[:, None], x[2])) ** 2)
+    assert result.statistics["rss"] == pytest.approx(rss, rel=1e-3)
+    loglik = -deviance(x) / 2
+    expected = {"loglik": loglik, "individuals": FISH, "df": FISH - 1}
+    expected |= dict.fromkeys(("aicc", "aicc_sizes"), ref.aicc(loglik, 7, SIZES.size))
+    expected |= {"phi_prime": np.log10(x[1] * x[0] ** 2)}
+    assert {k: result.statistics[k] for k in expected} == pytest.approx(expected, abs=2e-3)
+
+
+def test_the_bands_of_the_median_curve_and_of_a_new_individual():
+    result, x, covariance = both()
+    median, J = vbgf(AT, *x[:3]), ref.slopes(lambda x: vbgf(AT, *x[:3]), x)
+    variance, mean = np.diag(J @ covariance @ J.T), PRIOR @ curves(x, AT)
+    spread = PRIOR @ (curves(x, AT) - mean) ** 2 + x[6] ** 2
+    near, far = MULTIPLE * np.sqrt(variance), MULTIPLE * np.sqrt(variance + spread)
+    assert result.tables["predictions"]["length"] == pytest.approx(median, rel=1e-4)
+    ref.check_bands(result, {"ci_low": median - near, "ci_high": median + near}, rel=3e-3)
+    ref.check_bands(result, {"prediction_low": mean - far, "prediction_high": mean + far})
+
+
+def deviance_holding(name, value):
+    place, (_, x, covariance) = list(TRUTH).index(name), both()
+    start = x + covariance[place] / covariance[place, place] * (value - x[place])
+    curvature = np.delete(np.delete(2 * np.linalg.inv(covariance), place, 0), place, 1)
+
+    def held(rest):
+        return deviance(np.insert(rest, place, value))
+
+    return held(ref.minimum(held, np.delete(start, place), lambda _: curvature, 1e-3))
+
+
+def test_a_fixed_value_is_tested_by_the_likelihood_ratio():
+    [test] = fitted(fix={"t0": -0.2}).tests
+    chi2 = deviance_holding("t0", -0.2) - deviance(both()[1])
+    assert (test.chi2, test.df[0]) == (pytest.approx(chi2, abs=5e-3), 1)
+    assert test.p_chi2 == pytest.approx(stats.chi2.sf(chi2, 1), rel=0.01)
+
+
+def test_profile_ends_raise_the_deviance_by_t_squared():
+    estimates = fitted(ci="profile").estimates
+    for name, side in (("Linf", 1), ("sd_log_K", 0)):
+        rise = deviance_holding(name, estimates[name].ci[side]) - deviance(both()[1])
+        assert rise == pytest.approx(MULTIPLE**2, rel=0.01), name
