@@ -48,9 +48,10 @@ def test_a_held_asymptote_is_contradicted_at_five_percent(flag, share):
 def test_residuals_beyond_the_variances(method, copies, share):
     """RSS / df must exceed both 2 and the 1% point of χ² / df; each is the higher in one case."""
     ages, sizes = (np.tile(own[:10], copies) for own in (AGES, CURVE + 0.1 * PAIRS))
-    df = len(ages) - 3
+    ages = ages + np.linspace(0, 0.05, len(ages)) ** 2 * 20  # so that the means miss the curve too
+    df, rss = len(ages) - 3, Fit(vbgf, ages, sizes, START).rss
     ratio = share * max(2, stats.chi2.ppf(0.99, df) / df)
-    variances = np.full(len(ages), 0.1**2 * len(ages) / df / ratio)
+    variances = np.full(len(ages), rss / df / ratio)
     result = etal.fit(ages, sizes, variances=variances, method=method)
     assert says(result, "variances") == (share > 1)
     if share > 1:
@@ -108,7 +109,30 @@ def test_the_1980_method_quotes_least_squares():
     assert to_3_digits(Fit(vbgf, AGE, LENGTH, START).values["Linf"]) in numbers
 
 
-def test_ages_below_t0_are_given_in_their_own_unit():
+@pytest.mark.parametrize("gap", [0.09, 0.11])
+def test_the_1980_K_is_over_a_tenth_from_least_squares(gap):
+    def with_largest(size):
+        return np.append(CURVE[:-1], size)
+
+    def both(size):
+        classic = ref.regression_1980(58, AGES, with_largest(size))[0]
+        return classic["K"], Fit(vbgf, AGES, with_largest(size), START, {"Linf": 58}).values["K"]
+
+    size = optimize.brentq(lambda size: np.divide(*both(size)) - 1 - gap, 56, 57.9)
+    result = etal.fit(AGES, with_largest(size), force_asymptote=58)
+    assert says(result, "Least squares") == (gap > 0.1)
+    if gap > 0.1:
+        assert to_3_digits(both(size)[1]) in quoted(result, "Least squares")
+
+
+@pytest.mark.parametrize("options", [{}, {"ci": "wald"}, {"ci": "wald", "errors": "linear"}])
+def test_observed_ages_below_t0_are_given_in_their_own_unit(options):
+    ages = np.append(np.repeat(AGES, 10), 0.25)
+    sizes = np.append(np.repeat(vbgf(AGES, 58, 0.3, 0.4) + PAIRS, 10), 0.1)
+    assert 3 in quoted(etal.fit(12 * ages, sizes, age_unit="months", **options), "observed")
+
+
+def test_predicted_ages_below_t0_are_given_in_their_own_unit():
     sizes = vbgf(AGES, 58, 0.3, 0.4321)
     result = etal.fit(12 * AGES, sizes, method="nls", age_unit="months", predict=[5, 6])
     numbers = quoted(result, "below t0")
