@@ -1,7 +1,7 @@
 """Bootstraps against the sandwich, which they approach in a large sample, or against another.
 
 From B resamples, an SE is good to 1/√(2B) and a 5% point to 2.1/√B SEs. Each tolerance is about
-four times that, so the tests hold for any seed.
+four times that, so the tests do not rest on the seed.
 """
 
 import numpy as np
@@ -86,7 +86,8 @@ def test_the_1980_method_against_another_bootstrap():
         assert result.estimates[name].se == pytest.approx(own.std(), rel=0.2)
         ends = np.quantile(own, [0.05, 0.95])
         assert result.estimates[name].ci == pytest.approx(ends, abs=0.6 * own.std())
-    low, high = np.quantile(vbgf(AT[:, None], **drawn), [0.05, 0.95], axis=1)
-    ref.check_bands(result, {"ci_low": low, "ci_high": high}, rel=0.4)
+    curves, table = vbgf(AT[:, None], **drawn), result.tables["predictions"]
+    gaps = [table["ci_low"], table["ci_high"]] - np.quantile(curves, [0.05, 0.95], axis=1)
+    assert np.abs(gaps / curves.std(axis=1)).max() < 0.8  # ends from 300 refits are rough
     fitted = vbgf(ages, *(result.estimates[name].value for name in START))
     check_prediction_band(result, np.asarray, np.sum((sizes - fitted) ** 2) / 197, 197)
