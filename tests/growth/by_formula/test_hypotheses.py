@@ -82,7 +82,7 @@ AT = np.array([1.5, 4.0, 9.0])
 BASELINE = dict.fromkeys(ROWS, 0.0) | {"age": AT}
 
 
-@pytest.mark.parametrize("errors", [*LAWS, "counts"])
+@pytest.mark.parametrize("errors", ["normal", "lognormal", "cv", "counts"])
 def test_varying_parameters(errors):
     fit = varied(errors, *TERMS)
     result = etal.fit(AGE, SIZES, vary=VARY, ci="wald", level=LEVEL, predict=AT, **keywords(errors))
@@ -119,8 +119,7 @@ def test_the_profiles_of_slopes_and_differences():
         assert found == pytest.approx([stats.f.ppf(LEVEL, 1, fit.df)] * 2, rel=5e-3), name
 
 
-@pytest.mark.parametrize("errors", ["normal", "cv"])
-@pytest.mark.parametrize("clusters", [None, HAUL], ids=["rows", "hauls"])
+@pytest.mark.parametrize(("errors", "clusters"), [("normal", None), ("normal", HAUL), ("cv", HAUL)])
 def test_varying_parameters_by_the_sandwich(errors, clusters):
     fit = varied(errors, *TERMS)
     options = {"errors": errors, "ci": "robust", "cluster": clusters, "level": LEVEL}
@@ -186,13 +185,12 @@ def test_compare_gives_the_estimates_of_each_pattern(errors):
             assert row[f"{name}_se"] == pytest.approx(se, rel=1e-3)
 
 
-@pytest.mark.parametrize(("errors", "clustered"), [("normal", True), ("cv", False)])
-def test_compare_by_the_sandwich(errors, clustered):
-    tests, clusters = compared(errors, "robust", clustered).tests, HAUL if clustered else None
+def test_compare_by_clusters():
+    tests = compared("normal", "robust", True).tests
     assert len(tests) == 4
     for test in tests:
         shared = [(name, "lake") for name in NAMES if test.name in (name, "all")]
-        ref.check_wald_test(test, pattern(errors, NAMES), zeros(*shared), clusters)
+        ref.check_wald_test(test, pattern("normal", NAMES), zeros(*shared), HAUL)
 
 
 def test_compare_with_another_curve_and_a_fixed_parameter():

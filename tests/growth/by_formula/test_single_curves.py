@@ -129,7 +129,21 @@ def test_statistics_of_fit(name):
     assert {k: result.statistics[k] for k in expected} == pytest.approx(expected, abs=1e-4)
 
 
-@pytest.mark.parametrize("name", [name for name in CASES if not name.endswith(", cv")])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "lognormal",
+        "cv",
+        "linear",
+        "counts",
+        "variances",
+        "D",
+        "logistic",
+        "stevens",
+        "form L0",
+        "fix L0",
+    ],
+)
 def test_profile_ends_are_where_the_f_test_begins_to_reject(name):
     result, fit = both(name, "profile")
     limit = stats.f.ppf(LEVEL, 1, fit.df)
