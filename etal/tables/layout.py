@@ -224,7 +224,7 @@ def _run_of_numbers(names: list[str], data: _Data, wide: bool) -> int:
 
 
 def _counts_up(cells: list[str]) -> bool:
-    numbers = [float(cell) for cell in cells if cell.strip().isdecimal()]
+    numbers = [float(cell) for cell in map(tidy, cells) if cell.isdecimal()]
     return len(numbers) > 2 and len({after - before for before, after in pairwise(numbers)}) == 1
 
 

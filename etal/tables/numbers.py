@@ -1,5 +1,6 @@
 """Text to numbers, with a decimal point or a decimal comma but never a guess between them."""
 
+import math
 import re
 from collections.abc import Iterable
 from typing import Literal
@@ -88,6 +89,8 @@ def parse_column(
         elif value is None:
             source = "that --decimal names" if given else "used elsewhere"
             faults[place] = f"has a different decimal mark from the {mark} {source}. Use one mark"
+        elif math.isinf(value):
+            faults[place] = "is too extreme to be a measurement. Correct it"
         elif point != comma and None not in (point, comma) and not given and _doubtful(text, mark):
             faults[place] = (
                 f"is ambiguous: it could be {min(point or 0, comma or 0):g} or "
