@@ -1,8 +1,8 @@
 """Growth from the JSON of earlier commands, so that nothing is typed twice."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+import math
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from etal import checks
@@ -17,6 +17,29 @@ from etal.tables.names import kind_of_length, simplified
 KNOWN_SCHEMAS = (1,)
 GROWTH_COMMANDS = ("fit", "compare", "elefan")
 FAR_OUTSIDE = 2.0  # times the longest fish weighed, or that much below it
+LARGEST_B = 20  # of W = a L^b
+LONGEST_SHOWN = 40  # characters of a wrong value
+
+# The parts that are read. A key that ends in ? may be absent, and * stands for every key.
+# A tuple is a shape that may also be null.
+_DOCUMENT = {
+    "settings": {
+        "D?": (Range.ANY,),
+        "b?": (Range.ANY,),
+        "shape?": (Range.ANY,),
+        "units?": {"length?": (str,), "weight?": (str,)},
+        "columns?": {"length?": str},
+    },
+    "results": [{"group": {"*": str}, "model": (str,), "status": str, "message?": (str,)}],
+}
+_RESULT = {
+    "estimates": {"*": {}},
+    "statistics?": {"length_min?": Range.NOT_NEGATIVE, "length_max?": Range.NOT_NEGATIVE},
+    "tables?": {"rivals?": [{"Linf": Range.POSITIVE, "K": Range.POSITIVE}]},
+    "warnings?": [str],
+}
+_ABSENT = object()
+_KINDS = {dict: "names with values", list: "a list", str: "text"}
 
 
 class WeightGrowth(NamedTuple):
@@ -34,10 +57,16 @@ class _Stored(NamedTuple):
     settings: Mapping[str, Any]
     result: Mapping[str, Any]
 
-    def value(self, estimate: str) -> float:
-        return checks.number(
-            f"{self.name}: {estimate}", self.result["estimates"][estimate]["value"]
-        )
+    def value(self, estimate: str, allowed: Range = Range.ANY) -> float:
+        return self.number("estimates", estimate, "value", allowed=allowed)
+
+    def number(self, *keys: str, allowed: Range = Range.ANY) -> float:
+        """From the settings if the first key says so, and otherwise from the result."""
+        part: Any = {**self.result, "settings": self.settings}
+        for key in keys:
+            part = part.get(key, _ABSENT) if isinstance(part, dict) else _ABSENT
+        _check(part, allowed, self.name, keys)
+        return float(part)
 
     def unit(self, noun: str) -> str | None:
         return self.settings.get("units", {}).get(noun)
@@ -52,54 +81,78 @@ def weight_growth(
     where: Sequence[Condition],
 ) -> tuple[WeightGrowth, list[str]]:
     """The curve, and the warnings that came with its fit. `where` picks one of several results."""
-    with _whole(fit, length_weight):
-        growth = _pick(fit, GROWTH_COMMANDS, where, strict=True)
-        relation = _pick(length_weight, ("length-weight",), where, False) if length_weight else None
-        warnings = [f"From the growth fit: {text}" for text in growth.result.get("warnings", [])]
-        if growth.settings.get("vary"):
-            warnings.append(
-                "The growth fit has --vary, so this is the yield of its baseline curve."
-            )
-        if "t_anchor" in growth.result["estimates"]:
-            if "C" in growth.result["estimates"]:
-                warnings.append("The yield is that of the curve without its seasons.")
-            growth = _with_t0(growth, t0)
-        elif t0 is not None:
-            raise InputError("Drop --t0: it repeats what --growth gives.")
-        curve = _in_weight(growth, relation, a, b)
-        if a is not None and growth.unit("length") not in (None, "cm"):
-            warnings.append(
-                f"-a is applied to L∞ = {growth.value('Linf'):.4g} {growth.unit('length')}. "
-                "Published values of a are usually for cm; convert it if so."
-            )
-        return curve, warnings + (_mismatches(growth, relation) if relation else [])
+    growth = _pick(fit, GROWTH_COMMANDS, where, strict=True)
+    relation = _pick(length_weight, ("length-weight",), where, False) if length_weight else None
+    warnings = [f"From the growth fit: {text}" for text in growth.result.get("warnings", [])]
+    if growth.settings.get("vary"):
+        warnings.append("The growth fit has --vary, so this is the yield of its baseline curve.")
+    if "t_anchor" in growth.result["estimates"]:
+        if "C" in growth.result["estimates"]:
+            warnings.append("The yield is that of the curve without its seasons.")
+        growth = _with_t0(growth, t0)
+    elif t0 is not None:
+        raise InputError("Drop --t0: it repeats what --growth gives.")
+    curve = _in_weight(growth, relation, a, b)
+    if a is not None and growth.unit("length") not in (None, "cm"):
+        warnings.append(
+            f"-a is applied to L∞ = {growth.value('Linf'):.4g} {growth.unit('length')}. "
+            "Published values of a are usually for cm; convert it if so."
+        )
+    return curve, warnings + (_mismatches(growth, relation) if relation else [])
 
 
 def length_growth(fit: str, text: str, where: Sequence[Condition], strict: bool) -> LengthGrowth:
     """Unless `strict`, conditions on columns that are not among the fit's groups are ignored."""
-    with _whole(fit):
-        growth = _pick(fit, GROWTH_COMMANDS, where, strict, text)
-        values = {name: growth.value(name) for name in growth.result["estimates"]}
-        for name in values.keys() & {"Linf", "K"}:
-            checks.number(f"{growth.name}: {name}", values[name], Range.POSITIVE)
-        ordinary = growth.result.get("model") in (None, "vbgf") and growth.settings.get("D", 1) == 1
-        rivals = [
-            (float(r["Linf"]), float(r["K"]))
-            for r in growth.result.get("tables", {}).get("rivals", [])
-        ]
-        warnings = growth.result.get("warnings", [])
-        return growth_of(values, ordinary, growth.unit("length"), rivals, warnings)
+    growth = _pick(fit, GROWTH_COMMANDS, where, strict, text)
+    values = {name: growth.value(name) for name in growth.result["estimates"]}
+    ordinary = growth.result.get("model") in (None, "vbgf") and growth.settings.get("D", 1) == 1
+    if ordinary and "Linf" in values:
+        values |= {name: growth.value(name, Range.POSITIVE) for name in ("Linf", "K")}
+    rivals = [
+        (float(r["Linf"]), float(r["K"])) for r in growth.result.get("tables", {}).get("rivals", [])
+    ]
+    warnings = growth.result.get("warnings", [])
+    return growth_of(values, ordinary, growth.unit("length"), rivals, warnings)
 
 
-@contextmanager
-def _whole(*sources: str | None) -> Iterator[None]:
-    try:
-        yield
-    except (KeyError, TypeError, AttributeError, ArithmeticError) as error:
+def _check(value: Any, shape: Any, name: str, place: tuple[str, ...] = ()) -> None:
+    """Refuse the first part of a document that does not have its shape."""
+    if isinstance(shape, tuple):
+        if value is not None:
+            _check(value, shape[0], name, place)
+    elif fault := _fault(value, shape):
         raise InputError(
-            f"{listing(filter(None, sources))}: part of the result is missing or "
-            f"changed ({error}). Write it again with --format json."
-        ) from None
+            f"{name} has a part missing or changed: {'.'.join(place)} {fault}. "
+            "Write it again with --format json."
+        )
+    elif isinstance(shape, list):
+        for index, item in enumerate(value):
+            _check(item, shape[0], name, (*place, str(index)))
+    elif isinstance(shape, dict):
+        for pattern, inner in shape.items():
+            for key in value if pattern == "*" else [pattern.removesuffix("?")]:
+                if key in value or not pattern.endswith("?"):
+                    _check(value.get(key, _ABSENT), inner, name, (*place, key))
+
+
+def _fault(value: Any, shape: Any) -> str | None:
+    if value is _ABSENT:
+        return "is missing"
+    if not isinstance(shape, Range):
+        kind = str if shape is str else type(shape)
+        complaint = None if isinstance(value, kind) else f"must be {_KINDS[kind]}"
+    elif type(value) not in (int, float):
+        complaint = "must be a number"
+    elif isinstance(value, int) and abs(value) > checks.LARGEST:  # perhaps too large for a float
+        complaint = shape.complaint(2 * checks.LARGEST)
+    else:
+        complaint = None if shape.holds(value) else shape.complaint(value)
+    return complaint and f"{complaint}; it is {_shown(value)}"
+
+
+def _shown(value: Any) -> str:
+    text = _KINDS[type(value)] if isinstance(value, dict | list) else json.dumps(value)
+    return text if len(text) <= LONGEST_SHOWN else f"{text[:LONGEST_SHOWN]}..."
 
 
 def _with_t0(elefan: _Stored, t0: float | None) -> _Stored:
@@ -108,8 +161,9 @@ def _with_t0(elefan: _Stored, t0: float | None) -> _Stored:
             f"{elefan.name} is from ELEFAN, which cannot know t0: t_anchor is a time of year. "
             "Give --t0; with --t0 0, ages count from length zero."
         )
-    estimates = {name: elefan.result["estimates"][name] for name in ("Linf", "K")}
-    return elefan._replace(result={"estimates": estimates | {"t0": {"value": t0}}})
+    values = {"Linf": elefan.value("Linf"), "K": elefan.value("K"), "t0": checks.number("--t0", t0)}
+    estimates = {name: {"value": value} for name, value in values.items()}
+    return elefan._replace(result={"estimates": estimates})
 
 
 def _mismatches(growth: _Stored, relation: _Stored) -> list[str]:
@@ -117,7 +171,7 @@ def _mismatches(growth: _Stored, relation: _Stored) -> list[str]:
     warnings = []
     Linf, lengths = growth.value("Linf"), relation.result["statistics"]
     shortest, longest = (lengths.get(end) for end in ("length_min", "length_max"))
-    if longest and not longest / FAR_OUTSIDE**2 < Linf < longest * FAR_OUTSIDE:
+    if shortest and longest and not longest / FAR_OUTSIDE**2 < Linf < longest * FAR_OUTSIDE:
         warnings.append(
             f"L∞ ({Linf:.4g}) lies far outside the lengths that were weighed ({shortest:g} to "
             f"{longest:g}), so W∞ cannot be trusted. Check that both files use one unit of length."
@@ -154,8 +208,12 @@ def _pick(
         raise InputError(f"{name} is not JSON. {cure}") from None
     if not isinstance(document, dict) or document.get("command") not in commands:
         raise InputError(f"{name} is not a result of etal {commands[0]}. {cure}")
+    _check(document, {"schema": Range.ANY}, name)
     if document["schema"] not in KNOWN_SCHEMAS:
         raise InputError(f"{name} has the unknown schema {document['schema']!r}. Upgrade etal.")
+    _check(document, _DOCUMENT, name)
+    if not document["results"]:
+        raise InputError(f"{name} holds no results. {cure}")
 
     def labels(result: Mapping[str, Any]) -> dict[str, str]:
         several = document["settings"].get("model") == "all"
@@ -179,7 +237,8 @@ def _pick(
         cure = f"Pick one with --where, from {known}" if known else "It has no groups; drop --where"
         raise InputError(f"{name} has {len(results)} results that match. {cure}.")
     if results[0]["status"] != "ok":
-        raise InputError(f"{name} holds no estimates. {results[0]['message']}")
+        raise InputError(f"{name} holds no estimates. {results[0].get('message') or cure}")
+    _check(results[0], _RESULT, name)
     return _Stored(name, document["settings"], results[0])
 
 
@@ -192,24 +251,23 @@ def _in_weight(
             f"{growth.name}: Beverton-Holt yield needs a curve with a t0 and no seasons. "
             "Refit as plain von Bertalanffy, or give yield a table of weights at age."
         )
-    K, t0 = growth.value("K"), growth.value("t0")
+    K, t0 = growth.value("K", Range.POSITIVE), growth.value("t0")
     if growth.result.get("model") == "richards":
-        m = growth.value("m") if "m" in estimates else settings["shape"]
-        if not checks.number(f"{growth.name}: shape", m) < 1:
+        m = growth.value("m") if "m" in estimates else growth.number("settings", "shape")
+        if m >= 1:
             raise InputError(f"{growth.name}: with a shape of {m:g} the curve has no t0. Refit it.")
         exponent = 1 / (1 - m)
     else:
-        D = checks.number(f"{growth.name}: D", settings.get("D", 1), Range.POSITIVE)
-        K, exponent = (
-            K * D,
-            checks.number(f"{growth.name}: b", settings["b"] if "Winf" in estimates else 1) / D,
-        )
+        D = growth.number("settings", "D", allowed=Range.POSITIVE) if "D" in settings else 1
+        power = growth.number("settings", "b", allowed=Range.POSITIVE) if "Winf" in estimates else 1
+        K, exponent = K * D, power / D
     if "Winf" in estimates:
         if relation or a is not None or b is not None:
             raise InputError(
                 f"{growth.name} is already in weight. Drop --length-weight, -a and -b."
             )
-        return WeightGrowth(growth.value("Winf"), K, t0, exponent, growth.unit("weight"))
+        Winf = growth.value("Winf", Range.POSITIVE)
+        return WeightGrowth(Winf, K, t0, exponent, growth.unit("weight"))
 
     if relation:
         if a is not None or b is not None:
@@ -219,16 +277,23 @@ def _in_weight(
                 f"Lengths are in {growth.unit('length')} in {growth.name} but in "
                 f"{relation.unit('length')} in {relation.name}. Use one unit for both."
             )
-        a, b = relation.result["statistics"]["a_corrected"], relation.value("b")
+        a = relation.number("statistics", "a_corrected", allowed=Range.POSITIVE)
+        b = relation.value("b")
     if a is None or b is None:
         raise InputError(
             f"{growth.name} is growth in length, and yield needs weight. "
             "Add --length-weight with the JSON of etal length-weight, or give -a and -b."
         )
     checks.number("-a", a, Range.POSITIVE)
-    if not 0 < checks.number("-b", b) <= 20:
-        raise InputError(f"-b is {b:g}; it is usually near 3.")
-    Linf = checks.number("Linf", growth.value("Linf"), Range.POSITIVE)
+    if not 0 < checks.number("-b", b) <= LARGEST_B:
+        place = f"{relation.name}: b" if relation else "-b"
+        raise InputError(f"{place} is {b:g}; it is usually near 3.")
+    Linf = growth.value("Linf", Range.POSITIVE)
+    if math.log(a) + b * math.log(Linf) > math.log(checks.LARGEST):
+        raise InputError(
+            f"{growth.name}: L∞ = {Linf:g}, with a = {a:g} and b = {b:g}, gives a weight too "
+            "extreme to be a measurement. Check all three."
+        )
     return WeightGrowth(
         a * Linf**b, K, t0, b * exponent, relation.unit("weight") if relation else None
     )
