@@ -204,6 +204,10 @@ def _pick(
     text = read_text(source) if text is None else text
     try:
         document = json.loads(text)
+    except json.JSONDecodeError as error:
+        found = quoted(text[error.pos :].partition("\n")[0])
+        fault = f"has {found} out of place" if error.pos < len(text) else "ends too soon"
+        raise InputError(f"{name} is not JSON: line {error.lineno} {fault}. {cure}") from None
     except (ValueError, RecursionError):
         raise InputError(f"{name} is not JSON. {cure}") from None
     if not isinstance(document, dict) or document.get("command") not in commands:
