@@ -39,7 +39,7 @@ _RESULT = {
     "warnings?": [str],
 }
 _ABSENT = object()
-_KINDS = {dict: "names with values", list: "a list", str: "text"}
+_KINDS: dict[type, str] = {dict: "names with values", list: "a list", str: "text"}
 
 
 class WeightGrowth(NamedTuple):
