@@ -4,6 +4,8 @@ import codecs
 import io
 import re
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
 from typing import IO
@@ -78,6 +80,17 @@ def read_within_limits(stream: IO[bytes] | io.BufferedIOBase, name: str) -> byte
         if (size := size + len(part)) > MAX_FILE_BYTES:
             raise _too_large(name)
     return b"".join(parts)
+
+
+@contextmanager
+def refusing_damage(message: str) -> Iterator[None]:
+    """Around a library's decoder, which may fail in any way on bytes that it did not expect."""
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
+        raise
+    except BaseException:  # a panic in a Rust reader is not an Exception
+        raise InputError(message) from None
 
 
 def decoded(
