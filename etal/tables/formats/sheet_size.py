@@ -18,6 +18,7 @@ from etal.errors import InputError
 MAX_UNPACKED_BYTES = 1_000_000_000
 MAX_CELLS = 50_000_000
 MAX_EMPTY_CELLS = 5_000_000  # about 160 MB in the reader
+XLS_COLUMNS = 256  # all that the format allows
 KEPT_COLUMNS = 256  # keep their places when gaps are closed, since flags may name them by number
 
 _FILLED_CELL = re.compile(
@@ -64,6 +65,15 @@ def check_before_opening(archive: zipfile.ZipFile, source: str) -> None:
         with archive.open("content.xml") as content:
             for extent in _ods_extents(content):
                 extent.check(source, can_close_up=False)
+
+
+def check_xls(columns: int, source: str) -> None:
+    """An xls has no checksum, and one changed byte can move a cell thousands of columns."""
+    if columns > XLS_COLUMNS:
+        raise InputError(
+            f"{source} is damaged: it has a cell in column {columns:,}, and an xls has only "
+            f"{XLS_COLUMNS}. Use another copy, or save it again as xlsx or CSV."
+        )
 
 
 def made_safe(

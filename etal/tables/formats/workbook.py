@@ -11,6 +11,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from etal.errors import InputError, listing, quoted
 from etal.tables.formats import sheet_size
+from etal.tables.formats.source import refusing_damage
 from etal.tables.grid import Grid, Row, head, is_blank
 from etal.tables.layout import holds_data
 from etal.tables.numbers import Decimal
@@ -53,15 +54,11 @@ class SheetGrid(Grid):
 
 
 def read_workbook(data: bytes, source: str, sheet: str | None, decimal: Decimal | None) -> Grid:
-    try:
+    with refusing_damage(
+        f"{source} is damaged, locked with a password, or not a workbook. "
+        "Save it again as xlsx or CSV."
+    ):
         grids = _grids(data, source, sheet, decimal)
-    except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
-        raise
-    except BaseException:  # a panic in the Rust reader is not an Exception
-        raise InputError(
-            f"{source} is damaged, locked with a password, or not a workbook. "
-            "Save it again as xlsx or CSV."
-        ) from None
 
     with_data = [
         name
@@ -99,6 +96,8 @@ def _grids(data: bytes, source: str, sheet: str | None, decimal: Decimal | None)
         ranges = page.merged_cell_ranges or []
         merged = spans.get(name, [_Merged(top, end[0], left) for (top, left), end in ranges])
         title = f"{source}, sheet {name}" if len(book.sheet_names) > 1 else source
+        if not archive and page.end:
+            sheet_size.check_xls(page.end[1] + 1, title)
         values = page.to_python(skip_empty_area=False)
         grids[name] = SheetGrid(title, values, lines.get(name), merged, decimal)
     return grids
