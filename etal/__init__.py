@@ -9,6 +9,7 @@ __version__ = "1.2.0"
 
 __all__ = [
     "Analysis",
+    "Diagnostic",
     "Estimate",
     "InputError",
     "Result",
@@ -50,6 +51,7 @@ if TYPE_CHECKING:
     from etal.api.read_table import read_table
     from etal.api.tags import tags
     from etal.api.yield_per_recruit import ricker_yield, yield_per_recruit
+    from etal.diagnostics import Diagnostic
     from etal.errors import InputError
     from etal.results import Analysis, Estimate, Result, Test
 else:
@@ -60,7 +62,7 @@ else:
 
         if name not in __all__:
             raise AttributeError(f"module 'etal' has no attribute {name!r}")
-        module = "errors" if name == "InputError" else "results"
+        module = {"InputError": "errors", "Diagnostic": "diagnostics"}.get(name, "results")
         if name[0].islower():
             module = f"api.{_FILES.get(name, name)}"
         return getattr(import_module(f"etal.{module}"), name)

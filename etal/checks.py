@@ -8,13 +8,15 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from etal.errors import InputError, listing
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
+Column = Any
+"""A value or a label for each row: a list, an array or a Series; or with `data`, its name."""
 
 LARGEST = 1e30  # far beyond any measurement, and small enough that sums of squares stay finite
 MOST_GRID_CELLS = 500_000  # of a table that a report holds; as JSON each takes about 1 kB
@@ -53,16 +55,15 @@ def plain_number(text: str) -> float | None:
     return float(text) if _PLAIN.fullmatch(text) else None
 
 
-def array(
-    name: str, values: ArrayLike, allowed: Range = Range.ANY, *, gaps: bool = False
-) -> Floats:
+def array(name: str, values: Any, allowed: Range = Range.ANY, *, gaps: bool = False) -> Floats:
     """A vector of numbers. With `gaps`, NaN or None stands for a missing value."""
     try:
         vector = np.atleast_1d(np.asarray(values, dtype=float))
         if type(values).__name__ == "MaskedArray":  # naming np.ma would import it, slowly
             vector = np.where(np.ma.getmask(values), np.nan, vector)
     except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"{name} must hold only numbers: {error}.") from None
+        remedy = " If that names a column, give its table as data." * isinstance(values, str)
+        raise InputError(f"{name} must hold only numbers: {error}.{remedy}") from None
     if vector.ndim != 1 or not vector.size:
         raise InputError(f"{name} has the shape {vector.shape}; give one column of numbers.")
     if allowed.holds(vector.min()) and allowed.holds(vector.max()):

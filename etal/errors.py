@@ -6,12 +6,12 @@ from collections.abc import Iterable, Mapping
 # A flag, with a value if one that is a choice or a number follows. Quoted text is the user's own.
 _FLAG = re.compile(
     r"""(?<!\w)(?:'[^']*'|"[^"]*")"""
-    r"|(?<![\w-])(--[a-z][a-z0-9-]*[a-z0-9]|-[DbaKMF])(?![\w-])(?: ([\w.-]*\w))?"
+    r"|(?<![\w-])(--[a-z][a-z0-9-]*[a-z0-9]|-[DbaKMF])(?![\w-])(?: ([0-9.]+-(?![\w-])|[\w.-]*\w))?"
 )
 _CHOICES = frozenset(
     "nls etal1 vbgf richards gompertz logistic all normal lognormal profile wald bootstrap fabens "
     "gulland-holt chapman-robson regression exponential arithmetic point comma days robust cv "
-    "linear "
+    "linear auto powell-wetherall log "
     "baranov francis L0".split()
 )
 
@@ -33,9 +33,11 @@ def in_keywords(message: str, keywords: Mapping[str, str] | None = None) -> str:
         if flag is None:
             return found[0]
         keyword = (keywords or {}).get(flag, flag.lstrip("-").replace("-", "_"))
-        if word in _CHOICES:
+        if word and word.endswith("-"):  # FROM-TO with no end
+            return f"{keyword.split()[0]}={word[:-1]}"
+        if word in _CHOICES and "=" not in keyword:
             return f'{keyword}="{word}"'
-        if word and re.fullmatch(r"-?[0-9.]+", word):
+        if word and "=" not in keyword and re.fullmatch(r"-?[0-9.]+", word):
             return f"{keyword}={word}"
         return f"{keyword} {word}" if word else keyword
 

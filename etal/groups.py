@@ -1,5 +1,6 @@
 """Which group each row belongs to."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -11,6 +12,8 @@ from etal.errors import InputError
 from etal.progress import counted
 from etal.results import EMPTY, Frozen, Result
 
+GAPS = frozenset({"nan", "<NA>", "NaT"})  # as numpy and pandas write a missing value
+
 
 class Labels(NamedTuple):
     """A column of text: its distinct values, and for each row the index of its value."""
@@ -19,8 +22,8 @@ class Labels(NamedTuple):
     codes: Ints
 
     @classmethod
-    def of(cls, name: str, labels: Iterable[Any], gaps: bool = False) -> "Labels":
-        """Labels of any type, numbered in order of first appearance."""
+    def of(cls, name: str, labels: Any, gaps: bool = False) -> "Labels":
+        """Labels of any type, numbered in order of first appearance. A gap becomes ""."""
         if isinstance(labels, Labels):
             return labels
         if isinstance(labels, np.ndarray) and labels.ndim == 1 and labels.dtype.kind in "iuU":
@@ -34,8 +37,12 @@ class Labels(NamedTuple):
         except TypeError:
             raise InputError(f"{name} must hold one label for each row, such as 'F'.") from None
         texts = list(map(str, distinct))
-        if not gaps and (None in distinct or not {"nan", "<NA>", "NaT"}.isdisjoint(texts)):
-            raise InputError(f"{name} has a missing label. Fill it in or leave that row out.")
+        if None in distinct or not GAPS.isdisjoint(texts):
+            if not gaps:
+                raise InputError(f"{name} has a missing label. Fill it in or leave that row out.")
+            return cls.of(
+                name, ["" if label is None or str(label) in GAPS else label for label in items]
+            )
         return cls(texts, np.fromiter(map(distinct.__getitem__, items), np.intp, len(items)))
 
     def take(self, rows: Ints | Mask | slice) -> "Labels":
@@ -45,12 +52,27 @@ class Labels(NamedTuple):
         """The codes that occur, in order of first appearance."""
         return list(dict.fromkeys(self.codes.tolist()))
 
+    def ranks(self) -> Ints:
+        """For each row, the place of its label in order, with haul 2 before haul 10."""
+        padded = [
+            re.sub("[0-9]+", lambda digits: digits[0].zfill(30), text) for text in self.values
+        ]
+        return np.argsort(np.argsort(padded))[self.codes]
+
     def texts(self) -> list[str]:
         return [self.values[code] for code in self.codes.tolist()]
 
 
 Covariate = Floats | Labels
 """Numbers, with NaN where one is missing, or categories."""
+
+
+def gaps_in(column: Covariate) -> Mask:
+    return (
+        np.array([not text for text in column.values])[column.codes]
+        if isinstance(column, Labels)
+        else np.isnan(column)
+    )
 
 
 def covariates_of(
@@ -70,12 +92,12 @@ class Groups(NamedTuple):
         return cls([EMPTY], np.broadcast_to(np.intp(0), rows))
 
     @classmethod
-    def of(cls, given: "GroupLabels | None", rows: int) -> "Groups":
+    def of(cls, given: Any, rows: int, gaps: bool = False) -> "Groups":
         """From a label for each row, or from several such columns by name."""
         if given is None or isinstance(given, Groups):
             return given or cls.single(rows)
         named = given if isinstance(given, Mapping) else {"group": given}
-        columns = {name: Labels.of(name, labels) for name, labels in named.items()}
+        columns = {name: Labels.of(name, labels, gaps) for name, labels in named.items()}
         for name, (values, codes) in columns.items():
             if len(codes) != rows:
                 raise InputError(
@@ -107,6 +129,13 @@ class Groups(NamedTuple):
             for part in parts
         ]
         return Groups(labels, codes)
+
+    def columns(self) -> dict[str, Labels]:
+        """The reverse of `by`."""
+        return {
+            name: Labels.of(name, [own[name] for own in self.labels]).take(self.codes)
+            for name in self.labels[0]
+        }
 
     def take(self, rows: Ints) -> "Groups":
         """The groups of these rows; any that is left empty goes."""

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from etal.checks import Ints, Mask
+from etal.diagnostics import Diagnostic
 
 
 class Lines(NamedTuple):
@@ -18,7 +19,7 @@ class Lines(NamedTuple):
     def counted(cls, rows: int) -> "Lines":
         return cls(np.arange(1, rows + 1), "row")
 
-    def take(self, rows: Ints | Mask) -> "Lines":
+    def take(self, rows: Ints | Mask | slice) -> "Lines":
         return Lines(self.numbers[rows], self.noun)
 
 
@@ -35,7 +36,7 @@ class Provenance:
     units: dict[str, str] = field(default_factory=dict)
     skipped: list[Skipped] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    diagnostics: list[Diagnostic] = field(default_factory=list)
     settings: dict[str, Any] = field(default_factory=dict)  # choices made in reading
 
     def unit_of(self, *nouns: str) -> str | None:

@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, NoReturn, Protocol, TypeVar
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, NoReturn, Protocol, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from etal import checks
 from etal.checks import Floats
+from etal.diagnostics import Diagnostic
 from etal.errors import InputError, in_keywords
 
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ Table = Mapping[str, Sequence[Any]]
 """Columns by name, all of one length."""
 
 _Value = TypeVar("_Value")
+_Warned = TypeVar("_Warned", "Result", "Analysis")
 
 
 class Frozen(dict[str, _Value]):
@@ -89,6 +91,11 @@ class Test:
     p_F: float | None
     group: Mapping[str, str] = field(default_factory=Frozen, hash=False)  # if it is one result's
 
+    @property
+    def p(self) -> float | None:
+        """That of F, which is the more accurate; or of chi-square, if there is no F."""
+        return self.p_chi2 if self.p_F is None else self.p_F
+
 
 class Presenter(Protocol):
     """Shows an analysis. report/view.py has the one implementation, so none of it loads here."""
@@ -146,18 +153,77 @@ class Result(_Presentable):
     tables: Mapping[str, Table] = field(default_factory=Frozen)
     warnings: tuple[str, ...] = ()
     tests: tuple[Test, ...] = ()
-    # These two serve `predict` and the ways of showing it, and are not part of the public API.
+    diagnostics: tuple[Diagnostic, ...] = field(default=(), repr=False, compare=False)
+    # The rest serve `predict` and the ways of showing it, and are not part of the public API.
+    cause: Diagnostic | None = field(default=None, repr=False, compare=False)  # of the `message`
     curve: Curve | None = field(default=None, repr=False, compare=False)
     view: Presenter | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         _freeze(self, "group", "estimates", "statistics", "tables")
 
-    def predict(self, x: ArrayLike) -> Floats:
-        """The fitted curve at `x`, in the units of the data: for a growth fit, size at age."""
-        if self.curve is None:
+    @overload
+    def predict(
+        self,
+        x: ArrayLike,
+        covariates: Mapping[str, Any] = ...,
+        *,
+        interval: Literal[False] = ...,
+        **named: Any,
+    ) -> Floats: ...
+    @overload
+    def predict(
+        self,
+        x: ArrayLike,
+        covariates: Mapping[str, Any] = ...,
+        *,
+        interval: Literal[True],
+        **named: Any,
+    ) -> dict[str, Floats]: ...
+    def predict(
+        self,
+        x: "ArrayLike",
+        covariates: "Mapping[str, Any]" = EMPTY,
+        *,
+        interval: bool = False,
+        **named: Any,
+    ) -> "Floats | dict[str, Floats]":
+        """The fitted curve at `x`, in the units of the data: for a growth fit, size at age.
+
+        Parameters
+        ----------
+        x : array of numbers
+            Ages for a growth fit, and lengths for `length_weight`.
+        covariates : dict
+            After `vary` or `random`, a value for any of their columns, such as {"sex": "F"}, or one
+            for each of `x`. They may also be given as keywords. A column that is not given is at
+            its first label, or at its mean.
+        interval : bool
+            Whether to give the intervals too, at the level of the fit.
+
+        Returns
+        -------
+        array, or dict of arrays
+            With `interval`, the keys are "value", "ci_low" and "ci_high". A growth fit to single
+            fish also has "prediction_low" and "prediction_high", for the size of one more fish.
+        """
+        curve: Any = self.curve
+        if curve is None:
             raise InputError(in_keywords(f"This result has no curve. {self.message or ''}".strip()))
-        return self.curve(checks.array("x", x))
+        if given := {**covariates, **named}:
+            if not hasattr(curve, "given"):
+                raise InputError("This result has no covariates. Give x alone.")
+            curve = curve.given(given)
+        values = curve(x := checks.array("x", x))
+        if not interval:
+            return values
+        if (bands := curve.bands(x)) is None:
+            raise InputError(
+                'This result has no intervals. A growth fit has them with method="nls".'
+            )
+        return {"value": values} | {
+            name: end for name, end in bands._asdict().items() if end is not None
+        }
 
     def _whole(self) -> "Analysis":
         return Analysis(results=(self,), tests=self.tests)
@@ -171,6 +237,7 @@ class Analysis(_Presentable):
     tests: tuple[Test, ...] = ()
     tables: Mapping[str, Table] = field(default_factory=Frozen)
     warnings: tuple[str, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = field(default=(), repr=False, compare=False)
     view: Presenter | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -235,5 +302,12 @@ def estimate(value: float, se: float | None = None, ci: Iterable[Any] | None = N
     return Estimate(float(value), finite(se), (finite(low), finite(high)))
 
 
-def failure(n: int, message: str) -> Result:
-    return Result(n=n, status="failed", message=message)
+def failure(n: int, why: Diagnostic | str, status: Status = "failed", **fields: Any) -> Result:
+    message, cause = (why, None) if isinstance(why, str) else (why.message, why)
+    return Result(n=n, status=status, message=message, cause=cause, **fields)
+
+
+def warned(owner: _Warned, diagnostics: Iterable[Diagnostic]) -> _Warned:
+    """With these warnings too. The public functions then fill in `warnings` from them all."""
+    added: tuple[Diagnostic, ...] = tuple(diagnostics)
+    return replace(owner, diagnostics=(*owner.diagnostics, *added)) if added else owner

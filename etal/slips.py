@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from etal.checks import Floats, Ints
+from etal.diagnostics import Diagnostic, caution, grave
 from etal.errors import line_list, listing
 from etal.numerics.outliers import TENFOLD
 from etal.provenance import Lines
@@ -43,23 +44,34 @@ class Slips(NamedTuple):
         else:
             outcome = f"Without {it} there is no answer."
         cure = f"Check the data; --drop-outliers leaves {it} out."
-        message = result.message
-        if message and without.status == "ok":
-            message = f"The likely cause is {self._where()}; see the warning. {message}"
-        return self._added(replace(result, message=message), f"{self._finding()} {outcome} {cure}")
+        if result.message and without.status == "ok":
+            message = f"The likely cause is {self._where()}; see the warning. {result.message}"
+            cause = result.cause and replace(
+                result.cause, message=message, facts={"lines": self._numbers}
+            )
+            result = replace(result, message=message, cause=cause)
+        warning = f"{self._finding()} {outcome} {cure}"
+        return self._added(
+            result, grave("outliers", warning, "--drop-outliers", lines=self._numbers)
+        )
 
     def dropped_from(self, result: Result) -> Result:
-        return self._added(result, f"Left out by --drop-outliers. {self._finding()}")
+        warning = f"Left out by --drop-outliers. {self._finding()}"
+        return self._added(result, caution("outliers_dropped", warning, lines=self._numbers))
 
-    def _added(self, result: Result, warning: str) -> Result:
+    def _added(self, result: Result, warning: Diagnostic) -> Result:
         columns = {"line": self.lines.numbers, **self.values, "expected": self.expected}
         rows = dict.fromkeys(zip(*(column.tolist() for column in columns.values())))
         outliers = table_of_rows([dict(zip(columns, row)) for row in rows])
         return replace(
             result,
             tables={**result.tables, "outliers": outliers},
-            warnings=(warning, *result.warnings),
+            diagnostics=(warning, *result.diagnostics),
         )
+
+    @property
+    def _numbers(self) -> list[int]:
+        return sorted(set(self.lines.numbers.tolist()))
 
     @property
     def _is_one(self) -> bool:

@@ -6,7 +6,6 @@ At a release, `python -m tests.released > tests/data/stored/interface-COMMIT.jso
 import dataclasses
 import inspect
 import json
-import typing
 
 from click.testing import CliRunner
 
@@ -104,12 +103,8 @@ def signature(name):
         return {n: ["attribute", None] for n in [*names, *dir(thing)] if not n.startswith("_")}
     found = {}
     for parameter in inspect.signature(thing).parameters.values():
-        if parameter.kind is parameter.VAR_KEYWORD:
-            for keywords in typing.get_args(parameter.annotation):
-                found |= {keyword: ["KEYWORD_ONLY", None] for keyword in keywords.__annotations__}
-        else:
-            place = f" {len(found)}" * (parameter.kind is not parameter.KEYWORD_ONLY)
-            found[parameter.name] = [parameter.kind.name + place, repr(parameter.default)]
+        place = f" {len(found)}" * (parameter.kind is not parameter.KEYWORD_ONLY)
+        found[parameter.name] = [parameter.kind.name + place, repr(parameter.default)]
     return found
 
 

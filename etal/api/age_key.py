@@ -1,33 +1,33 @@
 """Mean length and proportion at age from an aged subsample."""
 
-from collections.abc import Iterable
-from typing import Any
+from __future__ import annotations
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from etal import checks
-from etal.api.arguments import optional, public
-from etal.checks import Range
+from etal.api.arguments import Columns, Data, optional
+from etal.api.door import public
+from etal.checks import Column, Range
 from etal.fishery.age_key import KeyOptions, Measured, analyse_age_key
-from etal.groups import GroupLabels, Groups, Labels
+from etal.groups import Groups, Labels
 from etal.results import Analysis, shown_by
 from etal.views.age_key import AgeKeyView
 
 
 @public(stratum="strata", catch="catches")
 def age_key(
-    lengths: ArrayLike,
-    ages: ArrayLike,
+    lengths: Column,
+    ages: Column,
     *,
+    data: Data | None = None,
     bin: float,
     bin_start: float = 0.0,
     midpoints: bool = False,
-    counts: ArrayLike | None = None,
-    strata: Iterable[Any] | None = None,
-    catches: ArrayLike | None = None,
+    counts: Column | None = None,
+    strata: Column | None = None,
+    catches: Column | None = None,
     level: float = 0.95,
-    groups: GroupLabels | None = None,
+    groups: Columns | None = None,
     age_unit: str = "years",
 ) -> Analysis:
     """A result for each age, from measured fish of which some have an age and the rest NaN.

@@ -1,13 +1,13 @@
 """Whether any quantity differs between the levels of some factors."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from __future__ import annotations
 
-from numpy.typing import ArrayLike
+from collections.abc import Iterable, Mapping
 
 from etal import checks
-from etal.api.arguments import optional, public
-from etal.checks import Range
+from etal.api.arguments import Columns, Data, optional
+from etal.api.door import public
+from etal.checks import Column, Range
 from etal.errors import InputError, listing, quoted
 from etal.fishery.anova import analyse_ranks, analyse_variance
 from etal.groups import Labels
@@ -17,11 +17,12 @@ from etal.views.anova import AnovaView
 
 @public(factor="factors", interaction="interactions", variance="variances", ranks="ranks=True")
 def anova(
-    values: ArrayLike,
-    factors: Mapping[str, Iterable[Any]],
+    values: Column,
+    factors: Columns,
     *,
+    data: Data | None = None,
     interactions: Iterable[str | Iterable[str]] = (),
-    variances: ArrayLike | None = None,
+    variances: Column | None = None,
     ranks: bool = False,
     level: float = 0.95,
 ) -> Analysis:

@@ -1,15 +1,16 @@
 """Total mortality from catch at age."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 from typing import Any, overload
 
-from numpy.typing import ArrayLike
-
 from etal import checks
-from etal.api.arguments import optional, public
-from etal.checks import Range
+from etal.api.arguments import Columns, Data, optional
+from etal.api.door import public
+from etal.checks import Column, Range
 from etal.fishery.catch_curve import CatchMethod, CatchOptions, analyse_catch_curve, catch_at_age
-from etal.groups import GroupLabels, Groups
+from etal.groups import Groups
 from etal.provenance import Provenance
 from etal.results import Analysis, Result, shown_by
 from etal.views.catch_curve import CatchCurveView
@@ -19,17 +20,18 @@ __all__ = ["CatchMethod", "catch_curve"]
 
 @overload
 def catch_curve(
-    ages: ArrayLike, catch: ArrayLike | None = None, *, groups: None = None, **options: Any
+    ages: Column, catch: Column | None = None, *, groups: None = None, **options: Any
 ) -> Result: ...
 @overload
 def catch_curve(
-    ages: ArrayLike, catch: ArrayLike | None = None, *, groups: GroupLabels, **options: Any
+    ages: Column, catch: Column | None = None, *, groups: Columns, **options: Any
 ) -> Analysis: ...
 @public(ages="first_age to last_age")  # type: ignore[misc]
 def catch_curve(
-    ages: ArrayLike,
-    catch: ArrayLike | None = None,
+    ages: Column,
+    catch: Column | None = None,
     *,
+    data: Data | None = None,
     method: CatchMethod = "chapman-robson",
     first_age: float | None = None,
     last_age: float | None = None,
@@ -37,7 +39,7 @@ def catch_curve(
     truncated: bool = False,
     level: float = 0.95,
     plus_group: bool = False,
-    groups: GroupLabels | None = None,
+    groups: Columns | None = None,
 ) -> Result | Analysis:
     """Z and S from catch at age. Without `catch`, each of `ages` is one fish; NaN is unknown.
 

@@ -1,15 +1,18 @@
 """Growth from length frequencies."""
 
-from collections.abc import Iterable, Mapping
+from __future__ import annotations
+
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, overload
 
 from numpy.typing import ArrayLike
 
 from etal import checks
-from etal.api.arguments import public
+from etal.api.arguments import Columns, Data
+from etal.api.door import public
 from etal.api.frequencies import frequencies_by_group
-from etal.groups import GroupLabels
+from etal.checks import Column
 from etal.length_frequency.elefan import Problem, analyse_frequencies
 from etal.length_frequency.frequencies import Classes
 from etal.length_frequency.options import ElefanOptions, own_name
@@ -21,28 +24,29 @@ from etal.views.elefan import ElefanView
 
 @overload
 def elefan(
-    lengths: ArrayLike,
-    dates: Iterable[Any],
-    counts: ArrayLike | None = None,
+    lengths: Column,
+    dates: Column,
+    counts: Column | None = None,
     *,
     groups: None = None,
     **options: Any,
 ) -> Result: ...
 @overload
 def elefan(
-    lengths: ArrayLike,
-    dates: Iterable[Any],
-    counts: ArrayLike | None = None,
+    lengths: Column,
+    dates: Column,
+    counts: Column | None = None,
     *,
-    groups: GroupLabels,
+    groups: Columns,
     **options: Any,
 ) -> Analysis: ...
 @public()  # type: ignore[misc]
 def elefan(
-    lengths: ArrayLike,
-    dates: Iterable[Any],
-    counts: ArrayLike | None = None,
+    lengths: Column,
+    dates: Column,
+    counts: Column | None = None,
     *,
+    data: Data | None = None,
     bin: float | None = None,
     bin_start: float = 0.0,
     lower_edges: bool = False,
@@ -55,7 +59,7 @@ def elefan(
     max_age: float | None = None,
     fix: Mapping[str, float] | None = None,
     size_unit: str | None = None,
-    groups: GroupLabels | None = None,
+    groups: Columns | None = None,
 ) -> Result | Analysis:
     """The growth curve that best follows the modes of length frequencies, and its rivals.
 

@@ -93,12 +93,16 @@ def length_growth(
     if isinstance(growth, LengthGrowth):
         return growth
     if not isinstance(growth, Result) or growth.status != "ok":
-        raise InputError("--growth needs one result of fit or elefan that has estimates.")
+        raise InputError("--growth needs one result of fit, tags or elefan that has estimates.")
+    from etal.views.tags import TagsView
+
     rivals = growth.tables.get("rivals", {})
     return growth_of(
         {name: estimate.value for name, estimate in growth.estimates.items()},
-        growth.statistics.get("phi_prime") is not None,  # which only the ordinary curve has
-        growth.view.provenance.unit_of("length") if isinstance(growth.view, View) else None,
+        growth.statistics.get("phi_prime") is not None or isinstance(growth.view, TagsView),
+        growth.view.provenance.unit_of("length", "release length")
+        if isinstance(growth.view, View)
+        else None,
         zip(rivals.get("Linf", ()), rivals.get("K", ())),
         growth.warnings,
     )

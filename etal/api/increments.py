@@ -1,14 +1,15 @@
 """Yearly growth against covariates."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from etal import checks
-from etal.api.arguments import covariate, optional, public
-from etal.checks import Range
+from etal.api.arguments import Columns, Data, covariate, optional
+from etal.api.door import public
+from etal.checks import Column, Range
 from etal.errors import InputError
 from etal.fishery.cohorts import Increments, follow_cohorts
 from etal.fishery.increments import IncrementOptions, analyse_increments
@@ -19,14 +20,15 @@ from etal.views.increments import IncrementsView
 
 @public(change="changes")
 def increments(
-    ages: ArrayLike,
-    values: ArrayLike,
+    ages: Column,
+    values: Column,
     *,
-    years: ArrayLike | None = None,
-    series: Iterable[Any] | None = None,
-    variances: ArrayLike | None = None,
-    intercept: Mapping[str, Iterable[Any]] | None = None,
-    slope: Mapping[str, Iterable[Any]] | None = None,
+    data: Data | None = None,
+    years: Column | None = None,
+    series: Column | None = None,
+    variances: Column | None = None,
+    intercept: Columns | None = None,
+    slope: Columns | None = None,
     select: bool = False,
     keep: Sequence[str] = (),
     changes: Mapping[str, float] | None = None,

@@ -1,15 +1,16 @@
 """Total mortality from lengths."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, overload
 
-from numpy.typing import ArrayLike
-
-from etal.api.arguments import public
+from etal.api.arguments import Columns, Data
+from etal.api.door import public
 from etal.api.frequencies import frequencies_by_group, length_growth
+from etal.checks import Column
 from etal.errors import InputError
-from etal.groups import GroupLabels
 from etal.length_frequency.catch_curve import LengthCatchOptions, analyse_lengths
 from etal.length_frequency.frequencies import Classes
 from etal.provenance import Provenance
@@ -19,17 +20,18 @@ from etal.views.length_catch_curve import LengthCatchView
 
 @overload
 def length_catch_curve(
-    lengths: ArrayLike, counts: ArrayLike | None = None, *, groups: None = None, **options: Any
+    lengths: Column, counts: Column | None = None, *, groups: None = None, **options: Any
 ) -> Result: ...
 @overload
 def length_catch_curve(
-    lengths: ArrayLike, counts: ArrayLike | None = None, *, groups: GroupLabels, **options: Any
+    lengths: Column, counts: Column | None = None, *, groups: Columns, **options: Any
 ) -> Analysis: ...
 @public(lengths="first_length to last_length", linf="Linf")  # type: ignore[misc]
 def length_catch_curve(
-    lengths: ArrayLike,
-    counts: ArrayLike | None = None,
+    lengths: Column,
+    counts: Column | None = None,
     *,
+    data: Data | None = None,
     growth: Result | Analysis | None = None,
     Linf: float | None = None,
     K: float | None = None,
@@ -41,7 +43,7 @@ def length_catch_curve(
     bin_start: float = 0.0,
     lower_edges: bool = False,
     size_unit: str | None = None,
-    groups: GroupLabels | None = None,
+    groups: Columns | None = None,
 ) -> Result | Analysis:
     """Z and the lengths of selection; with `M`, also F and the exploitation rate E.
 
@@ -58,7 +60,9 @@ def length_catch_curve(
             raise InputError("Lengths become ages by a curve. Give --growth, or --linf and -K.")
         curves.append(curve.in_unit(size_unit))
         result = analyse_lengths(data, curves[-1], options)
-        results.append(replace(result, group=labels, warnings=(*result.warnings, *curve.warnings)))
+        results.append(
+            replace(result, group=labels, diagnostics=(*result.diagnostics, *curve.diagnostics))
+        )
     provenance = Provenance(units={"length": size_unit} if size_unit else {})
     view = LengthCatchView(curves, options, provenance=provenance)
     analysis = shown_by(view, Analysis(results=tuple(results)))

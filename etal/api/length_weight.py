@@ -1,12 +1,13 @@
 """The relation of weight to length."""
 
-from numpy.typing import ArrayLike
+from __future__ import annotations
 
 from etal import checks
-from etal.api.arguments import each_fish, line_numbers, public
-from etal.checks import Range
+from etal.api.arguments import Columns, Data, each_fish, line_numbers
+from etal.api.door import public
+from etal.checks import Column, Range
 from etal.fishery.length_weight import analyse_length_weight
-from etal.groups import GroupLabels, Groups
+from etal.groups import Groups
 from etal.provenance import Lines
 from etal.results import Analysis, shown_by
 from etal.views.length_weight import LengthWeightView
@@ -14,14 +15,15 @@ from etal.views.length_weight import LengthWeightView
 
 @public()
 def length_weight(
-    lengths: ArrayLike,
-    weights: ArrayLike,
-    groups: GroupLabels | None = None,
+    lengths: Column,
+    weights: Column,
+    groups: Columns | None = None,
     *,
+    data: Data | None = None,
     level: float = 0.95,
-    tally: ArrayLike | None = None,
+    tally: Column | None = None,
     drop_outliers: bool = False,
-    lines: ArrayLike | None = None,
+    lines: Column | None = None,
 ) -> Analysis:
     """a and b of W = a L^b for each group, with tests for a common slope and a common line.
 

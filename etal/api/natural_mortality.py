@@ -1,11 +1,14 @@
 """Natural mortality from life history."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 
 from etal import checks
-from etal.api.arguments import public
+from etal.api.door import public
 from etal.api.frequencies import length_growth
 from etal.checks import Range
+from etal.diagnostics import caution
 from etal.errors import InputError
 from etal.fishery.natural_mortality import LONGEST_CM, estimate_all
 from etal.length_frequency.growth import CENTIMETRES, LengthGrowth
@@ -42,7 +45,9 @@ def natural_mortality(
     if curve:
         curve = _in_centimetres(curve, size_unit, typed=growth is None)
     analysis = estimate_all((curve.Linf, curve.K) if curve else None, temperature, max_age)
-    analysis = replace(analysis, warnings=(*analysis.warnings, *(curve.warnings if curve else ())))
+    analysis = replace(
+        analysis, diagnostics=(*analysis.diagnostics, *(curve.diagnostics if curve else ()))
+    )
     return shown_by(NaturalMortalityView(curve, temperature, max_age), analysis)
 
 
@@ -59,4 +64,4 @@ def _in_centimetres(curve: LengthGrowth, unit: str | None, typed: bool) -> Lengt
         f"L∞ ({curve.Linf:.4g}) has no unit, and is taken as centimetres. If it is in millimetres, "
         "M from growth is about half of what it should be: add --length-unit mm."
     )
-    return curve._replace(warnings=(doubt, *curve.warnings))
+    return curve._replace(diagnostics=(caution("length_unit_unknown", doubt), *curve.diagnostics))

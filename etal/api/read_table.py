@@ -1,10 +1,13 @@
 """The commands' reader, for Python."""
 
+from __future__ import annotations
+
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import fields
 from typing import Any, Literal
 
-from etal.api.arguments import public
+from etal.api.door import public
 from etal.inputs.read_table import FileColumns, every_column
 from etal.tables.grid import Separator
 from etal.tables.numbers import Decimal
@@ -29,29 +32,18 @@ def read_table(
     It is a dict of numpy arrays, so `pandas.DataFrame` takes it. An empty cell is NaN among
     numbers and None among text. It also has `lines`, `units`, `notes`, `warnings` and `skipped`.
     """
-    options = read_options(
-        sheet,
-        where,
-        missing,
-        header_line=header_line,
-        separator=separator,
-        decimal=decimal,
-        encoding=encoding,
-        skip_bad_rows=skip_bad_rows,
-    )
+    options = read_options(locals())
     return every_column(os.fspath(path), options)
 
 
-def read_options(
-    sheet: str | int | None = None, where: Any = (), missing: Any = (), **as_they_are: Any
-) -> ReadOptions:
-    def several(given: Any) -> tuple[str, ...]:
-        one = isinstance(given, str) or not isinstance(given, Iterable)
-        return tuple(map(str, [given] if one else given))
+def read_options(given: Mapping[str, Any]) -> ReadOptions:
+    """From the keywords of `read_table`."""
 
-    return ReadOptions(
-        sheet=None if sheet is None else str(sheet),
-        where=several(where),
-        missing=several(missing),
-        **as_they_are,
-    )
+    def several(values: Any) -> tuple[str, ...]:
+        one = isinstance(values, str) or not isinstance(values, Iterable)
+        return tuple(map(str, [values] if one else values))
+
+    own = {field.name: given[field.name] for field in fields(ReadOptions)}
+    sheet = None if own["sheet"] is None else str(own["sheet"])
+    own |= {"sheet": sheet, "where": several(own["where"]), "missing": several(own["missing"])}
+    return ReadOptions(**own)

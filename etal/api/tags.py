@@ -1,6 +1,8 @@
 """Growth from tag returns."""
 
-from collections.abc import Iterable, Sequence
+from __future__ import annotations
+
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, overload
 
@@ -8,10 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from etal import checks
-from etal.api.arguments import line_numbers, optional, public
-from etal.checks import Ints, Range
+from etal.api.arguments import Columns, Data, line_numbers, optional
+from etal.api.door import public
+from etal.checks import Column, Ints, Range
 from etal.errors import InputError
-from etal.groups import GroupLabels, Groups
+from etal.groups import Groups
 from etal.provenance import Lines
 from etal.results import Analysis, Result, shown_by
 from etal.tagging.fabens import Returns
@@ -25,41 +28,42 @@ __all__ = ["TagInterval", "TagMethod", "tags"]
 
 @overload
 def tags(
-    release: ArrayLike,
-    recapture: ArrayLike,
-    years: ArrayLike,
+    release: Column,
+    recapture: Column,
+    years: Column,
     *,
     groups: None = None,
     **options: Any,
 ) -> Result: ...
 @overload
 def tags(
-    release: ArrayLike,
-    recapture: ArrayLike,
-    years: ArrayLike,
+    release: Column,
+    recapture: Column,
+    years: Column,
     *,
-    groups: GroupLabels,
+    groups: Columns,
     **options: Any,
 ) -> Analysis: ...
 @public(release_age="release_ages", release_date="release_times", recapture_date="years")  # type: ignore[misc]
 def tags(
-    release: ArrayLike,
-    recapture: ArrayLike,
-    years: ArrayLike,
+    release: Column,
+    recapture: Column,
+    years: Column,
     *,
+    data: Data | None = None,
     method: TagMethod = "fabens",
     ci: TagInterval = "wald",
     level: float = 0.95,
-    release_ages: ArrayLike | None = None,
-    otolith_ages: ArrayLike | None = None,
+    release_ages: Column | None = None,
+    otolith_ages: Column | None = None,
     growth_per_year: float | None = None,
     drop_outliers: bool = False,
-    groups: GroupLabels | None = None,
-    lines: ArrayLike | None = None,
-    tag_numbers: Sequence[str] | None = None,
+    groups: Columns | None = None,
+    lines: Column | None = None,
+    tag_numbers: Column | None = None,
     at: ArrayLike | None = None,
     terms: str | Iterable[str] | None = None,
-    release_times: ArrayLike | None = None,
+    release_times: Column | None = None,
 ) -> Result | Analysis:
     """L∞ and K from lengths at release and recapture, and years at liberty.
 

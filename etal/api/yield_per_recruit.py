@@ -1,12 +1,15 @@
 """Yield per recruit, from a growth curve or from weights at age."""
 
+from __future__ import annotations
+
 from typing import get_args
 
 from numpy.typing import ArrayLike
 
 from etal import checks
-from etal.api.arguments import optional, public
-from etal.checks import Floats, Range
+from etal.api.arguments import Data, optional
+from etal.api.door import public
+from etal.checks import Column, Floats, Range
 from etal.fishery.yield_models import BevertonHolt, Ricker, RickerForm
 from etal.fishery.yield_per_recruit import YieldModel, analyse_yield
 from etal.growth.options import DEFAULT_B
@@ -41,10 +44,11 @@ def ricker_yield(
     F: ArrayLike,
     entry_ages: ArrayLike,
     *,
-    ages: ArrayLike,
-    weights: ArrayLike,
+    data: Data | None = None,
+    ages: Column,
+    weights: Column,
     M: float,
-    selectivity: ArrayLike | None = None,
+    selectivity: Column | None = None,
     method: RickerForm = "exponential",
     plus_group: bool = False,
 ) -> Analysis:

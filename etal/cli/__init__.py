@@ -60,7 +60,10 @@ class _Etal(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         with _explained(ctx):
-            return super().invoke(ctx)
+            from etal.api.door import wording_with_flags
+
+            with wording_with_flags():
+                return super().invoke(ctx)
 
 
 @contextmanager
@@ -98,7 +101,7 @@ def _with_advice(error: InputError, command: str | None) -> str:
     from etal.tables.table import WAY_THROUGH, MissingColumnError
 
     if not isinstance(error, MissingColumnError):
-        return error.with_flags or str(error)
+        return str(error)
     parts = error.finding, other_uses(error.table, command), error.cure, WAY_THROUGH
     return " ".join(filter(None, parts))
 

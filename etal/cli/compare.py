@@ -45,7 +45,6 @@ def command(
     out.begin(files)
     data = read_sizes_at_age(files, columns, reading)
     keywords = data.keywords(columns) | options.given(flags)
-    keywords.pop("birthday", None)  # it dates the seasons, and these curves have none
     if data.series:
         data.series.allow_for(keywords, data.provenance)
     out.emit(compare(**keywords), data.provenance)

@@ -20,7 +20,6 @@ from etal.tables.reader import ReadOptions
     help="The 1980 method, made for mean sizes; or least squares.  "
     "[default: etal1, unless a flag needs nls]",
 )
-@click.option("--seasonal", is_flag=True, help="Let growth oscillate within the year.")
 @click.option("--force-asymptote", type=float, metavar="X", help="Fix Linf or Winf.")
 @click.option("--trace", is_flag=True, help="Show the improving trials of the 1980 search.")
 @click.option(
@@ -34,20 +33,11 @@ from etal.tables.reader import ReadOptions
 )
 @click.option("--resamples", type=int, metavar="N", help="For the bootstrap.  [default: 1000]")
 @click.option("--seed", type=int, metavar="N", help="For the bootstrap.  [default: 1980]")
-@click.option(
-    "--bin-start", type=float, metavar="X", help="A boundary of the classes of --stratified."
-)
 @growth_options.curve
 @options.gathered(
     "columns",
     GrowthColumns,
     *growth_options.DATA,
-    click.option(
-        "--stratified",
-        type=float,
-        metavar="WIDTH",
-        help="Fish were aged by length classes this wide.",
-    ),
     click.option(
         "--vary",
         type=options.pair,

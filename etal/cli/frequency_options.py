@@ -38,7 +38,7 @@ def growth(command: Command) -> Command:
             "--growth",
             type=one_file,
             metavar="FIT.json",
-            help="The curve, as elefan or fit wrote it.",
+            help="The curve, as fit, tags or elefan wrote it.",
         ),
     ):
         command = option(command)

@@ -2,7 +2,7 @@
 
 import click
 
-from etal.api.fit import Errors, Form
+from etal.api.fit import SCATTERS, Form
 from etal.cli import options
 from etal.cli.options import Command, choices, column
 from etal.units import TimeUnit
@@ -30,6 +30,12 @@ DATA = (
         "--age-unit", type=choices(TimeUnit), help="[default: as the header says, or years]"
     ),
     click.option("--size-unit", metavar="UNIT", help="For labels, if the header gives none."),
+    click.option(
+        "--stratified",
+        type=float,
+        metavar="WIDTH",
+        help="Fish were aged by length classes this wide.",
+    ),
     click.option("--max-age", type=float, metavar="X", help="Leave out older fish."),
     *SHAPES,
 )
@@ -55,9 +61,18 @@ def curve(command: Command) -> Command:
         options.drop_outliers,
         options.level,
         click.option(
-            "--errors", type=choices(Errors), help="How sizes scatter.  [default: normal]"
+            "--errors",
+            type=click.Choice(list(SCATTERS), case_sensitive=False),
+            help="How sizes scatter.  [default: normal]",
         ),
         click.option("--form", type=choices(Form), help="L0 also reports the size at age zero."),
+        click.option(
+            "--bin-start",
+            type=float,
+            metavar="X",
+            help="A boundary of the classes of --stratified.",
+        ),
+        click.option("--seasonal", is_flag=True, help="Let growth oscillate within the year."),
         fix,
         click.option("--shape", type=float, metavar="M", help="Fix the m of the Richards curve."),
         click.option(

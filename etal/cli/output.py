@@ -125,7 +125,10 @@ class Output:
             own = dict.fromkeys(
                 w for result in results for w in result.warnings if self.table or report.main_table
             )
-            tell(f"Warning: {warning}" for warning in [*report.warnings, *list(own)[:5]])
+            tell(
+                f"Warning: {warning}"
+                for warning in [*(d.message for d in report.diagnostics), *list(own)[:5]]
+            )
             tell(text.skipped_lines(report.provenance.skipped))
             if report.analysis.tests and not self.table:
                 tell(["Note: the tests are not in this CSV. --table tests writes them."])

@@ -63,7 +63,10 @@ def _number(flag: str, help: str) -> options.Decorator:
     "curve",
     CurveFlags,
     click.option(
-        "--growth", type=one_file, metavar="FIT.json", help="The curve, as fit or elefan wrote it."
+        "--growth",
+        type=one_file,
+        metavar="FIT.json",
+        help="The curve, as fit, tags or elefan wrote it.",
     ),
     click.option(
         "--length-weight",
@@ -163,7 +166,7 @@ def _growth(flags: CurveFlags, where: tuple[str, ...]) -> tuple[dict[str, Any], 
         curve = stored._asdict()
         units = {"weight": unit} if (unit := curve.pop("unit")) else {}
         sources = list(filter(None, (flags.growth, flags.length_weight)))
-        return curve, Provenance(sources, units=units, warnings=warnings)
+        return curve, Provenance(sources, units=units, diagnostics=warnings)
     if None in typed.values():
         raise InputError(
             "Yield needs growth: give --growth FIT.json, or --winf, -K and --t0, "

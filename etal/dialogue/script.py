@@ -12,7 +12,6 @@ from etal.dialogue.session import Session
 from etal.dialogue.sheet import SIZE, Sheet
 from etal.errors import InputError
 from etal.groups import Groups
-from etal.growth import messages
 from etal.growth.etal1 import attempts
 from etal.growth.fit import fit_growth
 from etal.growth.options import FitOptions, estimate_D
@@ -62,8 +61,8 @@ def run_dialogue(
         else:
             session.say(_verdict(result))
             session.console.explain(result.message or "")
-        for warning in result.warnings:
-            session.console.explain(f"Warning: {warning}")
+        for warning in result.diagnostics:
+            session.console.explain(f"Warning: {warning.message}")
         if not session.ask(REPEAT):
             return result.status == "ok"
 
@@ -71,7 +70,7 @@ def run_dialogue(
 def _verdict(result: Result) -> str:
     if result.status == "no_asymptote":
         return "NO ASYMPTOTE: THE SIZES DO NOT LEVEL OFF. TRY A FORCING VALUE."
-    if messages.NO_GROWTH in (result.message or ""):
+    if result.cause and result.cause.code == "no_growth":
         return "THE DATA SHOW NO GROWTH."
     return "NO CURVE FITS THE DATA ENTERED."
 

@@ -40,7 +40,12 @@ class Loaded(NamedTuple):
         source = self.provenance
         used = ", ".join(f"{noun} = {name}" for noun, name in source.columns.items())
         loaded = f"Loaded {len(self.sheet.rows):,} rows from {source.sources[0]} ({used})."
-        return [loaded, *source.notes, *source.warnings, *skipped_lines(source.skipped)]
+        return [
+            loaded,
+            *source.notes,
+            *(own.message for own in source.diagnostics),
+            *skipped_lines(source.skipped),
+        ]
 
 
 class Keeper:

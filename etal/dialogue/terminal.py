@@ -205,7 +205,7 @@ class TerminalConsole(Console):
                 table.add_row(symbol, number(estimate.value), interval(estimate, name))
         if result.estimates:
             self.screen.print(table)
-        for remark in filter(None, (result.message, *result.warnings)):
+        for remark in filter(None, (result.message, *(own.message for own in result.diagnostics))):
             self.screen.print(self._printable(inert(remark)), style="dim")
         self.screen.print()
 

@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from etal.numerics.ties import exceeds
 from etal import checks
 from etal.checks import Floats, Ints, Range
+from etal.diagnostics import Diagnostic, caution, grave
 from etal.errors import InputError, listing
 from etal.groups import Groups, Labels, labelled
 from etal.numerics.classes import class_of
 from etal.numerics.distributions import normal_quantile, wald
+from etal.numerics.ties import exceeds
 from etal.results import Analysis, Result, estimate, table_of_rows
 
 MOST_AGES = 300
@@ -96,7 +97,7 @@ def analyse_age_key(fish: Measured, groups: Groups, options: KeyOptions) -> Anal
     return Analysis(
         results=tuple(results),
         tables={name: table_of_rows(rows) for name, rows in tables.items() if rows},
-        warnings=tuple(warnings),
+        diagnostics=tuple(warnings),
     )
 
 
@@ -200,7 +201,9 @@ def _combined(
                     "unaged": round(float(assigned[j] - aged[j]), 9),
                     "effective_n": float(effective),
                 },
-                warnings=(TOO_FEW,) if exceeds(FEW_AT_AGE, effective) else (),
+                diagnostics=(caution("few_of_this_age", TOO_FEW, effective_n=effective),)
+                if exceeds(FEW_AT_AGE, effective)
+                else (),
             )
         )
     return results
@@ -236,22 +239,26 @@ def _describe(
     return {"key": classes, "totals": [totals], "strata": by_age}
 
 
-def _warnings(key: _Key, options: KeyOptions, name: str) -> list[str]:
+def _warnings(key: _Key, options: KeyOptions, name: str) -> list[Diagnostic]:
     warnings, lost = [], ~key.covered
     if lost.any():
         share = key.measured[lost].sum() / key.measured.sum()
         effect = "No catch is counted for them" if lost.all() else "The proportions are of the rest"
         classes = listing(f"{low:g}-{low + options.width:g}" for low in key.lower[lost])
-        warnings.append(
+        message = (
             f"{key.measured[lost].sum():,.0f} fish are unassigned ({share:.0%} of the catch), "
             f"because no fish of their length class was aged: {classes}. {effect}. "
             "Age fish of those lengths, or widen --bin."
         )
+        warnings.append(
+            grave("classes_not_aged", message, fish=key.measured[lost].sum(), share=share)
+        )
     aged = key.aged.sum(axis=1)
     thin = key.covered & (aged <= FEW_AGED) & (aged < key.measured)
     if exceeds(key.measured[thin].sum(), key.measured.sum() / 2):
-        warnings.append(
+        message = (
             f"Most fish are in classes with {FEW_AGED} or fewer aged, so the variances are too "
             "small. Age more fish, or widen --bin."
         )
-    return [f"{name}: {warning}" if name else warning for warning in warnings]
+        warnings.append(caution("few_aged_per_class", message))
+    return [warning.about(name) for warning in warnings]

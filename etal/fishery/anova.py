@@ -7,8 +7,10 @@ import numpy as np
 
 from etal import checks
 from etal.checks import Floats
+from etal.diagnostics import caution, grave
 from etal.errors import listing
 from etal.groups import Labels
+from etal.numerics import terms as linear
 from etal.numerics.distributions import chi2_tail, f_tail, nested_test, t_quantile, wald
 from etal.numerics.regression import LinearFit, fit_columns
 from etal.results import Analysis, Result, Table, Test, failure, finite, table_of_rows
@@ -52,9 +54,8 @@ def analyse_variance(
         others = [other for other in terms if not set(term) <= set(other)]
         without, with_it, name = fit(others), fit([*others, term]), ":".join(term)
         if with_it.rank == without.rank:
-            warnings.append(
-                f"{name} cannot be tested: the other terms already tell its levels apart."
-            )
+            message = f"{name} cannot be tested: the other terms already tell its levels apart."
+            warnings.append(caution("term_not_testable", message, term=name))
             continue
         own = with_it.rank - without.rank
         sums = {"simpler": without.rss, "fuller": with_it.rss, "error": full.rss}
@@ -79,13 +80,17 @@ def analyse_variance(
     estimates = {k: wald(v, se, multiple) for k, v, se in zip(names, full.coefficients, errors)}
     if full.rank < len(names):
         estimates = {}
-        warnings.append(
-            "Some combinations of levels have no rows, so the effects cannot be told apart."
-        )
+        message = "Some combinations of levels have no rows, so the effects cannot be told apart."
+        warnings.append(caution("empty_combinations", message))
     if _one_dominates(np.sqrt(weights) * (values - design(terms) @ full.coefficients), df):
-        warnings.append(
+        message = (
             "A few values lie too far out for normal scatter, so the tests and intervals cannot be "
             "trusted. Check those values, or use --ranks."
+        )
+        warnings.append(
+            grave(
+                "values_far_out", message, *["--ranks"] * (len(factors) == 1 and variances is None)
+            )
         )
     about_mean = fit([]).rss
     result = Result(
@@ -98,7 +103,7 @@ def analyse_variance(
             "df": df,
         },
         tables={"anova": table_of_rows(rows), "levels": _by_level(values, weights, factors)},
-        warnings=tuple(warnings),
+        diagnostics=tuple(warnings),
     )
     return Analysis(results=(result,), tests=tuple(tests))
 
@@ -137,15 +142,9 @@ def _too_few_levels(factors: Mapping[str, Labels]) -> str:
 
 
 def _indicators(term: Term, factors: Mapping[str, Labels]) -> dict[str, Floats]:
-    each = [
-        [
-            (f"{name}={factors[name].values[code]}", factors[name].codes == code)
-            for code in factors[name].levels()[1:]
-        ]
-        for name in term
-    ]
+    each = [linear.Term.of(name, factors[name]).columns(factors[name]).items() for name in term]
     return {
-        ":".join(label for label, _ in levels): 1.0 * np.all([rows for _, rows in levels], axis=0)
+        ":".join(label for label, _ in levels): np.prod([rows for _, rows in levels], axis=0)
         for levels in product(*each)
     }
 

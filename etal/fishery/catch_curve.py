@@ -7,19 +7,21 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
-from etal.numerics.ties import exceeds, first_largest
 from etal import checks
 from etal.checks import Floats
+from etal.diagnostics import Diagnostic, caution, grave
 from etal.errors import InputError, listing
 from etal.fishery import chapman_robson as cr
 from etal.numerics.distributions import normal_quantile, wald
 from etal.numerics.regression import LineCurve, fit_line
+from etal.numerics.ties import exceeds, first_largest
 from etal.results import Estimate, PlainCurve, Result, estimate, failure, finite, table_of_rows
 
 CatchMethod = Literal["chapman-robson", "regression", "weighted"]
 
 NO_DECLINE = "The catch does not fall with age, so there is no Z. Choose older ages with --ages."
 OLDEST = 1000
+RECRUITED_FROM = 0.05  # the p at which an age passes as fully recruited
 
 
 @dataclass(frozen=True)
@@ -102,10 +104,11 @@ def _rates(Z: Estimate, S: float | None = None, se_S: float | None = None) -> di
 def _regression(ages: Floats, catch: Floats, options: CatchOptions) -> Result:
     warnings = []
     if (empty := ages[catch == 0]).size:
-        warnings.append(
+        message = (
             f"A catch of zero has no logarithm, so these ages are left out: {listing(empty)}. "
             "That understates Z; end --ages before them, or use --method chapman-robson."
         )
+        warnings.append(grave("zero_catches", message, "--method", "chapman-robson", ages=empty))
     ages, logs = ages[catch > 0], np.log(catch[catch > 0])
     line = fit_line(ages, logs)
     if options.method == "weighted":  # Maceina and Bettoli (1998): by the first fit's log catch
@@ -116,9 +119,8 @@ def _regression(ages: Floats, catch: Floats, options: CatchOptions) -> Result:
             )
             return failure(len(ages), message)
         if not weights.all():
-            warnings.append(
-                f"Negative weights became zero at these ages: {listing(ages[weights == 0])}."
-            )
+            message = f"Negative weights became zero at these ages: {listing(ages[weights == 0])}."
+            warnings.append(caution("zero_weights", message, ages=ages[weights == 0]))
         line = fit_line(ages, logs, weights)
     if line.slope >= 0:
         return failure(len(ages), NO_DECLINE)
@@ -127,7 +129,7 @@ def _regression(ages: Floats, catch: Floats, options: CatchOptions) -> Result:
         model="minus the slope" + (", weighted" if options.method == "weighted" else ""),
         estimates=_rates(line.slope_estimate(options.level, sign=-1)),
         statistics={"rss": line.rss, "r2": finite(line.r2)},
-        warnings=tuple(warnings),
+        diagnostics=tuple(warnings),
         curve=LineCurve(line, options.level, log_y=True),
     )
 
@@ -158,7 +160,7 @@ def _chapman_robson(ages: Floats, catch: Floats, cut_short: bool, options: Catch
     survival = over_these_ages = cr.by_likelihood(coded, catch, pooled=pool is not None)
     if survival is None or over_these_ages is None:
         return failure(len(catch), NO_DECLINE)
-    complete = complete and catch.sum() + coded @ catch > 3
+    complete = complete and catch.sum() + coded @ catch > cr.FEWEST_FOR_A_LIMB
     if complete:
         survival = cr.whole_limb(coded, catch)
     S, se_S, n = survival.S, math.sqrt(survival.variance), float(catch.sum())
@@ -177,16 +179,18 @@ def _chapman_robson(ages: Floats, catch: Floats, cut_short: bool, options: Catch
         tables["recruitment"] = table_of_rows(checked)
         warnings += _recruitment_warning(checked)
     if complete and (older := n * S ** (coded[-1] + 1)) > 3 and catch[-1]:
-        warnings.append(
+        message = (
             f"The catches stop at age {ages[-1]:g}, but this Z implies about {older:.0f} older "
             "fish. It assumes that none were caught. If they were not counted, add --truncated: "
             f"Z is then {-math.log(over_these_ages.S):.3g}."
         )
+        warnings.append(caution("catches_stop", message, "--truncated", older=older))
     if len(absent):
-        warnings.append(
+        message = (
             f"There is no catch for these ages: {listing(absent)}. They count as unknown; "
             "if none were caught, add them with a catch of 0."
         )
+        warnings.append(caution("ages_without_catch", message, ages=absent))
     level = n / (S**coded).sum() if pool is None else survival.expected[0]
     return Result(
         n=len(catch),
@@ -194,7 +198,7 @@ def _chapman_robson(ages: Floats, catch: Floats, cut_short: bool, options: Catch
         estimates=_rates(wald(Z, se, normal_quantile(options.level)), S, se_S),
         statistics={"fish": round(n), "dispersion": finite(dispersion)},
         tables=tables,
-        warnings=tuple(warnings),
+        diagnostics=tuple(warnings),
         curve=PlainCurve(partial(_declining, float(level), S, float(ages[0]))),
     )
 
@@ -209,18 +213,21 @@ def _recruitment(ages: Floats, catch: Floats) -> list[dict[str, Any]]:
     for start in range(len(ages) - 2):
         if found := cr.recruitment_check(ages[start:] - ages[start], catch[start:]):
             rows.append(dict(zip(("age", "S", "S_heincke", "chi2", "p"), (ages[start], *found))))
-        if not found or found[-1] >= 0.05:
+        if not found or found[-1] >= RECRUITED_FROM:
             break
     return rows
 
 
-def _recruitment_warning(rows: list[dict[str, Any]]) -> list[str]:
+def _recruitment_warning(rows: list[dict[str, Any]]) -> list[Diagnostic]:
     first, last = rows[0], rows[-1]
-    if first["p"] >= 0.05:
+    if first["p"] >= RECRUITED_FROM:
         return []
-    cure = "No older age passes either, so recruitment or mortality varies; treat Z as rough."
-    if last["p"] >= 0.05:
-        cure = f"Age {last['age']:g} is the first that passes: try --ages {last['age']:g}-."
-    return [
-        f"Age {first['age']:g} fails the check for full recruitment (p = {first['p']:.2g}). {cure}"
-    ]
+    flags = ("--ages", f"{last['age']:g}-") if last["p"] >= RECRUITED_FROM else ()
+    remedy = "No older age passes either, so recruitment or mortality varies; treat Z as rough."
+    if flags:
+        remedy = f"Age {last['age']:g} is the first that passes: try {' '.join(flags)}."
+    message = (
+        f"Age {first['age']:g} fails the check for full recruitment (p = {first['p']:.2g}). "
+        f"{remedy}"
+    )
+    return [grave("not_fully_recruited", message, *flags, age=first["age"], p=first["p"])]

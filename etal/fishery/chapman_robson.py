@@ -9,7 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from etal.checks import Floats
-from etal.numerics.distributions import chi2_tail
+from etal.numerics.distributions import chi2_tail, f_tail
+
+FEWEST_FOR_A_LIMB = 3  # of n + T, which the variance of S needs
 
 
 class Survival(NamedTuple):
@@ -73,11 +75,19 @@ def dispersion(catch: Floats, expected: Floats, fitted: int) -> float:
 
 
 def recruitment_check(coded: Floats, catch: Floats) -> tuple[float, float, float, float] | None:
-    """Does the youngest age fit the rest? S, Heincke's S, their chi-square, and its p."""
+    """Does the youngest age fit the rest? S, Heincke's S, their chi-square, and its p.
+
+    Year classes differ in strength, so p allows for how much the older ages scatter, by an F test.
+    """
     n, T = float(catch.sum()), float(coded @ catch)
     if n < 2 or T < 2:
         return None
     S, heincke = T / (n + T - 1), 1 - float(catch[0]) / n
     variance = T * (T - 1) * (n - 1) / (n * math.pow(n + T - 1, 2) * (n + T - 2))
     chi2 = (S - heincke) ** 2 / variance
+    older = coded[1:] - 1, catch[1:]
+    if older[1].sum() + older[0] @ older[1] > FEWEST_FOR_A_LIMB:
+        scatter = dispersion(catch[1:], whole_limb(*older).expected, fitted=1)
+        if scatter > 1:
+            return S, heincke, chi2, f_tail(chi2 / scatter, 1, len(catch) - 2)
     return S, heincke, chi2, chi2_tail(chi2, 1)

@@ -12,9 +12,10 @@ from etal.checks import Floats, Ints
 from etal.errors import InputError, listing, plural, quoted
 from etal.fishery.cohorts import Increments
 from etal.groups import Covariate, Labels
-from etal.growth.scatter import beyond_the_variances
+from etal.numerics import terms as linear
 from etal.numerics.distributions import EXACT, nested_test, t_quantile, wald
 from etal.numerics.marquardt import minimise, unscaled_covariance
+from etal.numerics.residuals import beyond_the_variances
 from etal.results import Analysis, PlainCurve, Result, Test, failure, table, table_of_rows
 
 ENTER_BELOW = 0.05  # the paper's threshold for a term to enter
@@ -100,15 +101,13 @@ class _Design:
 
 def _columns(name: str, values: Covariate) -> dict[str, Floats]:
     """A number as it is; a category as an indicator for each level after the first to appear."""
-    if not isinstance(values, Labels):
-        return {name: values}
-    levels = list(dict.fromkeys(values.codes.tolist()))
-    if not 1 < len(levels) <= MOST_LEVELS:
+    term = linear.Term.of(name, values)
+    if term.levels and not 1 < len(term.levels) <= MOST_LEVELS:
         raise InputError(
-            f"The covariate {quoted(name)} has {plural(len(levels), 'level')}. "
+            f"The covariate {quoted(name)} has {plural(len(term.levels), 'level')}. "
             f"A category needs from 2 to {MOST_LEVELS}; drop it or merge levels."
         )
-    return {f"{name}={values.values[c]}": 1.0 * (values.codes == c) for c in levels[1:]}
+    return term.columns(values)
 
 
 def analyse_increments(data: Increments, options: IncrementOptions) -> Analysis:
@@ -164,7 +163,7 @@ def analyse_increments(data: Increments, options: IncrementOptions) -> Analysis:
         tables=tables
         | ({"effects": table_of_rows(effects)} if effects else {})
         | {"increments": table({"age": data.ages, "increment": data.growth, "fitted": fit.fitted})},
-        warnings=()
+        diagnostics=()
         if data.variances is None
         else tuple(beyond_the_variances(fit.rss, fit.df, MISSING_TERM)),
         curve=PlainCurve(partial(_baseline, g0, g1, base_age)),

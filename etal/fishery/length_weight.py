@@ -3,6 +3,7 @@
 import numpy as np
 
 from etal.checks import Floats, Ints
+from etal.diagnostics import caution, grave
 from etal.groups import Groups
 from etal.numerics.distributions import t_quantile
 from etal.numerics.outliers import Rows, Trend, find_outliers
@@ -43,7 +44,10 @@ def analyse_length_weight(
         rows[kept[rows]] for rows, result in zip(groups.members(), results) if result.status == "ok"
     ]
     if len(fitted) < 2:
-        return Analysis(results=results, warnings=("No group test: it needs two fitted lines.",))
+        return Analysis(
+            results=results,
+            diagnostics=(grave("no_group_test", "No group test: it needs two fitted lines."),),
+        )
 
     tests, slope = covariance_tests(x, y, fitted, level)
     used = np.concatenate(fitted)
@@ -56,9 +60,13 @@ def analyse_length_weight(
         )
         for low, high in [b.ci or (None, None)]
     ]
-    left_out = ("The tests leave out groups with no line.",) if len(fitted) < len(results) else ()
+    left_out = (
+        (caution("groups_left_out", "The tests leave out groups with no line."),)
+        if len(fitted) < len(results)
+        else ()
+    )
     return Analysis(
-        results=results, tests=tests, tables={"pooled": table_of_rows(rows)}, warnings=left_out
+        results=results, tests=tests, tables={"pooled": table_of_rows(rows)}, diagnostics=left_out
     )
 
 
@@ -95,7 +103,9 @@ def _fit(x: Floats, y: Floats, level: float) -> Result:
         n=len(x),
         estimates={"a": estimate(a, a * se_log_a, ends), "b": b},
         statistics={name: finite(value) for name, value in statistics.items()},
-        warnings=() if USUAL_B[0] <= b.value <= USUAL_B[1] else (unusual,),
+        diagnostics=()
+        if USUAL_B[0] <= b.value <= USUAL_B[1]
+        else (grave("unusual_b", unusual, b=b.value),),
         curve=LineCurve(line, level, log_x=True, log_y=True),
     )
 

@@ -2,6 +2,7 @@
 
 import math
 
+from etal.diagnostics import caution
 from etal.results import Analysis, Estimate, Result
 
 DISAGREE = 2.0  # the ratio of the largest M to the smallest
@@ -39,16 +40,20 @@ def estimate_all(
     if growth and temperature:
         found["pauly1980"] = pauly1980(*growth, temperature)
         if not PAULY_DEGREES[0] <= temperature <= PAULY_DEGREES[1]:
-            warnings.append(f"At {temperature:g} °C, Pauly's formula is outside its data.")
+            message = f"At {temperature:g} °C, Pauly's formula is outside its data."
+            warnings.append(caution("temperature_outside_data", message, temperature=temperature))
     if growth:
         found["then2015_growth"] = then2015_growth(*growth)
     if max_age:
         found["then2015_tmax"] = then2015_tmax(max_age)
         found["hamel_cope2022"] = hamel_cope2022(max_age)
     if max(found.values()) > DISAGREE * min(found.values()):
-        warnings.append(
+        message = (
             f"The estimates differ {max(found.values()) / min(found.values()):.1f}-fold. Check the "
             "inputs; if the oldest age is well known, those from it are the better guess."
         )
+        warnings.append(
+            caution("formulas_disagree", message, ratio=max(found.values()) / min(found.values()))
+        )
     results = [Result(n=0, model=name, estimates={"M": Estimate(M)}) for name, M in found.items()]
-    return Analysis(results=tuple(results), warnings=tuple(warnings))
+    return Analysis(results=tuple(results), diagnostics=tuple(warnings))

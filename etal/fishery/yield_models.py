@@ -5,11 +5,11 @@ from typing import Literal
 
 import numpy as np
 
-from etal.numerics.ties import first_largest
 from etal import checks
 from etal.checks import Floats, Range
 from etal.errors import InputError
 from etal.numerics.scan import scan_minimum
+from etal.numerics.ties import first_largest
 
 RickerForm = Literal["exponential", "arithmetic", "baranov"]
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from etal import checks
 from etal.checks import Floats
+from etal.diagnostics import caution, grave
 from etal.errors import InputError, listing
 from etal.fishery.yield_models import BevertonHolt, Ricker
 from etal.numerics.scan import scan_minimum
@@ -25,30 +26,36 @@ def analyse_yield(model: YieldModel, F: Floats, entry_ages: Floats) -> Analysis:
     }
     warnings = []
     if isinstance(model, Ricker) and model.method == "arithmetic" and (high := F[F > 1]).size:
-        warnings.append(
+        message = (
             f"The arithmetic form overstates yield at high F ({listing(high, 3)}). "
             "Use --method exponential there."
         )
+        warnings.append(grave("arithmetic_at_high_F", message, "--method", "exponential", F=high))
     if isinstance(model, Ricker) and model.outliving > MANY_OUTLIVE:
-        warnings.append(
+        message = (
             f"Unfished, {model.outliving:.0%} of recruits outlive the table and yield nothing, so "
             "yield at low F is too small, and F0.1 and Fmax too high. Add older ages, or "
             "--plus-group."
         )
-    if isinstance(model, BevertonHolt) and (early := entry_ages[entry_ages < model.t0]).size:
         warnings.append(
+            grave("recruits_outlive_table", message, "--plus-group", share=model.outliving)
+        )
+    if isinstance(model, BevertonHolt) and (early := entry_ages[entry_ages < model.t0]).size:
+        message = (
             f"The curve does not apply below t0 = {model.t0:.4g}, so fish caught before then count "
             f"as weighing nothing, which understates the yield for entry at {listing(early, 4)}."
         )
+        warnings.append(caution("entry_below_t0", message, ages=early))
     if any(age - model.recruit_age < 1e-6 for _, age, _ in eumetric):
-        warnings.append(
+        message = (
             f"For some F the best entry age is {model.recruit_age:g} only because recruits are "
             "counted from there. A younger age of recruitment would show the true optimum."
         )
+        warnings.append(caution("best_entry_at_recruitment", message, age=model.recruit_age))
     return Analysis(
         results=tuple(_at_entry_age(model, F, float(age)) for age in entry_ages),
         tables={name: columns for name, columns in tables.items() if columns},
-        warnings=tuple(warnings),
+        diagnostics=tuple(warnings),
     )
 
 
@@ -70,18 +77,20 @@ def _at_entry_age(model: YieldModel, F: Floats, age: float) -> Result:
     for name, point in (("Fmax", _maximum(model, age)), ("F0.1", _tenth_slope(model, age))):
         statistics[name] = point
         statistics[f"yield_at_{name}"] = point and finite(model(np.array(point), age))
+    code = "no_maximum_yield"
     no_maximum = (
         "Yield has no maximum in F: it keeps rising however hard the stock is fished. "
         "Use F0.1 as the reference point."
     )
     if not model(np.array(1.0), age) > 0:
+        code = "no_yield"
         no_maximum = "No fish is caught from this entry age on, so the yield is zero at any F."
     return Result(
         n=0,
         group={"entry_age": f"{age:g}"},
         statistics=statistics,
         tables={"yield": table({"F": F, "yield": model(F, age)})},
-        warnings=() if statistics["Fmax"] else (no_maximum,),
+        diagnostics=() if statistics["Fmax"] else (caution(code, no_maximum),),
     )
 
 

@@ -1,7 +1,8 @@
 """Rows reduced to one point an age, and groups packed into arrays with one row a group.
 
 Rows of one age enter a least-squares fit only through their weight, their mean and their sum of
-squares about that mean, so a million fish of twenty ages are twenty points.
+squares about that mean, so a million fish of twenty ages are twenty points. Under --vary, there is
+one point for each age and each combination of the columns.
 """
 
 from collections.abc import Iterator
@@ -10,8 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from etal.checks import Floats, Ints, Mask
-from etal.groups import Groups
-from etal.growth.curve import TAU, Frame, Model
+from etal.groups import Groups, Labels
+from etal.growth.curve import TAU, Frame
+from etal.growth.model import Model
+from etal.growth.options import FitOptions
 from etal.growth.sample import Sample
 
 CHUNK = 40_000  # points worked on at once: it bounds memory, and keeps the arrays in cache
@@ -19,53 +22,87 @@ COARSE = 500
 MERGE_FROM, NARROW_CLASSES = 100_000, 8000  # fish in a group, and the classes of age that they form
 
 
+class Sums(NamedTuple):
+    """All that a fit needs of the rows of each point (group, point)."""
+
+    weights: Floats
+    means: Floats
+    fish: Floats  # how many the rows stand for, in the likelihood
+    within: Floats  # the weighted sum of squares about the mean
+
+
 class Points(NamedTuple):
-    """Mean sizes at age (group, age) in the units of `frame`. Weights sum to 1; 0 is padding."""
+    """Mean sizes at age (group, point) in the units of `frame`. Weights sum to 1; 0 is padding."""
 
     years: Floats
     weights: Floats
     means: Floats  # on the model's error scale
     frame: Frame
     second: Floats  # the position of the second age, between 0 (youngest) and 1 (oldest)
-    ages: Ints  # how many different ages
+    used: Ints  # how many points have weight
     unit: Floats  # of sums of squares, to bring them back to the data's scale
+    design: Floats | None = None  # (point, effect), the same for every group
+    # Only a scatter that changes with size needs these. They are in the unit of `weights`.
+    fish: Floats | None = None
+    within: Floats | None = None  # the sum of squares about each mean
 
     @classmethod
-    def of(cls, model: Model, years: Floats, weights: Floats, means: Floats) -> "Points":
+    def of(
+        cls,
+        model: Model,
+        years: Floats,
+        sums: "Sums",
+        extremes: tuple[Floats, Floats],
+        design: Floats | None,
+    ) -> "Points":
         """From points in order of age, some of which may have no weight."""
-        present = weights > 0
-        rows, first = np.arange(len(weights)), present.argmax(axis=1)
-        years = np.broadcast_to(years, weights.shape)
+        present = sums.weights > 0
+        rows, first = np.arange(len(present)), present.argmax(axis=1)
+        years = np.broadcast_to(years, present.shape)
         youngest = years[rows, first]
         years = np.where(present, years, youngest[:, None])
-        means = np.where(present, means, means[rows, first, None])
+        means = np.where(present, sums.means, sums.means[rows, first, None])
         span = years[rows, -1 - present[:, ::-1].argmax(axis=1)] - youngest
         span[span == 0] = 1
         second = (years[rows, (years > youngest[:, None]).argmax(axis=1)] - youngest) / span
-
         sizes = model.to_sizes(means)
         scale = sizes.max(axis=1)
         sizes = sizes / scale[:, None]
-        total = np.einsum("rn->r", weights)
+        total = np.einsum("rn->r", sums.weights)
+        unit, uneven = total * scale ** (2 * model.error_power), model.scatter.sd is not None
         return cls(
             years=years,
-            weights=weights / total[:, None],
+            weights=sums.weights / total[:, None],
             means=model.to_error_scale(sizes),
-            frame=Frame(youngest, span, scale, floor=sizes.min(axis=1) / 2),
+            frame=Frame(youngest, span, scale, sizes.min(axis=1) / 2, *extremes),
             second=np.where(second > 0, second, 1.0),
-            ages=np.count_nonzero(present, axis=1),
-            unit=total * scale ** (2 * model.error_power),
+            used=np.count_nonzero(present, axis=1),
+            unit=unit,
+            design=design,
+            fish=sums.fish / total[:, None] if uneven else None,
+            within=sums.within / unit[:, None] if uneven else None,
         )
+
+    @property
+    def ages(self) -> Ints:
+        """How many different ages have weight."""
+        if self.design is None:
+            return self.used
+        return 1 + np.count_nonzero(np.diff(np.maximum.accumulate(self.years, axis=1)), axis=1)
 
     @property
     def positions(self) -> Floats:
         return (self.years - self.frame.youngest[:, None]) / self.frame.span[:, None]
 
     def take(self, rows: Any) -> "Points":
-        if len(self.ages) == 1 == len(rows) and rows[0] == 0 and rows.dtype != bool:
+        if len(self.used) == 1 == len(rows) and rows[0] == 0 and rows.dtype != bool:
             return self  # one huge group is not worth copying
-        parts = (part.take(rows) if isinstance(part, Frame) else part[rows] for part in self)
-        return Points(*parts)  # type: ignore[arg-type]
+        own = {
+            name: part.take(rows) if isinstance(part, Frame) else part[rows]
+            for name, part in zip(self._fields, self)
+            if part is not None and name != "design"
+        }
+        return Points(**own, design=self.design)  # type: ignore[arg-type]
 
     def spread(self) -> Floats:
         """The sum of squares of the means about their own mean."""
@@ -78,7 +115,7 @@ class Points(NamedTuple):
         Neighbouring ages are merged, but least among the youngest, where a steep curve bends.
         """
         width = self.years.shape[1]
-        if width <= 2 * COARSE:
+        if width <= 2 * COARSE or self.design is not None:
             return self
         starts = np.union1d(
             np.linspace(0, width - 1, COARSE).astype(int),
@@ -91,7 +128,12 @@ class Points(NamedTuple):
             return np.where(weights > 0, sums / np.maximum(weights, 1e-300), values[:, starts])
 
         years, means = averaged(self.years), averaged(self.means)
-        return self._replace(years=years, weights=weights, means=means)
+        merged = self._replace(years=years, weights=weights, means=means)
+        if self.fish is None or self.within is None:
+            return merged
+        squares = np.add.reduceat(self.within + self.weights * self.means**2, starts, axis=1)
+        fish = np.add.reduceat(self.fish, starts, axis=1)
+        return merged._replace(fish=fish, within=np.maximum(squares - weights * means**2, 0))
 
 
 class Batch(NamedTuple):
@@ -106,11 +148,23 @@ class Batch(NamedTuple):
     rows_at_age: Floats  # (group, age)
     within_at_age: Floats  # (group, age), in `points.unit`
 
+    def take(self, rows: Ints) -> "Batch":
+        rest: list[Any] = [part[rows] for part in self[2:]]
+        return Batch(self.groups[rows], self.points.take(rows), *rest)
+
 
 def batches(
-    model: Model, sample: Sample, groups: Groups, per_year: float, merge: bool = False
+    model: Model,
+    sample: Sample,
+    groups: Groups,
+    options: FitOptions,
+    merge: bool = False,
+    together: bool = False,
 ) -> Iterator[Batch]:
-    """Every group that has any weight, once. With `merge`, close ages count as their mean."""
+    """Every group that has any weight, once; in one batch if `together`.
+
+    With `merge`, close ages count as their mean. A model with effects takes one group at a time.
+    """
     count = len(groups.labels)
     log_weights: Any = np.zeros(count)
     if sample.weights is not None:
@@ -119,34 +173,46 @@ def batches(
         log_weights = np.bincount(groups.codes, np.log(sample.weights_or_ones()), count)
     if not len(sample.ages):
         return
-
-    ages, cell = distinct(_narrow_classes(sample.ages) if merge else sample.ages)
+    design = None
+    if model.effects:
+        first, point = points_of(model, sample)
+        ages, design = sample.ages[first], model.design(sample.take(first).covariates)
+    else:
+        ages, point = distinct(_narrow_classes(sample.ages) if merge else sample.ages)
     owner: Ints = np.zeros(len(ages), np.intp)
     if count > 1:
-        keys, cell = distinct(groups.codes * len(ages) + cell)
+        keys, point = distinct(groups.codes * len(ages) + point)
         owner, ages = keys // len(ages), ages[keys % len(ages)]
+
     values, w = model.to_error_scale(sample.sizes), sample.weights
-    rows = np.bincount(cell).astype(float)
-    weights = rows if w is None else np.bincount(cell, w)
-    means = np.bincount(cell, values if w is None else w * values) / weights
+    rows = np.bincount(point).astype(float)
+    weights = rows if w is None else np.bincount(point, w)
+    means = np.bincount(point, values if w is None else w * values) / weights
     if merge:
-        ages = np.bincount(cell, sample.ages if w is None else w * sample.ages) / weights
-    squares = means.take(cell)
+        ages = np.bincount(point, sample.ages if w is None else w * sample.ages) / weights
+    squares = means.take(point)
     np.square(np.subtract(values, squares, out=squares), out=squares)  # in place: it may be huge
-    at_age = np.bincount(cell, squares if w is None else w * squares)
+    at_age = np.bincount(point, squares if w is None else w * squares)
     within = np.bincount(owner, at_age, count)
-    del squares, cell
+    del squares, point
     stretch: Any = np.zeros(count)
     if model.error_power != 1:
         stretch = np.bincount(groups.codes, model.log_stretch(sample.sizes), count)
+    # A sampling weight stands for more fish; any other makes the one row more precise.
+    fish = weights if options.weighting == "sampling" else rows
+    smallest, largest = _extremes(sample.sizes, groups)
 
     widths, n = np.bincount(owner, minlength=count), groups.sizes()
     starts = np.cumsum(widths) - widths
-    for members in similar(widths):
+    for members in [np.arange(count)] if together else similar(widths):
         place = np.arange(widths[members].max())
         inside = place < widths[members, None]
         index = starts[members, None] + place * inside
-        points = Points.of(model, ages[index] / per_year, weights[index] * inside, means[index])
+        sums = Sums(
+            weights[index] * inside, means[index], fish[index] * inside, at_age[index] * inside
+        )
+        extremes = smallest[members], largest[members]
+        points = Points.of(model, ages[index] / options.per_year, sums, extremes, design)
         yield Batch(
             groups=members,
             points=points,
@@ -155,8 +221,33 @@ def batches(
             log_weights=log_weights[members],
             log_stretch=stretch[members],
             rows_at_age=rows[index] * inside,
-            within_at_age=at_age[index] * inside / points.unit[:, None],
+            within_at_age=sums.within / points.unit[:, None],
         )
+
+
+def points_of(model: Model, sample: Sample, within: Ints | None = None) -> tuple[Ints, Ints]:
+    """A row of each point, in order of age; and the point of each row.
+
+    `within` labels the rows further, and those labels then sort before the ages.
+    """
+    columns = [sample.covariates[name] for name in dict.fromkeys(t.column for _, t in model.terms)]
+    keys = [sample.ages, *(c.codes if isinstance(c, Labels) else c for c in columns)]
+    point = distinct(keys.pop(0))[1] if within is None else within
+    for key in keys:
+        values, index = distinct(key)
+        point = distinct(point * len(values) + index)[1]
+    row = np.zeros(point.max() + 1, np.intp)
+    row[point] = np.arange(len(point))
+    return row, point
+
+
+def _extremes(sizes: Floats, groups: Groups) -> tuple[Floats, Floats]:
+    if len(groups.labels) == 1:
+        return sizes.min(keepdims=True), sizes.max(keepdims=True)
+    smallest, largest = np.full(len(groups.labels), np.inf), np.zeros(len(groups.labels))
+    np.minimum.at(smallest, groups.codes, sizes)
+    np.maximum.at(largest, groups.codes, sizes)
+    return smallest, largest
 
 
 def worth_merging(sample: Sample, groups: Groups) -> bool:

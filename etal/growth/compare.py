@@ -1,7 +1,6 @@
 """Kimura's (1980) tests of whether groups share growth parameters."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,24 +8,27 @@ from typing import Any
 import numpy as np
 
 from etal.checks import Floats
+from etal.diagnostics import Diagnostic, caution, grave
 from etal.errors import InputError, listing
 from etal.groups import Groups, group_name
-from etal.growth import patterns, scatter
 from etal.growth.age_means import Batch, batches
-from etal.growth.curve import Model
 from etal.growth.fit import fit_growth
-from etal.growth.least_squares import optimum
-from etal.growth.likelihood.estimates import EXACT
+from etal.growth.model import Model
 from etal.growth.options import FitOptions
 from etal.growth.outliers import outliers_by_group
-from etal.growth.patterns import Pattern, Separate
+from etal.growth.patterns import Patterns, compared
 from etal.growth.sample import Sample
-from etal.numerics.distributions import f_tail, nested_test, ratio_test
+from etal.growth.scatter import Expected
+from etal.growth.solvers.choice import MOST_COEFFICIENTS, MOST_DESIGN_CELLS
+from etal.growth.solvers.fits import Data
+from etal.growth.solvers.optimum import Limits, best_fit
+from etal.numerics.distributions import f_tail, nested_test
+from etal.numerics.residuals import equal_scatter
 from etal.numerics.scan import scan_minimum
-from etal.results import Analysis, Result, Test, finite, table_of_rows
+from etal.results import Analysis, Result, Test, finite, table_of_rows, warned
 
+EXACT = 1e-14  # of 1 - R²; less scatter than this is rounding
 GRID = 17
-MOST_GROUPS = 100  # for the patterns, which fit all groups' parameters at once
 UNEQUAL_BELOW = 0.01  # p
 UNEQUAL_RATIO = 1.25  # of SDs; less harms no test
 
@@ -41,7 +43,7 @@ def compare_groups(sample: Sample, groups: Groups, options: FitOptions) -> Analy
             f"There is only one group ({group_name(groups.labels[0])}). "
             "Name a column with two or more values in --by."
         )
-    if options.model == "all" or not patterns.compared(options):
+    if options.model == "all" or not compared(options):
         raise InputError(
             "To compare groups, name one --model, and leave it a parameter that is not fixed."
         )
@@ -49,9 +51,11 @@ def compare_groups(sample: Sample, groups: Groups, options: FitOptions) -> Analy
     fitted = [result for result in analysis.results if result.status == "ok"]
     left_out = listing(group_name(r.group) for r in analysis.results if r.status != "ok")
     if len(fitted) < 2:
-        warning = f"No group test: it needs two curves, and there is none for {left_out}."
-        return replace(analysis, warnings=(warning,))
-    warnings = [f"The tests leave out groups with no curve: {left_out}."] if left_out else []
+        message = f"No group test: it needs two curves, and there is none for {left_out}."
+        return warned(analysis, [grave("no_group_test", message)])
+    if left_out:
+        message = f"The tests leave out groups with no curve: {left_out}."
+        analysis = warned(analysis, [caution("groups_left_out", message, groups=left_out)])
 
     used = np.array([result.status == "ok" for result in analysis.results])[groups.codes]
     used &= sample.weights_or_ones() > 0
@@ -60,78 +64,51 @@ def compare_groups(sample: Sample, groups: Groups, options: FitOptions) -> Analy
             used[own.rows] = False
     sample, groups = sample.take(used), groups.take(np.flatnonzero(used))
     if len(sample.ages) <= Model.of(options).parameter_count * len(fitted):
-        warning = "No group test: every curve passes through all its rows. Add more fish."
-        return replace(analysis, warnings=(*warnings, warning))
+        message = "No group test: every curve passes through all its rows. Add more fish."
+        return warned(analysis, [grave("no_group_test", message)])
 
-    plain = options.model == "vbgf" and not (
-        options.by_likelihood or options.fix or options.reports_L0
-    )
-    plain = plain and options.interval != "robust"
-    if len(fitted) > MOST_GROUPS and not plain:
-        raise InputError(
-            f"With these options, compare takes at most {MOST_GROUPS} groups. Try --random."
-        )
     with np.errstate(all="ignore"):
-        found = (
-            {}
-            if len(fitted) > MOST_GROUPS
-            else patterns.fit_patterns(sample, groups, fitted, options)
-        )
-        tests, models = (
-            _by_least_squares(sample, groups, fitted, options)
-            if plain
-            else _by_patterns(found, options)
-        )
-        tables = {"models": table_of_rows(models)}
-        if found:
-            tables |= patterns.tables(found, groups, options)
-        else:
-            warnings.append(f"The patterns are not ranked for more than {MOST_GROUPS} groups.")
-        spread, unequal = _equal_scatter(sample, groups, fitted, options)
-    return replace(
-        analysis,
-        tests=(*tests, *analysis.tests),
-        tables=tables | {"scatter": table_of_rows([spread])},
-        warnings=(*warnings, *unequal),
-    )
-
-
-def _by_patterns(found: Mapping[Separate, Pattern], options: FitOptions) -> Tested:
-    """Against all parameters separate: by likelihood ratio, or if robust by Wald's test."""
-    names = tuple(patterns.compared(options))
-    if names not in found:
-        return [], []
-    full = found[names].fit
-    levels = full.problem.design.terms[patterns.GROUP].labels
-    tests, models = [], [{"shared": "none", "value": None, "rss": full.rss}]
-    for label, shared in [
-        *((options.public_name(name), (name,)) for name in names),
-        ("all", names),
-    ]:
-        simpler = found.get(tuple(name for name in names if name not in shared))
-        if options.interval == "robust":
-            tests.append(
-                full.joint().test(label, {f"{n}:{level}": 0.0 for n in shared for level in levels})
+        spread, diagnostics = _equal_scatter(Data(sample, groups, options), fitted, options)
+        if too_many := _too_many_for_patterns(sample, groups, options):
+            (tests, models), tables = (
+                _by_least_squares(Data(sample, groups, options), fitted, options),
+                {},
+            )
+            diagnostics.append(
+                caution("patterns_not_ranked", f"The patterns are not ranked for {too_many}.")
             )
         else:
-            gain = simpler.fit.optimum.deviance - full.optimum.deviance if simpler else math.nan
-            tests.append(
-                ratio_test(label, gain, full.problem.n, (len(shared) * len(levels), full.df))
-            )
-        if simpler:
-            value = (
-                None
-                if label == "all"
-                else simpler.of_each_group(simpler.fit.optimum.x)[shared[0]][0]
-            )
-            models.append({"shared": label, "value": value, "rss": simpler.fit.rss})
-    return tests, models
+            patterns = Patterns(sample, groups, fitted, options)
+            (tests, models), tables = patterns.tests(), patterns.tables()
+    tables = {"models": table_of_rows(models), **tables, "scatter": table_of_rows([spread])}
+    return warned(replace(analysis, tests=(*tests, *analysis.tests), tables=tables), diagnostics)
 
 
-def _by_least_squares(
-    sample: Sample, groups: Groups, fitted: list[Result], options: FitOptions
-) -> Tested:
+def _too_many_for_patterns(sample: Sample, groups: Groups, options: FitOptions) -> str | None:
+    """The patterns fit all the groups' parameters at once. The plain curve can do without them."""
+    count, each = len(groups.labels), len(compared(options))
+    rows = len(sample.ages)
+    if rows * count * each > MOST_DESIGN_CELLS and not options.robust_tests:
+        rows = len(np.unique(groups.codes + 1j * sample.ages))
+    if count * each > MOST_COEFFICIENTS:
+        limit = f"more than {MOST_COEFFICIENTS // each} groups"
+    elif rows * count * each > MOST_DESIGN_CELLS:
+        limit = f"{count} groups with {rows:,} ages among them"
+    else:
+        return None
+    if (
+        options.uneven
+        or options.robust_tests
+        or compared(options) != ["asymptote", "K", "t0"]
+        or options.model != "vbgf"
+    ):
+        raise InputError(f"With these options, compare cannot take {limit}. Try etal fit --random.")
+    return limit
+
+
+def _by_least_squares(data: Data, fitted: list[Result], options: FitOptions) -> Tested:
     """For the plain curve, each group can be fitted apart, so there may be any number of them."""
+    sample, groups = data.sample, data.groups
     model, n = Model.of(options), len(sample.ages)
     separate = sum(result.statistics["rss"] or 0.0 for result in fitted)
     extra, df = len(fitted) - 1, n - 3 * len(fitted)
@@ -140,13 +117,13 @@ def _by_least_squares(
         nested_test, fuller=separate, n=n, total=float(sample.weights_or_ones() @ scaled**2)
     )
     tests, models = [], [{"shared": "none", "value": None, "rss": separate}]
-    packed = list(batches(model, sample, groups, options.per_year))
+    packed = list(batches(model, sample, groups, options))
     for parameter in ("asymptote", "K", "t0"):
         name = options.public_name(parameter)
         value, rss = _shared(model, packed, parameter, [r.estimates[name].value for r in fitted])
         tests.append(test(name, simpler=rss, df=(extra, df)))
         models.append({"shared": name, "value": value, "rss": rss})
-    pooled = batches(model, sample, Groups.single(n), options.per_year)
+    pooled = batches(model, sample, Groups.single(n), options)
     rss = float(sum(_rss(model, batch, {})[0] for batch in pooled))
     tests.append(test("all", simpler=rss, df=(3 * extra, df)))
     models.append({"shared": "all", "value": None, "rss": rss})
@@ -166,35 +143,31 @@ def _shared(
     return scan_minimum(total, grid)
 
 
-def _rss(model: Model, batch: Batch, pins: dict[str, Floats]) -> Floats:
-    """The batch's total residual sum of squares for each of the pinned values."""
-    count, values = len(batch.groups), max(map(len, pins.values()), default=1)
+def _rss(model: Model, batch: Batch, fixed: dict[str, Floats]) -> Floats:
+    """The batch's total residual sum of squares for each of the fixed values."""
+    count, values = len(batch.groups), max(map(len, fixed.values()), default=1)
     points = batch.points.take(np.tile(np.arange(count), values))
-    found = optimum.best_fit(model, points, {k: np.repeat(v, count) for k, v in pins.items()})
+    found = best_fit(model, points, Limits({k: np.repeat(v, count) for k, v in fixed.items()}))
     return (found.rss.reshape(values, count) + batch.within) @ batch.points.unit
 
 
 def _equal_scatter(
-    sample: Sample, groups: Groups, fitted: list[Result], options: FitOptions
-) -> tuple[dict[str, Any], list[str]]:
+    data: Data, fitted: list[Result], options: FitOptions
+) -> tuple[dict[str, Any], list[Diagnostic]]:
     """Levene's test on the sizes of the residuals, each cluster counting once; and a warning."""
+    sample, groups = data.sample, data.groups
     model, sizes = Model.of(options), np.zeros(len(sample.ages))
+    law = [np.mean([r.estimates[name].value for r in fitted]) for name in model.scatter.parameters]
     for result, rows in zip(fitted, groups.members()):
         own = sample.take(rows)
         expected = result.predict(own.ages)
         residuals = model.to_error_scale(own.sizes) - model.to_error_scale(expected)
-        residuals *= np.sqrt(
-            own.weights_or_ones() * len(rows) / max(len(rows) - model.parameter_count, 1)
-        )
+        precision = 1.0 if options.stratified else own.weights_or_ones()
+        residuals *= np.sqrt(precision * len(rows) / max(len(rows) - model.parameter_count, 1))
         sizes[rows] = np.abs(residuals)
-        if options.errors == "cv":
-            sizes[rows] /= expected
-        elif options.errors == "linear":
-            ends = np.array(
-                [[r.estimates[end].value for end in ("sd_min", "sd_max")] for r in fitted]
-            )
-            sizes[rows] /= np.interp(
-                expected, (sample.sizes.min(), sample.sizes.max()), ends.mean(axis=0)
+        if model.scatter.sd:
+            sizes[rows] /= model.scatter.sd(
+                Expected(expected, sample.sizes.min(), sample.sizes.max()), *law
             )
     group = groups.codes
     if sample.clusters is not None:
@@ -202,14 +175,15 @@ def _equal_scatter(
             np.column_stack([group, sample.clusters]), axis=0, return_inverse=True
         )
         group, sizes = units[:, 0], np.bincount(unit.ravel(), sizes) / np.bincount(unit.ravel())
-    F, *df = scatter.equal_scatter(sizes, group)
-    F = math.nan if all(1 - (result.statistics["r2"] or 0) < EXACT**2 for result in fitted) else F
+    F, *df = equal_scatter(sizes, group)
+    F = math.nan if all(1 - (result.statistics["r2"] or 0) < EXACT for result in fitted) else F
     means = np.bincount(group, sizes) / np.bincount(group)
     ratio, p = means.max() / means.min(), f_tail(F, *df)
     row = {"ratio": finite(ratio), "F": finite(F), "df1": df[0], "df2": df[1], "p_F": finite(p)}
-    if options.interval == "robust" or not (p < UNEQUAL_BELOW and ratio > UNEQUAL_RATIO):
+    if options.robust_tests or not (p < UNEQUAL_BELOW and ratio > UNEQUAL_RATIO):
         return row, []
-    return row, [
-        f"The tests assume equal scatter, but one group's is {ratio:.1f} times another's. "
-        "Use --ci robust."
-    ]
+    message = (
+        f"The tests assume equal scatter, but one group's is {ratio:.1f} times another's. Use --ci "
+        "robust."
+    )
+    return row, [caution("unequal_scatter", message, "--ci", "robust", ratio=ratio, p=p)]

@@ -1,24 +1,27 @@
-"""One equation for every least-squares curve, with its derivatives.
+"""The one equation behind every curve, with its derivatives.
 
-Raised to a power, each curve is a von Bertalanffy curve: the power is D/b for the ETAL I curves
-and 1 - m for Richards, which makes it 0 for Gompertz and -1 for the logistic. Like Schnute
-(1981) we describe it by its heights at the youngest and oldest ages and a rate. With the Box-Cox
-form of the power, it is smooth through a rate of zero (no asymptote) and through m = 1.
+Raised to a power p, each curve is a von Bertalanffy curve. The power is D/b for the curves of
+ETAL I (Gaschütz, Pauly and David 1980), and 1 - m for that of Richards (1959), which makes it 0 for
+Gompertz and -1 for the logistic. As Schnute (1981) did, we describe the curve by two points on it:
 
-docs/architecture.md writes the equation out, and defines height, position, rate, frame and pin.
+    height = last + (first - last) × (exp(-rate × position) - exp(-rate)) / (1 - exp(-rate))
+
+    position      age, from 0 at the youngest age sampled to 1 at the oldest; seasons shift it
+    height        (size^p - 1) / p, the Box-Cox transform of size, which is ln size at p = 0
+    first, last   the heights at positions 0 and 1
+    rate          K D times the span of the ages
+
+The data fix `first` and `last` well even when they barely fix L∞, which is why no start values are
+needed. The equation is smooth through m = 1, and through a rate of zero, where there is no
+asymptote. parameters.py converts to L∞, K and t0.
 """
 
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from etal.checks import Floats
-from etal.growth.options import ORIGINS, FitOptions
-from etal.results import EMPTY, Frozen
-
-# The columns of an array of curves. RATE is K D times the span of the ages.
-FIRST, LAST, RATE, POWER, AMPLITUDE, PHASE = range(6)
+from etal.growth.model import CURVE_WIDTH, Model
 
 STRAIGHT = 1e-8  # the rate that stands for zero; its bend is below the rounding of a sum of squares
 NEAR_ZERO_POWER = 1e-30  # stands for zero: power × height is then exact in expm1 and log1p
@@ -27,88 +30,15 @@ SERIES_BELOW = 1e-5  # power × height; there the exact derivative loses 5 digit
 TAU = 2 * np.pi
 
 
-class Model(NamedTuple):
-    """Which curve to fit, and on which scale to measure its errors."""
-
-    name: str = "vbgf"
-    power: float | None = 1.0  # None when it is estimated
-    error_power: float = 1.0  # 0 for logarithms
-    D: float = 1.0
-    seasonal: bool = False
-    fixed: Mapping[str, float] = EMPTY
-    reports_L0: bool = False
-
-    @classmethod
-    def of(cls, options: FitOptions) -> "Model":
-        power = {
-            "vbgf": options.D / options.exponent,
-            "richards": None if options.shape is None else 1 - options.shape,
-            "gompertz": 0.0,
-            "logistic": -1.0,
-        }[options.model]
-        error_power = power if options.stevens and power else float(options.errors != "lognormal")
-        D = options.D if options.model == "vbgf" else 1.0
-        forced = {} if options.force_asymptote is None else {"asymptote": options.force_asymptote}
-        fixed = Frozen({**options.fix, **forced})
-        return cls(
-            options.model, power, error_power, D, options.seasonal, fixed, options.reports_L0
-        )
-
-    @property
-    def forced(self) -> float | None:
-        return self.fixed.get("asymptote")
-
-    @property
-    def fixed_origin(self) -> str | None:
-        return next((name for name in ORIGINS if name in self.fixed), None)
-
-    @property
-    def linear(self) -> bool:
-        """Whether, at a given rate, the fitted values are linear in the two heights."""
-        return self.power == self.error_power != 0
-
-    @property
-    def goes_negative(self) -> bool:
-        """Whether the curve goes on below t0. The others stay at zero there.
-
-        A Richards curve with m < 0 rises vertically, so staying at zero would let it skip a fish.
-        """
-        return self.error_power == 1 and (self.power == 1 or self.name == "richards")
-
-    @property
-    def columns(self) -> list[int]:
-        """The columns that can vary."""
-        shape = [POWER] if self.power is None else []
-        return [FIRST, LAST, RATE, *shape, *([AMPLITUDE, PHASE] if self.seasonal else [])]
-
-    @property
-    def parameter_count(self) -> int:
-        return len(self.columns) - len(self.fixed)
-
-    def log_stretch(self, sizes: Floats) -> Floats:
-        """The log of the slope of `to_error_scale`; it puts a likelihood on the sizes' scale."""
-        return np.log(abs(self.error_power) or 1.0) + (self.error_power - 1) * np.log(sizes)
-
-    def to_error_scale(self, sizes: Floats) -> Floats:
-        if self.error_power == 1:
-            return sizes
-        return sizes**self.error_power if self.error_power else np.log(sizes)
-
-    def to_sizes(self, values: Floats) -> Floats:
-        if self.error_power == 1:
-            return values
-        if self.error_power == 0:
-            return np.exp(values)
-        return np.maximum(values, 0) ** (1 / self.error_power)
-
-
 class Frame(NamedTuple):
     """For each curve, the origin and units that put its ages and sizes between 0 and 1."""
 
     youngest: Floats
     span: Floats
-    scale: Floats
+    scale: Floats  # the largest mean size
     floor: Floats  # half the smallest mean size, as a share of `scale`
+    smallest: Floats  # of the fish themselves, in the unit of the data
+    largest: Floats
 
     def take(self, rows: Any) -> "Frame":
         return Frame(*(column[rows] for column in self))
@@ -148,7 +78,7 @@ def evaluate(
     Age gives a position, the position a height, and the height a size. The derivatives go back
     along the same steps by the chain rule; `by_x` is the derivative of the fitted value by x.
     """
-    first, last, rate, power, amplitude, phase = curves.T[:, :, None]
+    first, last, rate, power, amplitude, phase = np.moveaxis(curves[..., :CURVE_WIDTH, None], -2, 0)
     youngest, span = frame.youngest[:, None], frame.span[:, None]
     elapsed = years - youngest
     if model.seasonal:
@@ -192,9 +122,3 @@ def _from_height(
     exact = (height / size_to_power - logged) / nonzero(power)
     log_by_power = np.where(np.abs(power * height) < SERIES_BELOW, series, exact)
     return fitted, by_log / size_to_power, np.where(by_log == 0, 0.0, by_log * log_by_power)
-
-
-def sizes_at(model: Model, curves: Floats, frame: Frame, years: Floats) -> Floats:
-    """Fitted sizes (curve, age) in the units of the data."""
-    with np.errstate(all="ignore"):
-        return model.to_sizes(evaluate(model, curves, frame, years)[0]) * frame.scale[:, None]

@@ -1,22 +1,18 @@
-"""The parts of a growth result that the 1980 method and least squares share."""
+"""Figures that follow from the parameters of a growth curve."""
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Mapping
 from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
 
-from etal.checks import Floats
-from etal.growth.bootstrap import percentiles
-from etal.growth.curve import Model
 from etal.growth.options import FitOptions
-from etal.numerics.distributions import t_quantile
-from etal.results import Bands, Estimate
+from etal.results import Estimate
 
 MONTHS = (
     "January February March April May June July August September October November December".split()
 )
-MOST_BAND_VALUES = 1_000_000
 
 
 def times_of_year(ts: Estimate) -> dict[str, Estimate]:
@@ -30,6 +26,25 @@ def times_of_year(ts: Estimate) -> dict[str, Estimate]:
         return Estimate(value, ts.se, (low, high))
 
     return {"ts": wrapped(ts.value), "winter_point": wrapped(ts.value + 0.5)}
+
+
+def within_the_year(estimates: Mapping[str, Estimate]) -> dict[str, Estimate]:
+    """With times of year wrapped, and each label's ts within half a year of the first's."""
+    found = {**estimates, **times_of_year(estimates["ts"])}
+    for name, (value, se, ci) in estimates.items():
+        if name.startswith("ts:") and "=" in name and math.isfinite(value):
+            low, high = (None if end is None else end - round(value) for end in ci or (None, None))
+            found[name] = Estimate(value - round(value), se, ci and (low, high))
+    return found
+
+
+def richards_B(values: Mapping[str, Any], options: FitOptions) -> Any:
+    """Of size = asymptote × (1 + B exp(-K age))^(1 / (1 - m)), as Richards (1959) wrote it."""
+    m = values.get("m", options.shape)
+    at_t0, at_inflection = (
+        np.exp(values["K"] * values.get(name, np.nan)) for name in ("t0", "t_inflection")
+    )
+    return np.where(m < 1, -at_t0, (m - 1) * at_inflection)
 
 
 def phi_prime(Linf: Any, K: Any) -> Any:
@@ -48,33 +63,6 @@ def growth_indices(values: Mapping[str, Any], options: FitOptions) -> dict[str, 
         index = phi_prime(values["asymptote"], K)
         return {"phi_prime": index if options.D == 1 else np.nan * index}  # D rescales K
     return {}
-
-
-def resampled_bands(
-    fitted: Floats, resampled: Floats, variance: Floats | float, df: int, options: FitOptions
-) -> Bands:
-    """Percentiles of the resampled curves (resample, age), widened by the scatter for one fish."""
-    low, high = percentiles(resampled, options.level)
-    if options.weighted:
-        return Bands(low, high)
-    scatter = t_quantile(options.level, df) * np.sqrt(variance)
-    below, above = np.hypot(fitted - low, scatter), np.hypot(high - fitted, scatter)
-    return Bands(low, high, fitted - below, fitted + above)
-
-
-def in_pieces(bands: Callable[[Floats], Bands], ages: Floats, resamples: int) -> Bands:
-    """The bands for a few ages at a time, since each age takes a value from every resample."""
-    step = max(1, MOST_BAND_VALUES // resamples)
-    parts = [bands(ages[start : start + step]) for start in range(0, len(ages), step)]
-    return Bands(*(np.concatenate(ends) for ends in zip(*parts) if ends[0] is not None))
-
-
-def bands_as_sizes(model: Model, bands: Bands, scale: float = 1.0) -> Bands:
-    """From the scale of the errors."""
-    sizes = [model.to_sizes(end) * scale for end in bands if end is not None]
-    if model.error_power < 0:  # a negative power swaps the ends
-        sizes[::2], sizes[1::2] = sizes[1::2], sizes[::2]
-    return Bands(*sizes)
 
 
 def calendar_date(time_of_year: float, birthday: tuple[int, int]) -> str:

@@ -1,6 +1,5 @@
 """The one growth fit behind the dialogue, the flags and the API."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import get_args
@@ -9,16 +8,20 @@ import numpy as np
 
 from etal import checks
 from etal.checks import Floats, Ints
+from etal.diagnostics import Diagnostic, caution, grave
 from etal.errors import InputError, listing, plural
 from etal.groups import Groups, with_model
-from etal.growth import derived, messages, scatter
+from etal.growth import derived
 from etal.growth.across_groups import summarise
+from etal.growth.fitted import FittedCurve
 from etal.growth.options import DEFAULT_RESAMPLES, FitOptions, ModelName
-from etal.growth.outliers import outliers_by_group
+from etal.growth.outliers import outliers_among_their_kind
 from etal.growth.ranking import ranked, ranking
+from etal.growth.results import fit_groups
 from etal.growth.sample import Sample
 from etal.numerics.outliers import Outliers
-from etal.results import Analysis, Frozen, Result, table
+from etal.progress import counting
+from etal.results import Analysis, Frozen, Result, table, warned
 from etal.slips import Slips
 
 Progress = Callable[[int, int], None]
@@ -26,7 +29,7 @@ Progress = Callable[[int, int], None]
 
 MODELS: tuple[ModelName, ...] = tuple(name for name in get_args(ModelName) if name != "all")
 MOST_SPAN_ROWS = 20_000_000  # each span holds its own copy of the rows
-MOST_RESAMPLES = 20_000_000  # over all fits; each resampled curve is kept for the bands
+MOST_RESAMPLES = 10_000_000  # over all fits; each resampled curve is kept for the bands
 
 
 def fit_growth(
@@ -43,22 +46,21 @@ def fit_growth(
     if spans and options.method == "etal1":
         raise InputError("--spans belongs to least squares. Drop it, or drop --method etal1.")
     individuals = groups
-    warnings: tuple[str, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
     if spans:
-        sample, groups, warnings = _by_span(sample, groups, spans, options.per_year)
+        sample, groups, diagnostics = _by_span(sample, groups, spans, options.per_year)
     models = MODELS if options.model == "all" else (options.model,)
     count = len(groups.labels)
     _check_size(count * len(models), options, predict)
 
-    outliers = _outliers(sample, groups, options)
-    found = []
-    for place, model in enumerate(models):
-        own: dict[int, Result] = {}
-        for index, result in _fits(sample, groups, _for_model(options, model), outliers):
-            own[index] = result
-            if progress:
-                progress(place * count + len(own), count * len(models))
-        found.append(own)
+    outliers = outliers_among_their_kind(sample, groups, options.measure)
+    found: list[dict[int, Result]] = [{} for _ in models]
+    with counting("fits", count * len(models)) as fits:
+        for model, own in zip(models, found):
+            for index, result in _fits(sample, groups, _for_model(options, model), outliers):
+                own[index], fits.done = result, fits.done + 1
+                if progress:
+                    progress(fits.done, fits.total)
     if len(models) == 1:
         results = [found[0][index] for index in range(count)]
     else:
@@ -76,25 +78,17 @@ def fit_growth(
     tables = {"ranking": ranking(results)} if len(models) > 1 else {}
     if summary and len(individuals.labels) > 1:
         tables["summary"] = summarise(results, across=list(individuals.labels[0])[-1])
-    return Analysis(results=tuple(results), tests=tuple(tests), tables=tables, warnings=warnings)
-
-
-def _outliers(sample: Sample, groups: Groups, options: FitOptions) -> dict[int, Outliers]:
-    """A fish is judged among those that share its labels of --vary."""
-    kinds = sample.kinds((column for _, column in options.vary), groups)
-    found = defaultdict(list)
-    for own in outliers_by_group(sample, kinds, options.measure).values():
-        found[int(groups.codes[own.rows[0]])].append(own)
-    return {group: Outliers(*map(np.concatenate, zip(*parts))) for group, parts in found.items()}
+    return Analysis(
+        results=tuple(results), tests=tuple(tests), tables=tables, diagnostics=diagnostics
+    )
 
 
 def _fits(
     sample: Sample, groups: Groups, options: FitOptions, outliers: Mapping[int, Outliers]
 ) -> Iterator[tuple[int, Result]]:
     """Each group's result, with its outliers named, and left out if the options say so."""
-    fit = _with_test_of_fixed if options.fix else _method(options)
     if not outliers:
-        yield from fit(sample, groups, options)
+        yield from fit_groups(sample, groups, options)
         return
     kept = np.ones(len(sample.ages), bool)
     kept[np.concatenate([own.rows for own in outliers.values()])] = False
@@ -104,42 +98,17 @@ def _fits(
     }
     if options.drop_outliers:
         rest = Groups(groups.labels, groups.codes[kept])
-        for index, result in fit(sample.take(kept), rest, options):
+        for index, result in fit_groups(sample.take(kept), rest, options):
             yield index, slips[index].dropped_from(result) if index in slips else result
         return
-    rows = np.flatnonzero(kept & np.isin(groups.codes, list(outliers)))
-    refits = _method(options)(sample.take(rows), groups.take(rows), options.for_estimates_only())
-    without = {sorted(outliers)[place]: result for place, result in refits}
-    for index, result in fit(sample, groups, options):
-        if index in slips:  # a slip passes for uneven scatter, and needs another cure
-            own = tuple(text for text in result.warnings if not scatter.is_about_scatter(text))
-            result = slips[index].named_in(replace(result, warnings=own), without[index])
+    rows, named = np.flatnonzero(kept & np.isin(groups.codes, list(outliers))), sorted(outliers)
+    refits = fit_groups(sample.take(rows), groups.take(rows), options.for_estimates_only())
+    without = {named[place]: result for place, result in refits}
+    for index, result in fit_groups(sample, groups, options):
+        if index in slips:  # an outlier passes for uneven scatter, and needs another remedy
+            own = tuple(found for found in result.diagnostics if found.code != "uneven_scatter")
+            result = slips[index].named_in(replace(result, diagnostics=own), without[index])
         yield index, result
-
-
-def _with_test_of_fixed(
-    sample: Sample, groups: Groups, options: FitOptions
-) -> Iterator[tuple[int, Result]]:
-    from etal.growth import fixed
-
-    free = dict(_method(options)(sample, groups, fixed.freed(options)))
-    for index, result in _method(options)(sample, groups, options):
-        yield index, fixed.with_test(result, free[index], options)
-
-
-def _method(
-    options: FitOptions,
-) -> Callable[[Sample, Groups, FitOptions], Iterator[tuple[int, Result]]]:
-    # Imported on demand: a 1980 fit should start without loading least squares.
-    if options.method == "etal1":
-        from etal.growth.etal1.results import fit_groups
-    elif options.random:
-        from etal.growth.likelihood.random_results import fit_groups
-    elif options.by_likelihood:
-        from etal.growth.likelihood.results import fit_groups
-    else:
-        from etal.growth.least_squares.results import fit_groups
-    return fit_groups
 
 
 def _for_model(options: FitOptions, model: ModelName) -> FitOptions:
@@ -158,7 +127,7 @@ def _check_size(fits: int, options: FitOptions, predict: Floats | None) -> None:
 
 def _by_span(
     sample: Sample, groups: Groups, spans: Sequence[float], per_year: float
-) -> tuple[Sample, Groups, tuple[str, ...]]:
+) -> tuple[Sample, Groups, tuple[Diagnostic, ...]]:
     """Each group once for each span that it lived into, cut to its first years."""
     if "span" in groups.labels[0]:
         raise InputError("--spans adds a column named 'span' to the groups. Rename yours.")
@@ -185,28 +154,38 @@ def _by_span(
     codes = np.repeat(np.arange(len(members)), [len(rows) for rows in members])
     note = f"{plural(short, 'fit')} left out, where a span lies outside the ages of a group."
     spanned = sample.numbered().take(np.concatenate(members))
-    return spanned, Groups(labels, codes), (note,) if short else ()
+    return (
+        spanned,
+        Groups(labels, codes),
+        (caution("spans_left_out", note, fits=short),) if short else (),
+    )
 
 
 def _with_predictions(result: Result, ages: Floats, options: FitOptions) -> Result:
-    if result.curve is None:
+    if not isinstance(curve := result.curve, FittedCurve):
         return result
-    sizes, warnings = result.curve(ages), []
-    columns = {"age": ages, options.measure: sizes}
-    if bands := result.curve.bands(ages):
+    columns, diagnostics = {"age": ages, options.measure: curve(ages)}, []
+    if bands := curve.bands(ages):
         columns |= {name: end for name, end in bands._asdict().items() if end is not None}
-    for label, curve in getattr(result.curve, "variants", dict)().items():
-        columns[f"{options.measure}:{label}"] = curve(ages)
+    for label, variant in curve.variants().items():
+        columns[f"{options.measure}:{label}"] = variant(ages)
     origin = result.estimates.get("t0_somers") or result.estimates.get("t0")
     before = ages / options.per_year < origin.value if origin else np.zeros(len(ages), bool)
     if origin and before.any():
-        warnings.append(messages.predicted_below_t0(origin.value, ages[before], options))
+        message = (
+            f"The curve does not apply below t0 = {origin.value:.4g} years, so its sizes at these "
+            f"ages mean nothing: {listing(ages[before], 6)} ({options.age_unit}). To predict "
+            "there, add younger fish."
+        )
+        diagnostics.append(grave("predicted_below_t0", message, ages=ages[before]))
     if bands and any((end[~before] < 0).any() for end in bands if end is not None):
-        warnings.append(messages.NEGATIVE_BAND)
-    return replace(
-        result,
-        tables={**result.tables, "predictions": table(columns)},
-        warnings=(*result.warnings, *warnings),
+        message = (
+            "A band reaches below zero, so scatter that is the same at all ages does not suit "
+            "these ages. Try --errors lognormal."
+        )
+        diagnostics.append(caution("negative_band", message, "--errors", "lognormal"))
+    return warned(
+        replace(result, tables={**result.tables, "predictions": table(columns)}), diagnostics
     )
 
 

@@ -9,13 +9,13 @@ from typing import Literal, get_args
 from etal import checks
 from etal.checks import Range
 from etal.errors import InputError, listing, quoted
+from etal.growth.scatter import SCATTERS
 from etal.results import Frozen
 from etal.units import PER_YEAR, TimeUnit
 
 Measure = Literal["length", "weight"]
 Method = Literal["etal1", "nls"]
 ModelName = Literal["vbgf", "richards", "gompertz", "logistic", "all"]
-Errors = Literal["normal", "lognormal", "cv", "linear"]
 Interval = Literal["profile", "wald", "robust", "bootstrap"]
 Form = Literal["t0", "L0"]
 Weighting = Literal["counts", "variances", "sampling"]
@@ -45,7 +45,7 @@ class FitOptions:
     force_asymptote: float | None = None
     model: ModelName = "vbgf"
     shape: float | None = None
-    errors: Errors = "normal"
+    errors: str = "normal"  # one of SCATTERS
     stevens: bool = False
     ci: Interval | None = None
     level: float = 0.95
@@ -67,7 +67,7 @@ class FitOptions:
         for broken, message in [
             *self._curve_rules(),
             *self._interval_rules(),
-            *self._model_rules(),
+            *self._random_rules(),
         ]:
             if broken:
                 raise InputError(message)
@@ -96,9 +96,18 @@ class FitOptions:
         return "wald" if self.random else "profile"
 
     @property
-    def by_likelihood(self) -> bool:
-        """Whether the curve needs more than one sum of squares for each group."""
-        return self.errors in ("cv", "linear") or bool(self.vary)
+    def robust_tests(self) -> bool:
+        """Whether the rows are no simple random sample, as a likelihood ratio assumes."""
+        return self.ci == "robust" or self.clustered or bool(self.stratified)
+
+    @property
+    def uneven(self) -> bool:
+        """Whether the SD is a function of size."""
+        return SCATTERS[self.errors].sd is not None
+
+    @property
+    def symbol(self) -> str:
+        return "L∞" if self.measure == "length" else "W∞"
 
     @property
     def asymptote_name(self) -> str:
@@ -132,11 +141,12 @@ class FitOptions:
         """Of a parameter, or of a term such as asymptote:year."""
         parameter, colon, rest = name.partition(":")
         letter = self.measure[0].upper()
-        return (
-            {"asymptote": f"{letter}inf", "L0": f"{letter}0"}.get(parameter, parameter)
-            + colon
-            + rest
-        )
+        public = {
+            "asymptote": f"{letter}inf",
+            "L0": f"{letter}0",
+            "sd_log_asymptote": f"sd_log_{letter}inf",
+        }
+        return public.get(parameter, parameter) + colon + rest
 
     def least_squares_flags(self) -> list[str]:
         """The flags given that the 1980 method does not have."""
@@ -153,7 +163,7 @@ class FitOptions:
         checks.one_of("measure", self.measure, get_args(Measure))
         checks.one_of("age_unit", self.age_unit, PER_YEAR)
         checks.one_of("model", self.model, get_args(ModelName))
-        checks.one_of("errors", self.errors, get_args(Errors))
+        checks.one_of("errors", self.errors, SCATTERS)
         checks.one_of("ci", self.ci or "profile", get_args(Interval))
         checks.one_of("form", self.form, get_args(Form))
         checks.confidence_level(self.level)
@@ -229,33 +239,38 @@ class FitOptions:
                 "A fit with --stratified has no likelihood to rank by. Name one --model.",
             ),
             (
-                self.weighting == "variances" and self.errors in ("cv", "linear"),
+                self.weighting == "variances" and self.uneven,
                 f"--variance already gives each row's scatter. Drop it or --errors {self.errors}.",
             ),
         ]
 
-    def _model_rules(self) -> list[tuple[bool, str]]:
-        if not self.random:
-            return []
-        others = {
-            f"--model {self.model}": self.model != "vbgf",
-            f"--errors {self.errors}": self.errors != "normal",
-            f"--ci {self.ci}": self.ci in ("robust", "bootstrap"),
-            "--seasonal": self.seasonal,
-            "--vary": bool(self.vary),
-            "--cluster": self.clustered,
-            "--stratified": bool(self.stratified),
-            "--counts or --variance": self.weighting in ("counts", "variances"),
-            "--fix L0": "L0" in self.fix,
-        }
-        return [
+    def _random_rules(self) -> list[tuple[bool, str]]:
+        whole_population = "--random takes its individuals as an independent, random sample"
+        rules = [
             (
-                given,
-                f"--random does not combine with {flag}: it fits single fish to the plain "
-                "von Bertalanffy curve, with normal errors. Drop one of them.",
-            )
-            for flag, given in others.items()
+                self.uneven,
+                "Under --random, individuals that differ in asymptote already scatter in "
+                f"proportion to size, and --errors {self.errors} would explain that twice. Drop "
+                "it, or use --errors lognormal for errors of measurement that grow with size.",
+            ),
+            (
+                self.ci == "robust" or self.clustered,
+                "--random models how the rows of one individual depend on each other, which "
+                f"{'--cluster' if self.clustered else '--ci robust'} treats as unknown. Drop one "
+                "of them. With --random, --ci bootstrap resamples whole individuals.",
+            ),
+            (
+                bool(self.stratified),
+                f"{whole_population}, and fish that were chosen by length are not. Drop --random "
+                "or --stratified.",
+            ),
+            (
+                any(column == self.random for _, column in self.vary),
+                f"--vary gives each {self.random} a value of its own, which leaves --random "
+                "nothing to explain. Drop one of them.",
+            ),
         ]
+        return rules if self.random else []
 
     def _check_parameters(self) -> None:
         varied = dict(self.vary)
@@ -290,8 +305,8 @@ class FitOptions:
             "a curve with that m has no such age": (name.startswith("t0") and not reaches_zero)
             or (name == "t_inflection" and shape is not None and shape <= 0),
         }
-        for cure in (cure for cure, broken in faults.items() if broken):
-            raise InputError(f"{flag} is {value:g}; {cure}.")
+        for remedy in (remedy for remedy, broken in faults.items() if broken):
+            raise InputError(f"{flag} is {value:g}; {remedy}.")
 
 
 def own_name(given: str) -> str:

@@ -4,12 +4,13 @@ They are judged against a loose family of growth curves, not the user's, so that
 model and its options cannot change which rows are named.
 """
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from etal.checks import Floats, Ints, Mask
-from etal.groups import Groups
+from etal.groups import Covariate, Groups, Labels
 from etal.growth.options import Measure
 from etal.growth.sample import Sample
 from etal.numerics.outliers import (
@@ -30,8 +31,49 @@ POWERS = (1.0, 0.2, -1.0)  # of length: von Bertalanffy, nearly Gompertz, and lo
 ROUGH_RATES = (0.3, 1.5, 3.0, 6.0, 12.0, 30.0)  # K times the oldest age
 RATES = np.geomspace(0.2, 60, 20)
 LARVAL = 0.1  # of the age of the youngest other fish; so young a one may well be a tenth the size
+MOST_CLASSES, ROWS_A_CLASS = 10, 30  # of a covariate that has many values
 FEWEST_TO_SCREEN = 5  # groups; fewer are all searched
 STANDS_OUT = 2.5  # in the screen: times the scatter of the group's other rows
+
+
+def outliers_among_their_kind(
+    sample: Sample, groups: Groups, measure: Measure
+) -> dict[int, Outliers]:
+    """As `outliers_by_group`, but a fish is judged among those that share its covariates.
+
+    So a stunted lake is no outlier. Where too few share them, only a tenfold error can be told.
+    """
+    if not sample.covariates:
+        return outliers_by_group(sample, groups, measure)
+    kinds = groups.split_by({name: _classes(own) for name, own in sample.covariates.items()})
+    own, pooled = (
+        _joined(outliers_by_group(sample, by, measure).values()) for by in (kinds, groups)
+    )
+    if not all(isinstance(column, Labels) for column in sample.covariates.values()):
+        own = own.where(np.isin(own.rows, pooled.rows))  # a class of numbers is only roughly a kind
+    kind, sizes = kinds.codes[pooled.rows], kinds.sizes()
+    gross = np.abs(np.log(sample.sizes[pooled.rows] / pooled.expected)) > np.log(DECIMAL_SLIP)
+    gross |= np.isin(sample.ages[pooled.rows], AGE_CODES)
+    alone = 2 * np.bincount(kind, gross)[kind] <= sizes[kind] + 1
+    found = _joined([own, pooled.where(gross & alone & (sizes[kind] < FEWEST_ROWS))])
+    of_row = groups.codes[found.rows]
+    return {group: found.where(of_row == group) for group in set(of_row.tolist())}
+
+
+def _joined(parts: Iterable[Outliers]) -> Outliers:
+    rows, expected = map(np.concatenate, zip(Outliers.none(), *parts))
+    return Outliers(np.sort(rows), expected[np.argsort(rows)])
+
+
+def _classes(column: Covariate) -> Labels:
+    """Labels as they are, and numbers as a few classes of neighbours."""
+    if isinstance(column, Labels):
+        return column
+    values, codes = np.unique(column, return_inverse=True)
+    if len(values) * FEWEST_ROWS > len(column):
+        cuts = np.linspace(0, 1, 1 + min(MOST_CLASSES, max(len(column) // ROWS_A_CLASS, 1)))[1:-1]
+        codes = np.searchsorted(np.quantile(column, cuts, method="lower"), column)
+    return Labels(list(map(str, range(codes.max() + 1))), codes)
 
 
 def outliers_by_group(sample: Sample, groups: Groups, measure: Measure) -> dict[int, Outliers]:

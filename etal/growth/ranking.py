@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TypeVar
 
+from etal.diagnostics import caution
 from etal.groups import labelled
-from etal.results import Result, Table, table_of_rows
+from etal.results import Result, Table, table_of_rows, warned
 
 Key = TypeVar("Key")
 AICC_DECIMALS = 3  # models that agree to so many keep their order, as two with one limit do
@@ -24,7 +25,7 @@ def ranked(results: list[Result]) -> list[Result]:
             result = replace(result, statistics={**result.statistics, **ranks[result.model]})
         elif result.status == "ok":
             unranked = "This model is not ranked: AICc needs more rows, and some scatter in them."
-            result = replace(result, warnings=(*result.warnings, unranked))
+            result = warned(result, [caution("not_ranked", unranked)])
         found.append(result)
     return found
 

@@ -23,7 +23,7 @@ class Sample(NamedTuple):
     lines: Lines | None = None
     covariates: Mapping[str, Covariate] = EMPTY  # the columns of --vary and --random
 
-    def take(self, rows: Ints | Mask) -> "Sample":
+    def take(self, rows: Ints | Mask | slice) -> "Sample":
         return Sample(
             self.ages[rows],
             self.sizes[rows],

@@ -1,86 +1,68 @@
-"""Whether the residuals scatter as the fit assumed."""
+"""How the sizes of fish scatter about the curve: the choices of --errors.
 
-import math
+Sizes are normal on some scale: as they are, or as logarithms. Their SD is either the same for every
+fish, or a function of the expected size with parameters of its own. To add a kind of scatter, write
+that function and give it a line in SCATTERS. The solver, every interval and every check follow.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from etal.checks import Floats, Ints, Mask
-from etal.growth.options import FitOptions
+from etal.checks import Floats
 
-FEWEST_ROWS = 20
-ONE_PERCENT = 6.635  # of chi-square on 1 df
-SCREEN = (
-    ONE_PERCENT / 2
-)  # the quick test is Koenker's for normal errors; this leaves room for others
-WORTH_SAYING = 1.4  # the ratio of SDs between the largest and smallest fish; less harms no interval
-HARM = "so these intervals and tests cannot be trusted."
-FIT_THE_FISH = "For fish aged by length class, fit the fish themselves with --stratified."
-OVERDISPERSED = 2.0  # times the variances given
+LEAST_SD = 0.01  # of the SD at the other end. At zero, one fish would make the likelihood infinite
 
 
-def may_trend(fitted: Floats, rows: Floats, squares: Floats) -> Mask:
-    """A screen of many groups at once (group, age), by Breusch and Pagan's test.
+class Expected(NamedTuple):
+    """Expected sizes, and the smallest and largest that were observed."""
 
-    It needs only each age's number of rows and their sum of squared residuals.
-    """
-    n, total = np.einsum("rn->r", rows), np.einsum("rn->r", squares)
-    centred = fitted - (np.einsum("rn,rn->r", rows, fitted) / n)[:, None]
-    spread = np.einsum("rn,rn,rn->r", rows, centred, centred)
-    chi2 = (np.einsum("rn,rn->r", squares, centred) * n / total) ** 2 / (2 * spread)
-    return (n >= FEWEST_ROWS) & (chi2 > SCREEN)
+    size: Floats
+    smallest: Floats
+    largest: Floats
 
 
-def trend(fitted: Floats, residuals: Floats) -> int:
-    """1 if scatter grows with fitted size, -1 if it falls, or else 0: Koenker's test at 1%."""
-    x, squares = fitted - fitted.mean(), residuals * residuals
-    y = squares - squares.mean()
-    if not len(x) * (x @ y) ** 2 > ONE_PERCENT * (x @ x) * (y @ y):
-        return 0
-    ends = squares.mean() + (x @ y) / (x @ x) * np.array([x.min(), x.max()])
-    return int(np.sign(x @ y)) if ends.max() > WORTH_SAYING**2 * ends.min() else 0
+class Scatter(NamedTuple):
+    label: str  # in a report's heading
+    words: str  # in its methods, after "the errors were"
+    power: float = 1.0  # of size, on whose scale the errors are normal; 0 stands for the logarithm
+    sd: Callable[..., Floats] | None = None  # of `Expected` and the parameters; None if it is even
+    parameters: tuple[str, ...] = ()  # those named sd_... are in the unit of the sizes
+    start: Callable[[Floats], tuple[Floats, ...]] = (
+        lambda sd: ()
+    )  # the parameters for about this SD
 
 
-def uneven_scatter(direction: int, options: FitOptions) -> str:
-    if options.errors == "normal" and not options.stevens and direction > 0:
-        best = "lognormal" if options.measure == "weight" else "cv"
-        cure = "--ci robust" if options.weighted else f"--errors {best}, or --ci robust"
-        return f"Scatter grows with size, {HARM} Use {cure}."
-    relative = "Relative scatter" if options.errors != "normal" else "Scatter"
-    cure = (
-        "--ci robust" if options.weighted or options.stevens else "--errors linear, or --ci robust"
-    )
-    return f"{relative} {'grows' if direction > 0 else 'falls'} with size, {HARM} Use {cure}."
+def proportional(expected: Expected, cv: Floats) -> Floats:
+    """SD = CV × expected size."""
+    return cv * expected.size
 
 
-def is_about_scatter(warning: str) -> bool:
-    return HARM in warning
+def linear(expected: Expected, sd_min: Floats, sd_max: Floats) -> Floats:
+    """A straight line from `sd_min` at the smallest size observed to `sd_max` at the largest."""
+    size, smallest, largest = expected
+    line = sd_min + (sd_max - sd_min) * (size - smallest) / (largest - smallest)
+    return np.maximum(line, LEAST_SD * np.maximum(sd_min, sd_max))
 
 
-def assumes_a_law(options: FitOptions) -> bool:
-    """Whether the intervals rest on a law of scatter that has no freedom to change with size."""
-    return options.interval in ("profile", "wald") and options.errors != "linear"
-
-
-def beyond_the_variances(rss: float, df: int, cure: str = FIT_THE_FISH) -> list[str]:
-    """With weights of 1 / variance, the sum of squares should be about its degrees of freedom."""
-    if df < 1:
-        return []
-    # Wilson and Hilferty's 1% point of chi-square / df, which spares loading scipy.
-    limit = (1 - 2 / (9 * df) + 2.326 * math.sqrt(2 / (9 * df))) ** 3
-    if not rss / df > max(limit, OVERDISPERSED):
-        return []
-    return [
-        f"The residuals are {math.sqrt(rss / df):.1f} times as large as the variances allow, so "
-        "the curve is wrong or some variances are far too small, and those rows steer the fit. "
-        + cure
-    ]
-
-
-def equal_scatter(sizes_of_residuals: Floats, group: Ints) -> tuple[float, int, int]:
-    """Levene's F, with its df, for groups that differ in the mean size of their residuals."""
-    counts = np.bincount(group)
-    means = np.bincount(group, sizes_of_residuals) / counts
-    between = counts @ (means - sizes_of_residuals.mean()) ** 2 / (len(counts) - 1)
-    df = len(group) - len(counts)
-    within = np.square(sizes_of_residuals - means[group]).sum() / max(df, 1)
-    return (float(between / within) if within else math.nan), len(counts) - 1, df
+SCATTERS = {
+    "normal": Scatter("normal errors", "normal, with one SD at all sizes"),
+    "lognormal": Scatter("lognormal errors", "lognormal", power=0.0),
+    "cv": Scatter(
+        "SD in proportion to size",
+        "normal, with an SD in proportion to the expected size",
+        1.0,
+        proportional,
+        ("cv",),
+        lambda sd: (sd,),
+    ),
+    "linear": Scatter(
+        "SD linear in size",
+        "normal, with an SD linear in the expected size",
+        1.0,
+        linear,
+        ("sd_min", "sd_max"),
+        lambda sd: (sd, sd),
+    ),
+}

@@ -1,52 +1,78 @@
-"""Fish that were aged by length class, weighted back to all the fish measured."""
+"""Fish that were aged by length class, weighted back to all the fish measured.
+
+An aged fish stands for (measured / aged) fish of its length class (Bettoli and Miranda 2001).
+"""
 
 import numpy as np
 
-from etal.checks import Floats, Ints
+from etal.checks import Floats, Ints, Mask
+from etal.diagnostics import Diagnostic, caution, grave
 from etal.errors import InputError, listing
-from etal.groups import Groups, group_name
+from etal.groups import Groups, gaps_in, group_name
 from etal.growth.sample import Sample
 from etal.numerics.classes import class_of
 
 
 def aged_fish(
     sample: Sample, groups: Groups, width: float, start: float
-) -> tuple[Sample, Groups, tuple[str, ...]]:
-    """The rows whose age is not NaN, each weighted by measured / aged in its class.
+) -> tuple[Sample, Groups, list[Diagnostic]]:
+    """The rows whose age is not NaN, with their weights.
 
-    Each group and each label of --vary has its own classes, as it may have had its own quota.
+    Each group and each label of --vary has its own classes, as it may have had its own quota. But
+    a label that measured fish lack, such as a sex that was seen only in those opened for ageing,
+    had no quota. The fish are then weighted first, and split by that label afterwards.
     """
-    aged, weights, warnings = ~np.isnan(sample.ages), np.zeros(len(sample.ages)), []
+    aged, columns = ~np.isnan(sample.ages), groups.columns()
+    known = {name: column for name, column in columns.items() if not gaps_in(column).any()}
+    varied = [name for name, column in sample.covariates.items() if not gaps_in(column).any()]
+    strata = sample.kinds(varied, Groups.by(known, len(aged)))
+    weights, diagnostics = raising_factors(sample.sizes, aged, strata, width, start)
+    gaps = [gaps_in(column) for column in (*columns.values(), *sample.covariates.values())]
+    kept = np.flatnonzero(aged & ~np.any([*gaps, ~aged], axis=0))
+    if not len(kept):
+        raise InputError("No fish has both an age and every label. Check those columns.")
+    sample, groups, weights = sample.numbered().take(kept), groups.take(kept), weights[kept]
+    means = np.bincount(groups.codes, weights) / groups.sizes()  # so that sigma is one fish's
+    return sample._replace(weights=weights / means[groups.codes]), groups, diagnostics
+
+
+def raising_factors(
+    lengths: Floats,
+    aged: Mask,
+    strata: Groups,
+    width: float,
+    start: float,
+    counts: Floats | None = None,
+) -> tuple[Floats, list[Diagnostic]]:
+    """For each row, the fish measured over the fish aged in its class of its stratum."""
     if not aged.any():
         raise InputError("No fish has an age, so there is nothing to fit. Check the age column.")
+    factors, diagnostics = np.zeros(len(lengths)), []
     if aged.all():
-        warnings.append(
+        message = (
             "Every fish has an age, so --stratified changes no weight. It needs the fish that were "
             "only measured too, with their ages left empty."
         )
-    kinds = sample.kinds(sample.covariates, groups)
-    for labels, rows in zip(kinds.labels, kinds.members()):
-        steps, of_fish = np.unique(class_of(sample.sizes[rows], width, start), return_inverse=True)
-        measured, read = np.bincount(of_fish), np.bincount(of_fish, aged[rows])
-        weights[rows] = (measured / np.maximum(read, 1))[of_fish]
-        if not read.all():
-            lost = _unrepresented(start + steps[read == 0] * width, width, measured, read == 0)
-            warnings.append(f"{group_name(labels)}: {lost}" if labels else lost)
-    kept = np.flatnonzero(aged)
-    for rows in groups.members():
-        if aged[rows].any():
-            weights[rows] /= weights[rows][aged[rows]].mean()  # so that sigma is one fish's
-    return (
-        sample.numbered()._replace(weights=weights).take(kept),
-        groups.take(kept),
-        tuple(warnings),
-    )
+        diagnostics.append(caution("all_fish_aged", message))
+    for labels, rows in zip(strata.labels, strata.members()):
+        steps, of_fish = np.unique(class_of(lengths[rows], width, start), return_inverse=True)
+        fish = np.ones(len(rows)) if counts is None else counts[rows]
+        measured, read = np.bincount(of_fish, fish), np.bincount(of_fish, fish * aged[rows])
+        factors[rows] = (measured / np.where(read > 0, read, 1))[of_fish]
+        if (lost := (read == 0) & (measured > 0)).any():
+            diagnostics.append(
+                _unrepresented(start + steps[lost] * width, width, measured, lost).about(
+                    group_name(labels)
+                )
+            )
+    return factors, diagnostics
 
 
-def _unrepresented(lower: Floats, width: float, measured: Ints, lost: np.ndarray) -> str:
+def _unrepresented(lower: Floats, width: float, measured: Floats | Ints, lost: Mask) -> Diagnostic:
     classes = listing(f"{low:g}-{low + width:g}" for low in np.round(lower, 10))
-    return (
-        f"No fish was aged in these length classes: {classes}. The fit knows nothing of their "
-        f"{measured[lost].sum():,} fish ({measured[lost].sum() / measured.sum():.1%}). "
-        "Age some of them, or widen --stratified."
+    fish, share = measured[lost].sum(), measured[lost].sum() / measured.sum()
+    message = (
+        f"No fish was aged in these length classes: {classes}. The result knows nothing of their "
+        f"{fish:,.0f} fish ({share:.1%}). Age some of them, or widen --stratified."
     )
+    return grave("classes_not_aged", message, fish=fish, share=share)

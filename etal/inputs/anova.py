@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from etal.checks import Range
+from etal.diagnostics import grave
 from etal.provenance import Provenance
 from etal.tables import names
 from etal.tables.names import Role
@@ -42,11 +43,12 @@ def read_factors(
     rows, _, provenance = selection.finish()
     missing = sum(row.reason == "no value" for row in provenance.skipped)
     if missing and "status" in table.names:
-        provenance.warnings.append(
+        message = (
             f"{value.name} is missing for {missing:,} of the fits. Fits with no asymptote are not "
             "missing at random, so leaving them out biases the effects. Fix the shape, so that "
             "every fish has a fit."
         )
+        provenance.diagnostics.append(grave("fits_missing", message, fits=missing))
     return {
         "values": values[rows],
         "factors": {name: own.take(rows) for name, own in labels.items()},

@@ -20,7 +20,9 @@ class Covariates(NamedTuple):
 
     def read(self, selection: Selection, optional: bool = False) -> dict[str, Covariate]:
         return {
-            column.name: selection.numbers(column, Range.ANY, optional=optional)
+            column.name: selection.numbers(
+                column, Range.ANY, optional=optional or column.name in selection.may_lack
+            )
             if column in self.numbers
             else selection.labels(column, optional=optional)
             for column in self.columns

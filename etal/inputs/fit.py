@@ -7,6 +7,7 @@ import numpy as np
 
 from etal import checks
 from etal.checks import Floats, Ints, Range, number
+from etal.diagnostics import grave
 from etal.errors import InputError, line_list, quoted
 from etal.groups import Groups, covariates_of
 from etal.growth.options import Measure
@@ -147,7 +148,9 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
             selection.plus_group(age, above=wanted.max_age)
         ages = selection.numbers(age, Range.NOT_NEGATIVE, optional=wanted.stratified is not None)
         sizes = selection.numbers(size, Range.POSITIVE)
-        if wanted.stratified is None and size.role is names.LENGTH:
+        if wanted.stratified is not None:
+            weighting.allow_labels_of_the_aged(selection, [*selection.by, *varying.columns], ages)
+        elif size.role is names.LENGTH:
             weighting.hint_at_stratified(selection, ages, sizes)
     unit = time_unit(selection, age, ages, wanted.age_unit, "--age-unit")
     if date:
@@ -160,7 +163,7 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
         _warn_of_plus_groups(selection, plus)
     weights = weighting.read_weights(selection, counts, variance, tallied)
     tally = tallies.read_tally(selection, tallied, wanted.tally)
-    clusters = selection.labels(cluster).codes if cluster else None
+    clusters = selection.labels(cluster).ranks() if cluster else None
 
     columns = varying.read(selection) | ({random.name: selection.labels(random)} if random else {})
 
@@ -178,6 +181,7 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
         rows, groups, provenance = selection.finish()
         if wanted.stratified is not None:
             weighting.require_the_unaged(selection, np.isnan(ages) & ~np.isnan(sizes))
+            weighting.list_the_unlabelled(selection, [*selection.by, *varying.columns], ages)
         rows, groups = tallies.repeated(tally, rows, groups)
         ages, sizes = ages[rows], sizes[rows]
         series = (
@@ -267,10 +271,19 @@ def _warn_of_plus_groups(selection: Selection, marks: Column) -> None:
     rows = selection.in_use() & np.array([value.strip() == "+" for value in values])[codes]
     selection.provenance.columns.pop(marks.role.noun)
     if rows.any():
-        selection.warn(
+        message = (
             f"On {line_list(selection.lines[rows].tolist())}, {marks.name} marks a plus group, "
             "which is fitted at its first age. To leave it out, add "
             f"{typed('--where', f'{marks.name}!=+')}."
+        )
+        selection.warn(
+            grave(
+                "plus_group_fitted",
+                message,
+                "--where",
+                f"{marks.name}!=+",
+                lines=selection.lines[rows],
+            )
         )
 
 

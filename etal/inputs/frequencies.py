@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from etal.checks import Floats, Range
+from etal.diagnostics import caution
 from etal.errors import InputError, listing, quoted
 from etal.inputs import sample_dates, shapes
 from etal.numerics.outliers import stragglers
@@ -86,10 +87,11 @@ def _class_by_date(
     if dated:
         times = found["dates"] = sample_dates.times(headings, wanted.date_order, selection)
         if twice := [name for name, t in zip(headings, times) if np.sum(times == t) > 1]:
-            selection.warn(
+            message = (
                 f"Columns of one date were added up: {listing(map(quoted, dict.fromkeys(twice)))}. "
                 "Check those headings."
             )
+            selection.warn(caution("repeated_dates", message))
     return found, selection, lower
 
 

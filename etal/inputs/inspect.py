@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from etal.diagnostics import Diagnostic, caution
 from etal.errors import listing
 from etal.groups import Labels
 from etal.inputs import shapes
@@ -64,13 +65,13 @@ def look_at(name: str, options: ReadOptions) -> tuple[Analysis, Provenance]:
             for use in shapes.uses(table)
         ]
         if not commands and len(tables) == 1:
-            warnings.append(UNKNOWN_COLUMNS)
+            warnings.append(caution("unknown_table", UNKNOWN_COLUMNS))
         results.append(
             Result(
                 n=rows,
                 group={"header line": str(table.header_line or "none")},
                 tables={"columns": columns, "commands": table_of_rows(commands)},
-                warnings=tuple(warnings),
+                diagnostics=tuple(warnings),
             )
         )
     provenance.notes = list(dict.fromkeys(provenance.notes))
@@ -90,7 +91,7 @@ def roles_in(table: Table) -> list[Column]:
 
 def _look_at(
     table: Table, options: ReadOptions, provenance: Provenance
-) -> tuple[int, ColumnTable, list[str]]:
+) -> tuple[int, ColumnTable, list[Diagnostic]]:
     """The number of rows, the table of columns, and warnings."""
     columns = roles_in(table)
     selection = Selection(table, options, [], columns)
@@ -98,7 +99,11 @@ def _look_at(
     described = [_describe(selection, c, selection.texts(c).take(kept)) for c in columns]
     provenance.notes += selection.provenance.notes
     provenance.skipped += selection.malformed()
-    warnings = [trouble for *_, trouble in described if trouble]
+    warnings = [
+        caution("unusable_cells", trouble, column=row["name"])
+        for row, trouble in described
+        if trouble
+    ]
     return int(kept.sum()), table_of_rows([row for row, _ in described]), warnings
 
 

@@ -24,7 +24,12 @@ class FileColumns(dict[str, NDArray[Any]]):
     ) -> None:
         super().__init__(columns)
         self.lines, self.units = lines, units
-        self.notes, self.warnings, self.skipped = read.notes, read.warnings, read.skipped
+        self.notes, self.skipped, self.diagnostics = (
+            read.notes,
+            read.skipped,
+            tuple(read.diagnostics),
+        )
+        self.warnings = [own.message for own in read.diagnostics]
 
 
 def every_column(source: str, options: ReadOptions) -> FileColumns:

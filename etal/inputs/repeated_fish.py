@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from etal.checks import Ints
+from etal.diagnostics import caution
 from etal.groups import Groups
 from etal.provenance import Provenance
 from etal.shell import typed
@@ -27,16 +28,20 @@ class Series(NamedTuple):
         """For a fit with intervals: cluster a wide table unless --ci forbids it, or else warn."""
         ci = keywords.get("ci")
         if self.id_column:
-            provenance.warnings.append(
+            message = (
                 f"Values of {self.id_column} repeat. If they name fish, the rows are not "
                 "independent, so the intervals are too narrow and the tests too eager: add "
                 f"{typed('--cluster', self.id_column)}."
             )
+            provenance.diagnostics.append(
+                caution("repeated_fish", message, "--cluster", self.id_column)
+            )
         elif ci in ("profile", "wald"):
-            provenance.warnings.append(
+            message = (
                 f"The sizes of one {self.noun} are not independent, and --ci {ci} takes them to "
                 "be, so the intervals are too narrow. Drop --ci."
             )
+            provenance.diagnostics.append(caution("dependent_rows", message, "--ci", "robust"))
         else:
             keywords["cluster"] = self.codes
             provenance.notes.append(

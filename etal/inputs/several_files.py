@@ -56,7 +56,7 @@ def _joined(files: list[SizesAtAge]) -> SizesAtAge:
         whole.units.update(file.provenance.units)
         whole.skipped.extend(row._replace(file=source) for row in file.provenance.skipped)
         whole.notes.extend(f"{source}: {note}" for note in file.provenance.notes)
-        whole.warnings.extend(f"{source}: {warning}" for warning in file.provenance.warnings)
+        whole.diagnostics.extend(own.about(source) for own in file.provenance.diagnostics)
     for noun in files[0].provenance.columns:
         used = dict.fromkeys(file.provenance.columns.get(noun, noun) for file in files)
         whole.columns[noun] = " / ".join(used)

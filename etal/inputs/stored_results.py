@@ -7,15 +7,17 @@ from typing import Any, NamedTuple
 
 from etal import checks
 from etal.checks import Range
+from etal.diagnostics import Diagnostic, caution, grave
 from etal.errors import InputError, listing, quoted
 from etal.groups import group_name, with_model
-from etal.length_frequency.growth import LengthGrowth, growth_of
+from etal.length_frequency.growth import LengthGrowth, from_the_fit, growth_of
 from etal.tables.conditions import Condition, matching
 from etal.tables.formats.source import display_name, read_text
 from etal.tables.names import kind_of_length, simplified
 
 KNOWN_SCHEMAS = (1,)
-GROWTH_COMMANDS = ("fit", "compare", "elefan")
+WITHOUT_AGES = ("elefan", "tags")
+GROWTH_COMMANDS = ("fit", "compare", *WITHOUT_AGES)
 FAR_OUTSIDE = 2.0  # times the longest fish weighed, or that much below it
 LARGEST_B = 20  # of W = a L^b
 LONGEST_SHOWN = 40  # characters of a wrong value
@@ -27,7 +29,7 @@ _DOCUMENT = {
         "D?": (Range.ANY,),
         "b?": (Range.ANY,),
         "shape?": (Range.ANY,),
-        "units?": {"length?": (str,), "weight?": (str,)},
+        "units?": {"length?": (str,), "release length?": (str,), "weight?": (str,)},
         "columns?": {"length?": str},
     },
     "results": [{"group": {"*": str}, "model": (str,), "status": str, "message?": (str,)}],
@@ -54,6 +56,7 @@ class WeightGrowth(NamedTuple):
 
 class _Stored(NamedTuple):
     name: str
+    command: str
     settings: Mapping[str, Any]
     result: Mapping[str, Any]
 
@@ -69,7 +72,8 @@ class _Stored(NamedTuple):
         return float(part)
 
     def unit(self, noun: str) -> str | None:
-        return self.settings.get("units", {}).get(noun)
+        units = self.settings.get("units", {})
+        return units.get(noun) or units.get(f"release {noun}")
 
 
 def weight_growth(
@@ -79,25 +83,25 @@ def weight_growth(
     b: float | None,
     t0: float | None,
     where: Sequence[Condition],
-) -> tuple[WeightGrowth, list[str]]:
+) -> tuple[WeightGrowth, list[Diagnostic]]:
     """The curve, and the warnings that came with its fit. `where` picks one of several results."""
     growth = _pick(fit, GROWTH_COMMANDS, where, strict=True)
     relation = _pick(length_weight, ("length-weight",), where, False) if length_weight else None
-    warnings = [f"From the growth fit: {text}" for text in growth.result.get("warnings", [])]
-    if growth.settings.get("vary"):
-        warnings.append("The growth fit has --vary, so this is the yield of its baseline curve.")
-    if "t_anchor" in growth.result["estimates"]:
-        if "C" in growth.result["estimates"]:
-            warnings.append("The yield is that of the curve without its seasons.")
+    warnings = from_the_fit(growth.result.get("warnings", []), growth.result["estimates"])
+    if growth.command in WITHOUT_AGES:
+        if growth.result["estimates"].keys() & {"C", "u"}:
+            message = "The yield is that of the curve without its seasons."
+            warnings.append(caution("seasons_ignored", message))
         growth = _with_t0(growth, t0)
     elif t0 is not None:
         raise InputError("Drop --t0: it repeats what --growth gives.")
     curve = _in_weight(growth, relation, a, b)
     if a is not None and growth.unit("length") not in (None, "cm"):
-        warnings.append(
+        message = (
             f"-a is applied to L∞ = {growth.value('Linf'):.4g} {growth.unit('length')}. "
             "Published values of a are usually for cm; convert it if so."
         )
+        warnings.append(caution("unit_of_a", message))
     return curve, warnings + (_mismatches(growth, relation) if relation else [])
 
 
@@ -105,7 +109,8 @@ def length_growth(fit: str, text: str, where: Sequence[Condition], strict: bool)
     """Unless `strict`, conditions on columns that are not among the fit's groups are ignored."""
     growth = _pick(fit, GROWTH_COMMANDS, where, strict, text)
     values = {name: growth.value(name) for name in growth.result["estimates"]}
-    ordinary = growth.result.get("model") in (None, "vbgf") and growth.settings.get("D", 1) == 1
+    ordinary = growth.result.get("model") == "vbgf" and growth.settings.get("D", 1) == 1
+    ordinary |= growth.command in WITHOUT_AGES
     if ordinary and "Linf" in values:
         values |= {name: growth.value(name, Range.POSITIVE) for name in ("Linf", "K")}
     rivals = [
@@ -155,40 +160,43 @@ def _shown(value: Any) -> str:
     return text if len(text) <= LONGEST_SHOWN else f"{text[:LONGEST_SHOWN]}..."
 
 
-def _with_t0(elefan: _Stored, t0: float | None) -> _Stored:
+def _with_t0(growth: _Stored, t0: float | None) -> _Stored:
     if t0 is None:
         raise InputError(
-            f"{elefan.name} is from ELEFAN, which cannot know t0: t_anchor is a time of year. "
-            "Give --t0; with --t0 0, ages count from length zero."
+            f"{growth.name} is from etal {growth.command}, which has no ages, and so cannot know "
+            "t0. Give --t0; with --t0 0, ages count from length zero."
         )
-    values = {"Linf": elefan.value("Linf"), "K": elefan.value("K"), "t0": checks.number("--t0", t0)}
+    values = {"Linf": growth.value("Linf"), "K": growth.value("K"), "t0": checks.number("--t0", t0)}
     estimates = {name: {"value": value} for name, value in values.items()}
-    return elefan._replace(result={"estimates": estimates})
+    return growth._replace(result={"estimates": estimates})
 
 
-def _mismatches(growth: _Stored, relation: _Stored) -> list[str]:
+def _mismatches(growth: _Stored, relation: _Stored) -> list[Diagnostic]:
     """Signs that the two files did not measure length in the same way."""
     warnings = []
     Linf, lengths = growth.value("Linf"), relation.result["statistics"]
     shortest, longest = (lengths.get(end) for end in ("length_min", "length_max"))
     if shortest and longest and not longest / FAR_OUTSIDE**2 < Linf < longest * FAR_OUTSIDE:
-        warnings.append(
+        message = (
             f"L∞ ({Linf:.4g}) lies far outside the lengths that were weighed ({shortest:g} to "
             f"{longest:g}), so W∞ cannot be trusted. Check that both files use one unit of length."
         )
+        warnings.append(grave("lengths_do_not_match", message, Linf=Linf))
     elif bool(growth.unit("length")) != bool(relation.unit("length")):
-        warnings.append(
+        message = (
             "Only one of the two files names its unit of length. Check that both use the same."
         )
+        warnings.append(caution("length_unit_unknown", message))
     kinds = [
         kind_of_length(stored.settings.get("columns", {}).get("length", ""))
         for stored in (growth, relation)
     ]
     if all(kinds) and kinds[0] != kinds[1]:
-        warnings.append(
+        message = (
             f"The kinds of length differ: {growth.name} has {kinds[0]} length, and {relation.name} "
             f"{kinds[1]} length. W∞ is then biased; convert one to the other."
         )
+        warnings.append(grave("kinds_of_length_differ", message))
     return warnings
 
 
@@ -243,7 +251,11 @@ def _pick(
     if results[0]["status"] != "ok":
         raise InputError(f"{name} holds no estimates. {results[0].get('message') or cure}")
     _check(results[0], _RESULT, name)
-    return _Stored(name, document["settings"], results[0])
+    if document["command"] == "tags" and "Linf" not in results[0]["estimates"]:
+        raise InputError(
+            f"{name} has no L∞, because growth did not slow with length. Use another curve."
+        )
+    return _Stored(name, document["command"], document["settings"], results[0])
 
 
 def _in_weight(

@@ -3,6 +3,7 @@
 import numpy as np
 
 from etal.checks import Floats, Mask, Range
+from etal.diagnostics import caution, grave
 from etal.errors import InputError
 from etal.groups import Groups
 from etal.inputs import shapes, tallies
@@ -33,10 +34,11 @@ def read_weights(
 
 def point_to_tally(ages: Floats, groups: Groups, counts: Column, provenance: Provenance) -> None:
     if 2 * len(set(zip(groups.codes.tolist(), ages.tolist()))) <= len(ages):
-        provenance.warnings.append(
+        message = (
             "Ages repeat, and --counts takes each row for one mean. If a row is that many fish of "
             f"one size, the intervals are too wide: give {typed('--tally', counts.name)} instead."
         )
+        provenance.diagnostics.append(caution("counts_or_tally", message, "--tally", counts.name))
 
 
 def _inverse(selection: Selection, variance: Column) -> Floats:
@@ -50,10 +52,30 @@ def hint_at_stratified(selection: Selection, ages: Floats, sizes: Floats) -> Non
         return
     unaged = int(np.count_nonzero(selection.wanted & np.isnan(ages) & ~np.isnan(sizes)))
     if unaged >= max(FEWEST_UNAGED, shapes.MANY_UNAGED * np.count_nonzero(selection.wanted)):
-        selection.warn(
+        message = (
             f"{unaged:,} fish were measured but not aged. If a set number was aged in each length "
             "class, this fit is biased: add --stratified WIDTH."
         )
+        selection.warn(grave("aged_subsample", message, unaged=unaged))
+
+
+def allow_labels_of_the_aged(selection: Selection, columns: list[Column], ages: Floats) -> None:
+    """A label such as sex may be known only for the fish that were opened to be aged."""
+    unaged = selection.in_use() & np.isnan(ages)
+    for column in columns:
+        if np.count_nonzero(unaged & selection.lacking(column)) > MOST_UNAGED_LOST * unaged.sum():
+            selection.may_lack.add(column.name)
+            selection.note(
+                f"Fish that were only measured have no {column.name}, so the aged fish are "
+                f"weighted first, and then split by {column.name}."
+            )
+
+
+def list_the_unlabelled(selection: Selection, columns: list[Column], ages: Floats) -> None:
+    """An aged fish with no such label counts toward the weights, but is in no group."""
+    for column in (column for column in columns if column.name in selection.may_lack):
+        rows = selection.in_use() & ~np.isnan(ages) & selection.lacking(column)
+        selection.provenance.skip(selection.lines[rows].tolist(), f"no {column.name}")
 
 
 def require_the_unaged(selection: Selection, unaged: Mask) -> None:
@@ -64,5 +86,5 @@ def require_the_unaged(selection: Selection, unaged: Mask) -> None:
         raise InputError(
             f"{selection.table.source}: --stratified needs the fish that were only measured, but "
             f"{(wanted or unaged.sum()) - kept:,} of them are left out, by --where or for lack of "
-            "a label. Use only columns that every measured fish has."
+            "a label. For a column that only the aged fish have, use --by in place of --where."
         )

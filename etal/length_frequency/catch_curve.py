@@ -8,6 +8,7 @@ import numpy as np
 
 from etal import checks
 from etal.checks import Floats, Mask, Range
+from etal.diagnostics import Diagnostic, caution, grave
 from etal.errors import InputError
 from etal.length_frequency.frequencies import Frequencies
 from etal.length_frequency.growth import STRONG_SEASONS, LengthGrowth
@@ -72,7 +73,7 @@ def analyse_lengths(data: Frequencies, growth: LengthGrowth, options: LengthCatc
             f"A catch curve needs {FEWEST_CLASSES} classes with fish on its falling limb and below "
             f"L∞ ({growth.Linf:.4g}), and there are {used.sum()}. Check L∞, or choose --lengths."
         )
-        return Result(n=data.n, status="failed", message=message, warnings=tuple(warnings))
+        return Result(n=data.n, status="failed", message=message, diagnostics=tuple(warnings))
     line = _line(points, used)
     first, last = points.lengths[used][[0, -1]].tolist()
     statistics = {"first_length": first, "last_length": last, "classes": int(used.sum())}
@@ -90,16 +91,17 @@ def analyse_lengths(data: Frequencies, growth: LengthGrowth, options: LengthCatc
     warnings += _about_the_line(points, used, Z, options.M)
     warnings += _by_rivals(data, growth, options)
     if not selection:
-        warnings.append(
+        message = (
             "There are no lengths of selection: they need two classes before those used, in which "
             "the share caught rises."
         )
+        warnings.append(caution("no_selection", message))
     return Result(
         n=data.n,
         estimates={"Z": Z, **selection, **_fishing(Z, options.M)},
         statistics=statistics | {"intercept": line.intercept, "r2": line.r2},
         tables=tables,
-        warnings=tuple(warnings),
+        diagnostics=tuple(warnings),
         curve=LineCurve(line, options.level, log_y=True),
     )
 
@@ -172,39 +174,48 @@ def _classes(points: Points, used: Mask) -> Table:
     )
 
 
-def _about_the_curve(data: Frequencies, growth: LengthGrowth) -> list[str]:
+def _about_the_curve(data: Frequencies, growth: LengthGrowth) -> list[Diagnostic]:
     warnings, Linf = [], growth.Linf
     beyond = data.counts[:, exceeds(data.midlengths, Linf)].sum() / data.counts.sum()
     if exceeds(beyond, MANY_BEYOND) or exceeds(FAR_BELOW * Linf, data.largest):
         finding = (
             f"{beyond:.0%} of the fish exceed" if beyond else "Even the largest fish are far below"
         )
-        warnings.append(
+        message = (
             f"{finding} L∞ ({Linf:.4g}), so Z cannot be trusted. Check the curve, and its unit."
         )
+        warnings.append(grave("curve_does_not_suit", message, Linf=Linf, share_beyond=beyond))
     if growth.C > STRONG_SEASONS:
-        warnings.append(
+        message = (
             f"Growth is seasonal (C = {growth.C:.2g}), but a length has one age here, that of the "
             "curve without its seasons. For small, short-lived animals Z is then too high."
         )
+        warnings.append(caution("seasons_ignored", message, C=growth.C))
     return warnings
 
 
-def _about_the_line(points: Points, used: Mask, Z: Estimate, M: float | None) -> list[str]:
+def _about_the_line(points: Points, used: Mask, Z: Estimate, M: float | None) -> list[Diagnostic]:
     warnings, top = [], first_largest(points.per_year[used])
     if top > 1:
-        warnings.append(
+        message = (
             f"The numbers still rise up to length {points.lengths[used][top]:g}, so smaller fish "
             "are not fully caught and Z is too low. Start --lengths there."
         )
+        warnings.append(
+            grave("still_rising", message, "--lengths", f"{points.lengths[used][top]:g}-")
+        )
     if Z.ci and (Z.ci[0] or 0) <= 0:
-        warnings.append("The interval for Z includes zero. Add fish, or widen --lengths.")
+        message = "The interval for Z includes zero. Add fish, or widen --lengths."
+        warnings.append(grave("Z_may_be_zero", message))
     if M is not None and Z.value < M:
-        warnings.append(f"M ({M:g}) exceeds Z, so F and E are negative. Check M, L∞ and K.")
+        message = f"M ({M:g}) exceeds Z, so F and E are negative. Check M, L∞ and K."
+        warnings.append(grave("M_exceeds_Z", message, M=M))
     return warnings
 
 
-def _by_rivals(data: Frequencies, growth: LengthGrowth, options: LengthCatchOptions) -> list[str]:
+def _by_rivals(
+    data: Frequencies, growth: LengthGrowth, options: LengthCatchOptions
+) -> list[Diagnostic]:
     found = []
     for Linf, K in growth.rivals:
         points = Points.of(data, Linf, K)
@@ -212,7 +223,8 @@ def _by_rivals(data: Frequencies, growth: LengthGrowth, options: LengthCatchOpti
             found.append(-_line(points, used).slope)
     if not found or max(found) < RIVALS_DISAGREE * min(found):
         return []
-    return [
+    message = (
         f"The growth curves that ELEFAN scored nearly as well give Z from {min(found):.2g} to "
         f"{max(found):.2g}. Report that range, not the interval alone."
-    ]
+    )
+    return [grave("rival_curves", message, lowest=min(found), highest=max(found))]

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from etal.checks import Floats
+from etal.diagnostics import Diagnostic, caution, grave
 from etal.errors import InputError, listing, plural
 from etal.growth.derived import phi_prime
 from etal.length_frequency import search
@@ -90,7 +91,7 @@ def analyse_frequencies(problem: Problem | None, options: ElefanOptions) -> Resu
             "samples": len(data.times),
         },
         tables={"restructured": _cells(problem)},
-        warnings=tuple(_about_the_samples(problem)),
+        diagnostics=tuple(_about_the_samples(problem)),
         curve=PlainCurve(partial(_at_age, best)),
     )
     if not space.free:
@@ -106,7 +107,7 @@ def analyse_frequencies(problem: Problem | None, options: ElefanOptions) -> Resu
             "ranges": table_of_rows(ranges),
             **result.tables,
         },
-        warnings=(*result.warnings, *doubts, *_about_the_search(best, space, ranges)),
+        diagnostics=(*result.diagnostics, *doubts, *_about_the_search(best, space, ranges)),
     )
 
 
@@ -154,17 +155,18 @@ def _ranges(near: Tried) -> list[dict[str, Any]]:
     return [{"parameter": k, "lowest": v.min(), "highest": v.max()} for k, v in values.items()]
 
 
-def _shuffle_check(problem: Problem) -> tuple[dict[str, float], list[str]]:
+def _shuffle_check(problem: Problem) -> tuple[dict[str, float], list[Diagnostic]]:
     """Do the samples score better on their own dates than on each other's?
 
     Every order, the true one too, gets the same quick search, so that none is favoured.
     """
     times, space = problem.data.times, problem.space
     if len(times) < FEWEST_TO_SHUFFLE:
-        return {}, [
+        message = (
             f"With {plural(len(times), 'sample')}, etal cannot check that the modes progress: the "
             "curve assumes that they are a year apart. Sample on more dates."
-        ]
+        )
+        return {}, [caution("progress_not_checked", message, samples=len(times))]
     random, orders = np.random.default_rng(search.SEED), [tuple(times)]
     while len(orders) <= SHUFFLES:
         if (order := tuple(random.permutation(times))) not in orders:
@@ -184,50 +186,59 @@ def _shuffle_check(problem: Problem) -> tuple[dict[str, float], list[str]]:
         "orders score as well. The curve may be noise, so do not use it. Narrow classes make "
         "chance peaks: try a wider --bin or --ma. If births go on all year, ELEFAN cannot work."
     )
-    return statistics, [warning] if as_good else []
+    return statistics, [grave("no_progress", warning, as_good=as_good)] if as_good else []
 
 
-def _about_the_samples(problem: Problem) -> list[str]:
+def _about_the_samples(problem: Problem) -> list[Diagnostic]:
     warnings, times, counts = [], problem.data.times, problem.data.counts
     if len(problem.empty):
         dates = listing((str(date_of(time)) for time in problem.empty), 24)
-        warnings.append(f"These samples have no fish, and are left out: {dates}.")
+        message = f"These samples have no fish, and are left out: {dates}."
+        warnings.append(caution("empty_samples", message, dates=dates))
     fish = counts.sum(axis=0)
     lengths, fish = problem.data.midlengths[fish > 0], fish[fish > 0]
     if len(lengths) > FEW_CLASSES and exceeds(lengths[-1], GIANT * lengths[-2]):
-        warnings.append(
+        message = (
             f"The class of {lengths[-1]:g} lies far above all others, and distorts the scores and "
             "the search. Check it for a slip."
         )
+        warnings.append(grave("giant_class", message, length=lengths[-1]))
     if exceeds(fish[exceeds(lengths, problem.space.ranges["Linf"][1])].sum(), fish.sum() / 2):
-        warnings.append("Most fish are longer than the L∞ given. Check its unit.")
+        message = "Most fish are longer than the L∞ given. Check its unit."
+        warnings.append(grave("curve_does_not_suit", message))
     small = counts.sum(axis=1) < FEW_FISH
     if small.any() and not (counts % 1).any():
-        warnings.append(
+        message = (
             f"{small.sum():,} of the samples have under {FEW_FISH} fish, and their chance peaks "
             "count as much as any. Pool dates with --by-month, or add --sqrt."
         )
+        warnings.append(caution("small_samples", message, samples=small.sum()))
     in_year = np.sort(times % 1)
     if problem.space.seasonal and np.diff(in_year, append=in_year[0] + 1).max() > LONGEST_GAP:
-        warnings.append(
+        message = (
             "Over four months of the year have no sample, so C and ts are guesses. Drop --seasonal."
         )
+        warnings.append(grave("seasons_not_sampled", message))
     return warnings
 
 
-def _about_the_search(best: Cohorts, space: Space, ranges: list[dict[str, Any]]) -> list[str]:
+def _about_the_search(
+    best: Cohorts, space: Space, ranges: list[dict[str, Any]]
+) -> list[Diagnostic]:
     warnings = []
     for name, flag in (("Linf", "--linf-range"), ("K", "--k-range")):
         (low, high), value = space.ranges[name], getattr(best, name)
         if low < high and min(value / low, high / value) < (high / low) ** AT_THE_EDGE:
-            warnings.append(
+            message = (
                 f"{name} lies at the edge of its range ({low:g} to {high:g}), so the range chose "
                 f"it, not the data. Widen {flag}, or use --fix."
             )
+            warnings.append(grave("edge_of_range", message, parameter=name))
     _, low, high = ranges[1].values()
     if high > WIDE_APART * low:
         cure = FIX_LINF if "Linf" in space.free else "Report that range."
-        warnings.append(f"Curves with K from {low:.2g} to {high:.2g} score nearly as well. {cure}")
+        message = f"Curves with K from {low:.2g} to {high:.2g} score nearly as well. {cure}"
+        warnings.append(grave("rival_curves", message, lowest=low, highest=high))
     return warnings
 
 

@@ -1,8 +1,9 @@
 """The L∞ and K that mortality is worked out from."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
+from etal.diagnostics import Diagnostic, caution
 from etal.errors import InputError
 
 CENTIMETRES = {"mm": 0.1, "cm": 1.0, "m": 100.0, "in": 2.54}
@@ -15,7 +16,7 @@ class LengthGrowth(NamedTuple):
     unit: str | None = None
     C: float = 0.0
     rivals: tuple[tuple[float, float], ...] = ()  # L∞ and K of curves that ELEFAN scored as well
-    warnings: tuple[str, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
 
     def in_unit(self, unit: str | None) -> "LengthGrowth":
         """Unchanged, unless both units are known."""
@@ -30,18 +31,31 @@ class LengthGrowth(NamedTuple):
         return self._replace(Linf=self.Linf * factor, unit=unit, rivals=rivals)
 
 
+def from_the_fit(warnings: Iterable[str], estimates: Iterable[str]) -> list[Diagnostic]:
+    """What an analysis must pass on about the curve that it was given."""
+    said = [
+        caution("from_the_growth_fit", f"From the growth fit: {text}", warning=text)
+        for text in warnings
+    ]
+    if any(":" in name for name in estimates):
+        said.append(
+            caution(
+                "baseline_curve", "The growth fit has --vary, so this is for its baseline curve."
+            )
+        )
+    return said
+
+
 def growth_of(
     values: Mapping[str, float], ordinary: bool, unit: str | None, rivals: Any, warnings: Any
 ) -> LengthGrowth:
     """From the parts of a result of `fit` or `elefan`, be it in memory or stored."""
     if not ordinary or "Linf" not in values:
         raise InputError(
-            "--growth needs the ordinary von Bertalanffy curve in length, from fit or elefan. "
-            "Refit without -D, --model or --weight."
+            "--growth needs the ordinary von Bertalanffy curve in length, from fit, tags or "
+            "elefan. Refit without -D, --model or --weight."
         )
-    said = [f"From the growth fit: {text}" for text in warnings]
-    if any(":" in name for name in values):
-        said.append("The growth fit has --vary, so this is for its baseline curve.")
+    said = from_the_fit(warnings, values)
     return LengthGrowth(
         values["Linf"], values["K"], unit, values.get("C", 0.0), tuple(rivals), tuple(said)
     )

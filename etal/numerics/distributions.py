@@ -91,7 +91,7 @@ def wald_test(name: str, gaps: Any, covariance: Any, df: float, spent: int = 0) 
     return Test(name, chi2, F, (count, round(left)), chi2_tail(chi2, count), f_tail(F, count, left))
 
 
-def aicc(loglik: Any, parameters: int, n: Any) -> Any:
+def aicc(loglik: Any, parameters: Any, n: Any) -> Any:
     """As R's AIC, with the correction for small samples; NaN where there are too few rows."""
     spare = np.asarray(n) - parameters - 1
     return np.where(spare > 0, -2 * loglik + 2 * parameters * n / np.maximum(spare, 1), np.nan)

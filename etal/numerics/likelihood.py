@@ -8,12 +8,12 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from etal.checks import Floats, Ints
-from etal.numerics.roots import profile_distance
+from etal.checks import Floats, Ints, Mask
+from etal.numerics.roots import NEARLY_INSIDE, profile_distance
 from etal.results import Estimate, estimate
 
 GRADIENT_STEP, HESSIAN_STEP = 1e-6, 1e-4
@@ -21,7 +21,8 @@ FLAT = 1e-9  # a scaled curvature below this is a direction that the data do not
 CONVERGED = 1e-3  # of the whitened gradient; the deviance is then within 1e-6 of its minimum
 MOST_RESTARTS = 8
 IMPOSSIBLE = 1e3  # the rise in deviance that stands for an impossible point in a line search
-STIFFNESS = 1000.0  # of the spring that holds a quantity in a profile, in units of its own curvature
+STIFFNESS = 1000.0  # of the penalty that holds a quantity in a profile, against its own curvature
+LOADS = 1e-3  # a quantity that moves this much along a flat direction has no standard error
 FIRST_STEP = 0.5  # at most, along a profile; a longer one may lose the valley
 END_TOLERANCE = 1e-5
 
@@ -35,13 +36,19 @@ class Scale(NamedTuple):
     kind: Literal["linear", "log", "correlation"] = "linear"
     low: float = -math.inf  # natural bounds, which an interval may reach
     high: float = math.inf
-    reach: float = math.inf  # on this scale; an end that lies farther off is unbounded
+    reach: Any = math.inf  # on this scale; an end that lies farther off is unbounded
 
     def to(self, value: Floats) -> Floats:
         return {"linear": np.asarray, "log": np.log, "correlation": np.arctanh}[self.kind](value)  # type: ignore[operator]
 
     def back(self, value: Floats) -> Floats:
         return {"linear": np.asarray, "log": np.exp, "correlation": np.tanh}[self.kind](value)  # type: ignore[operator]
+
+    def error(self, value: Any, se: Any) -> Floats:
+        """A standard error, carried over to this scale."""
+        return np.divide(
+            se, {"linear": 1.0, "log": abs(value), "correlation": 1 - value**2}[self.kind]
+        )
 
 
 class Model(ABC):
@@ -84,10 +91,53 @@ def best_of(model: Model, starts: Iterable[Floats]) -> Optimum:
 
 def maximise(model: Model, start: Floats) -> Optimum:
     """The nearest maximum of the likelihood."""
-    return _minimise(model.deviance, start, model.curvature)
+    return minimise(model.deviance, start, model.curvature)
 
 
-def _minimise(
+def holding(
+    objective: Objective,
+    quantity: Callable[[Floats], Floats],
+    target: float,
+    se: float,
+    start: Floats,
+    curvature: Curvature,
+) -> Optimum:
+    """The best fit with any function of the coordinates held at `target`, by a stiff penalty."""
+    stiffness = STIFFNESS / se**2
+
+    def penalised(x: Floats) -> tuple[float, Floats]:
+        (deviance, gradient), (value, slope) = objective(x), with_gradient(quantity, x)
+        pull = stiffness * (value - target)
+        return deviance + float(pull * (value - target)), gradient + 2 * pull * slope
+
+    def stiffened(x: Floats) -> Floats:
+        slope = with_gradient(quantity, x)[1]
+        return curvature(x) + 2 * stiffness * np.outer(slope, slope)
+
+    if not with_gradient(quantity, start)[1].any():  # on a bound, where no slope leads off
+        start = start + HESSIAN_STEP**0.5
+    found = minimise(penalised, start, stiffened, tolerance=CONVERGED)
+    # The penalty gives a little, and its pull is the slope that carries on to the target.
+    rest = stiffness * float(quantity(found.x) - target) ** 2
+    return found._replace(deviance=found.deviance + rest)
+
+
+def known_at_first(known: Floats, curvature: Curvature) -> Curvature:
+    """A curvature that is worked out afresh only if the one that is known does not serve."""
+    waiting = [known]
+    return lambda x: waiting.pop() if waiting else curvature(x)
+
+
+def covariance_of(hessian: Floats, slopes: Floats) -> tuple[Floats, Mask]:
+    """From the deviance's Hessian; and which quantities move along a direction that is flat."""
+    curvatures, directions = _eigen(hessian)
+    fixed = curvatures > FLAT**0.8
+    loadings = np.abs(directions.T @ slopes)
+    loose = (loadings[~fixed] > LOADS * loadings.max(axis=0)).any(axis=0)
+    return 2 * (directions[:, fixed] / curvatures[fixed]) @ directions[:, fixed].T, loose
+
+
+def minimise(
     objective: Objective, x: Floats, curvature: Curvature, tolerance: float = 1e-6
 ) -> Optimum:
     """By BFGS, in coordinates that make the valley round. They are renewed if it stalls."""
@@ -136,30 +186,21 @@ def _whitening(hessian: Floats) -> Floats:
 
 
 class Inference:
-    """Standard errors and intervals at an optimum.
+    """Standard errors and intervals at an optimum, from the observed information.
 
-    `covariance` is that of the coordinates; by default, the inverse of the observed information.
-    An interval spans `multiple` standard errors, or a rise in deviance of `allowance`.
+    An interval spans `multiple` standard errors, or a rise in deviance of its square.
     """
 
-    def __init__(
-        self,
-        model: Model,
-        optimum: Optimum,
-        multiple: float,
-        allowance: float | None = None,
-        covariance: Floats | None = None,
-    ) -> None:
+    def __init__(self, model: Model, optimum: Optimum, multiple: float) -> None:
         self.model, self.x, self.deviance = model, optimum.x, optimum.deviance
-        self.multiple, self.allowance = multiple, allowance or multiple**2
+        self.multiple = multiple
         self.names = list(model.scales)
         with np.errstate(all="ignore"):
             self.values = {name: float(v) for name, v in model.reported(self.x).items()}
             self.slopes = with_gradient(self._stacked, self.x)[1]
-            self._loose = np.zeros(len(self.names), bool)
-            self.covariance = self._from_hessian() if covariance is None else covariance
+            self.covariance, loose = covariance_of(model.hessian(self.x), self.slopes)
             self.joint = self.slopes.T @ self.covariance @ self.slopes
-            errors = np.where(self._loose, np.nan, np.sqrt(np.diag(self.joint)))
+            errors = np.where(loose, np.nan, np.sqrt(np.diag(self.joint)))
         self.errors = dict(zip(self.names, errors.tolist()))
 
     def _stacked(self, x: Floats) -> Floats:
@@ -169,14 +210,6 @@ class Inference:
     @cached_property
     def _curvature(self) -> Floats:
         return self.model.curvature(self.x)
-
-    def _from_hessian(self) -> Floats:
-        """A quantity that moves along a flat direction gets no standard error; the others do."""
-        curvatures, directions = _eigen(self.model.hessian(self.x))
-        fixed = curvatures > FLAT**0.8
-        loadings = np.abs(directions.T @ self.slopes)
-        self._loose = (loadings[~fixed] > 1e-3 * loadings.max(axis=0)).any(axis=0)
-        return 2 * (directions[:, fixed] / curvatures[fixed]) @ directions[:, fixed].T
 
     def wald(self, name: str, on_its_scale: bool = False) -> Estimate:
         """Symmetric about the estimate or its logarithm, and cut off at any natural bound."""
@@ -209,17 +242,15 @@ class Inference:
         return estimate(value, self.errors[name], ends)
 
     def _error_on(self, scale: Scale, name: str) -> float:
-        value = self.values[name]
-        stretch = {"linear": 1.0, "log": abs(value), "correlation": 1 - value**2}[scale.kind]
-        return self.errors[name] / stretch if stretch else math.inf
+        return float(scale.error(self.values[name], self.errors[name]))
 
 
 class _Path:
-    """One side of a profile. A stiff spring holds the quantity, so it may be any function."""
+    """One side of a profile."""
 
     def __init__(self, at: Inference, name: str, centre: float, side: float, se: float) -> None:
         self.at, self.name, self.centre, self.side = at, name, centre, side
-        self.stiffness, self.x = STIFFNESS / se**2, at.x
+        self.se, self.x = se, at.x
 
     def _quantity(self, x: Floats) -> Floats:
         model = self.at.model
@@ -227,31 +258,9 @@ class _Path:
 
     def rise(self, distance: float) -> float:
         model, target = self.at.model, self.centre + self.side * distance
-        renewed = False
-
-        def held(x: Floats) -> tuple[float, Floats]:
-            (deviance, gradient), (value, slope) = (
-                model.deviance(x),
-                with_gradient(self._quantity, x),
-            )
-            pull = self.stiffness * (value - target)
-            return deviance + float(pull * (value - target)), gradient + 2 * pull * slope
-
-        def curvature(x: Floats) -> Floats:
-            nonlocal renewed
-            own, renewed = model.curvature(x) if renewed else self.at._curvature, True
-            slope = with_gradient(self._quantity, x)[1]
-            return own + 2 * self.stiffness * np.outer(slope, slope)
-
-        start = self.x
-        if not with_gradient(self._quantity, start)[
-            1
-        ].any():  # on a bound, where no slope leads off
-            start = start + HESSIAN_STEP**0.5
-        found = _minimise(held, start, curvature, tolerance=CONVERGED)
-        # The spring gives a little, and its pull is the slope that carries on to the target.
-        gain = found.deviance + self.stiffness * float(self._quantity(found.x) - target) ** 2
-        rise = math.sqrt(max(gain - self.at.deviance, 0) / self.at.allowance)
-        if rise < 1.05:
+        curvature = known_at_first(self.at._curvature, model.curvature)
+        found = holding(model.deviance, self._quantity, target, self.se, self.x, curvature)
+        rise = math.sqrt(max(found.deviance - self.at.deviance, 0)) / self.at.multiple
+        if rise < NEARLY_INSIDE:
             self.x = found.x
         return rise if math.isfinite(rise) else IMPOSSIBLE

@@ -15,6 +15,10 @@ Problem = Callable[[Floats, Ints], tuple[Floats, Floats]]
 """Takes parameters for the rows named. Returns weighted residuals (row, point) and the weighted
 derivatives of the fitted values (row, parameter, point)."""
 
+Equations = Callable[[Floats, Ints], tuple[Floats, Floats, Floats]]
+"""The same, as normal equations: the sum of squares, minus half its gradient (row, parameter), and
+an approximation to half its Hessian (row, parameter, parameter)."""
+
 RIDGE = 1e-14
 
 
@@ -42,11 +46,31 @@ def minimise(
     effort: Effort = FULL,
 ) -> Solution:
     """The nearest minimum to each start, within the bounds."""
+    return solve(lambda x, rows: normal_equations(*problem(x, rows)), start, lower, upper, effort)
+
+
+def solve(
+    equations: Equations,
+    start: Floats,
+    lower: Floats | float,
+    upper: Floats | float,
+    effort: Effort,
+) -> Solution:
+    """As `minimise`, for a problem that makes its own normal equations."""
+
+    def checked(x: Floats, rows: Ints) -> tuple[Floats, Floats, Floats]:
+        rss, gradient, normal = equations(x, rows)
+        return (
+            np.where(np.isfinite(rss + np.einsum("rii->r", normal)), rss, np.inf),
+            gradient,
+            normal,
+        )
+
     lower, upper = np.broadcast_to(lower, start.shape), np.broadcast_to(upper, start.shape)
     x = np.clip(start, lower, upper)
     rows: Ints = np.arange(len(x))
     with np.errstate(all="ignore"):
-        rss, gradient, normal = _normal_equations(*problem(x, rows))
+        rss, gradient, normal = checked(x, rows)
         damping, caution = np.full(len(x), 1e-4), np.full(len(x), 2.0)
         curvature = np.einsum("rii->ri", normal).copy()
         rows = rows[np.isfinite(rss)]
@@ -65,7 +89,7 @@ def minimise(
             trial = np.clip(x[rows] + step, lower[rows], upper[rows])
             step = trial - x[rows]
             promised = np.einsum("ri,ri->r", step, 2 * pull - np.einsum("rij,rj->ri", matrix, step))
-            new_rss, new_gradient, new_normal = _normal_equations(*problem(trial, rows))
+            new_rss, new_gradient, new_normal = checked(trial, rows)
             better = new_rss < rss[rows]
 
             # Nielsen's rule: ease the damping as far as the linear model kept its promise.
@@ -85,10 +109,15 @@ def minimise(
 def unscaled_covariance(jacobian: Floats) -> Floats:
     """The inverse of each normal matrix; NaN where the parameters cannot be told apart."""
     with np.errstate(all="ignore"):
-        normal = jacobian @ jacobian.swapaxes(1, 2)
+        return inverted(jacobian @ jacobian.swapaxes(1, 2))
+
+
+def inverted(normal: Floats) -> Floats:
+    """The inverse of each matrix; NaN for one that is singular."""
+    with np.errstate(all="ignore"):
         size = np.sqrt(np.einsum("rii->ri", normal))
         scale = size[:, :, None] * size[:, None, :]
-        normal /= scale
+        normal = normal / scale
         identity = np.eye(normal.shape[1])
         usable = np.isfinite(normal).all(axis=(1, 2))
         normal[~usable] = identity
@@ -98,12 +127,10 @@ def unscaled_covariance(jacobian: Floats) -> Floats:
         return inverse / scale
 
 
-def _normal_equations(residuals: Floats, jacobian: Floats) -> tuple[Floats, Floats, Floats]:
+def normal_equations(residuals: Floats, jacobian: Floats) -> tuple[Floats, Floats, Floats]:
     rss = np.einsum("rn,rn->r", residuals, residuals)
     gradient = np.einsum("rpn,rn->rp", jacobian, residuals)
-    normal = jacobian @ jacobian.swapaxes(1, 2)
-    rss[~np.isfinite(rss + np.einsum("rii->r", normal))] = np.inf
-    return rss, gradient, normal
+    return rss, gradient, jacobian @ jacobian.swapaxes(1, 2)
 
 
 def _solve(matrix: Floats, vector: Floats, damping: Floats | float) -> Floats:

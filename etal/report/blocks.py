@@ -1,6 +1,5 @@
 """What a report says and in what order, apart from whether it becomes text or HTML."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from typing import Any, Literal, NamedTuple
@@ -16,7 +15,6 @@ from etal.results import Estimate, Result, Table, table_of_rows
 MOST_IN_FULL = 4  # more results than this get a row each
 MOST_REMARKS, MOST_IN_A_WHOLE_REPORT = 12, 5000
 UNPRINTED = ("rank", "delta_aicc", "aicc_weight", "length_min", "length_max")
-NAME_LINES = ("Line", "Row", "Left out", "The likely cause")
 NO_ROOM_FOR_INTERVAL = ("t0", "t0_somers", "t_inflection", "winter_point")
 
 
@@ -64,7 +62,7 @@ def sections(report: Report, whole: bool = False) -> list[Section]:
     for name, caption in report.captions.items():
         if name in shared and (table := _spread(report, name) or report.table(name)):
             found.append([Paragraph(caption, "heading"), _captioned(table)])
-    found += [[Paragraph(f"Warning: {warning}", "warning")] for warning in report.warnings]
+    found += [[Paragraph(f"Warning: {own.message}", "warning")] for own in report.diagnostics]
     if report.provenance.skipped:
         found.append(skipped_rows(report.provenance.skipped, most))
     return found
@@ -193,15 +191,15 @@ def _one_row_each(report: Report) -> Table:
 
 def _remarks(report: Report, most: int, only: Collection[str] | None = None) -> list[Section]:
     """Each kind of message and warning once, with the results that it concerns."""
-    concerned: dict[str, list[tuple[Result, str]]] = defaultdict(list)
+    concerned: dict[object, list[tuple[Result, str]]] = defaultdict(list)
     for result in report.analysis.results:
-        for text in filter(None, (result.message, *result.warnings)):
-            if only is None or text in only:
-                # Those that differ only in their figures are one kind, unless they name lines.
-                kind = (
-                    text if text.startswith(NAME_LINES) else re.sub(r"[0-9][0-9.,e+-]*", "", text)
-                )
-                concerned[kind].append((result, text))
+        if result.message and only is None:
+            concerned[result.cause.kind if result.cause else result.message].append(
+                (result, result.message)
+            )
+        for diagnostic in result.diagnostics:
+            if only is None or diagnostic.message in only:
+                concerned[diagnostic.kind].append((result, diagnostic.message))
     remarks = sorted(
         concerned.values(), key=lambda own: (own[0][0].message != own[0][1], -len(own))
     )

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from etal.diagnostics import Diagnostic, gravest_first
 from etal.groups import labelled, with_model
 from etal.provenance import Provenance
 from etal.results import EMPTY, Analysis, Result, Table, Test, rows_of, table_of_rows
@@ -39,8 +40,9 @@ class Report(NamedTuple):
     compact: bool = False  # one row each, however few the results
 
     @property
-    def warnings(self) -> list[str]:
-        return [*self.provenance.warnings, *self.analysis.warnings]
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        """Those that concern the data, or all the results."""
+        return gravest_first([*self.provenance.diagnostics, *self.analysis.diagnostics])
 
     @property
     def several_models(self) -> bool:

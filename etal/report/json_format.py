@@ -1,15 +1,17 @@
 """The report that programs read. docs/reference/results.md describes the schema."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from typing import Any
 
 from etal import __version__
+from etal.diagnostics import Diagnostic
 from etal.report.document import Report
 from etal.results import Result, Table, rows_of
 
 SCHEMA = 1
+MOST_ABOUT_THE_DATA = 10  # warnings that are repeated in every result
 MOST_INDENTED = 100  # indenting is five times slower, and nobody reads a longer list
 
 
@@ -25,21 +27,21 @@ def render(report: Report) -> str:
             "columns": source.columns,
             "units": source.units,
         },
-        "results": [_result(result, source.warnings) for result in analysis.results],
+        "results": [_result(result, source.diagnostics) for result in analysis.results],
         "tests": [{f.name: getattr(test, f.name) for f in fields(test)} for test in analysis.tests],
         "tables": _tables(analysis.tables),
         "skipped": [
             {"line": line, "reason": reason} | ({"file": file} if file else {})
             for line, reason, file in source.skipped
         ],
-        "warnings": report.warnings,
+        **_warnings(report.diagnostics),
         "notes": source.notes,
     }
     indent = 2 if max(len(analysis.results), len(source.skipped)) <= MOST_INDENTED else None
     return json.dumps(document, indent=indent, allow_nan=False, check_circular=False) + "\n"
 
 
-def _result(result: Result, about_the_data: list[str]) -> dict[str, Any]:
+def _result(result: Result, about_the_data: list[Diagnostic]) -> dict[str, Any]:
     return {
         "group": result.group,
         "model": result.model,
@@ -51,7 +53,14 @@ def _result(result: Result, about_the_data: list[str]) -> dict[str, Any]:
         },
         "statistics": result.statistics,
         "tables": _tables(result.tables),
-        "warnings": [*result.warnings, *about_the_data[:10]],
+        **_warnings([*result.diagnostics, *about_the_data[:MOST_ABOUT_THE_DATA]]),
+    }
+
+
+def _warnings(diagnostics: Sequence[Diagnostic]) -> dict[str, Any]:
+    return {
+        "warnings": [own.message for own in diagnostics],
+        "diagnostics": list(map(vars, diagnostics)),
     }
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from etal.checks import Floats, Ints, Mask, Range
+from etal.diagnostics import Diagnostic, caution, grave
 from etal.errors import InputError, line_list, listing, plural, quoted
 from etal.groups import Groups, Labels
 from etal.provenance import Provenance, Skipped
@@ -47,7 +48,7 @@ class Selection:
     ) -> None:
         self.table, self.options = table, options
         numeric, textual = list(filter(None, numbers)), list(filter(None, texts))
-        self._by = list(dict.fromkeys(table.labels("--by", name) for name in by))
+        self.by = list(dict.fromkeys(table.labels("--by", name) for name in by))
         described = [c for c in numeric + textual if c.role.names or c.role.noun != c.name]
         self.provenance = Provenance(
             [table.source],
@@ -62,13 +63,14 @@ class Selection:
         self._species = table.species() if pooling or table.is_exchange else None
         self._pooling = pooling
         self._length_code = table.length_code()
-        as_text = [*textual, *self._by, *conditions, self._species, self._length_code]
+        as_text = [*textual, *self.by, *conditions, self._species, self._length_code]
         as_text += numeric if options.decimal else []
         self._cells = read_cells(table, {c.place for c in numeric}, {c.place for c in as_text if c})
         self.lines = self._cells.lines
         self._blank_missing_codes()
         self._faults = {row: _Fault("", "", f) for row, f in self._cells.malformed.items()}
         self._reasons: dict[int, str] = {}
+        self.may_lack: set[str] = set()  # the columns in which a missing label skips no row
         self.wanted: Mask = np.ones(len(self.lines), bool)
         if conditions:
             self._keep_only(conditions)
@@ -77,9 +79,9 @@ class Selection:
         if text not in self.provenance.notes:
             self.provenance.notes.append(text)
 
-    def warn(self, text: str) -> None:
-        if text not in self.provenance.warnings:
-            self.provenance.warnings.append(text)
+    def warn(self, diagnostic: Diagnostic) -> None:
+        if diagnostic not in self.provenance.diagnostics:
+            self.provenance.diagnostics.append(diagnostic)
 
     def numbers(self, column: Column, allowed: Range, *, optional: bool = False) -> Floats:
         """NaN where a value is missing, which skips the row unless the column is optional."""
@@ -122,12 +124,20 @@ class Selection:
     def labels(self, column: Column, *, optional: bool = False) -> Labels:
         """Labels without their outer spaces. A missing one skips the row, unless optional."""
         raw = self.texts(column)
-        if not optional:
-            missing = np.array([is_missing(value) for value in raw.values], bool)
-            self.skip(missing[raw.codes], f"no {column.name}")
+        if column.name in self.may_lack:
+            raw = Labels(["" if is_missing(value) else value for value in raw.values], raw.codes)
+        elif not optional:
+            self.skip(self.lacking(column), f"no {column.name}")
         for warning in lookalikes(column.name, raw.values):
-            self.warn(warning)
+            self.warn(caution("similar_labels", warning, column=column.name))
         return trimmed(raw)
+
+    def lacking(self, column: Column) -> Mask:
+        """The rows whose cell is empty, or stands for a missing value."""
+        cells = self._cells.columns[column.place]
+        if not isinstance(cells, Labels):
+            return np.isnan(cells)
+        return np.array([is_missing(value) for value in cells.values], bool)[cells.codes]
 
     def skip(self, rows: Mask, reason: str) -> None:
         for row in np.flatnonzero(rows & self.wanted).tolist():
@@ -160,7 +170,7 @@ class Selection:
         return [Skipped(int(self.lines[row]), f"the row {fault}") for row, fault in faults]
 
     def finish(self) -> tuple[Ints | slice, Groups, Provenance]:
-        labels = {column.name: self.labels(column) for column in self._by}
+        labels = {column.name: self.labels(column) for column in self.by}
         if self._faults and not self.options.skip_bad_rows:
             raise self._first_fault()
         reasons = self._reasons | {
@@ -206,10 +216,11 @@ class Selection:
         wanted = values if self.wanted.all() else values[self.wanted]
         if code := codes.repeated_nines(wanted):
             lines = self.lines[self.wanted & (values == code)].tolist()
-            self.warn(
+            message = (
                 f"The {column.role.noun} is {code:g} on {line_list(lines)}, far above any other. "
                 f"If that stands for unknown, add --missing {code:g}."
             )
+            self.warn(grave("missing_code", message, "--missing", f"{code:g}", lines=lines))
 
     def _in_centimetres(self, column: Column, values: Floats, code: Column) -> Floats:
         factors = datras.centimetres_per_unit(self.texts(code))
@@ -279,7 +290,8 @@ class Selection:
         )
         if self.table.is_exchange and self._pooling:
             raise InputError(trouble)
-        self.warn(f"Several species are pooled. {trouble}" if self._pooling else trouble)
+        message = f"Several species are pooled. {trouble}" if self._pooling else trouble
+        self.warn(grave("several_species", message, *("--by", column.name) * self._pooling))
 
     def _first_fault(self) -> InputError:
         row, others = min(self._faults), len(self._faults) - 1

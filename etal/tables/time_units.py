@@ -3,6 +3,7 @@
 import re
 
 from etal.checks import Floats
+from etal.diagnostics import grave
 from etal.errors import InputError, listing, quoted
 from etal.tables.names import as_time_unit
 from etal.tables.selection import Selection
@@ -24,10 +25,11 @@ def time_unit(
             f"Convert it to days, or give its true unit with {flag}."
         )
     if unit and not given and re.search(r"(?i)half|semi|[0-9]/[0-9]", column.name):
-        selection.warn(
+        message = (
             f"The column {quoted(column.name)} is taken to be in whole {unit}, which looks "
             f"doubtful. Convert it, and give its unit with {flag}."
         )
+        selection.warn(grave("doubtful_unit", message, column=column.name))
     if not unit:
         _doubt_years(selection, column, times, f"Give its unit with {flag}.")
     selection.provenance.units[column.role.noun] = unit or "years"
@@ -52,6 +54,7 @@ def _doubt_years(selection: Selection, column: Column, times: Floats, cure: str)
     times = times[selection.in_use()] if times.shape == selection.lines.shape else times
     taken = f"The column {quoted(column.name)} is taken to be in years"
     if (words and like_a_unit) or (times > LONGEST_LIFE).any():
-        selection.warn(f"{taken}, which looks doubtful. {cure}")
+        message = f"{taken}, which looks doubtful. {cure}"
+        selection.warn(grave("doubtful_unit", message, column=column.name))
     elif words:
         selection.note(f"{taken}; etal knows no unit {listing(map(quoted, words))}.")

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from etal.checks import Floats
+from etal.diagnostics import Diagnostic, caution, grave
 from etal.errors import InputError, plural
 from etal.growth.derived import times_of_year
-from etal.growth.messages import FAR_BEYOND
+from etal.growth.outcomes import FAR_BEYOND
 from etal.numerics.distributions import t_quantile
 from etal.numerics.likelihood import Inference, Optimum, best_of
 from etal.results import Bands, Estimate, Result, failure, table_of_rows
@@ -19,7 +20,8 @@ from etal.tagging.francis import TERMS, Francis, yearly_growth
 ENDS = (0.1, 0.9)  # the quantiles of the release lengths that are α and β by default
 RETURNS_A_PARAMETER = 3  # at least, for a term to be tried
 ON_A_BOUND = 1e-4
-MOST = {"p": 0.2, "nu": 3.0}  # beyond these, the term is explaining growth away
+MOST = {"p": 0.2, "nu": 3.0}  # beyond these, the term may be explaining growth away
+MOSTLY = 0.5  # of the returns; if more are outliers, the curve is not that of the fish
 DEGENERATE = (
     "The fit takes most of the growth for scatter, as it does when many come back the same length "
     "and the measurement error s collapses."
@@ -43,8 +45,17 @@ class _Fitted(NamedTuple):
 
     @property
     def degenerate(self) -> bool:
-        """As when many came back the same length: growth is then zero, and the rest is scatter."""
+        """Too doubtful a fit to choose unasked."""
         return any(self.values.get(name, 0.0) > most for name, most in MOST.items())
+
+    @property
+    def collapsed(self) -> bool:
+        """As when many came back the same length: growth is then zero, and the rest is scatter."""
+        values = self.values
+        no_error = values["s"] - self.model.floor < ON_A_BOUND * self.model.unit
+        return values.get("nu", 0.0) > MOST["nu"] or values.get("p", 0.0) > (
+            MOST["p"] if no_error else MOSTLY
+        )
 
 
 class YearlyGrowth(NamedTuple):
@@ -97,13 +108,17 @@ def by_francis(
             fitted = _fit(returns, at, (terms or ())[:count], fitted)
         if not fitted.optimum.converged:
             return failure(n, "The likelihood has no clear maximum. Ask for fewer --terms.")
-        if fitted.degenerate:
+        if fitted.collapsed:
             return failure(n, f"{DEGENERATE} Drop variability or outliers from --terms.")
         multiple = float(t_quantile(level, n - len(fitted.model.names)))
         inference = Inference(fitted.model, fitted.optimum, multiple)
         estimates, warnings = _estimates(fitted, inference, profile)
     if any(step["added"] == "degenerate" for step in steps):
-        warnings.append(f"A term was left out as degenerate. With it: {DEGENERATE}")
+        message = (
+            "A term was left out as degenerate: with it, the fit takes much of the growth for "
+            "scatter."
+        )
+        warnings.append(caution("term_left_out", message))
     return Result(
         n=n,
         model=", ".join(term for term in TERMS if term in fitted.model.terms) or "no further term",
@@ -115,7 +130,7 @@ def by_francis(
             "aic": fitted.aic,
         },
         tables={"steps": table_of_rows(steps)} if steps else {},
-        warnings=(*warnings, *_warnings(returns, at, estimates)),
+        diagnostics=(*warnings, *_warnings(returns, at, estimates)),
         curve=YearlyGrowth(inference, fitted.model),
     )
 
@@ -168,7 +183,7 @@ def _forward(
 
 def _estimates(
     fitted: _Fitted, at: Inference, profile: bool
-) -> tuple[dict[str, Estimate], list[str]]:
+) -> tuple[dict[str, Estimate], list[Diagnostic]]:
     """A quantity on its bound has no standard error."""
     values, estimates, warnings = fitted.values, {}, []
     for name, scale in fitted.model.scales.items():
@@ -185,36 +200,55 @@ def _estimates(
     elif "w" in estimates:
         estimates["w"] = times_of_year(estimates["w"])["ts"]
     if estimates["s"].value == fitted.model.floor:
-        warnings.append(
+        message = (
             "The measurement error s collapses toward zero, as it does when many fish come back "
             f"the same length. It is held at {fitted.model.floor:.3g}, the error of rounding "
             "alone, and the likelihood depends on that."
         )
+        warnings.append(caution("no_measurement_error", message, s=fitted.model.floor))
     return estimates, warnings
 
 
 def _warnings(
     returns: Returns, at: tuple[float, float], estimates: dict[str, Estimate]
-) -> list[str]:
+) -> list[Diagnostic]:
     warnings, largest, K = [], returns.recapture.max(), estimates["K"]
     if "Linf" not in estimates:
-        warnings.append(
+        message = (
             "Growth does not slow with length, so there is no L∞. g_alpha and g_beta still hold."
         )
+        warnings.append(grave("growth_does_not_slow", message))
     elif K.ci and (K.ci[0] or 0) <= 0:
-        warnings.append(
+        message = (
             "The interval for K includes zero, so L∞ has no upper limit. Report g_alpha and g_beta."
         )
+        warnings.append(grave("unbounded_asymptote", message))
         low = (estimates["Linf"].ci or (None, None))[0]
         estimates["Linf"] = estimates["Linf"]._replace(ci=(low if low and low > 0 else None, None))
     elif estimates["Linf"].value > FAR_BEYOND * largest:
-        warnings.append(
+        message = (
             f"L∞ is {estimates['Linf'].value / largest:.3g} times the largest fish ({largest:g}), "
             "so it is an extrapolation. Report g_alpha and g_beta."
         )
-    if outside := [x for x in at if not returns.release.min() <= x <= returns.release.max()]:
         warnings.append(
+            grave(
+                "extrapolated_asymptote",
+                message,
+                times=estimates["Linf"].value / largest,
+                largest=largest,
+            )
+        )
+    if "p" in estimates and (p := estimates["p"].value) > MOST["p"]:
+        message = (
+            f"The share of outliers p is large ({p:.2g}), so the growth is that of the other "
+            "returns alone. The term may stand in for fish that differ in growth: try --terms "
+            "variability."
+        )
+        warnings.append(grave("many_outliers", message, "--terms", "variability", p=p))
+    if outside := [x for x in at if not returns.release.min() <= x <= returns.release.max()]:
+        message = (
             f"--at has {plural(len(outside), 'length')} outside those at release, where growth is "
             "an extrapolation."
         )
+        warnings.append(caution("lengths_outside_data", message, lengths=outside))
     return warnings

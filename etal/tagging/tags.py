@@ -6,11 +6,12 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
-from etal.numerics.classes import class_of
 from etal import checks
 from etal.checks import Floats, Ints
+from etal.diagnostics import Diagnostic, caution, grave
 from etal.errors import InputError, listing, plural
-from etal.growth.messages import FAR_BEYOND
+from etal.growth.outcomes import FAR_BEYOND
+from etal.numerics.classes import class_of
 from etal.provenance import Lines
 from etal.results import (
     EMPTY,
@@ -123,7 +124,7 @@ def _by_both_methods(returns: Returns, options: TagOptions) -> Result:
             "shrunken": int(np.count_nonzero(rate < 0)),
         },
         tables={"methods": table_of_rows([_row(name, fit) for name, fit in fits.items()])},
-        warnings=tuple(_warnings(chosen, fits["fabens"], fits["gulland-holt"], returns)),
+        diagnostics=tuple(_warnings(chosen, fits["fabens"], fits["gulland-holt"], returns)),
         curve=curve,
     )
 
@@ -191,35 +192,48 @@ def _within(value: float, other: Estimate) -> bool:
 
 def _warnings(
     chosen: TagFit | None, by_fabens: TagFit | None, by_plot: TagFit | None, returns: Returns
-) -> list[str]:
+) -> list[Diagnostic]:
     warnings = []
     one, other = by_fabens and by_fabens.K, by_plot and by_plot.K
     if one and other:
         overlap = _within(one.value, other) and _within(other.value, one)
         if not overlap and abs(one.value - other.value) > 0.05 * one.value:
-            warnings.append(
+            message = (
                 f"The two methods disagree: K is {one.value:.3g} by Fabens and {other.value:.3g} "
                 "by Gulland-Holt. Errors in length weigh heavily on short times at liberty; "
                 "report both, or check against ages."
             )
+            warnings.append(
+                caution("methods_disagree", message, fabens=one.value, gulland_holt=other.value)
+            )
     for name, K in (("Fabens", one), ("Gulland-Holt", other)):
         if K and K.ci and _within(0.0, K):
             low, high = (end or 0.0 for end in K.ci)
-            warnings.append(
+            message = (
                 f"The {name} interval for K ({low:.3g} to {high:.3g}) includes zero, so that "
                 f"method establishes neither K nor an upper limit for L∞. {MORE_SIZES}"
             )
+            warnings.append(grave("unbounded_asymptote", message, method=name))
     largest = returns.recapture.max()
     if chosen and chosen.Linf and chosen.Linf.value > FAR_BEYOND * largest:
-        warnings.append(
+        message = (
             f"L∞ is {chosen.Linf.value / largest:.3g} times the largest fish ({largest:g}), so it "
             f"is an extrapolation, and K with it. {MORE_SIZES}"
         )
-    if shrunken := int(np.count_nonzero(returns.growth < 0)):
         warnings.append(
+            grave(
+                "extrapolated_asymptote",
+                message,
+                times=chosen.Linf.value / largest,
+                largest=largest,
+            )
+        )
+    if shrunken := int(np.count_nonzero(returns.growth < 0)):
+        message = (
             f"{plural(shrunken, 'return')} came back shorter and stayed in the fit, since dropping "
             "only the negative errors would overstate growth. --drop-shrunken leaves them out."
         )
+        warnings.append(caution("shrunken_fish", message, returns=shrunken))
     return warnings
 
 

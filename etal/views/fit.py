@@ -7,10 +7,11 @@ from typing import Any
 from etal.checks import Ints
 from etal.errors import listing
 from etal.groups import Groups, group_name, with_model
-from etal.growth import messages
 from etal.growth.across_groups import summarise
 from etal.growth.options import DEFAULT_RESAMPLES, DEFAULT_SEED, FitOptions
+from etal.growth.outcomes import fixed_values
 from etal.growth.sample import Sample
+from etal.growth.scatter import SCATTERS
 from etal.report.chart import Chart, Series, axis_label
 from etal.report.document import Methods, Report, Spread
 from etal.report.layout import number
@@ -40,12 +41,6 @@ CAPTIONS = {
     "summary": "Across groups (the median of all ranks fits with no asymptote highest)",
 }
 
-SCATTER = {
-    "normal": "normal errors",
-    "lognormal": "lognormal errors",
-    "cv": "SD in proportion to size",
-    "linear": "SD linear in size",
-}
 LISTED = {"richards": ("K_over_m", "K_over_2m_plus_2"), "all": ("aicc_sizes",)}
 
 
@@ -172,7 +167,7 @@ def title(options: FitOptions) -> str:
     curve = f"{CURVES[options.model]} growth in {options.measure}"
     curve = f"seasonal {curve}" if options.seasonal else curve
     method = "the ETAL I (1980) method" if options.method == "etal1" else "least squares"
-    if options.random or options.errors in ("cv", "linear"):
+    if options.random or options.uneven:
         method = "maximum likelihood"
     own = (
         f", with its own {WORDS[options.asymptote_name]} and K for each {options.random}"
@@ -190,9 +185,9 @@ def subtitle(options: FitOptions) -> str:
         f"b = {options.exponent:g}": has_D and options.measure == "weight",
         f"m = {options.shape or 0:g}": options.shape is not None,
         f"asymptote forced to {options.force_asymptote or 0:g}": options.force_asymptote,
-        f"fixed {messages.held(options)}": options.fix,
+        f"fixed {fixed_values(options)}": options.fix,
         "errors on the scale of size^(1-m)": options.stevens,
-        SCATTER[options.errors]: options.method == "nls" and not options.stevens,
+        SCATTERS[options.errors].label: options.method == "nls" and not options.stevens,
         f"aged fish weighted by classes of {options.stratified or 0:g}": options.stratified,
         f"{'cluster-' * options.clustered}{interval} intervals": options.interval,
     }

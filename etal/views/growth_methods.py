@@ -1,8 +1,9 @@
 """The methods paragraph of a growth fit, sentence by sentence."""
 
 from etal.errors import listing
-from etal.growth import messages
 from etal.growth.options import DEFAULT_RESAMPLES, FitOptions
+from etal.growth.outcomes import fixed_values
+from etal.growth.scatter import SCATTERS
 
 CURVES = {
     "vbgf": "the von Bertalanffy curve (von Bertalanffy 1938)",
@@ -11,12 +12,6 @@ CURVES = {
     "logistic": "the logistic curve",
     "all": "the von Bertalanffy, Chapman-Richards, Gompertz and logistic curves, ranked by AICc "
     "(Burnham and Anderson 2002)",
-}
-FITTED_BY = {
-    "normal": "nonlinear least squares",
-    "lognormal": "nonlinear least squares on logarithms",
-    "cv": "maximum likelihood, with normal errors whose SD is in proportion to the expected size",
-    "linear": "maximum likelihood, with normal errors whose SD is linear in the expected size",
 }
 WEIGHTS = {
     "counts": "Each mean was weighted by its number of fish.",
@@ -36,7 +31,7 @@ def sentences(options: FitOptions) -> list[str]:
         and options.model in ("vbgf", "all"),
         f"The shape m was fixed at {options.shape or 0:g}.": options.shape is not None,
         f"The asymptote was fixed at {options.force_asymptote or 0:g}.": options.force_asymptote,
-        f"We fixed {messages.held(options)}, and tested that against the free fit.": options.fix,
+        f"We fixed {fixed_values(options)}, and tested that against the free fit.": options.fix,
         f"Parameters depended on covariates (Kimura 2008): {varied}. Numeric ones were centred, "
         "and had linear effects.": options.vary,
         f"Each {options.random} had its own asymptote and K, jointly lognormal, so the estimates "
@@ -60,7 +55,10 @@ def _method(options: FitOptions) -> str:
         )
     if options.random:
         return "maximum likelihood, with the random effects integrated out numerically"
-    return "least squares on size^(1-m)" if options.stevens else FITTED_BY[options.errors]
+    if options.uneven:
+        return f"maximum likelihood, with errors that were {SCATTERS[options.errors].words}"
+    scale = " on logarithms" * (SCATTERS[options.errors].power == 0)
+    return "least squares on size^(1-m)" if options.stevens else f"nonlinear least squares{scale}"
 
 
 def _intervals(options: FitOptions) -> str:

@@ -13,6 +13,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import etal
+from etal.api.door import wording_with_flags
 from tests.support import AGES, CLEAN, LENGTHS, READING
 
 
@@ -43,7 +44,8 @@ CALLS = {
 
 @pytest.mark.parametrize("command", CALLS)
 def test_every_way_of_showing_a_result(run, command):
-    result = pickle.loads(pickle.dumps(CALLS[command]()))
+    with wording_with_flags():
+        result = pickle.loads(pickle.dumps(CALLS[command]()))
     printed = run(command).stdout.splitlines()
     assert str(result).splitlines() == [
         s for s in printed if not s.startswith(("Data:", "Columns:"))

@@ -11,7 +11,7 @@ AGES, CATCH = example("catch-at-age").values()
 def test_the_check_finds_the_simulated_age_of_full_recruitment():
     result = etal.catch_curve(AGES, CATCH, first_age=17)
     assert result.tables["recruitment"]["age"] == (17, 18, 19, 20)
-    assert "--ages 20-" in result.warnings[0]
+    assert "first_age=20" in result.warnings[0]
 
 
 @pytest.mark.parametrize("options", [{}, {"pool_from": 24}, {"last_age": 24}])
@@ -94,7 +94,7 @@ def test_against_R(public, from_r, report):
 def test_a_table_that_was_cut_off(report, write):
     ages = np.arange(1, 7)
     catch = np.round(1000 * np.exp(-0.2 * (ages - 1)))
-    assert "--truncated: Z is then 0.2." in " ".join(etal.catch_curve(ages, catch).warnings)
+    assert "truncated=True: Z is then 0.2." in " ".join(etal.catch_curve(ages, catch).warnings)
     assert values(etal.catch_curve(ages, catch, truncated=True))["Z"] == approx(0.2, abs=1e-3)
     path = write("age,catch\n" + "".join(f"{a},{c}\n" for a, c in zip(ages, catch)) + "7,NA\n")
     assert values(report("catch-curve", path)["results"][0])["Z"] == approx(0.2, abs=1e-3)

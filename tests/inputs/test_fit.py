@@ -43,7 +43,7 @@ def test_the_first_unit_in_a_header_counts(write, header, unit):
     ],
 )
 def test_years_are_doubted_when_they_look_wrong(write, text):
-    assert "--age-unit" in read(write(text)).provenance.warnings[0]
+    assert "--age-unit" in read(write(text)).provenance.diagnostics[0].message
 
 
 def test_a_part_of_the_fish_is_not_its_size(write, refusal):

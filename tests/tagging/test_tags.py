@@ -31,7 +31,7 @@ def test_flounder_disagreement_is_plain_whichever_method_is_chosen(report, metho
     ends = {"fabens": ("0.158", "0.426"), "gulland-holt": ("-0.089", "0.193")}[method]
     assert result["estimates"]["K"]["ci"] == shown(*ends)
     assert (result["estimates"]["Linf"]["ci"][1] is None) == (method == "gulland-holt")
-    assert "disagree" in result["warnings"][0]
+    assert "methods_disagree" in [found["code"] for found in result["diagnostics"]]
     assert "includes zero" in result["warnings"][1]
     growth = [result["statistics"][f"{kind}_growth_per_year"] for kind in ("mean", "sd")]
     assert growth == shown("1.737", "2.149")

@@ -19,7 +19,7 @@ class KnownCurve:
     parameters, gross = 3, 1.25
 
     def __init__(self, expected, observed):
-        self.expected, self.observed = expected, observed
+        self.expected, self.observed, self.predictors = expected, observed, (expected,)
 
     def rough_fits(self, rows, ones, others):
         return np.tile(self.expected[rows], (len(ones), 1))

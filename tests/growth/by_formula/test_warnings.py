@@ -151,7 +151,7 @@ def test_a_slip_comes_with_the_estimates_without_it():
     result = etal.fit(AGES, sizes, method="nls")
     rest = Fit(vbgf, np.delete(AGES, 8), np.delete(sizes, 8), START)
     for value in rest.values.values():
-        assert pytest.approx(value, rel=1e-4) in quoted(result, "--drop-outliers")
+        assert pytest.approx(value, rel=1e-4) in quoted(result, "drop_outliers=True")
     assert result.tables["outliers"]["line"] == (9,)
     assert result.tables["outliers"]["expected"][0] == pytest.approx(CURVE[8], rel=0.01)
     ref.check_estimates(etal.fit(AGES, sizes, ci="wald", drop_outliers=True), rest)

@@ -110,7 +110,7 @@ def test_a_pivot_that_only_rounding_keeps_from_zero_is_singular():
 @pytest.mark.parametrize(
     ("ages", "lengths", "options", "status", "words"),
     [
-        ([1, 2, 3, 4, 5, 6], [10, 20, 30, 40, 50, 60], {}, "no_asymptote", "--force-asymptote"),
+        ([1, 2, 3, 4, 5, 6], [10, 20, 30, 40, 50, 60], {}, "no_asymptote", "force_asymptote"),
         ([1, 2, 3, 4, 5], [10, 14, 21, 33, 50], {}, "no_asymptote", "do not level off"),
         ([1, 2, 3, 4], [21, 20, 18, 15], {}, "failed", "no growth"),
         ([1, 2, 3, 4], [40, 30, 20, 10], {}, "failed", "no growth"),
@@ -139,7 +139,7 @@ def test_one_large_fish_holds_up_the_asymptote_and_earns_a_warning():
     result = etal.fit(range(1, 10), [20, 31, 36, 38, 45, 39, 40, 39, 40])
     # The TRS-80 printed 55.8985, then rounding error took it one step on, to 55.9864.
     assert values(result)["Linf"] == pytest.approx(55.8985, rel=1e-5)
-    assert "--method nls" in result.warnings[0]
+    assert 'method="nls"' in result.warnings[0]
     assert etal.fit(AGES, LENGTHS).warnings == ()
 
 

@@ -4,7 +4,7 @@ from scipy.optimize import curve_fit
 from scipy.stats import t as student
 
 import etal
-from etal.growth.bootstrap import percentiles
+from etal.numerics.resampling import percentiles
 from tests.benchmarks import peer
 from tests.benchmarks.coverage import SAMPLES, coverage
 from tests.support import AGES, LENGTHS, etal_curve
@@ -129,7 +129,7 @@ def test_unknown_resamples_count_against_both_ends():
 def test_warnings_about_intervals_that_cannot_be_trusted():
     ages, lengths = fish()
     few = etal.fit(ages, lengths, method="nls", ci="bootstrap", resamples=50, level=0.99)
-    assert "Raise --resamples" in few.warnings[0]
+    assert "Raise resamples" in few.warnings[0]
     weights = etal.fit(ages, lengths**3, measure="weight", method="nls", predict=[1])
     assert "--errors lognormal" in weights.warnings[-1]
 

@@ -133,7 +133,7 @@ def test_figures_and_residuals(run, flags):
         ("--fix K=-1", "--fix K"),
         ("--fix K=0.2 --vary K=sex", "both name K"),
         ("--fix t0=0 --method etal1", "--fix"),
-        ("--random haul --seasonal", "does not combine"),
+        ("--random haul --errors cv", "explain that twice"),
         ("--vary K=nothing", "no column"),
     ],
 )
@@ -168,7 +168,7 @@ def test_unaged_fish_with_no_label_are_not_lost_in_silence(refusal, write):
         for t, L in zip(sample["ages"], sample["sizes"])
     ]
     assert "only measured" in refusal(
-        "fit --stratified 4 --by sex", write("age,length,sex\n" + "".join(rows))
+        "fit --stratified 4 --where sex=F", write("age,length,sex\n" + "".join(rows))
     )
 
 

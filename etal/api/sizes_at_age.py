@@ -1,0 +1,115 @@
+"""The arguments that `fit`, `fit_groups` and `compare` share, checked."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any, NamedTuple
+
+from etal import checks
+from etal.api.arguments import covariate, each_fish, line_numbers, optional
+from etal.checks import Range
+from etal.diagnostics import Diagnostic
+from etal.errors import InputError
+from etal.groups import Covariate, Groups, Labels
+from etal.growth.options import FitOptions, estimate_D, own_name
+from etal.growth.sample import Sample
+from etal.provenance import Provenance
+from etal.results import Frozen
+
+
+class Prepared(NamedTuple):
+    sample: Sample
+    groups: Groups
+    options: FitOptions
+    provenance: Provenance
+    diagnostics: list[Diagnostic]
+
+
+def prepared(given: dict[str, Any]) -> Prepared:
+    """`given` has every argument by its keyword."""
+    stratified = given["stratified"] is not None
+    if stratified and given["counts"] is not None:  # as in an age-length key
+        given = given | {"tally": given["counts"], "counts": None}
+    weighting = next((name for name in ("counts", "variances") if given[name] is not None), None)
+    if weighting and (stratified or given["tally"] is not None):
+        raise InputError(
+            f"{weighting} are for means, tally and --stratified for single fish. Drop one."
+        )
+    sample = _sample(given, stratified)
+    covariates, names = _covariates(given, len(sample.ages), stratified)
+    sample, groups = (
+        sample._replace(covariates=covariates),
+        Groups.of(given["groups"], len(sample.ages), stratified),
+    )
+    if given["tally"] is not None:
+        rows = each_fish(given["tally"], len(sample.ages))
+        sample, groups = sample.numbered().take(rows), groups.take(rows)
+    of_the_data = {
+        "weighting": "sampling" if stratified else weighting,
+        "clustered": sample.clusters is not None,
+    }
+    options = _options(given | names | of_the_data)
+    diagnostics: list[Diagnostic] = []
+    if options.stratified:
+        from etal.growth.stratified import aged_fish
+
+        start = checks.number("--bin-start", given["bin_start"])
+        sample, groups, diagnostics = aged_fish(sample, groups, options.stratified, start)
+    elif given["bin_start"]:
+        raise InputError("--bin-start places the classes of --stratified. Add that, or drop it.")
+    units: dict[str, str] = {options.measure: given["size_unit"]} if given["size_unit"] else {}
+    return Prepared(sample, groups, options, Provenance(units=units), diagnostics)
+
+
+def _options(given: dict[str, Any]) -> FitOptions:
+    if given["max_weight"] is not None:
+        if given["D"] is not None:
+            raise InputError("--max-weight estimates D. Give it or -D, not both.")
+        given["D"] = estimate_D(given["max_weight"])
+    if given["birthday"] is not None:
+        from etal.tables.dates import parse_birthday
+
+        given["birthday"] = parse_birthday(given["birthday"])
+    given["fix"] = Frozen({own_name(name): value for name, value in (given["fix"] or {}).items()})
+    return FitOptions(
+        **{f.name: given[f.name] for f in fields(FitOptions) if given.get(f.name) is not None}
+    )
+
+
+def _covariates(
+    given: dict[str, Any], rows: int, gaps: bool
+) -> tuple[dict[str, Covariate], dict[str, Any]]:
+    """The columns of `vary` and `random`; and those two options, by the columns' names."""
+    columns: dict[str, Covariate] = {}
+    terms, individuals = [], None
+    for parameter, own in (given.get("vary") or {}).items():
+        if not isinstance(own, Mapping):
+            raise InputError(
+                f'vary needs a name for each column, as in {{"{parameter}": {{"year": years}}}}; '
+                "or give data, and the names alone."
+            )
+        columns |= {name: covariate(name, values, gaps) for name, values in own.items()}
+        terms += [(own_name(parameter), name) for name in own]
+    if (random := given.get("random")) is not None:
+        named = random if isinstance(random, Mapping) else {"individual": random}
+        if len(named) != 1:
+            raise InputError("random takes one column of labels.")
+        [(individuals, labels)] = named.items()
+        columns[individuals] = Labels.of("random", labels)
+    lengths = {name: c.codes if isinstance(c, Labels) else c for name, c in columns.items()}
+    checks.same_length(**{**lengths, "the data": range(rows)})
+    return columns, {"vary": tuple(dict.fromkeys(terms)), "random": individuals}
+
+
+def _sample(given: dict[str, Any], stratified: bool) -> Sample:
+    ages = checks.array("ages", given["ages"], Range.NOT_NEGATIVE, gaps=stratified)
+    sizes = checks.array("sizes", given["sizes"], Range.POSITIVE)
+    counts, variances = (
+        optional("counts", given["counts"]),
+        optional("variances", given["variances"], Range.POSITIVE),
+    )
+    clusters = None if given["cluster"] is None else Labels.of("cluster", given["cluster"]).ranks()
+    if counts is not None and variances is not None:
+        raise InputError("Weight by counts or by variances, not both.")
+    checks.same_length(ages=ages, sizes=sizes, counts=counts, variances=variances, cluster=clusters)
+    weights = counts if variances is None else 1 / variances
+    return Sample(ages, sizes, weights, clusters, line_numbers(given["lines"], len(ages)))

@@ -1,0 +1,1 @@
+"""Each kind of interval, written once for every model."""

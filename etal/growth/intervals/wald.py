@@ -1,0 +1,99 @@
+"""Standard errors and symmetric intervals, by the delta method: var f = ∇f' V ∇f.
+
+V is the covariance of the solver's coordinates. It comes from the model, or if the intervals are
+robust, from the residuals (robust.py). The result is the same as from a fit in any other
+parameters.
+"""
+
+from collections.abc import Callable, Mapping
+from functools import cached_property
+
+import numpy as np
+
+from etal.checks import Floats, Ints
+from etal.growth.expected import Curves
+from etal.growth.intervals.robust import robust_covariance
+from etal.growth.intervals.scales import scale_of
+from etal.growth.parameters import differentiate, reported
+from etal.growth.solvers.fits import LikelihoodFits
+from etal.numerics.distributions import t_quantile, wald_test
+from etal.numerics.likelihood import Scale
+from etal.results import Test
+
+Quantity = Callable[[Curves], Floats]
+"""Any function (..., curve, value) of fitted curves, such as their sizes at some ages."""
+
+
+class Wald:
+    def __init__(self, fits: LikelihoodFits, robust: bool) -> None:
+        self.fits, self.names = fits, fits.estimated
+        self.covariance, self.df = fits.covariance(), fits.df.astype(float)
+        for row in fits.rows_where(robust and fits.model.parameter_count > 0):
+            self.covariance[row], self.df[row] = robust_covariance(fits, row)
+
+    @cached_property
+    def multiple(self) -> Floats:
+        """Of a standard error, to reach either end of an interval."""
+        return t_quantile(self.fits.options.level, self.df)
+
+    def _slopes(self, quantity: Quantity, rows: Ints | slice) -> Floats:
+        """(group, free coordinate, value)"""
+        fits = self.fits
+        if not fits.free:
+            return quantity(fits.curves_at(fits.x[rows], rows))[:, None][:, :0]
+        return differentiate(lambda x: quantity(fits.curves_at(x, rows)), fits.x[rows], fits.free)
+
+    def errors_of(self, quantity: Quantity, row: int) -> Floats:
+        [slopes] = self._slopes(quantity, np.array([row]))
+        return np.sqrt(np.einsum("iv,iv->v", slopes, self.covariance[row] @ slopes))
+
+    @cached_property
+    def joint(self) -> Floats:
+        """The covariance (group, name, name) of the quantities that are reported."""
+
+        def stacked(curves: Curves) -> Floats:
+            values = reported(*curves)
+            return np.stack([values[name] for name in ("K", *self.names)], axis=-1)[..., 1:]
+
+        slopes = self._slopes(stacked, slice(None))
+        return slopes.swapaxes(1, 2) @ self.covariance @ slopes
+
+    @cached_property
+    def errors(self) -> dict[str, Floats]:
+        errors = dict(zip(self.names, np.sqrt(np.einsum("rii->ir", self.joint))))
+        return errors | {
+            name: np.where(on, np.nan, errors[name]) for name, on in self.fits.on_a_bound.items()
+        }
+
+    def correlation(self, one: str, other: str) -> Floats:
+        covariance = self.joint[:, self.names.index(one), self.names.index(other)]
+        return covariance / (self.errors[one] * self.errors[other])
+
+    def ends(self) -> dict[str, Floats]:
+        """(end, group) for each name; NaN where there is no interval.
+
+        Under --random they are symmetric on the scale on which individuals vary, as in R's nlme.
+        """
+        found, sides = {}, np.array([[-1.0], [1.0]]) * self.multiple
+        for name, se in self.errors.items():
+            value = self.fits.values[name]
+            scale = scale_of(self.fits, name) if self.fits.model.random else Scale()
+            found[name] = scale.back(scale.to(value) + sides * scale.error(value, se))
+        return found
+
+    def test(self, row: int, label: str, hypothesis: Mapping[str, float]) -> Test:
+        """That each of these quantities has the value given."""
+        places = [self.names.index(name) for name in hypothesis]
+        gaps = np.array([self.fits.values[name][row] - value for name, value in hypothesis.items()])
+        gaps = np.where(list(map(is_a_time_of_year, hypothesis)), (gaps + 0.5) % 1 - 0.5, gaps)
+        covariance = self.joint[row][np.ix_(places, places)] * (
+            1 if self.fits.scattered[row] else np.nan
+        )
+        # Hotelling's df: a covariance from few clusters is rough in every direction tested.
+        spent = len(places) - 1 if self.fits.options.clustered else 0
+        return wald_test(label, gaps, covariance, self.df[row], spent)
+
+
+def is_a_time_of_year(name: str) -> bool:
+    """ts, or its difference between two labels."""
+    return name == "ts" or (name.startswith("ts:") and "=" in name)

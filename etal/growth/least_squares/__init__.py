@@ -1,1 +1,0 @@
-"""Least squares without start values: the scan, the optimum, profiles and resamples."""

@@ -1,1 +1,0 @@
-"""Fits by likelihood: scatter that changes with size, parameters that vary, and random effects."""

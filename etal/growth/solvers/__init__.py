@@ -1,0 +1,1 @@
+"""Each solver takes a model and the data, and gives `Fits`."""
