@@ -183,7 +183,7 @@ def fit(
     >>> fish = etal.read_table("example:survey")
     >>> curve = etal.fit("age", "length_cm", data=fish, errors="cv")
     >>> round(curve.estimates["K"].value, 2)
-    0.35
+    0.32
 
     References
     ----------

@@ -77,20 +77,20 @@ def _at_entry_age(model: YieldModel, F: Floats, age: float) -> Result:
     for name, point in (("Fmax", _maximum(model, age)), ("F0.1", _tenth_slope(model, age))):
         statistics[name] = point
         statistics[f"yield_at_{name}"] = point and finite(model(np.array(point), age))
-    code = "no_maximum_yield"
     no_maximum = (
         "Yield has no maximum in F: it keeps rising however hard the stock is fished. "
         "Use F0.1 as the reference point."
     )
-    if not model(np.array(1.0), age) > 0:
-        code = "no_yield"
+    if not (caught := model(np.array(1.0), age) > 0):
         no_maximum = "No fish is caught from this entry age on, so the yield is zero at any F."
     return Result(
         n=0,
         group={"entry_age": f"{age:g}"},
         statistics=statistics,
         tables={"yield": table({"F": F, "yield": model(F, age)})},
-        diagnostics=() if statistics["Fmax"] else (caution(code, no_maximum),),
+        diagnostics=()
+        if statistics["Fmax"]
+        else (caution("no_maximum_yield" if caught else "no_yield", no_maximum),),
     )
 
 

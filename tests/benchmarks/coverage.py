@@ -1,6 +1,6 @@
 """Coverage of intervals and false alarms of tests: python -m tests.benchmarks.coverage [PART...]
 
-The parts are small, cures, tests, models and key. Each prints a table of the manual.
+The parts are small, few, remedies, tests, models and key. Each prints a table of the manual.
 """
 
 import os
@@ -21,7 +21,7 @@ SAMPLES = {  # title: (ages, standard deviation)
     "40 fish, ages 1-10": (np.repeat(np.arange(1, 11), 4), 3.0),
     "400 fish, ages 1-10": (np.repeat(np.arange(1, 11), 40), 3.0),
 }
-CURES = [  # a design, and keywords that replace its own
+REMEDIES = [  # a design, and keywords that replace its own
     ("even", {}),
     ("even", {"ci": "robust"}),
     ("proportional", {}),
@@ -40,10 +40,19 @@ MODELS = [
     ("even", {"form": "L0"}),
     ("trend", {}),
     ("individuals", {}),
+    ("individuals_of_two_sexes", {}),
+    ("individuals_lognormal", {}),
+    ("sexed_when_aged", {}),
 ]
+FEW = [
+    ("proportional", n, {"ci": ci}) for n in (20, 60, 100, 150) for ci in ("robust", "bootstrap")
+]
+FEW += [("linear", 20, {"errors": "linear"})]
+COMPARED = [("seasonal", {}), ("two_phase", {}), ("sexed_when_aged", {})]
 OTHER_TRUTHS = {
     "L0": designs.curve(0),
     "Linf:year": 0.5,
+    "Linf:sex=M": -6.0,
     "sd_log_Linf": 0.1,
     "sd_log_K": 0.2,
     "g_alpha": 35 * -np.expm1(-0.25),
@@ -92,16 +101,22 @@ def chance(test):
 
 
 def one_fit(design, keywords, seed):
-    return covered(etal.fit(**drawn(design, keywords, seed), method="nls"))
+    return covered(etal.fit_groups(**drawn(design, keywords, seed), method="nls").results[0])
+
+
+def one_small_fit(design, fish, keywords, seed):
+    return covered(
+        etal.fit(**getattr(designs, design)(np.random.default_rng(seed), fish), **keywords)
+    )
 
 
 def one_comparison(design, keywords, seed):
     """Two groups with the same curve, so every p below 0.05 is a false alarm."""
     sample = drawn(design, keywords, seed)
     unit = drawn(design, {}, seed).get("cluster", np.arange(len(sample["ages"])))
-    if sample.get("cluster") is None:
+    if sample.get("cluster") is None and not sample.get("stratified"):
         sample.setdefault("ci", "wald")  # which is quicker, and changes no test
-    analysis = etal.compare(**sample, groups=unit % 2)
+    analysis = etal.compare(**{"groups": unit % 2} | sample)
     return {test.name: chance(test) < 0.05 for test in analysis.tests}
 
 
@@ -151,13 +166,23 @@ def main(parts):
             found, fitted = coverage(ages, sd, ci, 4 * REPEATS)
             show(f"{title} | {ci}", found | {"with an asymptote": fitted})
     for part, trial, cases, repeats in [
-        ("cures", one_fit, CURES + STRATIFIED, REPEATS),
+        ("remedies", one_fit, REMEDIES + STRATIFIED, REPEATS),
         ("models", one_fit, MODELS, REPEATS // 2),
-        ("tests", one_comparison, CURES[:1] + CURES[2:6] + CURES[-2:], REPEATS // 2),
+        (
+            "tests",
+            one_comparison,
+            REMEDIES[:1] + REMEDIES[2:6] + REMEDIES[-2:] + COMPARED,
+            REPEATS // 2,
+        ),
     ]:
         for design, keywords in cases if part in parts else ():
             found = repeat(partial(trial, design, keywords), repeats)
             show(f"{design} | {keywords}", shares(found))
+    for design, fish, keywords in FEW if "few" in parts else ():
+        show(
+            f"{design} | {fish} | {keywords}",
+            shares(repeat(partial(one_small_fit, design, fish, keywords))),
+        )
     if "models" in parts:
         show("tagged | francis", shares(repeat(one_tagging, REPEATS // 2)))
     if "key" in parts:
@@ -166,4 +191,4 @@ def main(parts):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["small", "cures", "tests", "models", "key"])
+    main(sys.argv[1:] or ["small", "few", "remedies", "tests", "models", "key"])

@@ -42,14 +42,43 @@ def repeated(random, fish=60):
     return {"ages": age, "sizes": size, "cluster": own}
 
 
-def individuals(random, fish=60):
+def individuals(random, fish=60, sd=1):
     """As `repeated`, with lognormal L∞ and K whose medians are true."""
     sample = repeated(random, fish)
     own, age = sample["cluster"], sample["ages"]
     spread = [[0.1**2, -0.6 * 0.1 * 0.2], [-0.6 * 0.1 * 0.2, 0.2**2]]
     Linf, K = np.exp(random.multivariate_normal([0, 0], spread, fish))[own].T
-    size = random.normal(curve(age, Linf * TRUTH["Linf"], K * TRUTH["K"]), 1)
+    size = random.normal(curve(age, Linf * TRUTH["Linf"], K * TRUTH["K"]), sd)
     return {"ages": age, "sizes": size, "random": own}
+
+
+def individuals_of_two_sexes(random, fish=60):
+    """The males' median L∞ is 6 less."""
+    sample, noise = individuals(random, fish, sd=0), random.normal
+    male = sample["random"] % 2 == 1
+    sizes = noise(sample["sizes"] * np.where(male, 1 - 6 / TRUTH["Linf"], 1), 1)
+    return sample | {"sizes": sizes, "vary": {"Linf": {"sex": np.where(male, "M", "F")}}}
+
+
+def individuals_lognormal(random, fish=60):
+    sample = individuals(random, fish, sd=0)
+    return sample | {
+        "sizes": random.lognormal(np.log(sample["sizes"]), 0.03),
+        "errors": "lognormal",
+    }
+
+
+def seasonal(random, n=300):
+    age = catch_ages(random, n) + random.integers(0, 12, n) / 12
+    felt = age + 0.7 / (2 * np.pi) * np.sin(2 * np.pi * (age - 0.2))
+    return {"ages": age, "sizes": random.normal(curve(felt), 1.5), "seasonal": True}
+
+
+def sexed_when_aged(random):
+    sample = two_phase(random, aged=20)
+    return sample | {
+        "groups": np.where(np.isnan(sample["ages"]), None, random.choice(["F", "M"], 2000))
+    }
 
 
 def two_phase(random, measured=2000, aged=10, width=4.0):

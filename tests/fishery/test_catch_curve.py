@@ -105,3 +105,9 @@ def test_one_old_fish_does_not_swamp_the_error():
     catch = [500, 184, 68, 25, 9, 3, 1, *[0] * 10, 1]
     low, high = etal.catch_curve(range(18), catch).estimates["Z"].ci
     assert 0.85 < low < 1 < high < 1.15
+
+
+def test_the_check_for_recruitment_allows_for_the_dispersion(report):
+    [result] = report("catch-curve", TROUBLES / "statistics" / "catch-large-numbers.csv")["results"]
+    assert result["statistics"]["dispersion"] > 200
+    assert "not_fully_recruited" not in [own["code"] for own in result["diagnostics"]]

@@ -103,3 +103,12 @@ def test_fish_that_grew_are_not_taken_for_outliers_among_fish_that_did_not(publi
     assert "degenerate" in result["warnings"][0]
     [result] = report(*clams, "--terms variability,outliers", code=1)["results"]
     assert "for scatter" in result["message"]
+
+
+def test_a_large_share_of_outliers_is_reported_with_a_warning(report):
+    [result] = report("tags example:flounder-tags --method francis --at 25,35 --terms outliers")[
+        "results"
+    ]
+    assert result["estimates"]["p"]["value"] == pytest.approx(0.272, abs=1e-3)
+    assert result["statistics"]["loglik"] == pytest.approx(-184.626, abs=1e-3)
+    assert [own["code"] for own in result["diagnostics"]] == ["many_outliers"]

@@ -51,11 +51,10 @@ def unlike_least_squares(at: Evidence) -> Findings:
             else f"Least squares {found}, over {FAR_APART:.0%} from this. The 1980 method gives "
             "the largest fish much weight. Use --method nls."
         )
-        code = "held_up" if held_up[row] else "unlike_least_squares"
         yield (
             row,
             grave(
-                code,
+                "held_up" if held_up[row] else "unlike_least_squares",
                 message,
                 "--method",
                 "nls",

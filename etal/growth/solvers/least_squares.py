@@ -37,6 +37,7 @@ HARMLESS = 1e-4  # the share of the sum of squares that merging ages may add
 EXACT = 1e-20  # a variance below this, in the frame's unit, is rounding error
 FOR_A_PROFILE = Effort(1e-11, 60)  # an end needs seven digits, not the optimum's fourteen
 FOR_A_RESAMPLE = Effort(1e-10, 100)  # of a model that is not plain, where each digit costs a step
+HESSIAN_STEP = 3e-4  # longer than for a first derivative, whose own error it magnifies
 AT_ITS_LEAST = 1.05 * LEAST_SD
 
 
@@ -192,7 +193,7 @@ class LeastSquaresFits(LikelihoodFits):
             found = equations(self.model, points.take(rows), x, fixed_rows(self.fixed, rows))[1]
             return found.reshape(*nudged.shape[:-1], -1)
 
-        hessian = -np.concatenate([differentiate(gradient, self.x, [c]) for c in self.free], axis=1)
+        hessian = -np.concatenate([differentiate(gradient, self.x, [c], HESSIAN_STEP) for c in self.free], axis=1)
         observed = self._inverted((hessian + hessian.swapaxes(1, 2)) / 2)
         # On a bound, or in an exact fit, the likelihood has a corner. The expected Hessian serves.
         smooth = (np.einsum("rii->ri", observed) >= 0).all(axis=1) & self.scattered
