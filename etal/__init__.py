@@ -26,6 +26,7 @@ __all__ = [
     "inspect",
     "length_catch_curve",
     "length_weight",
+    "modes",
     "natural_mortality",
     "read_table",
     "ricker_yield",
@@ -47,6 +48,7 @@ if TYPE_CHECKING:
     from etal.api.inspect import inspect
     from etal.api.length_catch_curve import length_catch_curve
     from etal.api.length_weight import length_weight
+    from etal.api.modes import modes
     from etal.api.natural_mortality import natural_mortality
     from etal.api.read_table import read_table
     from etal.api.tags import tags

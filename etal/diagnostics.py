@@ -59,6 +59,11 @@ def grave(code: str, message: str, /, *flags: str, **facts: Any) -> Diagnostic:
     return replace(caution(code, message, *flags, **facts), grave=True)
 
 
+def failing(code: str, message: str, /, *flags: str) -> Diagnostic:
+    """Why there is no answer at all."""
+    return Diagnostic(code, message, flags, grave=True)
+
+
 def gravest_first(diagnostics: Iterable[Diagnostic]) -> tuple[Diagnostic, ...]:
     """Each message once. Those that are equally grave keep their order."""
     distinct = {diagnostic.message: diagnostic for diagnostic in diagnostics}

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from typing import Self
 
 # A flag, with a value if one that is a choice or a number follows. Quoted text is the user's own.
 _FLAG = re.compile(
@@ -20,6 +21,11 @@ class InputError(ValueError):
     """Input that etal cannot use. The message names the place, the value and the cure."""
 
     with_flags: str | None = None  # as the command line words it, if the message names keywords
+    remedy: tuple[str, ...] = ()  # arguments that would get past it, if the data can tell them
+
+    def remedied_by(self, *flags: str) -> Self:
+        self.remedy = flags
+        return self
 
 
 def in_keywords(message: str, keywords: Mapping[str, str] | None = None) -> str:

@@ -38,6 +38,7 @@ class Provenance:
     notes: list[str] = field(default_factory=list)
     diagnostics: list[Diagnostic] = field(default_factory=list)
     settings: dict[str, Any] = field(default_factory=dict)  # choices made in reading
+    flags_for_intervals: tuple[str, ...] = ()  # that the data would need, if the fit had intervals
 
     def unit_of(self, *nouns: str) -> str | None:
         return next((self.units[noun] for noun in nouns if noun in self.units), None)

@@ -4,10 +4,24 @@ import os
 import re
 import shlex
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Literal
 
 Shell = Literal["posix", "cmd", "powershell"]
+
+REPEATABLE = frozenset("--by --where --missing --fix --vary --categorical --factor".split())
+SWITCHES = frozenset(
+    "--wide --seasonal --per-fish --truncated --drop-outliers --drop-shrunken --skip-bad-rows "
+    "--trace "
+    "--stevens --lower-edges --by-month --sqrt --plus-group --ranks --select --midpoints".split()
+)
+RULES_OUT = {  # a flag, with its value if only some conflict
+    "--method": ("--trace", "--table trials"),
+    "--cluster": ("--ci wald", "--ci profile"),
+    "--stratified": ("--ci wald", "--ci profile", "--errors auto"),
+    "--tally": ("--counts",),
+    "--truncated": ("--pool-from",),
+}
 
 _PLAIN_ON_WINDOWS = re.compile(r"[\w+=:./\\-]+")
 _SPECIAL_TO_POWERSHELL = re.compile('[$`"“”„]')  # even between double quotes
@@ -31,6 +45,40 @@ def for_the_shell(words: Iterable[str], shell: Shell | None = None) -> str:
 def typed(*words: str) -> str:
     """Flags with a user's own text among them, for use in a message."""
     return for_the_shell(words)
+
+
+def merged(words: Sequence[str], remedies: Iterable[Sequence[str]]) -> list[str]:
+    """Arguments with each remedy's flags added. A flag replaces itself, and any it rules out."""
+    found = list(words)
+    for remedy in remedies:
+        for flag, *value in split_flags(remedy):
+            if flag in REPEATABLE and [flag, *value] in split_flags(found):
+                continue
+            gone = {*[flag] * (flag not in REPEATABLE), *RULES_OUT.get(flag, ())}
+            parts = split_flags(found)
+            if [flag, *value] not in parts and not any(
+                " ".join([flag, *value]) in RULES_OUT.get(own[0], ()) for own in parts
+            ):
+                kept = [own for own in parts if gone.isdisjoint({own[0], " ".join(own)})]
+                found = [word for own in (*kept, [flag, *value]) for word in own]
+    return found
+
+
+def split_flags(words: Sequence[str]) -> list[list[str]]:
+    """Each flag with its value, and each other word alone."""
+    parts: list[list[str]] = []
+    for word in words:
+        waiting = (
+            parts
+            and len(parts[-1]) == 1
+            and parts[-1][0][:2] not in ("-", "")
+            and parts[-1][0][0] == "-"
+        )
+        if waiting and parts[-1][0] not in SWITCHES:
+            parts[-1].append(word)
+        else:
+            parts.append(word.split("=", 1) if word.startswith("--") else [word])
+    return parts
 
 
 def _for_windows(word: str, shell: Shell) -> str:

@@ -18,3 +18,9 @@ def in_years(day: date) -> float:
     """A date as its calendar year, with the share of that year that has passed."""
     first, last = date(day.year, 1, 1), date(day.year, 12, 31)
     return day.year + (day - first).days / ((last - first).days + 1)
+
+
+def date_of(time: float) -> date:
+    """The inverse of `in_years`."""
+    first, after = (date(year, 1, 1).toordinal() for year in (int(time), int(time) + 1))
+    return date.fromordinal(first + round(time % 1 * (after - first)))

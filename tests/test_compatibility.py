@@ -10,6 +10,7 @@ from tests.support import DATA, values
 RELEASES = [json.loads(p.read_text("utf-8")) for p in (DATA / "stored").glob("interface-*.json")]
 CORRECTED = {  # docs/upgrading.md says why
     "elefan example:length-frequencies --fix Linf=40",
+    "fit example:survey --model richards --errors cv --ci wald",
 }
 
 

@@ -13,7 +13,7 @@ from etal.api.sizes_at_age import prepared
 from etal.checks import Column
 from etal.growth.compare import compare_groups
 from etal.growth.options import Form, Interval, Measure, ModelName
-from etal.results import Analysis, shown_by, warned
+from etal.results import Analysis, shown_by
 from etal.units import TimeUnit
 from etal.views.compare import CompareView
 
@@ -81,4 +81,4 @@ def compare(
     checks.one_of("--ci", ci or "profile", ("profile", "wald", "robust"))
     analysis = compare_groups(fish.sample, fish.groups, fish.options)
     view = CompareView(fish.sample, fish.groups, fish.options, provenance=fish.provenance)
-    return shown_by(view, warned(analysis, fish.diagnostics))
+    return shown_by(view, fish.shown_in(analysis))

@@ -139,8 +139,8 @@ def fit(
         "L0" also reports the size at age zero.
     fix : dict, optional
         Parameters to hold at given values, such as {"t0": 0}. They are tested against the free fit.
-    errors : "normal", "lognormal", "cv" or "linear"
-        How sizes scatter about the curve.
+    errors : "normal", "lognormal", "cv", "linear" or "auto"
+        How sizes scatter about the curve. "auto" chooses among the others by AICc.
     ci : "profile", "wald", "robust" or "bootstrap", optional
         The kind of interval. By default, least squares has profiles, or robust intervals with
         `cluster` or `stratified`, or Wald intervals with `random`. The 1980 method has none.
@@ -287,7 +287,7 @@ def fit_groups(
         tuple(implied_by),
         provenance=fish.provenance,
     )
-    return shown_by(view, warned(analysis, fish.diagnostics))
+    return shown_by(view, fish.shown_in(analysis))
 
 
 def implying_least_squares(options: Mapping[str, Any]) -> list[str]:

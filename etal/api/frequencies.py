@@ -93,7 +93,9 @@ def length_growth(
     if isinstance(growth, LengthGrowth):
         return growth
     if not isinstance(growth, Result) or growth.status != "ok":
-        raise InputError("--growth needs one result of fit, tags or elefan that has estimates.")
+        raise InputError(
+            "--growth needs one result of fit, tags, modes or elefan that has estimates."
+        )
     from etal.views.tags import TagsView
 
     rivals = growth.tables.get("rivals", {})

@@ -11,11 +11,15 @@ from etal.api.door import public
 from etal.api.frequencies import frequencies_by_group, length_growth
 from etal.checks import Column
 from etal.errors import InputError
-from etal.length_frequency.catch_curve import LengthCatchOptions, analyse_lengths
+from etal.length_frequency.catch_curve import LengthCatchOptions, Method, analyse_lengths
 from etal.length_frequency.frequencies import Classes
+from etal.length_frequency.growth import LengthGrowth
+from etal.length_frequency.powell_wetherall import powell_wetherall
 from etal.provenance import Provenance
-from etal.results import Analysis, Result, shown_by
+from etal.report.view import View
+from etal.results import Analysis, Result, shown_by, warned
 from etal.views.length_catch_curve import LengthCatchView
+from etal.views.powell_wetherall import PowellWetherallView
 
 
 @overload
@@ -32,6 +36,7 @@ def length_catch_curve(
     counts: Column | None = None,
     *,
     data: Data | None = None,
+    method: Method = "catch-curve",
     growth: Result | Analysis | None = None,
     Linf: float | None = None,
     K: float | None = None,
@@ -51,22 +56,40 @@ def length_catch_curve(
     of `elefan` or `fit`; or give `Linf` and `K`. With `groups`, it returns an Analysis, and
     `growth` may be an Analysis of the same groups.
     """
-    options = LengthCatchOptions(first_length, last_length, M, level)
+    options = LengthCatchOptions(first_length, last_length, M, level, method)
     classes = Classes(bin, bin_start, lower_edges)
     grouped, tables = frequencies_by_group(lengths, None, counts, classes, groups)
-    curves, results = [], []
-    for labels, data in zip(grouped.labels, tables):
-        if (curve := length_growth(_of_group(growth, labels), Linf, K)) is None:
-            raise InputError("Lengths become ages by a curve. Give --growth, or --linf and -K.")
-        curves.append(curve.in_unit(size_unit))
-        result = analyse_lengths(data, curves[-1], options)
-        results.append(
-            replace(result, group=labels, diagnostics=(*result.diagnostics, *curve.diagnostics))
-        )
     provenance = Provenance(units={"length": size_unit} if size_unit else {})
-    view = LengthCatchView(curves, options, provenance=provenance)
-    analysis = shown_by(view, Analysis(results=tuple(results)))
+    view: View
+    if method == "powell-wetherall":
+        if any(given is not None for given in (growth, Linf, K, M)):
+            raise InputError(
+                "--method powell-wetherall uses no curve and no M. Drop --growth, --linf, -K and "
+                "-M."
+            )
+        results = [powell_wetherall(own, options) for own in tables]
+        view = PowellWetherallView(options, provenance=provenance)
+    else:
+        curves = [_curve(growth, labels, Linf, K).in_unit(size_unit) for labels in grouped.labels]
+        results = [
+            warned(analyse_lengths(own, curve, options), curve.diagnostics)
+            for own, curve in zip(tables, curves)
+        ]
+        view = LengthCatchView(curves, options, provenance=provenance)
+    labelled = (replace(result, group=labels) for result, labels in zip(results, grouped.labels))
+    analysis = shown_by(view, Analysis(results=tuple(labelled)))
     return analysis.results[0] if groups is None else analysis
+
+
+def _curve(
+    growth: Any, labels: Mapping[str, str], Linf: float | None, K: float | None
+) -> LengthGrowth:
+    if (curve := length_growth(_of_group(growth, labels), Linf, K)) is None:
+        raise InputError(
+            "Lengths become ages by a curve. Give --growth, or --linf and -K. With no curve, "
+            "--method powell-wetherall gives L∞ and Z/K."
+        )
+    return curve
 
 
 def _of_group(growth: Any, labels: Mapping[str, str]) -> Any:

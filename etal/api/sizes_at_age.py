@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import fields
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
 
 from etal import checks
-from etal.api.arguments import covariate, each_fish, line_numbers, optional
+from etal.api.arguments import covariate, line_numbers, optional
 from etal.checks import Range
 from etal.diagnostics import Diagnostic
 from etal.errors import InputError
@@ -13,7 +15,10 @@ from etal.groups import Covariate, Groups, Labels
 from etal.growth.options import FitOptions, estimate_D, own_name
 from etal.growth.sample import Sample
 from etal.provenance import Provenance
-from etal.results import Frozen
+from etal.results import Analysis, Frozen, warned
+
+if TYPE_CHECKING:
+    from etal.growth.best_scatter import Choice
 
 
 class Prepared(NamedTuple):
@@ -22,6 +27,13 @@ class Prepared(NamedTuple):
     options: FitOptions
     provenance: Provenance
     diagnostics: list[Diagnostic]
+    scatter: "Choice | None"
+
+    def shown_in(self, analysis: Analysis) -> Analysis:
+        """With what was found in preparing the data."""
+        return warned(
+            self.scatter.shown_in(analysis) if self.scatter else analysis, self.diagnostics
+        )
 
 
 def prepared(given: dict[str, Any]) -> Prepared:
@@ -40,9 +52,16 @@ def prepared(given: dict[str, Any]) -> Prepared:
         sample._replace(covariates=covariates),
         Groups.of(given["groups"], len(sample.ages), stratified),
     )
-    if given["tally"] is not None:
-        rows = each_fish(given["tally"], len(sample.ages))
-        sample, groups = sample.numbered().take(rows), groups.take(rows)
+    measured = None
+    if (tally := optional("tally", given["tally"])) is not None:
+        checks.same_length(tally=tally, data=sample.ages)
+        unaged = np.isnan(sample.ages)  # these only count toward the weights, so they stay one row
+        rows = checks.repeats("tally", np.where(unaged, 1, tally))
+        sample, groups, measured = (
+            sample.numbered().take(rows),
+            groups.take(rows),
+            np.where(unaged, tally, 1)[rows],
+        )
     of_the_data = {
         "weighting": "sampling" if stratified else weighting,
         "clustered": sample.clusters is not None,
@@ -53,11 +72,17 @@ def prepared(given: dict[str, Any]) -> Prepared:
         from etal.growth.stratified import aged_fish
 
         start = checks.number("--bin-start", given["bin_start"])
-        sample, groups, diagnostics = aged_fish(sample, groups, options.stratified, start)
+        sample, groups, diagnostics = aged_fish(sample, groups, options.stratified, start, measured)
     elif given["bin_start"]:
         raise InputError("--bin-start places the classes of --stratified. Add that, or drop it.")
+    scatter = None
+    if options.auto_errors:
+        from etal.growth.best_scatter import best_scatter
+
+        scatter = best_scatter(sample, groups, options)
+        options = scatter.options
     units: dict[str, str] = {options.measure: given["size_unit"]} if given["size_unit"] else {}
-    return Prepared(sample, groups, options, Provenance(units=units), diagnostics)
+    return Prepared(sample, groups, options, Provenance(units=units), diagnostics, scatter)
 
 
 def _options(given: dict[str, Any]) -> FitOptions:
@@ -69,6 +94,8 @@ def _options(given: dict[str, Any]) -> FitOptions:
         from etal.tables.dates import parse_birthday
 
         given["birthday"] = parse_birthday(given["birthday"])
+    if given["errors"] == "auto":
+        given |= {"errors": "normal", "auto_errors": True}
     given["fix"] = Frozen({own_name(name): value for name, value in (given["fix"] or {}).items()})
     return FitOptions(
         **{f.name: given[f.name] for f in fields(FitOptions) if given.get(f.name) is not None}

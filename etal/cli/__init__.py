@@ -18,7 +18,7 @@ from etal.errors import InputError
 
 HEADINGS = {
     "Sizes at age": "fit compare dialogue age-key increments",
-    "Tags, and lengths without ages": "tags elefan length-catch-curve",
+    "Tags, and lengths without ages": "tags modes elefan length-catch-curve",
     "Mortality and yield": "catch-curve natural-mortality yield",
     "Other analyses": "length-weight anova",
     "Files": "inspect examples replay",
@@ -59,7 +59,7 @@ class _Etal(click.Group):
             return super().make_context(*args, **kwargs)
 
     def invoke(self, ctx: click.Context) -> Any:
-        with _explained(ctx):
+        with _explained():
             from etal.api.door import wording_with_flags
 
             with wording_with_flags():
@@ -67,14 +67,14 @@ class _Etal(click.Group):
 
 
 @contextmanager
-def _explained(ctx: click.Context | None = None) -> Iterator[None]:
+def _explained() -> Iterator[None]:
     try:
         try:
             yield
         finally:
             sys.stdout.flush()  # here, where a closed pipe or a full disk can be handled
     except InputError as error:
-        _fail(f"Error: {_with_advice(error, ctx.invoked_subcommand if ctx else None)}", BAD_INPUT)
+        _fail(f"Error: {_with_advice(error)}", BAD_INPUT)
     except KeyboardInterrupt:
         _fail("Interrupted.", INTERRUPTED)
     except MemoryError:
@@ -96,14 +96,14 @@ def _explained(ctx: click.Context | None = None) -> Iterator[None]:
         _fail(f"Error: a fault in etal: {error!r}. Set ETAL_DEBUG=1 to see where.", OUR_FAULT)
 
 
-def _with_advice(error: InputError, command: str | None) -> str:
-    from etal.inputs.shapes import other_uses
+def _with_advice(error: InputError) -> str:
     from etal.tables.table import WAY_THROUGH, MissingColumnError
 
     if not isinstance(error, MissingColumnError):
         return str(error)
-    parts = error.finding, other_uses(error.table, command), error.cure, WAY_THROUGH
-    return " ".join(filter(None, parts))
+    from etal.inputs.advice import with_advice
+
+    return f"{with_advice(error)} {WAY_THROUGH}"
 
 
 def _fail(message: str, code: int) -> None:

@@ -25,6 +25,13 @@ from etal.tables.reader import ReadOptions
 )
 @click.option("--pool-from", type=float, metavar="AGE", help="Treat this age and all older as one.")
 @click.option("--truncated", is_flag=True, help="Fish older than the last age were not counted.")
+@click.option(
+    "--bin-start",
+    type=float,
+    default=0.0,
+    metavar="X",
+    help="A boundary of the classes of --stratified.",
+)
 @options.level
 @options.gathered(
     "columns",
@@ -33,6 +40,13 @@ from etal.tables.reader import ReadOptions
     options.column("--catch", "The numbers caught, or the catch per effort.", also="--tally"),
     click.option("--per-fish", is_flag=True, help="Each row is one fish; count them."),
     click.option("--wide", is_flag=True, help="The table has a column for each age, or year."),
+    click.option(
+        "--stratified",
+        type=float,
+        metavar="WIDTH",
+        help="Fish were aged by length classes this wide; raise them to all those measured.",
+    ),
+    options.column("--length", "The lengths, for --stratified."),
     options.by,
 )
 @options.reading
@@ -56,6 +70,12 @@ def command(
     out.begin([file])
     data = read_catches(file, columns, reading)
     analysis = catch_curve(
-        data.ages, data.catch, groups=data.groups, plus_group=data.plus_group, **flags
+        data.ages,
+        data.catch,
+        groups=data.groups,
+        plus_group=data.plus_group,
+        lengths=data.lengths,
+        stratified=columns.stratified,
+        **flags,
     )
     out.emit(analysis, data.provenance)

@@ -45,6 +45,5 @@ def command(
     out.begin(files)
     data = read_sizes_at_age(files, columns, reading)
     keywords = data.keywords(columns) | options.given(flags)
-    if data.series:
-        data.series.allow_for(keywords, data.provenance)
+    data.allow_for_repeats(keywords)
     out.emit(compare(**keywords), data.provenance)

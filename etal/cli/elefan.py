@@ -14,15 +14,7 @@ from etal.tables.reader import ReadOptions
 @click.command("elefan", cls=Command)
 @options.file
 @frequency_options.classes
-@click.option("--seasonal", is_flag=True, help="Let growth swing with the seasons.")
-@click.option(
-    "--fix",
-    metavar="NAME=X",
-    multiple=True,
-    callback=lambda _, __, given: options.named_numbers(given),
-    help="Hold Linf, K, t_anchor, C or ts. Repeatable.",
-)
-@click.option("--by-month", is_flag=True, help="Pool the samples of each month.")
+@frequency_options.curve("Linf, K, t_anchor, C or ts")
 @click.option(
     "--ma", type=int, default=5, metavar="N", help="Classes in the moving average.  [default: 5]"
 )
@@ -35,19 +27,13 @@ from etal.tables.reader import ReadOptions
     metavar="X",
     help="Follow a cohort for X years.  [default: to 95% of L∞]",
 )
-@options.gathered(
-    "columns",
-    FrequencyColumns,
-    *frequency_options.COLUMNS,
-    options.column("--date", "The dates, unless they head the columns."),
-    options.date_order,
-)
+@frequency_options.dated_columns
 @options.reading
 @options.reporting
 def command(
     file: str, columns: FrequencyColumns, reading: ReadOptions, out: Output, **flags: Any
 ) -> None:
-    """Estimate growth from length frequencies, with no ages.
+    """Fit length frequencies by ELEFAN I, as published work does.
 
     \b
     Examples:

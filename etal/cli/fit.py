@@ -69,7 +69,9 @@ def command(
         not flags["method"] and implying_least_squares(keywords)
     )
     keywords["trace"] |= out.table == "trials" and not least_squares
-    if data.series and (least_squares or flags["ci"]):
-        data.series.allow_for(keywords, data.provenance)
+    if least_squares or columns.ci:
+        data.allow_for_repeats(keywords)
+    elif data.series:
+        data.provenance.flags_for_intervals = data.series.flags
     analysis = fit_groups(**keywords, summary=out.table == "summary")
     out.emit(analysis, data.provenance)

@@ -1,6 +1,6 @@
 """The flags that the commands for length frequencies share."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import click
@@ -8,6 +8,7 @@ import click
 from etal.cli import options
 from etal.cli.file_names import one_file
 from etal.cli.options import Command, column
+from etal.inputs.frequencies import FrequencyColumns
 from etal.inputs.stored_results import length_growth
 from etal.tables.conditions import Condition
 from etal.tables.formats.source import read_text
@@ -20,6 +21,29 @@ COLUMNS = (
     click.option("--lower-edges", is_flag=True, help="The classes are named by their lower edges."),
     options.by,
 )
+
+dated_columns = options.gathered(
+    "columns",
+    FrequencyColumns,
+    *COLUMNS,
+    column("--date", "The dates, unless they head the columns."),
+    options.date_order,
+)
+
+
+def curve(parameters: str) -> Callable[[Command], Command]:
+    seasonal = click.option(
+        "--seasonal", is_flag=True, help="Let growth oscillate within the year."
+    )
+    fix = click.option(
+        "--fix",
+        metavar="NAME=X",
+        multiple=True,
+        callback=lambda _, __, given: options.named_numbers(given),
+        help=f"Fix {parameters}. Repeatable.",
+    )
+    by_month = click.option("--by-month", is_flag=True, help="Pool the samples of each month.")
+    return lambda command: seasonal(fix(by_month(command)))
 
 
 def classes(command: Command) -> Command:
@@ -38,7 +62,7 @@ def growth(command: Command) -> Command:
             "--growth",
             type=one_file,
             metavar="FIT.json",
-            help="The curve, as fit, tags or elefan wrote it.",
+            help="The curve, as fit, tags, modes or elefan wrote it.",
         ),
     ):
         command = option(command)

@@ -10,7 +10,7 @@ from etal.units import TimeUnit
 BASIC_COLUMNS = (
     column("--age", "The ages."),
     column("--length", "The lengths."),
-    column("--weight", "The weights, to fit growth in weight."),
+    column("--weight", "The weights, to fit growth in weight; with --wide, all."),
     column("--counts", "The number of fish behind each mean size, to weight it by."),
 )
 SHAPES = (
@@ -62,8 +62,8 @@ def curve(command: Command) -> Command:
         options.level,
         click.option(
             "--errors",
-            type=click.Choice(list(SCATTERS), case_sensitive=False),
-            help="How sizes scatter.  [default: normal]",
+            type=click.Choice([*SCATTERS, "auto"], case_sensitive=False),
+            help="How sizes scatter; auto chooses by AICc.  [default: normal]",
         ),
         click.option("--form", type=choices(Form), help="L0 also reports the size at age zero."),
         click.option(

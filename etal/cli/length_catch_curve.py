@@ -7,11 +7,18 @@ from etal.cli import frequency_options, options
 from etal.cli.help import Command
 from etal.cli.output import Output
 from etal.inputs.frequencies import FrequencyColumns, read_frequencies
+from etal.length_frequency.catch_curve import Method
 from etal.tables.reader import ReadOptions
 
 
 @click.command("length-catch-curve", cls=Command)
 @options.file
+@click.option(
+    "--method",
+    type=options.choices(Method),
+    default="catch-curve",
+    help="powell-wetherall gives L∞ and Z/K, and needs no curve.  [default: catch-curve]",
+)
 @frequency_options.growth
 @click.option(
     "--lengths",
@@ -34,11 +41,12 @@ def command(
     out: Output,
     **flags: Any,
 ) -> None:
-    """Estimate total mortality Z from lengths and a growth curve.
+    """Estimate total mortality from lengths.
 
     \b
     Examples:
       etal length-catch-curve example:length-frequencies --linf 40 -K 0.6 -M 0.9
+      etal length-catch-curve example:length-frequencies --method powell-wetherall
     """
     flags["first_length"], flags["last_length"] = options.span("--lengths", lengths)
     out.begin([file, growth])

@@ -6,26 +6,27 @@ from etal.api.length_weight import length_weight
 from etal.cli import options
 from etal.cli.help import Command
 from etal.cli.output import Output
-from etal.inputs.length_weight import read_lengths_and_weights
+from etal.inputs.length_weight import WeighedColumns, read_lengths_and_weights
 from etal.tables.reader import ReadOptions
 
 
 @click.command("length-weight", cls=Command)
 @options.file
-@options.column("--length", "The lengths.")
-@options.column("--weight", "The weights.")
-@options.tally
-@options.by
+@options.gathered(
+    "columns",
+    WeighedColumns,
+    options.column("--length", "The lengths."),
+    options.column("--weight", "The weights."),
+    options.tally,
+    options.by,
+)
 @options.drop_outliers
 @options.level
 @options.reading
 @options.reporting_with_residuals
 def command(
     file: str,
-    length: str | None,
-    weight: str | None,
-    tally: str | None,
-    by: tuple[str, ...],
+    columns: WeighedColumns,
     reading: ReadOptions,
     out: Output,
     **flags: Any,
@@ -37,6 +38,6 @@ def command(
       etal length-weight example:survey --by sex
     """
     out.begin([file])
-    fish = read_lengths_and_weights(file, length, weight, tally, by, reading)
+    fish = read_lengths_and_weights(file, columns, reading)
     analysis = length_weight(fish.lengths, fish.weights, fish.groups, lines=fish.lines, **flags)
     out.emit(analysis, fish.provenance)

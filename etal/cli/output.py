@@ -10,6 +10,7 @@ from typing import IO
 import click
 
 from etal.cli import NO_ANSWER, WORDS
+from etal.cli.next_step import next_step
 from etal.cli.progress import finish_progress, start_progress
 from etal.cli.streams import complain
 from etal.errors import InputError, listing, quoted
@@ -61,7 +62,10 @@ class Output:
         """Write what an analysis returned, with what is known of the file that it came from."""
         assert isinstance(analysis.view, View)
         view = analysis.view.of_file(provenance) if provenance else analysis.view
-        report = view.report(analysis)
+        report = view.report(
+            analysis if self.format == "csv" and not self.table else view.completed(analysis)
+        )
+        report = report._replace(next=next_step(report))
         os.environ.pop("MPLBACKEND", None)  # a notebook's may not exist here, and none is used
         if self.format == "html":
             content = view.page(analysis, report, _command())
@@ -132,6 +136,8 @@ class Output:
             tell(text.skipped_lines(report.provenance.skipped))
             if report.analysis.tests and not self.table:
                 tell(["Note: the tests are not in this CSV. --table tests writes them."])
+        if report.next and (self.output or self.format == "csv"):
+            complain(f"The report has warnings. Next: {for_the_shell(['etal', *report.next])}")
 
 
 def _command() -> str:

@@ -37,12 +37,16 @@ from etal.units import TimeUnit
     TagColumns,
     column("--release", "The lengths at release."),
     column("--recapture", "The lengths at recapture."),
+    column("--increment", "The growth, in place of --recapture."),
     column("--time", "The times at liberty."),
     click.option(
         "--time-unit", type=choices(TimeUnit), help="[default: as the header says, or years]"
     ),
     column("--release-date", "The dates of release, in place of --time."),
     column("--recapture-date", "The dates of recapture."),
+    column("--tag", "With a row for each capture, the tag numbers."),
+    column("--date", "With a row for each capture, the dates."),
+    column("--length", "With a row for each capture, the lengths."),
     options.date_order,
     column("--release-age", "The ages at release in years, to reconstruct those at recapture."),
     column("--otolith-age", "The ages read at recapture, to set beside them."),

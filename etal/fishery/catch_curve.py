@@ -1,15 +1,16 @@
 """Total mortality from the falling limb of a catch curve (Mathisen and Olsen 1968)."""
 
 import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, Literal, get_args
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 
 from etal import checks
 from etal.checks import Floats
-from etal.diagnostics import Diagnostic, caution, grave
+from etal.diagnostics import Diagnostic, caution, failing, grave
 from etal.errors import InputError, listing
 from etal.fishery import chapman_robson as cr
 from etal.numerics.distributions import normal_quantile, wald
@@ -21,6 +22,11 @@ CatchMethod = Literal["chapman-robson", "regression", "weighted"]
 
 NO_DECLINE = "The catch does not fall with age, so there is no Z. Choose older ages with --ages."
 OLDEST = 1000
+MATTERS = 1.0  # standard errors; a remedy that moves Z by less is not worth a warning
+FEW_OLDER = 3  # fish that the table should have had beyond its last age
+WARNED_BELOW = (
+    0.03  # the p of the first age; lower than 0.05, as the peak was chosen for being high
+)
 RECRUITED_FROM = 0.05  # the p at which an age passes as fully recruited
 
 
@@ -32,6 +38,7 @@ class CatchOptions:
     pool_from: float | None = None
     truncated: bool = False  # fish older than the table were not counted
     level: float = 0.95
+    stratified: float | None = None
 
     def __post_init__(self) -> None:
         checks.one_of("method", self.method, get_args(CatchMethod))
@@ -57,18 +64,38 @@ class CatchOptions:
         return replace(self, last_age=min(self.last_age or age, age - 1)), note
 
 
-def catch_at_age(ages: Floats, catch: Floats | None) -> tuple[Floats, Floats]:
+class Catch(NamedTuple):
+    """One group's, at distinct and rising ages. An absent age, or NaN, is unknown: not zero."""
+
+    group: Mapping[str, str]
+    ages: Floats
+    numbers: Floats
+    # For numbers that were raised by a key: what each is worth in counted fish, between two ages.
+    worth: Callable[[float, float], float] | None = None
+
+
+def a_year_apart(ages: Floats) -> bool:
+    return _whole(ages - ages.min(initial=OLDEST))
+
+
+def catch_at_age(
+    ages: Floats, catch: Floats | None, every_age: bool = False
+) -> tuple[Floats, Floats]:
     """Totals by age. Without `catch` each row is a fish, so an age with no row is a true zero."""
     distinct, index = np.unique(ages, return_inverse=True)
     totals = np.bincount(index, catch).astype(float)
-    if catch is not None or not _whole(distinct - distinct[0]) or distinct[-1] > OLDEST:
+    if (
+        (catch is not None and not every_age)
+        or not _whole(distinct - distinct[0])
+        or distinct[-1] > OLDEST
+    ):
         return distinct, totals
     filled = np.bincount(np.round(distinct - distinct[0]).astype(int), totals).astype(float)
     return distinct[0] + np.arange(len(filled)), filled
 
 
-def analyse_catch_curve(ages: Floats, catch: Floats, options: CatchOptions) -> Result:
-    """`ages` are distinct and ascending. An absent age, or a catch of NaN, is unknown: not zero."""
+def analyse_catch_curve(caught: Catch, options: CatchOptions) -> Result:
+    _, ages, catch, worth = caught
     known = ~np.isnan(catch)
     first = (
         ages[first_largest(np.where(known, catch, -1))]
@@ -81,7 +108,9 @@ def analyse_catch_curve(ages: Floats, catch: Floats, options: CatchOptions) -> R
         return failure(int(used.sum()), message)
     if options.method == "chapman-robson":
         cut_short = options.truncated or bool((catch[ages > ages[used][-1]] != 0).any())
-        result = _chapman_robson(ages[used], catch[used], cut_short, options)
+        result = _chapman_robson(
+            ages[used], catch[used], cut_short, options, worth and worth(*ages[used][[0, -1]])
+        )
     else:
         result = _regression(ages[used], catch[used], options)
     span = {"first_age": float(ages[used][0]), "last_age": float(ages[used][-1])}
@@ -134,14 +163,16 @@ def _regression(ages: Floats, catch: Floats, options: CatchOptions) -> Result:
     )
 
 
-def _chapman_robson(ages: Floats, catch: Floats, cut_short: bool, options: CatchOptions) -> Result:
+def _chapman_robson(
+    ages: Floats, catch: Floats, cut_short: bool, options: CatchOptions, worth: float | None
+) -> Result:
     coded, pool = np.round(ages - ages[0]), options.pool_from
-    if not _whole(catch):
+    if not (worth or _whole(catch)):
         message = (
             "Chapman-Robson needs counts of fish, and these catches are not whole numbers. "
             "For catch per effort or estimated numbers, use --method regression."
         )
-        return failure(len(ages), message)
+        return failure(len(ages), failing("not_counts", message, "--method", "regression"))
     if not _whole(ages - ages[0]) or coded[-1] > OLDEST:
         message = (
             "Chapman-Robson needs age groups a year apart. Group them, or use --method regression."
@@ -168,17 +199,21 @@ def _chapman_robson(ages: Floats, catch: Floats, cut_short: bool, options: Catch
     if complete:
         Z = -math.log(S) - cr.bias(coded, catch)
         variants["bias-corrected"] = (Z, 2 * math.sinh(Z / 2) / math.sqrt(n))
-    dispersion = cr.dispersion(catch, survival.expected, fitted=1 if complete else 2)
+    worth = worth or 1.0
+    dispersion = (
+        cr.dispersion(worth * catch, worth * survival.expected, fitted=1 if complete else 2) / worth
+    )
     name, (Z, se) = list(variants.items())[-1]
     name, se = f"{name}, error widened for overdispersion", se * math.sqrt(dispersion)
     variants[name] = (Z, se)
 
     rows = [{"variant": name, "Z": z, "se": error} for name, (z, error) in variants.items()]
     tables, warnings = {"variants": table_of_rows(rows)}, []
-    if complete and (checked := _recruitment(ages, catch)):
+    if complete and (checked := _recruitment(ages, worth * catch)):
         tables["recruitment"] = table_of_rows(checked)
-        warnings += _recruitment_warning(checked)
-    if complete and (older := n * S ** (coded[-1] + 1)) > 3 and catch[-1]:
+        warnings += _recruitment_warning(checked, se)
+    older, matters = n * S ** (coded[-1] + 1), abs(Z + math.log(over_these_ages.S)) > MATTERS * se
+    if complete and older * worth > FEW_OLDER and catch[-1] and matters:
         message = (
             f"The catches stop at age {ages[-1]:g}, but this Z implies about {older:.0f} older "
             "fish. It assumes that none were caught. If they were not counted, add --truncated: "
@@ -218,9 +253,10 @@ def _recruitment(ages: Floats, catch: Floats) -> list[dict[str, Any]]:
     return rows
 
 
-def _recruitment_warning(rows: list[dict[str, Any]]) -> list[Diagnostic]:
+def _recruitment_warning(rows: list[dict[str, Any]], se: float) -> list[Diagnostic]:
     first, last = rows[0], rows[-1]
-    if first["p"] >= RECRUITED_FROM:
+    matters = last["p"] < RECRUITED_FROM or abs(math.log(last["S"] / first["S"])) > MATTERS * se
+    if first["p"] >= WARNED_BELOW or not matters:
         return []
     flags = ("--ages", f"{last['age']:g}-") if last["p"] >= RECRUITED_FROM else ()
     remedy = "No older age passes either, so recruitment or mortality varies; treat Z as rough."

@@ -181,9 +181,11 @@ def _with_predictions(result: Result, ages: Floats, options: FitOptions) -> Resu
     if bands and any((end[~before] < 0).any() for end in bands if end is not None):
         message = (
             "A band reaches below zero, so scatter that is the same at all ages does not suit "
-            "these ages. Try --errors lognormal."
+            "these ages. Do not use the band there."
         )
-        diagnostics.append(caution("negative_band", message, "--errors", "lognormal"))
+        diagnostics.append(
+            caution("negative_band", message, *("--errors", "auto") * (not options.auto_errors))
+        )
     return warned(
         replace(result, tables={**result.tables, "predictions": table(columns)}), diagnostics
     )

@@ -58,6 +58,7 @@ class FitOptions:
     fix: Mapping[str, float] = field(default_factory=Frozen)
     vary: tuple[tuple[str, str], ...] = ()  # a parameter and a column
     random: str | None = None
+    auto_errors: bool = False  # --errors auto, which chose `errors`, or has yet to
     # What the data say of themselves.
     weighting: Weighting | None = None
     clustered: bool = False
@@ -163,7 +164,7 @@ class FitOptions:
         checks.one_of("measure", self.measure, get_args(Measure))
         checks.one_of("age_unit", self.age_unit, PER_YEAR)
         checks.one_of("model", self.model, get_args(ModelName))
-        checks.one_of("errors", self.errors, SCATTERS)
+        checks.one_of("errors", self.errors, [*SCATTERS, "auto"])
         checks.one_of("ci", self.ci or "profile", get_args(Interval))
         checks.one_of("form", self.form, get_args(Form))
         checks.confidence_level(self.level)
@@ -318,7 +319,7 @@ def own_name(given: str) -> str:
 
 def least_squares_flags(given: Mapping[str, object]) -> list[str]:
     """Of the options given, by keyword, those that only least squares has."""
-    ci = given.get("ci")
+    ci, given = given.get("ci"), {**given, "errors": "auto"} if given.get("auto_errors") else given
     plain = {"model": "vbgf", "errors": "normal", "form": "t0", "ci": "bootstrap"}
     flags = [f"--{k} {given[k]}" for k, usual in plain.items() if given.get(k) not in (None, usual)]
     for name in ("shape", "stevens", "spans", "stratified", "fix", "vary", "random"):

@@ -3,7 +3,7 @@
 from enum import IntEnum
 from typing import Any
 
-from etal.diagnostics import Diagnostic, grave
+from etal.diagnostics import Diagnostic, failing
 from etal.errors import listing
 from etal.growth.options import ORIGINS, FitOptions
 
@@ -37,7 +37,7 @@ class NoAnswerError(Exception):
 
     def __init__(self, code: str, message: str, *flags: str) -> None:
         super().__init__(message)
-        self.cause = grave(code, message, *flags)
+        self.cause = failing(code, message, *flags)
 
 
 def beyond_sight(asymptote: Any, largest: Any, exponent: float) -> Any:
@@ -73,7 +73,7 @@ MESSAGES = {
 def explained(outcome: Outcome, options: FitOptions, message: str | None = None) -> Diagnostic:
     """Why there is no answer. A solver gives the `message` where that needs figures of its own."""
     flags = ("--method", "nls") * (outcome in (Outcome.NO_TRIAL, Outcome.FORCED_TOO_LOW))
-    return grave(outcome.name.lower(), message or _message(outcome, options), *flags)
+    return failing(outcome.name.lower(), message or _message(outcome, options), *flags)
 
 
 def _message(outcome: Outcome, options: FitOptions) -> str:

@@ -14,7 +14,10 @@ from etal.numerics.roots import find_roots
 Fixed = Mapping[str, Floats]
 """Parameters held at given values, by --fix or along a profile: one value for each curve."""
 
-STEP, LEAST_SIZE = 1e-5, 0.01  # for derivatives: a share of the coordinate, or of this if it is less
+STEP, LEAST_SIZE = (
+    1e-5,
+    0.01,
+)  # for derivatives: a share of the coordinate, or of this if it is less
 
 # The coordinate that follows from the others when a parameter of the curve is fixed.
 CURVE_COLUMNS = {
@@ -232,7 +235,9 @@ def somers_t0(t0: Floats, C: Floats, ts: Floats) -> Floats:
     return find_roots(excess, low, low + 1, at_low, at_low + 1, 1e-14).reshape(shape)
 
 
-def differentiate(function: Callable[[Floats], Floats], x: Floats, columns: list[int], step: float = STEP) -> Floats:
+def differentiate(
+    function: Callable[[Floats], Floats], x: Floats, columns: list[int], step: float = STEP
+) -> Floats:
     """Central differences (curve, column, output) of a function that never touches the data."""
     steps = step * np.maximum(np.abs(x[:, columns].T), LEAST_SIZE)
     nudged = np.tile(x, (2, len(columns), 1, 1))

@@ -14,7 +14,7 @@ from etal.numerics.classes import class_of
 
 
 def aged_fish(
-    sample: Sample, groups: Groups, width: float, start: float
+    sample: Sample, groups: Groups, width: float, start: float, counts: Floats | None
 ) -> tuple[Sample, Groups, list[Diagnostic]]:
     """The rows whose age is not NaN, with their weights.
 
@@ -26,7 +26,7 @@ def aged_fish(
     known = {name: column for name, column in columns.items() if not gaps_in(column).any()}
     varied = [name for name, column in sample.covariates.items() if not gaps_in(column).any()]
     strata = sample.kinds(varied, Groups.by(known, len(aged)))
-    weights, diagnostics = raising_factors(sample.sizes, aged, strata, width, start)
+    weights, diagnostics = raising_factors(sample.sizes, aged, strata, width, start, counts)
     gaps = [gaps_in(column) for column in (*columns.values(), *sample.covariates.values())]
     kept = np.flatnonzero(aged & ~np.any([*gaps, ~aged], axis=0))
     if not len(kept):

@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from etal.checks import Range
-from etal.inputs import tallies
+from etal.inputs import aged_subsample, tallies
 from etal.provenance import Provenance
 from etal.tables import names
 from etal.tables.reader import ReadOptions, open_table
@@ -53,4 +55,12 @@ def read_measured(
         "groups": groups,
         "age_unit": age.unit or "years",
     }
-    return {name: values[rows] for name, values in numbers.items()} | others, provenance
+    found = {name: values[rows] for name, values in numbers.items()}
+    fish = found.get("counts", np.ones(len(found["ages"])))
+    if not stratum and (
+        unaged := aged_subsample.measured_elsewhere(selection, found["lengths"], fish, groups)
+    ):
+        more = {"lengths": unaged.lengths, "ages": np.nan * unaged.counts, "counts": unaged.counts}
+        found = {name: np.append(found.get(name, fish), own) for name, own in more.items()}
+        others["groups"] = unaged.groups
+    return found | others, provenance

@@ -5,6 +5,7 @@ from typing import Any
 
 from etal.checks import Range
 from etal.diagnostics import grave
+from etal.inputs import tallies
 from etal.provenance import Provenance
 from etal.tables import names
 from etal.tables.names import Role
@@ -31,16 +32,19 @@ def read_factors(
     table = open_table(source, options, [(VALUE, wanted.value)])
     value = table.column(VALUE, wanted.value)
     variance = table.column(names.VARIANCE, wanted.variance, [value]) if wanted.variance else None
+    tallied = tallies.tally_column(table, None, weighted=bool(variance))
     factors = [table.labels("--factor", name) for name in wanted.factor]
     terms = [
         [table.labels("--interaction", name).name for name in t.split(":")]
         for t in wanted.interaction
     ]
-    selection = Selection(table, options, [value, variance], factors)
+    selection = Selection(table, options, [value, variance, tallied], factors)
     values = selection.numbers(value, Range.ANY)
     variances = selection.numbers(variance, Range.POSITIVE) if variance else None
     labels = {factor.name: selection.labels(factor) for factor in factors}
-    rows, _, provenance = selection.finish()
+    tally = tallies.read_tally(selection, tallied, None)
+    rows, groups, provenance = selection.finish()
+    rows = tallies.repeated(tally, rows, groups)[0]
     missing = sum(row.reason == "no value" for row in provenance.skipped)
     if missing and "status" in table.names:
         message = (

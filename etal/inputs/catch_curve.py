@@ -8,9 +8,15 @@ import numpy as np
 from etal.checks import Floats, Range
 from etal.errors import InputError, listing, quoted
 from etal.groups import Groups
-from etal.inputs import shapes, wide
+from etal.inputs import aged_subsample, repeated_fish, wide
+from etal.inputs.recogniser import layout
+from etal.inputs.recogniser import rows as by_rows
+from etal.inputs.recogniser.layout import Layout
+from etal.inputs.recogniser.values import values_of
 from etal.provenance import Provenance
 from etal.tables import names
+from etal.tables.labels import trimmed
+from etal.tables.numbers import parse_column
 from etal.tables.reader import ReadOptions, open_table
 from etal.tables.selection import Selection
 from etal.tables.table import WAY_THROUGH, Column, Table
@@ -26,11 +32,15 @@ class CatchColumns:
     per_fish: bool
     wide: bool
     by: tuple[str, ...]
+    length: str | None = None
+    stratified: float | None = None
 
     def __post_init__(self) -> None:
         if self.per_fish and (self.catch or self.wide):
             other = "--catch" if self.catch else "--wide"
             raise InputError(f"With --per-fish the rows are counted. Drop it or {other}.")
+        if self.stratified is not None and self.wide:
+            raise InputError("--stratified needs each fish's length. Drop it or --wide.")
 
 
 class Catches(NamedTuple):
@@ -39,10 +49,11 @@ class Catches(NamedTuple):
     groups: Groups
     provenance: Provenance
     plus_age: float | None = None  # the age that stands for all older ones too
+    lengths: Floats | None = None  # for --stratified, under which an age may be NaN
 
     @property
     def plus_group(self) -> bool:
-        return bool(self.ages.max() == self.plus_age)  # unless --where left it out
+        return bool(np.nanmax(self.ages) == self.plus_age)  # unless --where left it out
 
 
 def read_catches(source: str, wanted: CatchColumns, options: ReadOptions) -> Catches:
@@ -50,7 +61,7 @@ def read_catches(source: str, wanted: CatchColumns, options: ReadOptions) -> Cat
     table = open_table(source, options, needs, wide=wanted.wide)
     found = (_from_wide if wanted.wide else _from_long)(table, wanted, options)
     cells = set(zip(found.groups.codes.tolist(), found.ages.tolist()))
-    if found.catch is not None and len(cells) < len(found.ages):
+    if found.catch is not None and found.lengths is None and len(cells) < len(found.ages):
         found.provenance.notes.append(
             "Catches of the same age were added up. --by keeps them apart."
         )
@@ -59,27 +70,73 @@ def read_catches(source: str, wanted: CatchColumns, options: ReadOptions) -> Cat
 
 def _from_long(table: Table, wanted: CatchColumns, options: ReadOptions) -> Catches:
     age, catch = _columns(table, wanted)
-    selection = Selection(table, options, [age, catch], by=wanted.by)
+    stratified, of_fish = wanted.stratified is not None, catch is None or catch.role is names.TALLY
+    length = _length_column(table, wanted) if of_fish or stratified else None
+    identity, marks = (
+        None if catch else by_rows.fish_column(table),
+        table.optional(names.PLUS_GROUP, None),
+    )
+    selection = Selection(table, options, [age, catch], [length, identity, marks], wanted.by)
     plus = selection.plus_group(age)
-    ages = selection.numbers(age, Range.NOT_NEGATIVE)
+    ages = selection.numbers(age, Range.NOT_NEGATIVE, optional=stratified)
     require_years(selection, age, ages)
-    numbers = selection.numbers(catch, Range.NOT_NEGATIVE, optional=True) if catch else None
+    if (
+        marks
+        and (
+            marked := ages[
+                np.isin(trimmed(selection.texts(marks)).texts(), "+") & selection.in_use()
+            ]
+        ).size
+    ):
+        ages, plus = np.minimum(ages, np.nanmin(marked)), float(np.nanmin(marked))
+    numbers = (
+        selection.numbers(catch, Range.NOT_NEGATIVE, optional=not stratified) if catch else None
+    )
+    if length and stratified:
+        lengths = selection.numbers(length, Range.POSITIVE)
+        aged_subsample.allow_labels_of_the_aged(selection, selection.by, ages)
+    elif length:  # only a check, so no length is refused
+        texts, codes = selection.texts(length)
+        lengths = parse_column(texts, options.decimal, table.likely_decimal)[0][codes]
+        selection.provenance.columns.pop(length.role.noun)
+    repeated_fish.count_each_once(selection, identity, ages, by_age=True)
+    if length and not stratified:
+        aged_subsample.warn_if_not_random(selection, ages, lengths)
     kept, groups, provenance = selection.finish()
-    if numbers is None:
-        if not wanted.per_fish:
-            provenance.notes.append("There is no catch column, so each row counts as one fish.")
-        return Catches(ages[kept], None, groups, provenance, plus)
-    # Such an age stays in the table as unknown, since it may end it.
-    provenance.skip(selection.lines[kept][np.isnan(numbers[kept])].tolist(), "no catch")
-    return Catches(ages[kept], numbers[kept], groups, provenance, plus)
+    if numbers is None and not wanted.per_fish:
+        provenance.notes.append("There is no catch column, so each row counts as one fish.")
+    if not stratified:
+        if numbers is not None:  # such an age stays in the table as unknown, since it may end it
+            provenance.skip(selection.lines[kept][np.isnan(numbers[kept])].tolist(), "no catch")
+        return Catches(
+            ages[kept], None if numbers is None else numbers[kept], groups, provenance, plus
+        )
+
+    aged_subsample.account_for_the_unaged(selection, selection.by, ages, lengths)
+    ages, lengths, numbers = (
+        ages[kept],
+        lengths[kept],
+        (np.ones(len(ages)) if numbers is None else numbers)[kept],
+    )
+    if unaged := aged_subsample.measured_elsewhere(selection, lengths, numbers, groups):
+        ages, groups = np.append(ages, np.nan * unaged.counts), unaged.groups
+        lengths, numbers = np.append(lengths, unaged.lengths), np.append(numbers, unaged.counts)
+    return Catches(ages, numbers, groups, provenance, plus, lengths)
+
+
+def _length_column(table: Table, wanted: CatchColumns) -> Column | None:
+    if wanted.stratified is not None or wanted.length:
+        return table.column(names.LENGTH, wanted.length)
+    places = table.candidates(names.LENGTH)
+    return table.at(table.fullest(places), names.LENGTH) if places else None
 
 
 def _columns(table: Table, wanted: CatchColumns) -> tuple[Column, Column | None]:
-    if not wanted.age and table.has(names.YEAR) and len(table.numbered()) >= shapes.SHORTEST_RUN:
-        table.column(names.AGE, None)  # a table of years by ages has none, and the refusal says so
+    if not wanted.age and not layout.has_ages(table):
+        layout.require(table, (Layout.LONG,), "If it has a column of ages, name it with --age.")
     sized = table.has(names.LENGTH) or table.has(names.WEIGHT)
     counted = wanted.catch or table.has(names.CATCH)
-    if wanted.per_fish and (tally := table.optional(names.TALLY, None)):
+    if not wanted.catch and (tally := table.optional(names.TALLY, None)):
         table.notes.append(f"Each row stands for as many fish as its {tally.name} says.")
         return table.column(names.AGE, wanted.age), tally
     if wanted.per_fish or (not counted and (sized or len(table.names) == 1)):
@@ -90,7 +147,7 @@ def _columns(table: Table, wanted: CatchColumns) -> tuple[Column, Column | None]
             f"Name it with --catch; or if each row is one fish, add --per-fish. {WAY_THROUGH}"
         )
     age, catch = table.in_order((names.AGE, wanted.age), (names.CATCH, wanted.catch))
-    if all(map(shapes.is_year, shapes.first_numbers(table, age.place))):
+    if values_of(table).are_years(age.place):
         raise InputError(
             f"{table.source}: {quoted(age.name)} holds calendar years, not ages. "
             "If there is a column for each age, drop --age and --catch, and add --wide."

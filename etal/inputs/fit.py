@@ -9,18 +9,24 @@ from etal import checks
 from etal.checks import Floats, Ints, Range, number
 from etal.diagnostics import grave
 from etal.errors import InputError, line_list, quoted
-from etal.groups import Groups, covariates_of
+from etal.groups import Groups, Labels, covariates_of
 from etal.growth.options import Measure
 from etal.growth.sample import Sample
-from etal.inputs import covariates, repeated_fish, shapes, tallies, weighting, wide
+from etal.inputs import aged_subsample, covariates, repeated_fish, tallies, weighting, wide
+from etal.inputs.recogniser import columns as by_values
+from etal.inputs.recogniser import layout
+from etal.inputs.recogniser import rows as by_rows
+from etal.inputs.recogniser.layout import Layout
+from etal.inputs.recogniser.values import is_year
 from etal.inputs.repeated_fish import Series
 from etal.provenance import Provenance, Skipped
 from etal.shell import typed
 from etal.tables import names
 from etal.tables.dates import DateOrder, parse_birthday, read_dates, years_since_birthday
+from etal.tables.numbers import parse_column
 from etal.tables.reader import Need, ReadOptions
 from etal.tables.selection import Selection
-from etal.tables.table import Column, Table
+from etal.tables.table import Column, MissingColumnError, Table
 from etal.tables.time_units import time_unit
 from etal.units import TimeUnit
 
@@ -48,6 +54,7 @@ class GrowthColumns:
     vary: tuple[tuple[str, str], ...] = ()  # a parameter and a column
     categorical: tuple[str, ...] = ()
     random: str | None = None
+    ci: str | None = None
 
     def __post_init__(self) -> None:
         number("--max-age", self.max_age or 0, Range.NOT_NEGATIVE)
@@ -73,6 +80,17 @@ class GrowthColumns:
             if broken:
                 raise InputError(message)
 
+    @property
+    def most_tallied(self) -> int:
+        one_by_one = (
+            self.cluster
+            or self.vary
+            or self.random
+            or self.stratified
+            or self.ci in ("robust", "bootstrap")
+        )
+        return checks.MOST_TALLIED_ONE_BY_ONE if one_by_one else checks.MOST_TALLIED
+
 
 class SizesAtAge(NamedTuple):
     sample: Sample
@@ -83,6 +101,11 @@ class SizesAtAge(NamedTuple):
     provenance: Provenance
     terms: list[tuple[str, str]]  # those of --vary, with each column's name as the file has it
     series: Series | None  # rows that seem to be of one fish, though no flag says so
+    tally: Floats | None = None  # if some rows are numbers of fish that were only measured
+
+    def allow_for_repeats(self, keywords: dict[str, Any]) -> None:
+        if self.series:
+            self.series.allow_for(keywords, self.provenance)
 
     def keywords(self, wanted: GrowthColumns) -> dict[str, Any]:
         """The columns and their units, under the keywords of `etal.fit`."""
@@ -101,7 +124,8 @@ class SizesAtAge(NamedTuple):
             found["random"] = dict([list(columns.items())[-1]])
         birthday = (wanted.birthday or "01-01") if wanted.date else None
         optional = {"cluster": clusters, "stratified": wanted.stratified, "birthday": birthday}
-        found |= {name: value for name, value in optional.items() if value is not None}
+        given = {**optional, "ci": wanted.ci, "tally": self.tally}
+        found |= {name: value for name, value in given.items() if value is not None}
         return {**found, "measure": self.measure, "age_unit": self.age_unit}
 
 
@@ -122,7 +146,7 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
         table, "--vary", [name for _, name in wanted.vary], wanted.categorical
     )
     random = table.labels("--random", wanted.random) if wanted.random else None
-    identity = None if cluster or random or wanted.wide else repeated_fish.id_column(table)
+    identity = None if cluster or random or wanted.wide else by_rows.fish_column(table)
     texts = [cluster, date, plus, *varying.categories, random, identity]
 
     if wanted.wide:
@@ -135,6 +159,7 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
         if run.by_year and wanted.max_age is not None:
             selection.plus_group(age, above=wanted.max_age)
         ages = wide.read_ages(selection, run)
+        wide.warn_of_weights(selection, run, given=bool(wanted.length or wanted.weight))
         sizes = np.array(
             [selection.numbers(c, Range.POSITIVE, optional=True) for c in run.columns]
         ).T
@@ -148,10 +173,13 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
             selection.plus_group(age, above=wanted.max_age)
         ages = selection.numbers(age, Range.NOT_NEGATIVE, optional=wanted.stratified is not None)
         sizes = selection.numbers(size, Range.POSITIVE)
+        repeated_fish.count_each_once(selection, identity, ages, sizes)
         if wanted.stratified is not None:
-            weighting.allow_labels_of_the_aged(selection, [*selection.by, *varying.columns], ages)
+            aged_subsample.allow_labels_of_the_aged(
+                selection, [*selection.by, *varying.columns], ages
+            )
         elif size.role is names.LENGTH:
-            weighting.hint_at_stratified(selection, ages, sizes)
+            aged_subsample.warn_if_not_random(selection, ages, sizes)
     unit = time_unit(selection, age, ages, wanted.age_unit, "--age-unit")
     if date:
         ages = _fractional_ages(selection, ages, age, date, unit, wanted)
@@ -180,12 +208,13 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
     else:
         rows, groups, provenance = selection.finish()
         if wanted.stratified is not None:
-            weighting.require_the_unaged(selection, np.isnan(ages) & ~np.isnan(sizes))
-            weighting.list_the_unlabelled(selection, [*selection.by, *varying.columns], ages)
-        rows, groups = tallies.repeated(tally, rows, groups)
+            aged_subsample.account_for_the_unaged(
+                selection, [*selection.by, *varying.columns], ages, sizes
+            )
+        rows, groups = tallies.repeated(tally, rows, groups, wanted.most_tallied)
         ages, sizes = ages[rows], sizes[rows]
         series = (
-            repeated_fish.of_ids(selection, identity, rows, groups)
+            repeated_fish.of_ids(selection, identity, rows, ages, sizes, groups)
             if identity and tally is None
             else None
         )
@@ -200,13 +229,45 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
     )
     measure: Measure = "weight" if size.role is names.WEIGHT else "length"
     terms = [(parameter, table.labels("--vary", name).name) for parameter, name in wanted.vary]
-    return SizesAtAge(
+    found = SizesAtAge(
         sample, groups, selection.lines[rows], measure, unit, provenance, terms, series
+    )
+    return found if wanted.stratified is None else _with_the_unaged(found, selection)
+
+
+def _with_the_unaged(found: SizesAtAge, selection: Selection) -> SizesAtAge:
+    """With any fish that another table of the file lists as measured."""
+    (ages, sizes, _, clusters, _, columns), fish = found.sample, np.ones(len(found.lines))
+    if not (unaged := aged_subsample.measured_elsewhere(selection, sizes, fish, found.groups)):
+        return found
+    gaps, zeros = np.full(len(unaged.lengths), np.nan), np.zeros(len(unaged.lengths), np.intp)
+    sample = Sample(
+        np.append(ages, gaps),
+        np.append(sizes, unaged.lengths),
+        clusters=None if clusters is None else np.append(clusters, zeros),
+        covariates={
+            name: Labels(["", *own.values], np.append(own.codes + 1, zeros))
+            if isinstance(own, Labels)
+            else np.append(own, gaps)
+            for name, own in columns.items()
+        },
+    )
+    return found._replace(
+        sample=sample,
+        groups=unaged.groups,
+        lines=np.append(found.lines, zeros),
+        tally=np.append(fish, unaged.counts),
     )
 
 
 def _long_columns(table: Table, wanted: GrowthColumns, taken: list[Column]) -> list[Column]:
     """The age, and the length unless weight is asked for or is all that there is."""
+    if not (wanted.age and (wanted.length or wanted.weight)) and (
+        kind := layout.layouts(table)[0]
+    ) not in (Layout.LONG, Layout.SIZES):
+        aged = layout.has_ages(table) or (wanted.age and kind not in layout.FREQUENCIES)
+        if not aged:
+            layout.require(table, (), "If it has sizes at age, name them with --age and --length.")
     only_weight = not wanted.length and table.has(names.WEIGHT) and not table.has(names.LENGTH)
     size = (
         (names.WEIGHT, wanted.weight)
@@ -214,15 +275,30 @@ def _long_columns(table: Table, wanted: GrowthColumns, taken: list[Column]) -> l
         else (names.LENGTH, wanted.length)
     )
     age, sizes = table.in_order((names.AGE, wanted.age), size, taken=taken)
+    rising = by_values.sizes_beside(table, age.place) if only_weight and not wanted.weight else []
+    if (
+        only_weight
+        and not wanted.weight
+        and by_rows.is_of_the_whole_fish(table, age.place, sizes.place)
+    ):
+        finding = (
+            f"{table.source}: {quoted(sizes.name)} is the same at every age of a fish, so it is "
+            "its weight at capture."
+        )
+        raise MissingColumnError(finding, "Name the sizes at those ages with --length.", table)
     if only_weight and not wanted.weight:
         table.notes.append(
             f"No column is named like a length, so the weights in {quoted(sizes.name)} are fitted. "
-            "If there are lengths, name them with --length."
+            + (
+                f"For lengths, try {typed('--length', table.flag_for(rising[0]))}."
+                if rising
+                else "If there are lengths, name them with --length."
+            )
         )
     if (
         not wanted.age_unit
         and not age.unit
-        and all(map(shapes.is_year, shapes.first_numbers(table, age.place)))
+        and all(map(is_year, parse_column(table.first_cells(age.place), None, "point")[0]))
     ):
         raise InputError(
             f"{table.source}: {quoted(age.name)} holds calendar years, not ages. Name the ages "
@@ -239,7 +315,7 @@ def _without_plus_group(table: Table, run: wide.Run, max_age: float | None, skip
         raise InputError(
             f"{table.source}: the column {quoted(run.plus_group.name)} is an open-ended class, not "
             f"an age. Leave it out with --max-age {run.numbers[-2]:g}, or name it by its mean age."
-        )
+        ).remedied_by("--max-age", f"{run.numbers[-2]:g}")
     table.notes.append(f"The plus group {quoted(run.plus_group.name)} is left out.")
     return run._replace(numbers=run.numbers[:-1], columns=run.columns[:-1], plus_group=None)
 

@@ -7,9 +7,12 @@ from typing import Any
 import numpy as np
 
 from etal.checks import Floats, Range
-from etal.diagnostics import caution
+from etal.diagnostics import caution, grave
 from etal.errors import InputError, listing, quoted
-from etal.inputs import sample_dates, shapes
+from etal.inputs import sample_dates
+from etal.inputs.recogniser import layout
+from etal.inputs.recogniser.layout import Layout
+from etal.inputs.recogniser.values import values_of
 from etal.numerics.outliers import stragglers
 from etal.provenance import Provenance
 from etal.tables import names
@@ -21,9 +24,10 @@ from etal.tables.reader import ReadOptions, open_table
 from etal.tables.selection import Selection
 from etal.tables.table import WAY_THROUGH, Column, MissingColumnError, Table
 
-_CLASS = re.compile(r"([0-9]+(?:[.,][0-9]+)?) *(?:-|–|to) *<? *[0-9]+(?:[.,][0-9]+)?")
+ABOUT_A_SAMPLE = re.compile(
+    "station|haul|tow|site|lat|long|depth|prof|year|month|day|sample", re.IGNORECASE
+)
 SUMS = ("total", "totals", "sum", "all", "grandtotal")
-MONTH = Role("month", "--date", "month|mon|mes|mois|bulan")
 SERIAL_FROM = 10  # rows that count up by one
 FILLED = 0.3  # of a grid; as many single fish would share some of its cells
 GIANT = 2.0
@@ -51,12 +55,20 @@ def read_frequencies(
     """The columns, under the keywords of `etal.elefan`. Dates are read only if `dated`."""
     needs = [(names.LENGTH_CLASS, wanted.length), (names.COUNTS, wanted.counts)]
     table = open_table(source, options, needs, wide=True)
-    headed = [p for p, name in enumerate(table.names) if sample_dates.is_heading(name)]
-    named = wanted.counts or wanted.date or table.has(names.DATE)
-    if headed and not named:
-        found, selection, lower = _class_by_date(table, headed, wanted, options, dated)
-    elif not wanted.length and shapes.is_date_by_class(table):
-        found, selection, lower = _date_by_class(table, wanted, options)
+    named = wanted.counts or wanted.date or table.has(names.DATE) or table.has(names.COUNTS)
+    otherwise = "If it has lengths, name them with --length."
+    kind = (
+        Layout.LONG
+        if wanted.length
+        else layout.require(table, (*layout.FREQUENCIES, Layout.LONG), otherwise)
+    )
+    headed = layout.dated_columns(table)
+    if kind is Layout.CLASSES_ACROSS:
+        found, selection, lower = _sample_by_class(table, wanted, options, dated)
+    elif not named and (
+        headed or (kind is Layout.CLASSES_DOWN and not table.has(names.CATCH) and not dated)
+    ):
+        found, selection, lower = _class_by_sample(table, headed, wanted, options, dated)
     else:
         found, selection, lower = _long(table, wanted, options, dated)
     if not dated:
@@ -71,15 +83,26 @@ def read_frequencies(
     return found | {"lower_edges": lower, "size_unit": provenance.unit_of("length")}, provenance
 
 
-def _class_by_date(
+def _class_by_sample(
     table: Table, headed: list[int], wanted: FrequencyColumns, options: ReadOptions, dated: bool
 ) -> _Read:
-    if 0 in headed or wanted.length or table.has(names.LENGTH_CLASS) or table.has(names.AGE):
+    """The samples are the columns that are `headed` by dates, or else all that hold numbers."""
+    if 0 in headed or wanted.length or table.has(names.LENGTH_CLASS) or layout.has_ages(table):
         length = table.column(names.LENGTH_CLASS, wanted.length)
     else:  # a first column of any name holds the classes
         length = table.at(0, names.LENGTH_CLASS)
-    samples = [table.at(p, Role(table.name(p), "--counts")) for p in headed if p != length.place]
-    _refuse_other_numbers(table, [length, *samples], wanted, options)
+        length = length._replace(unit=length.unit or names.LENGTH.unit(length.name))
+    others = _unused_numbers(table, [length.place, *headed], wanted, options)
+    if not headed:
+        run = [place for place in layout.longest_run(table) if place in others]
+        headed = run or [p for p in others if simplified(table.names[p]) not in SUMS]
+    headed = [place for place in headed if place != length.place]
+    for place in _without_sums(table, headed, [p for p in others if p not in headed]):
+        raise InputError(
+            f"{table.source}: the heading {quoted(table.name(place))} is not a date. Write it as "
+            f"2024-03-31, or remove the column. {WAY_THROUGH}"
+        )
+    samples = [table.at(p, Role(table.name(p), "--counts")) for p in headed]
     selection, lengths, lower = _with_lengths(table, length, samples, [], wanted, options)
     counts, headings = _table_of_counts(selection, samples), [column.name for column in samples]
     rows, groups, _ = selection.finish()
@@ -95,12 +118,33 @@ def _class_by_date(
     return found, selection, lower
 
 
-def _date_by_class(table: Table, wanted: FrequencyColumns, options: ReadOptions) -> _Read:
-    date = table.column(names.DATE, wanted.date)
-    lengths = {p: own.number for p, own in table.numbered().items() if p != date.place}
+def _sample_by_class(
+    table: Table, wanted: FrequencyColumns, options: ReadOptions, dated: bool
+) -> _Read:
+    lengths = layout.longest_run(table)
     classes = [table.at(p, Role(table.name(p), "--counts")) for p in lengths]
-    selection = Selection(table, options, classes, [date], wanted.by)
-    counts, times = _table_of_counts(selection, classes), _times(selection, date, wanted.date_order)
+    by_year = not (wanted.date or table.has(names.DATE) or table.has(names.MONTH)) and values_of(
+        table
+    ).are_years(0)
+    when = [table.at(0, names.YEAR)] if by_year else _date_columns(table, wanted, [], needed=dated)
+    selection = Selection(table, options, classes, when, wanted.by)
+    unused = _unused_numbers(table, [*lengths, *(own.place for own in when)], wanted, options)
+    for place in _without_sums(table, list(lengths), unused):
+        message = (
+            f"The column {quoted(table.name(place))} is not a length class, so it is left out."
+        )
+        if min(lengths) - 1 <= place <= max(lengths) + 1 and not ABOUT_A_SAMPLE.search(
+            table.name(place)
+        ):
+            remedy = " If it is one, head it with its length."
+            selection.warn(grave("column_left_out", message + remedy, column=table.name(place)))
+        else:
+            selection.note(message)
+    selection.provenance.notes += [
+        note for note in table.notes if note not in selection.provenance.notes
+    ]
+    counts = _table_of_counts(selection, classes)
+    times = _times(selection, when, wanted.date_order) if dated else np.zeros(len(counts))
     rows, groups, _ = selection.finish()
     row, column = np.indices(counts[rows].shape).reshape(2, -1)
     found = {
@@ -109,7 +153,7 @@ def _date_by_class(table: Table, wanted: FrequencyColumns, options: ReadOptions)
         "counts": counts[rows].ravel(),
         "groups": groups.take(row),
     }
-    return found, selection, False
+    return found, selection, all(layout.CLASS.fullmatch(tidy(own.name)) for own in classes[:2])
 
 
 def _long(table: Table, wanted: FrequencyColumns, options: ReadOptions, dated: bool) -> _Read:
@@ -122,10 +166,8 @@ def _long(table: Table, wanted: FrequencyColumns, options: ReadOptions, dated: b
         found["counts"] = selection.numbers(count, Range.NOT_NEGATIVE)
     else:
         _check_single_fish(selection, length, lengths, when)
-    if dated and len(when) == 1:
-        found["dates"] = _times(selection, when[0], wanted.date_order)
-    elif dated:
-        found["dates"] = sample_dates.of_years_and_months(selection, *when)
+    if dated:
+        found["dates"] = _times(selection, when, wanted.date_order)
     rows, groups, _ = selection.finish()
     return (
         {name: values[rows] for name, values in found.items()} | {"groups": groups},
@@ -144,7 +186,7 @@ def _length_and_count(table: Table, wanted: FrequencyColumns) -> tuple[Column, C
     found = table.optional(names.COUNTS, wanted.counts, [length])
     found = found or table.optional(names.CATCH._replace(flag="--counts"), None, [length])
     if found and not wanted.counts:
-        steps = np.diff(shapes.first_numbers(table, found.place))
+        steps = np.diff(values_of(table).numbers(found.place)[: len(table.sample)])
         if len(steps) >= SERIAL_FROM and (steps > 0).all() and np.median(steps) == 1:
             table.notes.append(f"{quoted(found.name)} numbers the rows, so it is not a count.")
             return length, None
@@ -154,9 +196,15 @@ def _length_and_count(table: Table, wanted: FrequencyColumns) -> tuple[Column, C
 def _date_columns(
     table: Table, wanted: FrequencyColumns, taken: list[Column], needed: bool
 ) -> list[Column]:
-    """The dates; or else the years and the months."""
-    if not wanted.date and not table.has(names.DATE) and table.has(names.YEAR) and table.has(MONTH):
-        return [table.column(names.YEAR, None), table.column(MONTH, None)]
+    """The dates; or else the years, the months and any days."""
+    if (
+        not wanted.date
+        and not table.has(names.DATE)
+        and table.has(names.YEAR)
+        and table.has(names.MONTH)
+    ):
+        roles = (names.YEAR, names.MONTH, names.DAY)
+        return [table.column(role, None) for role in roles if table.has(role)]
     if needed and not (wanted.date or table.has(names.DATE)):
         cure = "Name their column with --date, or head each sample with a date such as 2024-03-31."
         raise MissingColumnError(f"{table.source} has no dates.", cure, table)
@@ -174,12 +222,16 @@ def _with_lengths(
     options: ReadOptions,
 ) -> tuple[Selection, Floats, bool]:
     """A selection of these columns, its lengths, and whether they are lower edges."""
-    if all(_CLASS.fullmatch(tidy(cell)) for cell in table.first_cells(length.place)[:2]):
+    if all(layout.CLASS.fullmatch(tidy(cell)) for cell in table.first_cells(length.place)[:2]):
         selection = Selection(table, options, numbers, [length, *texts], wanted.by)
         return selection, _lower_limits(selection, length), True
     selection = Selection(table, options, [length, *numbers], texts, wanted.by)
     lengths = selection.numbers(length, Range.NOT_NEGATIVE if numbers else Range.POSITIVE)
-    return selection, lengths, any(word in simplified(length.name) for word in LOWER_EDGES)
+    return (
+        selection,
+        lengths,
+        table.is_exchange or any(word in simplified(length.name) for word in LOWER_EDGES),
+    )
 
 
 def _table_of_counts(selection: Selection, columns: list[Column]) -> Floats:
@@ -220,34 +272,45 @@ def _check_single_fish(
         selection.refuse(length, giants, lambda _: fault)
 
 
-def _refuse_other_numbers(
-    table: Table, used: list[Column], wanted: FrequencyColumns, options: ReadOptions
-) -> None:
-    """A sample whose date was mistyped must not be lost without a word."""
+def _unused_numbers(
+    table: Table, used: list[int], wanted: FrequencyColumns, options: ReadOptions
+) -> list[int]:
+    """A sample or a class whose heading was mistyped must not be lost without a word."""
     named = [*wanted.by, *(Condition.of(text, table.names).name for text in options.where)]
-    known = {c.place for c in used} | {table.labels("--by", name).place for name in named}
-    for place in range(len(table.names)):
-        if place in known or not table.holds_numbers(place):
-            continue
-        if simplified(table.names[place]) in SUMS or (place == 0 and not table.names[0]):
-            table.notes.append(f"The column {quoted(table.name(place))} is not a sample.")
-        else:
-            raise InputError(
-                f"{table.source}: the heading {quoted(table.name(place))} is not a date. Write it "
-                f"as 2024-03-31, or remove the column. {WAY_THROUGH}"
+    known = {*used, *(table.labels("--by", name).place for name in named)}
+    return [place for place in values_of(table).numeric() if place not in known]
+
+
+def _without_sums(table: Table, counts: list[int], others: list[int]) -> list[int]:
+    """The `others`, but for totals, percentages and R's row names, which get a note."""
+    derived = dict(layout.sums_and_shares(table, counts, others))
+    for place in others:
+        if (
+            place in derived
+            or simplified(table.names[place]) in SUMS
+            or (place == 0 and not table.names[0])
+        ):
+            what = f"the {derived[place]} of the others" if place in derived else "not a sample"
+            table.notes.append(
+                f"The column {quoted(table.name(place))} is {what}, so it is left out."
             )
+            derived[place] = ""
+    return [place for place in others if place not in derived]
 
 
 def _lower_limits(selection: Selection, column: Column) -> Floats:
     """Of classes that are written like 10-12."""
     texts, codes = selection.texts(column)
-    found = [_CLASS.fullmatch(tidy(text)) for text in texts]
+    found = [layout.CLASS.fullmatch(tidy(text)) for text in texts]
     fault = "is not a class such as 10-12. Give it both limits, even if it is a plus class"
     selection.refuse_texts(column, {place: fault for place, own in enumerate(found) if not own})
     return np.array([float(own[1].replace(",", ".")) if own else np.nan for own in found])[codes]
 
 
-def _times(selection: Selection, column: Column, order: DateOrder | None) -> Floats:
+def _times(selection: Selection, when: list[Column], order: DateOrder | None) -> Floats:
+    if len(when) > 1:
+        return sample_dates.of_years_and_months(selection, *when)
+    [column] = when
     texts, codes = selection.texts(column)
     if all(sample_dates.is_rough(text) for text in texts):
         return sample_dates.times(list(texts), order, selection)[codes]

@@ -1,25 +1,29 @@
 """What etal sees in a file: its tables, their columns, and the commands that would suit them."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from etal.diagnostics import Diagnostic, caution
-from etal.errors import listing
+from etal.errors import listing, quoted
 from etal.groups import Labels
-from etal.inputs import shapes
+from etal.inputs.advice import advice_for
+from etal.inputs.recogniser import layout
+from etal.inputs.recogniser.layout import Layout
+from etal.inputs.recogniser.uses import uses
 from etal.provenance import Provenance
 from etal.results import Analysis, Result, table_of_rows
 from etal.results import Table as ColumnTable
-from etal.shell import for_the_shell
 from etal.tables import names
 from etal.tables.conditions import Condition
 from etal.tables.dates import is_date
 from etal.tables.formats import source
+from etal.tables.grid import SeveralSheetsError
 from etal.tables.names import Role
 from etal.tables.numbers import is_missing, parse_column, tidy
-from etal.tables.reader import ReadOptions, as_flags, tables_in
+from etal.tables.reader import ReadOptions, tables_in
 from etal.tables.selection import Selection
 from etal.tables.table import Column, Table
 
@@ -40,51 +44,104 @@ UNKNOWN_COLUMNS = (
     "No command knows these columns by name. Name them with its flags, such as --age "
     "and --length; or if the layout was misread, give --header-line or --separator."
 )
+TOO_LITTLE = "etal knows these columns, but they hold too few fish or ages for any of its analyses."
+ONLY_RESULTS = (
+    "This is a table of results, such as growth parameters, so there is nothing to fit. Its values "
+    "can go to the flags of etal natural-mortality and etal yield."
+)
 
 
 def look_at(name: str, options: ReadOptions) -> tuple[Analysis, Provenance]:
-    """A result for each table of the file."""
-    tables = tables_in(source.read_bytes(name), source.display_name(name), options)
-    conditions = [Condition.of(text) for text in options.where]
-    tables = [t for t in tables if all(map(t.has_row_where, conditions))] or tables
-    first, results = tables[0], []
+    """A result for each table of the file, on every sheet."""
+    file, sheets = source.loaded(name), {options.sheet: options}
+    try:
+        found = [(options, _tables(file, options))]
+    except SeveralSheetsError as error:
+        sheets = {sheet: replace(options, sheet=sheet) for sheet in error.sheets}
+        found = [(own, _tables(file, own)) for own in sheets.values()]
+    first = found[0][1][0]
     seen = {
         "encoding": first.grid.encoding,
         "separator": first.grid.separator,
         "header_line": first.header_line,
     }
-    provenance = Provenance([first.source], settings=seen)
-    for table in tables:
-        rows, columns, warnings = _look_at(table, replace(options, skip_bad_rows=True), provenance)
-        flags = as_flags(options if len(tables) == 1 else options.at_line(table.header_line))
-        commands = [
-            {
-                "for": use.holds,
-                "command": for_the_shell(["etal", use.command, name, *flags, *use.flags]),
-            }
-            for use in shapes.uses(table)
-        ]
-        if not commands and len(tables) == 1:
-            warnings.append(caution("unknown_table", UNKNOWN_COLUMNS))
-        results.append(
-            Result(
-                n=rows,
-                group={"header line": str(table.header_line or "none")},
-                tables={"columns": columns, "commands": table_of_rows(commands)},
-                diagnostics=tuple(warnings),
+    provenance, results = (
+        Provenance([source.display_name(name) if len(sheets) > 1 else first.source], settings=seen),
+        [],
+    )
+    for own, tables in found:
+        for table in tables:
+            # The commands find the tables of an exchange file by themselves, and need them all.
+            alone = len(tables) == 1 or table.is_exchange
+            result = _result(
+                table,
+                file,
+                own if alone else own.at_line(table.header_line),
+                provenance,
+                len(tables) * len(sheets) == 1,
             )
-        )
+            results.append(
+                replace(
+                    result,
+                    group=({"sheet": str(own.sheet)} if len(sheets) > 1 else {})
+                    | dict(result.group),
+                )
+            )
     provenance.notes = list(dict.fromkeys(provenance.notes))
-    return Analysis(results=tuple(results)), provenance
+    apart = _ages_apart({str(own.sheet): tables[0] for own, tables in found})
+    return Analysis(results=tuple(results), diagnostics=tuple(apart)), provenance
+
+
+def _tables(file: source.Loaded, options: ReadOptions) -> list[Table]:
+    tables = tables_in(file.data, source.display_name(file), options)
+    conditions = [Condition.of(text) for text in options.where]
+    return [table for table in tables if all(map(table.has_row_where, conditions))] or tables
+
+
+def _result(
+    table: Table, file: str, options: ReadOptions, provenance: Provenance, alone: bool
+) -> Result:
+    rows, columns, diagnostics = _look_at(table, replace(options, skip_bad_rows=True), provenance)
+    advice, refusals = advice_for(table, file, options)
+    commands = [{"for": own.holds, "command": own.command, "needs": own.needs} for own in advice]
+    if refusals and not advice:
+        diagnostics.append(
+            caution("no_command_runs", f"No command can read it as it stands. {refusals[0]}")
+        )
+    elif layout.layouts(table) == [Layout.RESULTS]:
+        diagnostics.append(caution("table_of_results", ONLY_RESULTS))
+    elif alone and not advice:
+        diagnostics.append(caution("unknown_table", TOO_LITTLE if uses(table) else UNKNOWN_COLUMNS))
+    return Result(
+        n=rows,
+        group={"header line": str(table.header_line or "none")},
+        tables={"columns": columns, "commands": table_of_rows(commands)},
+        diagnostics=tuple(diagnostics),
+    )
+
+
+def _ages_apart(sheets: dict[str, Table]) -> list[Diagnostic]:
+    aged = [name for name, table in sheets.items() if layout.has_ages(table)]
+    sized = [name for name, table in sheets.items() if table.has(names.LENGTH)]
+    if not (aged and sized) or set(aged) & set(sized):
+        return []
+    shared = [name for name in sheets[aged[0]].names if name and name in sheets[sized[0]].names]
+    by = f"by {quoted(shared[0])}" if shared else "fish by fish"
+    message = (
+        f"The ages are on the sheet {quoted(aged[0])}, and the lengths on {quoted(sized[0])}. A "
+        f"growth curve needs both on one sheet: join them {by}, as XLOOKUP does, and inspect that "
+        "sheet."
+    )
+    return [caution("ages_on_another_sheet", message)]
 
 
 def roles_in(table: Table) -> list[Column]:
     """Each column, with the role that its name suits best, if any."""
-    tagged = any(use.command == "tags" for use in shapes.uses(table))
+    kind = layout.layouts(table)[0]
     roles: dict[int, Role] = {}
-    if shapes.is_length_frequency(table):
-        roles |= dict.fromkeys(table.candidates(names.LENGTH_CLASS), names.LENGTH_CLASS)
-    for role in (TAG_ROLES if tagged else ()) + ROLES:
+    if kind is Layout.CLASSES_DOWN:
+        roles[layout.class_column(table)] = names.LENGTH_CLASS
+    for role in (TAG_ROLES if kind in layout.TAGS else ()) + ROLES:
         roles |= dict.fromkeys(table.candidates(role, roles), role)
     return [table.at(p, roles.get(p, Role("", ""))) for p in range(len(table.names))]
 
@@ -109,15 +166,25 @@ def _look_at(
 
 def _describe(selection: Selection, column: Column, cells: Labels) -> tuple[dict[str, Any], str]:
     """A row for the table of columns, and a warning about cells that are not of its kind."""
-    uses = np.bincount(cells.codes, minlength=len(cells.values))
-    filled = (uses > 0) & ~np.array([is_missing(text) for text in cells.values], bool)
+    times = np.bincount(cells.codes, minlength=len(cells.values))
+    filled = (times > 0) & ~np.array([is_missing(text) for text in cells.values], bool)
     texts = [tidy(text) for text, used in zip(cells.values, filled) if used]
     marks = selection.options.decimal, selection.table.likely_decimal
-    values, faults = parse_column([column.without_unit(text) for text in texts], *marks)
+    values, faults = parse_column(
+        [
+            column.without_unit(text.rstrip("+") if column.role is names.AGE else text)
+            for text in texts
+        ],
+        *marks,
+    )
     trouble = ""
+    # Such as the station 12E901, among others that happen to be plain numbers.
+    is_code = not column.role.noun and any(
+        re.fullmatch("[0-9]+[A-Za-z][0-9]+", texts[p]) for p in faults
+    )
     if not texts:
         kind, extent = "empty", ""
-    elif 2 * uses[filled][list(faults)].sum() < uses[filled].sum():
+    elif 2 * times[filled][list(faults)].sum() < times[filled].sum() and not is_code:
         kind = "whole numbers" if (values[~np.isnan(values)] % 1 == 0).all() else "numbers"
         extent = f"{np.nanmin(values):.8g} to {np.nanmax(values):.8g}"
         if faults:
@@ -134,7 +201,7 @@ def _describe(selection: Selection, column: Column, cells: Labels) -> tuple[dict
         "name": selection.table.names[column.place],
         "kind": kind,
         "range": extent,
-        "missing": int(uses[~filled].sum()),
+        "missing": int(times[~filled].sum()),
         "role": column.role.noun,
         "unit": unit or ("years, assumed" if column.role is names.AGE else ""),
     }

@@ -2,6 +2,7 @@
 
 import re
 from datetime import date, datetime
+from typing import Any
 
 import numpy as np
 
@@ -105,18 +106,32 @@ def _of_months(texts: list[str], selection: Selection) -> Floats:
     return years_of(np.array([day.toordinal() for day in days]))
 
 
-def of_years_and_months(selection: Selection, year: Column, month: Column) -> Floats:
+def of_years_and_months(
+    selection: Selection, year: Column, month: Column, day: Column | None = None
+) -> Floats:
     """Each row's time, from a column of each."""
-    years, months = (selection.labels(column) for column in (year, month))
-    pairs, index = np.unique(
-        np.column_stack([years.codes, months.codes]), axis=0, return_inverse=True
+    columns = [selection.labels(column) for column in (year, month, day) if column]
+    keys, index = np.unique(
+        np.column_stack([own.codes for own in columns]), axis=0, return_inverse=True
     )
-    found = [_month_of(_bare(f"{years.values[y]}-{months.values[m]}")) for y, m in pairs]
-    days = [
-        date(own[0], own[1], MID_MONTH).toordinal() if own and own[0] else np.nan for own in found
-    ]
-    times = years_of(np.array(days, float))[index.ravel()]
-    fault = "is not a month of the year beside it. Write them as 3 and 2024"
+
+    def ordinal(key: Any) -> float:
+        texts = [own.values[code] for own, code in zip(columns, key)]
+        found = _month_of(_bare("-".join(texts[:2])))
+        try:
+            return (
+                date(found[0] or 0, found[1], int(texts[2]) if day else MID_MONTH).toordinal()
+                if found
+                else np.nan
+            )
+        except (ValueError, OverflowError):
+            return np.nan
+
+    times = years_of(np.array(list(map(ordinal, keys)), float))[index.ravel()]
+    fault = (
+        f"is not a month of the year {'and day ' * bool(day)}beside it. Write them as 3 and 2024"
+    )
     selection.refuse(month, np.isnan(times) & selection.in_use(), lambda _: fault)
-    selection.note(f"Each month's sample is dated the {MID_MONTH}th.")
+    if not day:
+        selection.note(f"Each month's sample is dated the {MID_MONTH}th.")
     return times

@@ -82,7 +82,9 @@ def _joined(files: list[SizesAtAge]) -> SizesAtAge:
     if series:
         own = [f.series.codes if f.series else np.arange(len(f.lines)) for f in files]
         series = series._replace(codes=_kept_apart(own))
-    return SizesAtAge(sample, groups, lines, measure, unit, whole, files[0].terms, series)
+    tallies = [np.ones(len(file.lines)) if file.tally is None else file.tally for file in files]
+    tally = np.concatenate(tallies) if any(file.tally is not None for file in files) else None
+    return SizesAtAge(sample, groups, lines, measure, unit, whole, files[0].terms, series, tally)
 
 
 def _kept_apart(codes: list[Any]) -> Any:

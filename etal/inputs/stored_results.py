@@ -16,7 +16,7 @@ from etal.tables.formats.source import display_name, read_text
 from etal.tables.names import kind_of_length, simplified
 
 KNOWN_SCHEMAS = (1,)
-WITHOUT_AGES = ("elefan", "tags")
+WITHOUT_AGES = ("elefan", "modes", "tags")
 GROWTH_COMMANDS = ("fit", "compare", *WITHOUT_AGES)
 FAR_OUTSIDE = 2.0  # times the longest fish weighed, or that much below it
 LARGEST_B = 20  # of W = a L^b

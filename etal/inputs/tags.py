@@ -7,6 +7,8 @@ import numpy as np
 
 from etal.checks import Floats, Range
 from etal.errors import InputError, quoted
+from etal.inputs.recogniser import layout
+from etal.inputs.recogniser.layout import Layout
 from etal.provenance import Provenance
 from etal.tables import names
 from etal.tables.dates import DateOrder, is_date, read_dates, years_since_birthday
@@ -35,6 +37,10 @@ class TagColumns:
     otolith_age: str | None
     drop_shrunken: bool
     by: tuple[str, ...]
+    increment: str | None = None
+    tag: str | None = None
+    date: str | None = None
+    length: str | None = None
 
 
 def read_tag_returns(
@@ -46,6 +52,16 @@ def read_tag_returns(
     """
     lengths = [(names.RELEASE, wanted.release), (names.RECAPTURE, wanted.recapture)]
     table = open_table(source, options, lengths)
+    kind = _layout_of(table, wanted)
+    if kind is Layout.CAPTURES:
+        return _from_captures(table, wanted, options, same_day)
+    if kind is Layout.INCREMENTS:
+        lengths[1] = (names.INCREMENT, wanted.increment)
+        if not table.has(names.RELEASE):
+            lengths[0] = (
+                names.LENGTH._replace(noun=names.RELEASE.noun, flag="--release"),
+                wanted.release,
+            )
     if _from_dates(table, wanted):
         times = [
             (names.RELEASE_DATE, wanted.release_date),
@@ -76,7 +92,12 @@ def read_tag_returns(
 
     numbers = [release, recapture, *([] if calendar else when), known, otolith]
     selection = Selection(table, options, numbers, [*(when if calendar else []), tag], wanted.by)
-    before, after = (selection.numbers(column, Range.POSITIVE) for column in (release, recapture))
+    before = selection.numbers(release, Range.POSITIVE)
+    if kind is Layout.INCREMENTS:
+        after: Floats = before + selection.numbers(recapture, Range.ANY)
+        selection.refuse(recapture, after <= 0, lambda _: "leaves the fish no length. Correct it")
+    else:
+        after = selection.numbers(recapture, Range.POSITIVE)
     years, start = _years(selection, when, calendar, wanted)
     if not same_day:
         selection.skip(np.abs(years) < NO_TIME, "no time at liberty")
@@ -98,6 +119,65 @@ def read_tag_returns(
     if tag:
         found["tag_numbers"] = [text.strip() for text in selection.texts(tag).take(rows).texts()]
     return found | {"groups": groups}, provenance
+
+
+def _layout_of(table: Table, wanted: TagColumns) -> Layout:
+    given = {
+        Layout.CAPTURES: wanted.tag or wanted.date or wanted.length,
+        Layout.INCREMENTS: wanted.increment,
+        Layout.RETURNS: wanted.recapture,
+    }
+    if len(named := [kind for kind, flags in given.items() if flags]) > 1:
+        raise InputError(
+            "Give --recapture, or --increment, or for a row a capture --tag, --date and --length; "
+            "not two of these."
+        )
+    return (named or layout.layouts(table))[0]
+
+
+def _from_captures(
+    table: Table, wanted: TagColumns, options: ReadOptions, same_day: bool
+) -> tuple[dict[str, Any], Provenance]:
+    """Each tag's first capture is its release, and its last its recapture."""
+    found = None if wanted.tag else layout.tag_column(table)
+    tag = table.column(names.TAG, wanted.tag) if found is None else table.at(found, names.TAG)
+    date, length = table.column(names.DATE, wanted.date), table.column(names.LENGTH, wanted.length)
+    if wanted.release_age or wanted.otolith_age:
+        raise InputError(
+            "Columns of ages need a row for each return. Drop --release-age and --otolith-age."
+        )
+    selection = Selection(table, options, [length], [tag, date], wanted.by)
+    lengths, tags = selection.numbers(length, Range.POSITIVE), selection.labels(tag)
+    [days] = read_dates(selection, [date], wanted.date_order)
+    rows = np.flatnonzero(selection.in_use())
+    rows = rows[np.lexsort((days[rows], tags.codes[rows]))]
+    _, starts, captures = np.unique(tags.codes[rows], return_index=True, return_counts=True)
+    release_of = np.full(len(days), -1)  # for each last capture
+    release_of[rows[starts + captures - 1][captures > 1]] = rows[starts][captures > 1]
+    selection.wanted[rows] = release_of[rows] >= 0
+    selection.note(
+        f"Captures are paired by {tag.name}. Of {len(captures):,} fish, {np.sum(captures == 1):,} "
+        "were caught only once."
+    )
+    if thrice := np.sum(captures > 2):
+        selection.note(
+            f"Of {thrice:,} fish that were caught three times or more, the first and last captures "
+            "are used."
+        )
+    years = (days - days[release_of]) / PER_YEAR["days"]
+    selection.skip((years < NO_TIME) & (not same_day), "no time at liberty")
+    selection.skip((lengths < lengths[release_of]) & wanted.drop_shrunken, "shrunken")
+    kept, groups, provenance = selection.finish()
+    provenance.units |= {names.RELEASE.noun: length.unit} if length.unit else {}
+    returns = {
+        "release": lengths[release_of],
+        "recapture": lengths,
+        "years": years,
+        "release_times": years_since_birthday(days[release_of], (1, 1)),
+        "lines": selection.lines,
+    }
+    named = {"groups": groups, "tag_numbers": tags.take(kept).texts()}
+    return {keyword: column[kept] for keyword, column in returns.items()} | named, provenance
 
 
 def _are_numbers(table: Table, times: Column, wanted: TagColumns) -> bool:

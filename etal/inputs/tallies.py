@@ -36,12 +36,12 @@ def note_tally(selection: Selection, column: Column) -> None:
 
 
 def repeated(
-    tally: Floats | None, rows: Ints | slice, groups: Groups
+    tally: Floats | None, rows: Ints | slice, groups: Groups, most: int = checks.MOST_TALLIED
 ) -> tuple[Ints | slice, Groups]:
     """The rows that were kept, each as often as its tally says."""
     if tally is None:
         return rows, groups
-    each = checks.repeats("--tally", tally[rows])
+    each = checks.repeats("--tally", tally[rows], most)
     return np.arange(len(tally))[rows][each], Groups(groups.labels, groups.codes[each])
 
 

@@ -6,9 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from etal.checks import Floats, Ints, Range
+from etal.diagnostics import grave
 from etal.errors import InputError, listing, quoted
 from etal.groups import Groups, Labels
-from etal.inputs import shapes
+from etal.inputs.recogniser import layout
+from etal.inputs.recogniser.layout import Layout
+from etal.inputs.recogniser.values import is_year
 from etal.provenance import Provenance
 from etal.shell import typed
 from etal.tables import names
@@ -16,6 +19,7 @@ from etal.tables.names import Role, simplified
 from etal.tables.selection import Selection
 from etal.tables.table import WAY_THROUGH, Column, Table
 
+ALL = "all"  # in place of a column's name, for the whole run
 YEAR = "year"  # the name by which --by knows the columns of a table with years across the top
 
 
@@ -45,8 +49,17 @@ class Unstacked(NamedTuple):
 
 def find_run(table: Table, role: Role, given: str | None, age: str | None = None) -> Run:
     """`given` is how the names of the run start, or one of them, if the user has said."""
-    if shapes.is_length_frequency(table) and given is None:
-        raise InputError(f"{table.source} has no ages. {shapes.other_uses(table)} {WAY_THROUGH}")
+    if given is None:
+        suitable = (
+            Layout.LONG,
+            Layout.SIZES,
+            *[Layout.CATCHES] * (role is names.CATCH or len(table.sample) == 1),
+        )
+        layout.require(
+            table,
+            suitable,
+            f"If the columns do hold the {role.noun} at each age, add {role.flag} {ALL}.",
+        )
     runs: dict[str, dict[float, int]] = defaultdict(dict)
     numbered = table.numbered()
     for place, found in numbered.items():
@@ -63,18 +76,18 @@ def find_run(table: Table, role: Role, given: str | None, age: str | None = None
     first = table.names[places[0]]
     if role is names.LENGTH and given is None:
         _question_a_run_beside_lengths(table, places)
-        if len(table.sample) > 1 and shapes.falls_away(table, places):
-            raise InputError(
-                f"{table.source}: the values fall away with age, so they look like catches or "
-                "length frequencies, not sizes. Try etal catch-curve --wide; if they are sizes, "
-                f"add {typed('--length', first)}."
-            )
         if names.WEIGHT.rank(start) is not None or names.WEIGHT.unit(first):
             role = names.WEIGHT
 
     columns = [table.at(place, role) for place in places]
-    if all(map(shapes.is_year, numbers)) and not names.AGE.unit(first):
-        return Run(np.array(numbers), columns, table.column(names.AGE, age), True, None)
+    if all(map(is_year, numbers)) and not names.AGE.unit(first):
+        unnamed = not (age or table.has(names.AGE)) and 0 not in places and table.holds_numbers(0)
+        ages = (
+            Column(0, table.name(0), names.AGE)
+            if unnamed or (not age and names.YEAR.rank(table.names[0]) == 0)
+            else table.column(names.AGE, age)
+        )
+        return Run(np.array(numbers), columns, ages, True, None)
     if age:
         raise InputError("With --wide the ages are the column names. Drop --age.")
     if len({names.AGE.unit(table.names[place]) for place in places}) > 1:
@@ -99,7 +112,7 @@ def _chosen_run(
     chosen = [
         start
         for start in starts
-        if given is None
+        if given in (None, ALL)
         or simplified(given) in (start, *(simplified(table.names[p]) for p in runs[start].values()))
     ]
     if len(chosen) != 1:
@@ -111,7 +124,7 @@ def _chosen_run(
 
 
 def _question_a_run_beside_lengths(table: Table, places: list[int]) -> None:
-    if length := shapes.run_is_beside_lengths(table, places):
+    if length := layout.run_is_beside_lengths(table, places):
         first, last = (table.names[place] for place in (places[0], places[-1]))
         ages = "" if table.has(names.AGE) else f", and name the ages, as in {typed('--age', first)}"
         raise InputError(
@@ -120,6 +133,16 @@ def _question_a_run_beside_lengths(table: Table, places: list[int]) -> None:
             f"{quoted(length)}, drop --wide{ages}. If they are lengths, add "
             f"{typed('--length', first)}."
         )
+
+
+def warn_of_weights(selection: Selection, run: Run, given: bool) -> None:
+    as_lengths = run.columns[0].role is names.LENGTH and not (given or run.by_year)
+    if as_lengths and layout.rise_like_weights(selection.table, [own.place for own in run.columns]):
+        message = (
+            "The sizes gain more in each of the first years, as weights do, but they were fitted "
+            f"as lengths. If they are weights, add --weight {ALL}."
+        )
+        selection.warn(grave("weights_as_lengths", message, "--weight", ALL))
 
 
 def row_labels(run: Run, by: tuple[str, ...]) -> list[str]:

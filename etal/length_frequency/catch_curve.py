@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
@@ -10,16 +10,21 @@ from etal import checks
 from etal.checks import Floats, Mask, Range
 from etal.diagnostics import Diagnostic, caution, grave
 from etal.errors import InputError
-from etal.length_frequency.frequencies import Frequencies
+from etal.length_frequency.checks import MANY_BEYOND, about_the_table, share_beyond
+from etal.length_frequency.frequencies import Frequencies, as_fish
 from etal.length_frequency.growth import STRONG_SEASONS, LengthGrowth
-from etal.numerics.regression import Line, LineCurve, fit_line
+from etal.numerics.distributions import nested_test
+from etal.numerics.regression import Line, LineCurve, fit_columns, fit_line
 from etal.numerics.ties import exceeds, first_largest
 from etal.results import Estimate, Result, Table, estimate, failure, table
+
+Method = Literal["catch-curve", "powell-wetherall"]
 
 NEAR_LINF = 0.9  # of L∞; beyond it, a small error in L∞ is a large one in age
 SPARSE = 0.01  # of the fullest class; so few are noisy, and their empty neighbours are lost
 FEWEST_CLASSES = 3
-MANY_BEYOND = 0.05  # of the fish, longer than L∞
+STRAIGHT, CURVED_BELOW = 0.8, 0.05  # R²; and p, of a cubic against the line
+MISSED = 10  # fish that the line expects in classes that are empty
 FAR_BELOW = 1 / 3  # of L∞, for the largest fish
 RIVALS_DISAGREE = 1.25
 ODDS = {"L50": 1, "L75": 3, "L95": 19}  # of being caught
@@ -33,8 +38,10 @@ class LengthCatchOptions:
     last_length: float | None = None
     M: float | None = None
     level: float = 0.95
+    method: Method = "catch-curve"
 
     def __post_init__(self) -> None:
+        checks.one_of("method", self.method, get_args(Method))
         checks.confidence_level(self.level)
         if self.M is not None:
             checks.number("-M", self.M, Range.POSITIVE)
@@ -66,7 +73,8 @@ def analyse_lengths(data: Frequencies, growth: LengthGrowth, options: LengthCatc
     """The samples are added up, as if they were one from a stock in a steady state."""
     if not data.counts.any():
         return failure(0, "There are no fish. Check the counts.")
-    points, warnings = Points.of(data, growth.Linf, growth.K), _about_the_curve(data, growth)
+    points, faults = Points.of(data, growth.Linf, growth.K), about_the_table(data)
+    warnings = [*faults, *_about_the_curve(data, growth)]
     used = _chosen(points, data, growth.Linf, options)
     if used.sum() < FEWEST_CLASSES:
         message = (
@@ -88,7 +96,9 @@ def analyse_lengths(data: Frequencies, growth: LengthGrowth, options: LengthCatc
         )
     Z = line.slope_estimate(options.level, sign=-1)
     selection = _selection(points, points.lengths < first, line, growth)
-    warnings += _about_the_line(points, used, Z, options.M)
+    if not any(own.flags for own in faults):  # which then explain the shape
+        warnings += _not_straight(data, points, used, line) or _still_rising(points, used)
+    warnings += _about_Z(Z, options.M)
     warnings += _by_rivals(data, growth, options)
     if not selection:
         message = (
@@ -176,7 +186,7 @@ def _classes(points: Points, used: Mask) -> Table:
 
 def _about_the_curve(data: Frequencies, growth: LengthGrowth) -> list[Diagnostic]:
     warnings, Linf = [], growth.Linf
-    beyond = data.counts[:, exceeds(data.midlengths, Linf)].sum() / data.counts.sum()
+    beyond = share_beyond(data, Linf)
     if exceeds(beyond, MANY_BEYOND) or exceeds(FAR_BELOW * Linf, data.largest):
         finding = (
             f"{beyond:.0%} of the fish exceed" if beyond else "Even the largest fish are far below"
@@ -194,7 +204,39 @@ def _about_the_curve(data: Frequencies, growth: LengthGrowth) -> list[Diagnostic
     return warnings
 
 
-def _about_the_line(points: Points, used: Mask, Z: Estimate, M: float | None) -> list[Diagnostic]:
+def _not_straight(data: Frequencies, points: Points, used: Mask, line: Line) -> list[Diagnostic]:
+    """A poor line may be only noisy. It is wrong if the points bend, or have a gap."""
+    ages, logs, (first, last) = (
+        points.ages[used],
+        np.log(points.per_year[used]),
+        points.lengths[used][[0, -1]],
+    )
+    if line.r2 >= STRAIGHT:
+        return []
+    cubic = fit_columns(np.vander(ages - ages.mean(), 4), logs, np.ones(len(ages))).rss
+    bend = nested_test(
+        "",
+        simpler=line.rss,
+        fuller=cubic,
+        n=len(ages),
+        df=(2, len(ages) - 4),
+        total=float(logs @ logs),
+    )
+    fish, lengths = as_fish(data).counts.sum(axis=0), data.midlengths
+    empty = (first < lengths) & (lengths < last) & (fish == 0)
+    missed = np.interp(lengths[empty], lengths[fish > 0], fish[fish > 0]).sum()
+    if missed < MISSED and (bend.p is None or bend.p >= CURVED_BELOW):
+        return []
+    gap = f", and {empty.sum()} of its classes had no fish" * bool(empty.any())
+    message = (
+        f"The falling limb is not straight (R² {line.r2:.2f}){gap}, so no one Z describes it. The "
+        "sample may mix gears or sites, or a few strong year classes. Look at the figure (--plot), "
+        "and add samples from the whole year."
+    )
+    return [grave("not_straight", message, r2=line.r2)]
+
+
+def _still_rising(points: Points, used: Mask) -> list[Diagnostic]:
     warnings, top = [], first_largest(points.per_year[used])
     if top > 1:
         message = (
@@ -204,6 +246,11 @@ def _about_the_line(points: Points, used: Mask, Z: Estimate, M: float | None) ->
         warnings.append(
             grave("still_rising", message, "--lengths", f"{points.lengths[used][top]:g}-")
         )
+    return warnings
+
+
+def _about_Z(Z: Estimate, M: float | None) -> list[Diagnostic]:
+    warnings = []
     if Z.ci and (Z.ci[0] or 0) <= 0:
         message = "The interval for Z includes zero. Add fish, or widen --lengths."
         warnings.append(grave("Z_may_be_zero", message))
@@ -224,7 +271,7 @@ def _by_rivals(
     if not found or max(found) < RIVALS_DISAGREE * min(found):
         return []
     message = (
-        f"The growth curves that ELEFAN scored nearly as well give Z from {min(found):.2g} to "
+        f"The growth curves that fitted nearly as well give Z from {min(found):.2g} to "
         f"{max(found):.2g}. Report that range, not the interval alone."
     )
     return [grave("rival_curves", message, lowest=min(found), highest=max(found))]

@@ -1,18 +1,17 @@
 """ELEFAN (Pauly and David 1981): the curve that passes through most peaks, and its rivals."""
 
 from dataclasses import replace
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from etal.checks import Floats
 from etal.diagnostics import Diagnostic, caution, grave
-from etal.errors import InputError, listing, plural
+from etal.errors import InputError
 from etal.growth.derived import phi_prime
-from etal.length_frequency import search
-from etal.length_frequency.frequencies import Frequencies, date_of, pooled_by_month
-from etal.length_frequency.options import ElefanOptions
+from etal.length_frequency import checks, search
+from etal.length_frequency.frequencies import Frequencies, pooled_by_month
+from etal.length_frequency.options import MOST_SAMPLES, ElefanOptions
 from etal.length_frequency.restructure import Restructured, restructure
 from etal.length_frequency.score import Cohorts, Rn, explained
 from etal.length_frequency.search import Space, Tried
@@ -20,19 +19,19 @@ from etal.length_frequency.sweep import Sweep
 from etal.numerics.ties import exceeds
 from etal.progress import counted
 from etal.results import Estimate, PlainCurve, Result, failure, table_of_rows
+from etal.units import date_of
 
 NEARLY_AS_WELL = 0.9  # of the best Rn
 MOST_RIVALS = 10
-MOST_SAMPLES = 1100  # three years of days; the search takes about a second for every 20 samples
 RIVALS_APART = (0.06, 0.15)  # in ln L∞, or in ln K
 FINALISTS = 40  # of the search, scored again exactly
 SHUFFLES = 19  # so that data with no progress beat them all one time in twenty
-FEWEST_TO_SHUFFLE = 4  # samples; three have only five other orders
+FEWEST_TO_SHUFFLE = 7  # samples; with fewer, many orders are nearly the true one
+LEAST_PART_SAMPLED = 0.4  # of the year; to exchange dates of one season changes nothing
+FAR_APART = 0.3  # in K, from the likelihood
 AT_THE_EDGE = 0.02  # of a range, on a log scale
 WIDE_APART = 1.5  # the ratio of the rivals' largest K to their smallest
-FEW_CLASSES, GIANT = 5, 2.0  # a last class so many times the one before is a slip
 FEW_FISH = 30  # in one sample
-LONGEST_GAP = 1 / 3  # of a year with no sample, for seasons to show
 FIX_LINF = "Take L∞ from outside knowledge, such as the largest fish known, and add --fix Linf=X."
 
 
@@ -92,11 +91,12 @@ def analyse_frequencies(problem: Problem | None, options: ElefanOptions) -> Resu
         },
         tables={"restructured": _cells(problem)},
         diagnostics=tuple(_about_the_samples(problem)),
-        curve=PlainCurve(partial(_at_age, best)),
+        curve=PlainCurve(best.at_age),
     )
     if not space.free:
         return result
-    shuffled, doubts = _shuffle_check(problem)
+    shuffled = _against_shuffled_dates(problem) if can_be_shuffled(data.times) else {}
+    doubts = _by_likelihood(problem, options, best, shuffled.get("p_shuffled", 0.0))
     near = _near_the_best(problem, tried)
     ranges = _ranges(near)
     return replace(
@@ -107,12 +107,8 @@ def analyse_frequencies(problem: Problem | None, options: ElefanOptions) -> Resu
             "ranges": table_of_rows(ranges),
             **result.tables,
         },
-        diagnostics=(*result.diagnostics, *doubts, *_about_the_search(best, space, ranges)),
+        diagnostics=(*result.diagnostics, *doubts, *_about_the_search(best, problem, ranges)),
     )
-
-
-def _at_age(cohorts: Cohorts, ages: Floats) -> Floats:
-    return cohorts.length(cohorts.t_anchor, cohorts.t_anchor + ages)
 
 
 def _winner(problem: Problem, tried: Tried) -> Cohorts:
@@ -155,18 +151,16 @@ def _ranges(near: Tried) -> list[dict[str, Any]]:
     return [{"parameter": k, "lowest": v.min(), "highest": v.max()} for k, v in values.items()]
 
 
-def _shuffle_check(problem: Problem) -> tuple[dict[str, float], list[Diagnostic]]:
+def can_be_shuffled(times: Floats) -> bool:
+    return len(times) >= FEWEST_TO_SHUFFLE and checks.part_sampled(times) >= LEAST_PART_SAMPLED
+
+
+def _against_shuffled_dates(problem: Problem) -> dict[str, float]:
     """Do the samples score better on their own dates than on each other's?
 
     Every order, the true one too, gets the same quick search, so that none is favoured.
     """
     times, space = problem.data.times, problem.space
-    if len(times) < FEWEST_TO_SHUFFLE:
-        message = (
-            f"With {plural(len(times), 'sample')}, etal cannot check that the modes progress: the "
-            "curve assumes that they are a year apart. Sample on more dates."
-        )
-        return {}, [caution("progress_not_checked", message, samples=len(times))]
     random, orders = np.random.default_rng(search.SEED), [tuple(times)]
     while len(orders) <= SHUFFLES:
         if (order := tuple(random.permutation(times))) not in orders:
@@ -177,33 +171,44 @@ def _shuffle_check(problem: Problem) -> tuple[dict[str, float], list[Diagnostic]
         for order in counted("orders of the dates", orders)
     )
     as_good = sum(bool(other >= true) for other in others)
-    statistics = {
+    return {
         "p_shuffled": (1 + as_good) / (1 + SHUFFLES),
         "Rn_shuffled": float(Rn(max(others), problem.restructured.ASP)),
     }
-    warning = (
-        f"The modes show no clear progress: with the dates shuffled, {as_good} of {SHUFFLES} "
-        "orders score as well. The curve may be noise, so do not use it. Narrow classes make "
-        "chance peaks: try a wider --bin or --ma. If births go on all year, ELEFAN cannot work."
-    )
-    return statistics, [grave("no_progress", warning, as_good=as_good)] if as_good else []
+
+
+def _by_likelihood(
+    problem: Problem, options: ElefanOptions, best: Cohorts, p_shuffled: float
+) -> list[Diagnostic]:
+    """The cross-check with `etal modes`, which is far more often right."""
+    from etal.length_frequency import modes, modes_checks
+
+    warnings = [modes_checks.one_time_of_year(problem.data.times)]
+    data = modes.prepared(problem.data, by_month=False)
+    fit = modes.ModesFit(data, modes.ModesOptions(options.seasonal, options.fix)) if data else None
+    fit = fit if fit and fit.optima else None
+    Linf, K = fit.cohorts[:2] if fit else best[:2]
+    if max(K / best.K, best.K / K) > 1 + FAR_APART:
+        message = (
+            f"A likelihood of the same counts gives K {K:.2g} and L∞ {Linf:.3g}, over "
+            f"{FAR_APART:.0%} from this K. In simulations the likelihood is much nearer the truth. "
+            "Use etal modes."
+        )
+        warnings.append(grave("unlike_likelihood", message, "modes", K=K, Linf=Linf))
+    if exceeds(p_shuffled, 1 / (1 + SHUFFLES)) and (not fit or modes_checks.no_modes(fit)):
+        message = (
+            "The modes show no clear progress: the samples score as well with their dates "
+            "shuffled, and a likelihood finds no yearly modes either. The curve may be noise, so "
+            "do not use it. If births go on all year, ELEFAN cannot work."
+        )
+        warnings.append(grave("no_progress", message, p=p_shuffled))
+    return [own for own in warnings if own]
 
 
 def _about_the_samples(problem: Problem) -> list[Diagnostic]:
-    warnings, times, counts = [], problem.data.times, problem.data.counts
-    if len(problem.empty):
-        dates = listing((str(date_of(time)) for time in problem.empty), 24)
-        message = f"These samples have no fish, and are left out: {dates}."
-        warnings.append(caution("empty_samples", message, dates=dates))
-    fish = counts.sum(axis=0)
-    lengths, fish = problem.data.midlengths[fish > 0], fish[fish > 0]
-    if len(lengths) > FEW_CLASSES and exceeds(lengths[-1], GIANT * lengths[-2]):
-        message = (
-            f"The class of {lengths[-1]:g} lies far above all others, and distorts the scores and "
-            "the search. Check it for a slip."
-        )
-        warnings.append(grave("giant_class", message, length=lengths[-1]))
-    if exceeds(fish[exceeds(lengths, problem.space.ranges["Linf"][1])].sum(), fish.sum() / 2):
+    data, counts = problem.data, problem.data.counts
+    warnings = [*checks.empty_samples(problem.empty), *checks.about_the_table(data)]
+    if exceeds(checks.share_beyond(data, problem.space.ranges["Linf"][1]), 1 / 2):
         message = "Most fish are longer than the L∞ given. Check its unit."
         warnings.append(grave("curve_does_not_suit", message))
     small = counts.sum(axis=1) < FEW_FISH
@@ -213,19 +218,20 @@ def _about_the_samples(problem: Problem) -> list[Diagnostic]:
             "count as much as any. Pool dates with --by-month, or add --sqrt."
         )
         warnings.append(caution("small_samples", message, samples=small.sum()))
-    in_year = np.sort(times % 1)
-    if problem.space.seasonal and np.diff(in_year, append=in_year[0] + 1).max() > LONGEST_GAP:
-        message = (
-            "Over four months of the year have no sample, so C and ts are guesses. Drop --seasonal."
-        )
-        warnings.append(grave("seasons_not_sampled", message))
-    return warnings
+    return warnings + (checks.seasons_not_sampled(data.times) if problem.space.seasonal else [])
 
 
 def _about_the_search(
-    best: Cohorts, space: Space, ranges: list[dict[str, Any]]
+    best: Cohorts, problem: Problem, ranges: list[dict[str, Any]]
 ) -> list[Diagnostic]:
-    warnings = []
+    warnings, space, data = [], problem.space, problem.data
+    beyond = checks.share_beyond(data, best.Linf + data.width / 2)
+    if "Linf" in space.free and exceeds(beyond, checks.MANY_BEYOND):
+        message = (
+            f"{beyond:.0%} of the fish are longer than this L∞, up to {data.largest:g}, so the "
+            f"curve cannot be theirs. {FIX_LINF}"
+        )
+        warnings.append(grave("curve_does_not_suit", message, Linf=best.Linf, share_beyond=beyond))
     for name, flag in (("Linf", "--linf-range"), ("K", "--k-range")):
         (low, high), value = space.ranges[name], getattr(best, name)
         if low < high and min(value / low, high / value) < (high / low) ** AT_THE_EDGE:

@@ -1,7 +1,5 @@
 """Numbers of fish by date and length class."""
 
-import calendar
-from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +8,13 @@ from etal import checks
 from etal.checks import Floats, Ints
 from etal.errors import InputError
 from etal.numerics.classes import class_of
+from etal.units import date_of
 
 MOST_CLASSES = 1000
 OFF_THE_GRID = 0.02  # of a class's width; printed mid-lengths may be rounded
 USUAL_CLASSES = 20
 REPEATED = 10  # fish to a length; the lengths were then rounded to some step
+RAREST = 5  # fish; the rarest class of a sample that was not raised seldom has more
 FINE_ENOUGH = 10  # such steps to a class; one more or less then matters little
 
 
@@ -123,7 +123,25 @@ def pooled_by_month(frequencies: Frequencies) -> Frequencies:
     return Frequencies(edges, mean_times, np.add.reduceat(counts, starts))
 
 
-def date_of(time: float) -> date:
-    year = int(time)
-    days = round((time - year) * (365 + calendar.isleap(year)))
-    return date.fromordinal(date(year, 1, 1).toordinal() + days)
+def as_fish(frequencies: Frequencies) -> Frequencies:
+    """Percentages and raised numbers, scaled to about as many fish as were measured.
+
+    If the whole table is multiples of one unit, that unit is a fish. Otherwise the smallest count
+    of each sample is taken as one fish.
+    """
+    counts = frequencies.counts
+    smallest = np.where(counts > 0, counts, np.inf).min(axis=1, keepdims=True)
+    for fish in range(1, RAREST + 1):
+        unit = smallest.min() / fish
+        whole = np.round(counts / unit)
+        rarest = np.median(np.round(smallest[np.isfinite(smallest)] / unit)) if counts.any() else 0
+        if rarest <= RAREST and np.allclose(counts / unit, whole, rtol=1e-9, atol=1e-6):
+            return frequencies._replace(counts=whole)
+    return frequencies._replace(counts=counts / smallest)
+
+
+def length_at_share(frequencies: Frequencies, share: float) -> float:
+    """The length below which lie that share of the fish, of all the samples together."""
+    counts = frequencies.counts.sum(axis=0)
+    below = np.append(0, np.cumsum(counts) / counts.sum())
+    return float(np.interp(share, below, frequencies.edges))

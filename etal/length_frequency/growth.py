@@ -15,7 +15,7 @@ class LengthGrowth(NamedTuple):
     K: float
     unit: str | None = None
     C: float = 0.0
-    rivals: tuple[tuple[float, float], ...] = ()  # L∞ and K of curves that ELEFAN scored as well
+    rivals: tuple[tuple[float, float], ...] = ()  # L∞ and K of curves that fitted nearly as well
     diagnostics: tuple[Diagnostic, ...] = ()
 
     def in_unit(self, unit: str | None) -> "LengthGrowth":
@@ -52,8 +52,8 @@ def growth_of(
     """From the parts of a result of `fit` or `elefan`, be it in memory or stored."""
     if not ordinary or "Linf" not in values:
         raise InputError(
-            "--growth needs the ordinary von Bertalanffy curve in length, from fit, tags or "
-            "elefan. Refit without -D, --model or --weight."
+            "--growth needs the ordinary von Bertalanffy curve in length, from fit, tags, "
+            "modes or elefan. Refit without -D, --model or --weight."
         )
     said = from_the_fit(warnings, values)
     return LengthGrowth(

@@ -17,6 +17,7 @@ K_RANGE = (0.05, 10.0)  # from fish that live for decades to animals that live f
 K_LIMITS = (0.005, 1000.0)
 OLDEST = 600  # years, which is also the default at the least K
 WIDEST_WINDOW = 99
+MOST_SAMPLES = 1100  # three years of days; a search takes about a second for every 20 samples
 
 
 @dataclass(frozen=True)
@@ -83,5 +84,6 @@ class ElefanOptions:
 
 
 def own_name(given: str) -> str:
-    names = {name.lower(): name for name in Cohorts._fields} | {"l∞": "Linf"}
-    return names.get(given.strip().lower().replace("-", "_"), given)
+    lower = given.strip().lower().replace("-", "_")
+    names = {name.lower(): name for name in (*Cohorts._fields, "Z", "L50")} | {"l∞": "Linf"}
+    return names.get(lower, lower if lower in ("birth_sd", "cv") else given)

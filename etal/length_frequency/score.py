@@ -27,6 +27,17 @@ class Cohorts(NamedTuple):
         grown = growing_time(time, self.C, self.ts) - growing_time(start, self.C, self.ts)
         return self.Linf * -np.expm1(-self.K * grown)
 
+    def at_age(self, ages: Floats) -> Floats:
+        return self.length(self.t_anchor, self.t_anchor + ages)
+
+    def through(self, first: float, last: float, oldest: float) -> tuple[Floats, Floats]:
+        """Times from about `first` to `last`, and each cohort's lengths then, for a figure."""
+        along = np.linspace(first - 0.15, last + 0.15, 600)
+        years = np.arange(math.floor(along[0] - oldest) - 1, math.ceil(along[-1]))
+        starts = years[:, None] + self.t_anchor
+        alive = (along > starts) & (along - starts <= oldest)
+        return along, np.where(alive, self.length(starts, np.maximum(along, starts)), np.nan)
+
     @property
     def phi_prime(self) -> float:
         return float(phi_prime(self.Linf, self.K))

@@ -11,16 +11,18 @@ from etal.report.document import Report
 from etal.report.layout import number
 from etal.report.words import WORDS, heading
 from etal.results import Estimate, Result, Table, table_of_rows
+from etal.shell import for_the_shell
 
 MOST_IN_FULL = 4  # more results than this get a row each
 MOST_REMARKS, MOST_IN_A_WHOLE_REPORT = 12, 5000
 UNPRINTED = ("rank", "delta_aicc", "aicc_weight", "length_min", "length_max")
+NEXT = "Next, to answer the warnings:"
 NO_ROOM_FOR_INTERVAL = ("t0", "t0_somers", "t_inflection", "winter_point")
 
 
 class Paragraph(NamedTuple):
     text: str
-    kind: Literal["title", "heading", "caption", "plain", "warning"] = "plain"
+    kind: Literal["title", "heading", "caption", "plain", "warning", "command"] = "plain"
     inside: bool = False  # it belongs to the heading above
 
 
@@ -53,7 +55,9 @@ def sections(report: Report, whole: bool = False) -> list[Section]:
             found += _in_full(report, result, common)
         found += _remarks(report, most, only=common)
         shared = [
-            name for name in report.table_names() if not any(name in r.tables for r in results)
+            name
+            for name in report.table_names()
+            if name in report.analysis.tables or not any(name in r.tables for r in results)
         ]
     else:
         keys = len(results[0].group) + report.several_models
@@ -65,6 +69,13 @@ def sections(report: Report, whole: bool = False) -> list[Section]:
     found += [[Paragraph(f"Warning: {own.message}", "warning")] for own in report.diagnostics]
     if report.provenance.skipped:
         found.append(skipped_rows(report.provenance.skipped, most))
+    if report.next:
+        found.append(
+            [
+                Paragraph(NEXT, "heading"),
+                Paragraph(for_the_shell(["etal", *report.next]), "command", True),
+            ]
+        )
     return found
 
 
@@ -108,7 +119,7 @@ def _in_full(report: Report, result: Result, said_elsewhere: Collection[str]) ->
         main.append(_estimates(report, result))
     found = [main + _statistics(report, result)]
     for name, caption in report.captions.items():
-        if table := result.tables.get(name):
+        if (table := result.tables.get(name)) and name not in report.analysis.tables:
             found.append([Paragraph(caption, "caption", inside=True), _captioned(table)])
     own = [text for text in result.warnings if text not in said_elsewhere]
     found[-1] += [Paragraph(f"Warning: {text}", "warning", inside=True) for text in own]

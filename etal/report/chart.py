@@ -97,10 +97,12 @@ class Modes(NamedTuple):
     edges: Floats
     times: Floats
     counts: Floats  # (sample, class)
-    scores: Floats
+    scores: Floats  # above zero at the peaks
     cohorts: tuple[Floats, Floats]  # times, and lengths (cohort, time)
-    surface: tuple[Floats, Floats, Floats]  # L∞, K and the score (K, L∞)
-    rivals: Floats  # L∞ and K, the best first
+    # ELEFAN has the next two, and a fit by likelihood the last.
+    surface: tuple[Floats, Floats, Floats] | None = None  # L∞, K and the score (K, L∞)
+    rivals: Floats | None = None  # L∞ and K, the best first
+    expected: Floats | None = None  # counts (sample, cohort, class)
 
 
 class ModesChart(NamedTuple):

@@ -38,6 +38,7 @@ class Report(NamedTuple):
     main_table: str | None = None  # the table that is the CSV, if the results are not
     counted: str = ""  # what a result's n counts, if not the fish or rows
     compact: bool = False  # one row each, however few the results
+    next: list[str] | None = None  # the arguments of the command that answers the warnings
 
     @property
     def diagnostics(self) -> tuple[Diagnostic, ...]:

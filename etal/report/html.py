@@ -36,6 +36,8 @@ def _block(block: Block, most_rows: int, top_heading: int) -> str:
         return _table(block, most_rows)
     if isinstance(block, Items):
         return f"<p>{escaped(', '.join(block.texts))}</p>"
+    if block.kind == "command":
+        return f"<p><code>{escaped(block.text)}</code></p>"
     tag = f"h{top_heading + HEADINGS.index(block.kind)}" if block.kind in HEADINGS else "p"
     mark = ' class="warning"' if block.kind == "warning" else ""
     return f"<{tag}{mark}>{escaped(block.text)}</{tag}>"

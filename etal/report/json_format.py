@@ -36,6 +36,7 @@ def render(report: Report) -> str:
         ],
         **_warnings(report.diagnostics),
         "notes": source.notes,
+        "next": report.next,
     }
     indent = 2 if max(len(analysis.results), len(source.skipped)) <= MOST_INDENTED else None
     return json.dumps(document, indent=indent, allow_nan=False, check_circular=False) + "\n"

@@ -26,5 +26,5 @@ def _lines(block: Block, page: Page) -> list[str]:
     indent = INDENT if block.inside else ""
     if isinstance(block, Items):
         return items(block.texts, page.width, indent)
-    lines = paragraph(block.text, page.width, indent)
+    lines = paragraph(block.text, None if block.kind == "command" else page.width, indent)
     return list(map(page.bold, lines)) if block.kind in ("title", "heading") else lines

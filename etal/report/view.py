@@ -29,6 +29,10 @@ class View(ABC):
     @abstractmethod
     def report(self, analysis: Analysis) -> Report: ...
 
+    def completed(self, analysis: Analysis) -> Analysis:
+        """With any tables that are worth making only when a report will show them."""
+        return analysis
+
     def chart(self, analysis: Analysis) -> AnyChart:
         raise InputError("This result has no figure.")
 
@@ -57,12 +61,12 @@ class View(ABC):
     def text(self, analysis: Analysis) -> str:
         from etal.report import layout, text
 
-        return text.render(self.report(analysis), layout.Page()).rstrip("\n")
+        return text.render(self.report(self.completed(analysis)), layout.Page()).rstrip("\n")
 
     def html(self, analysis: Analysis) -> str:
         from etal.report import html
 
-        return html.fragment(self.report(analysis))
+        return html.fragment(self.report(self.completed(analysis)))
 
     def page(self, analysis: Analysis, report: Report, command: str) -> str:
         from etal.report import figure, page

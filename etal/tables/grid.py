@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from typing import Literal, NamedTuple
 
 from etal.checks import Floats, Ints
+from etal.errors import InputError, listing, quoted
 from etal.groups import Labels
 from etal.tables.numbers import SPREADSHEET_ERRORS, Decimal, tidy
 
@@ -18,6 +19,15 @@ MOST_COMMENTS = 2000  # that may stand among those rows
 
 # A row that starts with one of these is no fish.
 SUMMARY_WORDS = ("total", "totals", "grand total", "subtotal", "sum", "mean", "average", "median")
+
+
+class SeveralSheetsError(InputError):
+    def __init__(self, source: str, sheets: list[str]) -> None:
+        named = listing(map(quoted, sheets))
+        super().__init__(
+            f"{source} has data on {len(sheets)} sheets: {named}. Choose one with --sheet."
+        )
+        self.sheets = sheets
 
 
 class Cells(NamedTuple):

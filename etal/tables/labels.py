@@ -1,5 +1,6 @@
 """Columns of labels: trimming them, and noticing those that differ only by a slip."""
 
+import unicodedata
 from collections import defaultdict
 
 import numpy as np
@@ -20,11 +21,12 @@ def lookalikes(name: str, values: list[str]) -> list[str]:
     """A warning for each set of labels that differ only in case or spaces."""
     alike = defaultdict(list)
     for value in values:
-        alike["".join(value.split()).casefold()].append(value)
+        alike["".join(tidy(value).split()).casefold()].append(value)
     return [
         f"The {name} labels {listing(map(quoted, spellings))} differ only in case or spaces. They "
         f"are treated as {'one' if len(set(map(tidy, spellings))) == 1 else 'separate groups'}; "
         "if that is wrong, correct the file."
         for spellings in alike.values()
-        if len(spellings) > 1 and not is_missing(spellings[0])
+        if len({unicodedata.normalize("NFC", own) for own in spellings}) > 1
+        and not is_missing(spellings[0])
     ]

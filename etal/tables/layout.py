@@ -8,7 +8,14 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from etal.tables.grid import Grid, Row, is_comment
-from etal.tables.names import is_unit, numbered, simplified, split_unit, usual_names
+from etal.tables.names import (
+    is_unit,
+    is_unit_or_type,
+    numbered,
+    simplified,
+    split_unit,
+    usual_names,
+)
 from etal.tables.numbers import is_missing, is_number, tidy
 
 JUDGED_ROWS = 30  # of data, against which a header is weighed
@@ -149,13 +156,14 @@ def _readings(head: list[Row], grid: Grid, wide: bool) -> Iterator[tuple[Evidenc
             # A comment, a line parted by other means, or one below data needs both kinds of sign.
             doubtful = is_comment(cells) or split is not cells or lost > 0
             signs = header.spans_the_data, header.usual == CONVINCING and not header.is_prose
+            doubtful &= not (header.usual and len(header.words) == data.width > CONVINCING + 1)
             if all(signs) if doubtful else any(signs):
                 evidence = Evidence(
                     spans_the_data=header.spans_the_data,
                     usual_names=header.usual,
                     data_kept=-lost,
                     is_no_comment=not is_comment(cells),
-                    is_more_than_units=not all(map(is_unit, header.words)),
+                    is_more_than_units=not all(map(is_unit_or_type, header.words)),
                     share_named=header.share,
                     line=line,
                 )
@@ -247,7 +255,10 @@ def _layout(head: list[Row], place: int, names: list[str]) -> Layout:
             for column, (cell, usual) in enumerate(zip(body[0][1][: len(names)], kinds))
             if kind(cell) is Kind.WORD and usual is Kind.NUMBER
         }
-        units = units if any(map(is_unit, units.values())) else {}
-        names = [f"{name} ({units[p]})" if p in units else name for p, name in enumerate(names)]
-        body = body[1:] if units else body
+        if any(map(is_unit_or_type, units.values())):
+            units = {
+                p: unit for p, unit in units.items() if is_unit(unit) or not is_unit_or_type(unit)
+            }
+            names = [f"{name} ({units[p]})" if p in units else name for p, name in enumerate(names)]
+            body = body[1:]
     return Layout(head[place][0], names, body, head[:place])

@@ -31,6 +31,12 @@ WEIGHT_UNITS = _spellings(
     g="g gr gm gram grams", kg="kg kilograms", mg="mg", lb="lb lbs pounds", oz="oz", t="tonnes"
 )
 
+_TYPES = frozenset(
+    "num numeric number int integer float real dbl char chr character text string factor".split()
+)
+# The largest animal, in each unit that a header might name by mistake: len_m may be a mean.
+LARGEST_IN = {"m": 35.0, "cm": 3500.0, "t": 200.0}
+
 _FILLERS = frozenset({"in", "mean", "avg", "average", "of", "at", "the"})
 # A name with one of these is about the value, or about a part of the fish.
 _NOT_THE_VALUE = frozenset(
@@ -103,16 +109,19 @@ def simplified(header: str) -> str:
     return "".join(_words(header))
 
 
-_LENGTH = "(total|fork|standard|body|fish)?(lengths?|len)|lngt(class?)?|l|[tfs]l|l[tfs]"
+_LENGTH = (
+    "(total|fork|standard|body|fish)?(lengths?|len)|lngt(class?)?|lengthclass|l(en)?cap"
+    "|l|[tfs]l|l[tfs]"
+)
 _LENGTH_WORD = "(length|len|l|tl|fl|sl|size)"
-_RELEASED = "(released?|rel|mark|marking|marked|tag|tagging|tagged|initial)"
-_RECAPTURED = "(recaptured?|recap|rec|return|recovery|final)"
-_TALLY = "(ca|hl)no(at)?lngt|no(at)?alk"  # as ICES DATRAS names it
+_RELEASED = "(released?|rel|mark|marking|marked|tag|tagging|tagged|initial|start)"
+_RECAPTURED = "(recaptured?|recap|rec|return|recovery|final|end)"
+_TALLY = "(ca|hl)no(at)?lngt|no(at)?alk|number(at)?length"  # as ICES DATRAS names it
 
 AGE = Role(
     "age",
     "--age",
-    "(oto|otolith|scale)?ages?[0-9]?|agerings|alter|alder|edad|idade|leeftijd|wiek|umur|usia"
+    "(oto|otolith|scale|individual)?ages?[0-9]?|agerings|alter|alder|edad|idade|leeftijd|wiek|umur|usia"
     "|возраст|年龄|年齢",
     "age agecap agegroup ageclass edad idade umur usia",
     "days months weeks quarters years yrs t time eta ika yas annuli rings",
@@ -130,7 +139,7 @@ LENGTH = Role(
 WEIGHT = Role(
     "weight",
     "--weight",
-    "(total|body|round|whole|fish|ind)?(weights?|wt|wgt|mass)|w|poids|peso|gewicht|vekt|vikt|paino"
+    "(total|body|round|whole|fish|ind|individual)?(weights?|wt|wgt|mass)|w|poids|peso|gewicht|vekt|vikt|paino"
     "|berat|bobot|вес|масса|体重",
     "weight wt wgt mass poids peso berat bobot",
     units=WEIGHT_UNITS,
@@ -150,7 +159,9 @@ CATCH = Role(
     "n count counts number numbers num freq frequency nfish numfish nofish jumlah "
     "natage noatage numatage numberatage numbersatage",
 )
-YEAR = Role("year", "--year", "(sample|survey|capture)?(year|yr)")
+YEAR = Role("year", "--year", "(sample|survey|capture)?(year|yr)|ano|annee|jahr|tahun")
+MONTH = Role("month", "--date", "month|mon|mes|mois|monat|bulan")
+DAY = Role("day", "--date", "day|dia|jour|hari|tanggal")
 INCREMENT = Role("increment", "--increment", "increments?|growth", "increment", units=LENGTH_UNITS)
 SELECTIVITY = Role("selectivity", "--selectivity", "selectivity|selection|sel")
 OTOLITH_AGE = Role("otolith age", "--otolith-age", "oto(lith)?age", units=TIME_UNITS)
@@ -191,11 +202,15 @@ LENGTH_CLASS = Role(
 INDIVIDUAL = Role(
     "fish",
     "--cluster",
-    "(fish|tag|animal|individual|indiv|specimen|pit)(id|no|num|number|code)?|id|uid",
+    "(fish|tag|animal|individual|indiv|specimen|pit)(id|no|num|number|code)?|id|uid|pittag|floy(tag)?",
 )
 PLUS_GROUP = Role("plus group", "--where", "(age)?plus(gr|group)")
-SPECIES = Role("species", "--by", "species|speccode|speciescode|validaphiaid|scientificname")
+SPECIES = Role("species", "--by", "species|speccode|speciescode|(valid)?aphia(id)?|scientificname")
 TAG = Role("tag", "--tag", "tag(id|no|number)?|id|fish(id)?")
+
+SUBSAMPLING = Role("subsampling factor", "--counts", "sub(sampling)?factor")
+SEX = Role("sex", "--by", "(individual)?sex|sexo|sexe|gender|geschlecht")
+MATURITY = Role("maturity", "--maturity", "maturity|mature|mat|propmature")
 
 _SIGNPOSTS = (AGE, LENGTH, WEIGHT, CATCH, YEAR, RELEASE, RECAPTURE, TIME_FREE, INCREMENT)
 
@@ -238,6 +253,11 @@ def split_unit(cell: str) -> tuple[str, str] | None:
 
 def is_unit(cell: str) -> bool:
     return any(simplified(cell) in units for units in (TIME_UNITS, LENGTH_UNITS, WEIGHT_UNITS))
+
+
+def is_unit_or_type(cell: str) -> bool:
+    """As a row under the header may give for each column."""
+    return is_unit(cell) or simplified(cell) in _TYPES
 
 
 def as_time_unit(unit: str | None) -> TimeUnit | None:

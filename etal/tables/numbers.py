@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import Literal
 
@@ -22,7 +23,8 @@ _AS_ASCII = str.maketrans("０１２３４５６７８９．，＋－−", "0123
 
 
 def tidy(text: str) -> str:
-    """Without the spaces, visible or not, that surround it."""
+    """Without the spaces, visible or not, that surround it; and with each accent in one form."""
+    text = text if text.isascii() else unicodedata.normalize("NFC", text)
     return text.strip().strip("\u200b\u200e\u200f\u2060\ufeff").strip()
 
 

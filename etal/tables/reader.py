@@ -11,7 +11,7 @@ from etal.tables.conditions import Condition
 from etal.tables.formats import datras, source
 from etal.tables.formats.delimited import TextGrid
 from etal.tables.grid import Grid, Separator, head
-from etal.tables.names import Role
+from etal.tables.names import LENGTH_CLASS, Role
 from etal.tables.numbers import Decimal
 from etal.tables.stacked import later_layouts
 from etal.tables.table import WAY_THROUGH, Table
@@ -58,7 +58,10 @@ def open_table(
     name: str, options: ReadOptions, needs: Sequence[Need] = (), *, wide: bool = False
 ) -> Table:
     """`name` is a path, "-" or "example:NAME". Of stacked tables, the one that meets the needs."""
-    return table_in(source.read_bytes(name), source.display_name(name), options, needs, wide=wide)
+    file = source.loaded(name)
+    table = table_in(file.data, source.display_name(name), options, needs, wide=wide)
+    table.opened_as = file if name == "-" else name, options  # the bytes of a large file may go
+    return table
 
 
 def table_in(
@@ -68,6 +71,7 @@ def table_in(
     if len(tables) == 1:
         return tables[0]
     chosen = _choose(tables, options, needs, wide)
+    chosen.others = [table for table in tables if table is not chosen]
     chosen.notes.append(
         f"The file holds {len(tables)} tables, and etal read {chosen.described()}. "
         "--header-line picks another."
@@ -142,7 +146,9 @@ def _grid(data: bytes, name: str, options: ReadOptions, first_line: int) -> Grid
 def _choose(tables: list[Table], options: ReadOptions, needs: Sequence[Need], wide: bool) -> Table:
     """Each test in turn keeps the tables that do best at it."""
     conditions = [Condition.of(text) for text in options.where]
+    of_lengths = any(role is LENGTH_CLASS for role, _ in needs)
     tests = (
+        lambda table: of_lengths and table.record_type == datras.LENGTH_FREQUENCIES,
         lambda table: sum(table.has_row_where(condition) for condition in conditions),
         lambda table: sum(table.offers(role, given) for role, given in needs),
         lambda table: wide and len(table.numbered()) > 1,

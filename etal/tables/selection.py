@@ -22,6 +22,7 @@ from etal.tables.reader import ReadOptions
 from etal.tables.table import Column, Table
 
 LENGTHS = (names.LENGTH, names.LENGTH_CLASS)
+FEW_BAD_ROWS = 0.15  # of all; inspect suggests skipping no more
 
 
 class _Fault(NamedTuple):
@@ -63,11 +64,15 @@ class Selection:
         self._species = table.species() if pooling or table.is_exchange else None
         self._pooling = pooling
         self._length_code = table.length_code()
+        self._subsampling = table.optional(names.SUBSAMPLING, None) if table.is_exchange else None
+        numeric += filter(None, [self._subsampling])
         as_text = [*textual, *self.by, *conditions, self._species, self._length_code]
         as_text += numeric if options.decimal else []
         self._cells = read_cells(table, {c.place for c in numeric}, {c.place for c in as_text if c})
         self.lines = self._cells.lines
         self._blank_missing_codes()
+        for column in (column for column in numeric if column.role is names.AGE):
+            self._read_age_groups(column)
         self._faults = {row: _Fault("", "", f) for row, f in self._cells.malformed.items()}
         self._reasons: dict[int, str] = {}
         self.may_lack: set[str] = set()  # the columns in which a missing label skips no row
@@ -97,8 +102,12 @@ class Selection:
         )
         if column.role.units:
             self._query_nines(column, values)
-        if self._length_code and column.role in LENGTHS and not column.unit:
+        is_length = column.role in LENGTHS or names.LENGTH.rank(column.name) == 0
+        if self._length_code and is_length and not column.unit:
             return self._in_centimetres(column, values, self._length_code)
+        if self._subsampling and names.TALLY.rank(column.name) == 0:
+            self.note(f"Each {column.name} is raised by its {self._subsampling.name}.")
+            return values * np.nan_to_num(self._parsed(self._subsampling), nan=1.0)
         return values
 
     def plus_group(self, column: Column, above: float = 0) -> float | None:
@@ -203,6 +212,26 @@ class Selection:
             for place, column in self._cells.columns.items():
                 self._cells.columns[place] = codes.blanked(column, missing)
 
+    def _read_age_groups(self, column: Column) -> None:
+        """Below the oldest age, 2+ is no plus group, but a fish in its third summer."""
+        cells = self._cells.columns[column.place]
+        if not isinstance(cells, Labels) or not any("+" in text for text in cells.values):
+            return
+        plus = np.array([tidy(text).endswith("+") for text in cells.values])
+        bare = [tidy(text).rstrip("+ ") for text in cells.values]
+        ages = parse_column(bare, self.options.decimal, self.table.likely_decimal)[0]
+        below = plus & (ages < np.fmax.reduce(ages, initial=0))
+        # A lone 7+ beside a 7 and a 9 is a plus group of some rows; 0+ never is.
+        if below.sum() > 1 or (ages[below] == 0).any():
+            read = plus if below.sum() > 1 else below
+            texts = [
+                own if is_read else text for text, own, is_read in zip(cells.values, bare, read)
+            ]
+            self._cells.columns[column.place] = Labels(texts, cells.codes)
+            self.note(
+                f"An age such as {ages[below].min():g}+ is read as age {ages[below].min():g}."
+            )
+
     def _parsed(self, column: Column) -> Floats:
         cells = self._cells.columns[column.place]
         if not isinstance(cells, Labels):
@@ -289,7 +318,7 @@ class Selection:
             f"{typed('--by', column.name)}."
         )
         if self.table.is_exchange and self._pooling:
-            raise InputError(trouble)
+            raise InputError(trouble).remedied_by("--by", column.name)
         message = f"Several species are pooled. {trouble}" if self._pooling else trouble
         self.warn(grave("several_species", message, *("--by", column.name) * self._pooling))
 
@@ -301,10 +330,15 @@ class Selection:
         more = f" {plural(others, 'more row')} cannot be used either." if others else ""
         alike = (other.value for other in self._faults.values() if other.column == fault.column)
         cure = "To go on without such rows, add --skip-bad-rows."
+        flags: tuple[str, ...] = ("--skip-bad-rows",) * (
+            len(self._faults) <= FEW_BAD_ROWS * len(self.lines)
+        )
         if fault.column and codes.likely_code(fault.value, alike):
             fault = fault._replace(complaint=fault.complaint.rpartition(". ")[0])
-            cure = f"If it stands for unknown, add {typed('--missing', fault.value)}."
-        return InputError(f"{self.table.source}, {where}: {_worded(fault)}.{more} {cure}")
+            flags = ("--missing", fault.value)
+            cure = f"If it stands for unknown, add {typed(*flags)}."
+        message = f"{self.table.source}, {where}: {_worded(fault)}.{more} {cure}"
+        return InputError(message).remedied_by(*flags)
 
 
 def _worded(fault: _Fault) -> str:

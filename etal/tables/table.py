@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from itertools import takewhile
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from etal.errors import InputError, line_list, listing, plural, quoted
 from etal.tables import names as usual
@@ -11,19 +11,20 @@ from etal.tables.formats import datras
 from etal.tables.grid import Cells, Grid, Row, is_comment
 from etal.tables.layout import Kind, Layout, kind
 from etal.tables.names import Numbered, Role, simplified
-from etal.tables.numbers import is_missing, is_number, tidy
+from etal.tables.numbers import is_missing, is_number, parse_column, tidy
 
 WAY_THROUGH = (
     "If the layout was misread, give --header-line or --separator; etal inspect shows how it was."
 )
+NEARLY_AS_FULL = 0.8
 
 
 class MissingColumnError(InputError):
-    """A table lacks a column that the command needs, so it may be of another command's kind."""
+    """A table lacks what the command needs, so it may be of another command's kind."""
 
-    def __init__(self, finding: str, cure: str, table: "Table") -> None:
-        super().__init__(f"{finding} {cure}")
-        self.finding, self.cure, self.table = finding, cure, table
+    def __init__(self, finding: str, otherwise: str, table: "Table") -> None:
+        super().__init__(f"{finding} {otherwise}")
+        self.finding, self.otherwise, self.table = finding, otherwise, table
 
 
 class Column(NamedTuple):
@@ -51,6 +52,8 @@ class Table:
         self.grid, self.source, self.notes = grid, grid.source, list(grid.notes)
         self.header_line, self.names = first.header_line, first.names
         self._parts, self._told = parts, told
+        self.others: list[Table] = []  # in the same file
+        self.opened_as: tuple[str, Any] | None = None  # the file and its reading options
         body = [cells for line, cells in first.body if end is None or line < end]
         self.sample = [cells for cells in body if not is_comment(cells)] or body
         if not self.sample:
@@ -167,7 +170,7 @@ class Table:
                 f"{self.source} has {len(best)} columns that could be the {role.noun}: "
                 f"{self._listed(best)}. Choose one with {role.flag}, by name or by number "
                 f"({listing(place + 1 for place in best)})."
-            )
+            ).remedied_by(role.flag, self.flag_for(self.fullest(best)))
         return self.at(best[0], role) if best else None
 
     def candidates(self, role: Role, taken: Collection[int] = ()) -> list[int]:
@@ -179,10 +182,21 @@ class Table:
         }
         return [place for place, rank in ranks.items() if rank == min(ranks.values())]
 
+    def fullest(self, places: list[int]) -> int:
+        """The first of these columns, unless another has clearly more values."""
+        filled = [len(self.first_cells(place)) for place in places]
+        return next(p for p, count in zip(places, filled) if count >= NEARLY_AS_FULL * max(filled))
+
+    def flag_for(self, place: int) -> str:
+        """What a flag should give to name this column: its name, or else its number."""
+        name = self.names[place]
+        unique = [own.casefold() for own in self.names].count(name.casefold()) == 1
+        return name if name and unique and not name.startswith("-") else str(place + 1)
+
     def species(self) -> Column | None:
         """Newer exchange files have two such columns, and either may be empty."""
         places = self.candidates(usual.SPECIES)
-        places.sort(key=lambda p: "valid" not in self.names[p].lower())  # one code for each species
+        places.sort(key=lambda p: "aphia" not in self.names[p].lower())  # one code for each species
         filled = [p for p in places if set(self.first_cells(p)) - {datras.MISSING}] or places
         return self.at(filled[0], Role(self.name(filled[0]), "--by")) if filled else None
 
@@ -263,14 +277,17 @@ class Table:
         return 2 * sum(kind(cell) is not Kind.WORD for cell in cells) > len(cells)
 
     def at(self, place: int, role: Role) -> Column:
-        """With the unit of its header, or else the one unit that all its first cells give."""
+        """With the unit of its header, or else the one unit that most of its cells give."""
         unit = role.unit(self.names[place])
         if not unit and role.units:
             given = [usual.split_unit(cell) for cell in self.first_cells(place)]
-            units = {found and role.units.get(found[1]) for found in given}
-            unit = units.pop() if len(units) == 1 else None
-        if not unit and role is usual.WEIGHT and simplified(self.names[place]) == "indwgt":
+            units = [role.units.get(found[1]) for found in given if found]
+            unit = units[0] if len(set(units)) == 1 and 2 * len(units) > len(given) else None
+        if role is usual.WEIGHT and simplified(self.names[place]) in ("indwgt", "individualweight"):
             unit = "g"
+        if unit in usual.LARGEST_IN:
+            values = parse_column(self.first_cells(place), None, self.likely_decimal)[0]
+            unit = None if 2 * (values > usual.LARGEST_IN[unit]).sum() > len(values) else unit
         return Column(place, self.name(place), role, unit)
 
     def _named(self, given: str, flag: str) -> int:

@@ -36,6 +36,7 @@ from etal.tagging.outliers import tag_outliers
 TagMethod = Literal["fabens", "gulland-holt", "francis"]
 TagInterval = Literal["wald", "profile"]
 
+MANY_SHRUNKEN = 0.12  # of the returns; errors of measurement alone make a few
 MORE_SIZES = "Add returns of larger fish, or of fish that were free for longer."
 
 
@@ -206,8 +207,8 @@ def _warnings(
             warnings.append(
                 caution("methods_disagree", message, fabens=one.value, gulland_holt=other.value)
             )
-    for name, K in (("Fabens", one), ("Gulland-Holt", other)):
-        if K and K.ci and _within(0.0, K):
+    for name, fit in (("Fabens", by_fabens), ("Gulland-Holt", by_plot)):
+        if fit and fit is chosen and (K := fit.K) and K.ci and _within(0.0, K):
             low, high = (end or 0.0 for end in K.ci)
             message = (
                 f"The {name} interval for K ({low:.3g} to {high:.3g}) includes zero, so that "
@@ -228,7 +229,7 @@ def _warnings(
                 largest=largest,
             )
         )
-    if shrunken := int(np.count_nonzero(returns.growth < 0)):
+    if (shrunken := int(np.count_nonzero(returns.growth < 0))) > MANY_SHRUNKEN * len(returns.years):
         message = (
             f"{plural(shrunken, 'return')} came back shorter and stayed in the fit, since dropping "
             "only the negative errors would overstate growth. --drop-shrunken leaves them out."

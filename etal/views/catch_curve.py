@@ -53,6 +53,9 @@ class CatchCurveView(View):
         }
         return cited(
             f"Total mortality Z was estimated from {by[self.options.method]}.",
+            self.options.stratified
+            and f"The aged fish were raised to all those measured by an age-length key, in "
+            f"classes of {self.options.stratified:g}.",
             "This assumes that recruitment and mortality were constant, and that the ages used "
             "were equally likely to be caught.",
         )

@@ -10,6 +10,9 @@ from etal.views.references import cited
 
 CAPTIONS = {
     "tests": "Do the groups share this parameter? A small p says that they differ",
+    "predictions": "Predictions",
+    "differences": "Each group's size minus the first group's",
+    "scatter_models": "Kinds of scatter, ranked by AICc",
     "patterns": "Which parameters are separate? The patterns ranked by AICc",
     "pattern_estimates": "The estimates of each pattern",
     "scatter": "Do the groups scatter equally? The largest scatter over the smallest, and Levene's "

@@ -34,13 +34,17 @@ CURVES = {
 }
 CAPTIONS = {
     "trials": "Improving trials; the last is the answer",
+    "least_squares": "The same curve by least squares, with normal errors",
     "predictions": "Predictions",
+    "ages_at_size": "Age at which the curve reaches each size",
+    "scatter_models": "Kinds of scatter, ranked by AICc",
     "tests": "Is the simpler model enough, with the value fixed or the term left out? A small p "
     "says no",
     "ranking": "Models ranked by AICc",
     "summary": "Across groups (the median of all ranks fits with no asymptote highest)",
 }
 
+UNLIKE = ("held_up", "unlike_least_squares")
 LISTED = {"richards": ("K_over_m", "K_over_2m_plus_2"), "all": ("aicc_sizes",)}
 
 
@@ -52,6 +56,20 @@ class FitView(View):
     spans: list[float] | None = None
     trace: bool = False
     implied_by: tuple[str, ...] = ()  # the flags that chose least squares, if no --method did
+
+    def completed(self, analysis: Analysis) -> Analysis:
+        """Where the 1980 method is far from least squares, the report shows that curve too."""
+        far = [r for r in analysis.results if any(own.code in UNLIKE for own in r.diagnostics)]
+        if not far:
+            return analysis
+        from etal.growth.beside_1980 import by_least_squares
+
+        found = by_least_squares(self.sample, self.groups, far, self.options)
+        return (
+            replace(analysis, tables={**analysis.tables, "least_squares": found})
+            if found
+            else analysis
+        )
 
     def report(self, analysis: Analysis) -> Report:
         results, tables = analysis.results, analysis.tables
@@ -187,7 +205,9 @@ def subtitle(options: FitOptions) -> str:
         f"asymptote forced to {options.force_asymptote or 0:g}": options.force_asymptote,
         f"fixed {fixed_values(options)}": options.fix,
         "errors on the scale of size^(1-m)": options.stevens,
-        SCATTERS[options.errors].label: options.method == "nls" and not options.stevens,
+        SCATTERS[options.errors].label + " (chosen by AICc)" * options.auto_errors: options.method
+        == "nls"
+        and not options.stevens,
         f"aged fish weighted by classes of {options.stratified or 0:g}": options.stratified,
         f"{'cluster-' * options.clustered}{interval} intervals": options.interval,
     }

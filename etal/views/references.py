@@ -22,9 +22,13 @@ REFERENCES = {
     "bootstrap. Chapman and Hall.",
     "Fabens 1965": "Fabens, A. J. 1965. Properties and fitting of the von Bertalanffy growth "
     "curve. Growth 29: 265-289.",
+    "Fournier et al. 1990": "Fournier, D. A., J. R. Sibert, J. Majkowski and J. Hampton. 1990. "
+    "MULTIFAN: a likelihood-based method for estimating growth parameters and age composition from "
+    "multiple length frequency data sets illustrated using data for southern bluefin tuna (Thunnus "
+    "maccoyii). Canadian Journal of Fisheries and Aquatic Sciences 47: 301-317.",
     "Francis 1988": "Francis, R. I. C. C. 1988. Maximum likelihood estimation of growth and growth "
     "variability from tagging data. New Zealand Journal of Marine and Freshwater Research 22: "
-    "43-51.",
+    "42-51.",
     "Gaschütz et al. 1980": "Gaschütz, G., D. Pauly and N. David. 1980. A versatile BASIC program "
     "for fitting weight and seasonally oscillating length growth data. ICES C.M. 1980/D:6.",
     "Gulland and Holt 1959": "Gulland, J. A. and S. J. Holt. 1959. Estimation of growth parameters "
@@ -49,6 +53,9 @@ REFERENCES = {
     "Pauly and David 1981": "Pauly, D. and N. David. 1981. ELEFAN I, a BASIC program for the "
     "objective extraction of growth parameters from length-frequency data. Meeresforschung 28: "
     "205-211.",
+    "Powell 1979": "Powell, D. G. 1979. Estimation of mortality and growth parameters from the "
+    "length frequency of a catch. Rapports et Procès-verbaux des Réunions, Conseil International "
+    "pour l'Exploration de la Mer 175: 167-169.",
     "Richards 1959": "Richards, F. J. 1959. A flexible growth function for empirical use. Journal "
     "of Experimental Botany 10: 290-300.",
     "Ricker 1975": "Ricker, W. E. 1975. Computation and interpretation of biological statistics of "
@@ -61,6 +68,8 @@ REFERENCES = {
     "information on over 200 fish species. ICES Journal of Marine Science 72: 82-92.",
     "von Bertalanffy 1938": "von Bertalanffy, L. 1938. A quantitative theory of organic growth. "
     "Human Biology 10: 181-213.",
+    "Wetherall 1986": "Wetherall, J. A. 1986. A new method for estimating growth and mortality "
+    "parameters from length-frequency data. Fishbyte 4(1): 12-14.",
 }
 
 

@@ -6,11 +6,13 @@ from etal.diagnostics import caution, grave
 from etal.errors import listing
 from etal.growth.checks.evidence import Evidence, Findings
 from etal.growth.outcomes import FAR_BEYOND, FORCE, Outcome, explained, fixed_values
+from etal.numerics.residuals import FEWEST_ROWS
 
 LITTLE_GROWTH = 0.1  # R²
 FAR_APART = 0.1  # from least squares, in the asymptote or K
 HELD_UP = 1.02  # times the least-squares asymptote, if that lies below the largest fish
 REJECTED_BELOW = 0.05  # p
+MOST_LISTED = 100
 
 
 def little_growth(at: Evidence) -> Findings:
@@ -44,24 +46,24 @@ def unlike_least_squares(at: Evidence) -> Findings:
             if known[row] == 1
             else "finds no asymptote"
         )
-        message = (
+        flags = ("--method", "nls", *("--errors", "auto") * _scatter_can_be_chosen(at, row))
+        finding = (
             f"{symbol} is held up by the largest fish ({fits.largest[row]:g}), which the 1980 "
-            f"method must stay above; least squares puts it near {top[row]:.3g}. Use --method nls."
+            f"method must stay above; least squares puts it near {top[row]:.3g}."
             if held_up[row]
             else f"Least squares {found}, over {FAR_APART:.0%} from this. The 1980 method gives "
-            "the largest fish much weight. Use --method nls."
+            "the largest fish much weight."
         )
-        yield (
-            row,
-            grave(
-                "held_up" if held_up[row] else "unlike_least_squares",
-                message,
-                "--method",
-                "nls",
-                asymptote=top[row] if known[row] == 1 else "none",
-                K=K[row],
-            ),
-        )
+        message = f"{finding} Use --method nls."
+        facts = {"asymptote": top[row] if known[row] == 1 else "none", "K": K[row]}
+        if held_up[row]:
+            yield row, grave("held_up", message, *flags, **facts)
+        else:
+            yield row, grave("unlike_least_squares", message, *flags, **facts)
+
+
+def _scatter_can_be_chosen(at: Evidence, row: int) -> bool:
+    return bool(at.fits.n[row] >= FEWEST_ROWS)
 
 
 def extrapolated_asymptote(at: Evidence) -> Findings:
@@ -153,10 +155,10 @@ def below_t0(at: Evidence) -> Findings:
         if (ages := np.unique(fits.years[row, sizes <= 0]) * options.per_year).size:
             message = (
                 f"The curve is {'negative' if sizes.min() < 0 else 'zero'} at observed ages that "
-                f"lie below t0: {listing(ages, 6)} ({options.age_unit}). Do not use it there; "
-                "--errors lognormal follows small fish more closely."
+                f"lie below t0: {listing(ages, 6)} ({options.age_unit}). Do not use it there. An "
+                "S-shaped curve, such as --model gompertz, may follow small fish better."
             )
-            yield row, caution("below_t0", message, "--errors", "lognormal", ages=ages[:100])
+            yield row, caution("below_t0", message, ages=ages[:MOST_LISTED])
 
 
 def shrinking(at: Evidence) -> Findings:

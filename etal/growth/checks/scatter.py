@@ -23,25 +23,15 @@ def uneven(at: Evidence) -> Findings:
 
 
 def _uneven(direction: int, options: FitOptions) -> Diagnostic:
-    even = options.errors == "normal" and not options.stevens
-    better = "linear"
-    if options.random:
-        better = "lognormal" if even and direction > 0 else ""
-    elif options.weighted or options.stevens:
-        better = ""
-    elif even and direction > 0:
-        better = "lognormal" if options.measure == "weight" else "cv"
-    remedies = [("--errors", better)] * bool(better) + [
-        ("--ci", "bootstrap" if options.random else "robust")
-    ]
+    flags: tuple[str, ...] = ("--errors", "auto")
+    if options.auto_errors or options.stevens:
+        flags = ("--ci", "bootstrap" if options.random else "robust")
+    change = "grows" if direction > 0 else "falls"
     message = (
-        f"{'Scatter' if options.errors == 'normal' else 'Relative scatter'} "
-        f"{'grows' if direction > 0 else 'falls'} with size, so these intervals and tests cannot "
-        f"be trusted. Use {', or '.join(map(' '.join, remedies))}."
+        f"{'Scatter' if options.errors == 'normal' else 'Relative scatter'} {change} with size, so "
+        f"these intervals and tests cannot be trusted. Use {' '.join(flags)}."
     )
-    return caution(
-        "uneven_scatter", message, *remedies[0], direction="grows" if direction > 0 else "falls"
-    )
+    return caution("uneven_scatter", message, *flags, direction=change)
 
 
 def beyond_the_variances(at: Evidence) -> Findings:
@@ -65,9 +55,9 @@ def on_a_bound(at: Evidence) -> Findings:
                 message = (
                     "The SD falls almost to zero at one end of the sizes, so it was held at its "
                     "least there. A few fish then carry much weight, and the intervals may be too "
-                    "narrow. Use --errors cv, or add fish of that size."
+                    "narrow. Use --errors auto, or add fish of that size."
                 )
-                yield row, caution("sd_at_its_bound", message, "--errors", "cv", parameter=name)
+                yield row, caution("sd_at_its_bound", message, "--errors", "auto", parameter=name)
             elif name == "corr":
                 message = (
                     f"The correlation goes to {at.fits.values[name][row]:g}: the values of "

@@ -193,7 +193,9 @@ class LeastSquaresFits(LikelihoodFits):
             found = equations(self.model, points.take(rows), x, fixed_rows(self.fixed, rows))[1]
             return found.reshape(*nudged.shape[:-1], -1)
 
-        hessian = -np.concatenate([differentiate(gradient, self.x, [c], HESSIAN_STEP) for c in self.free], axis=1)
+        hessian = -np.concatenate(
+            [differentiate(gradient, self.x, [c], HESSIAN_STEP) for c in self.free], axis=1
+        )
         observed = self._inverted((hessian + hessian.swapaxes(1, 2)) / 2)
         # On a bound, or in an exact fit, the likelihood has a corner. The expected Hessian serves.
         smooth = (np.einsum("rii->ri", observed) >= 0).all(axis=1) & self.scattered

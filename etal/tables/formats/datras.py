@@ -1,7 +1,7 @@
 """The conventions of the survey exchange files of ICES DATRAS.
 
 One file stacks hauls (HH), length frequencies (HL) and aged fish (CA), each under a header that
-starts with RecordType.
+starts with RecordType, or in newer files RecordHeader. tables/names.py has both sets of names.
 """
 
 import numpy as np
@@ -17,12 +17,14 @@ CENTIMETRES_PER_UNIT: dict[float | str, float] = {".": 0.1, 0: 0.1, 1: 1.0, 2: 1
 
 
 def is_exchange_table(names: list[str]) -> bool:
-    return simplified(names[0]) == "recordtype"
+    return simplified(names[0]) in ("recordtype", "recordheader")
 
 
 def length_code(names: list[str]) -> int | None:
     """The place of the column that gives each row's unit of length."""
-    return next((p for p, name in enumerate(names) if simplified(name) == "lngtcode"), None)
+    return next(
+        (p for p, name in enumerate(names) if simplified(name) in ("lngtcode", "lengthcode")), None
+    )
 
 
 def is_length_code(text: str) -> bool:

@@ -45,7 +45,21 @@ def display_name(source: str) -> str:
     return "standard input" if source == "-" else source
 
 
+class Loaded(str):
+    """The name of a file together with its bytes, since standard input can be read only once."""
+
+    data: bytes
+
+
+def loaded(source: str) -> Loaded:
+    found = Loaded(source)
+    found.data = read_bytes(source)
+    return found
+
+
 def read_bytes(source: str) -> bytes:
+    if isinstance(source, Loaded):
+        return source.data
     name = display_name(source)
     if source.startswith(examples.PREFIX):
         return examples.read(source.removeprefix(examples.PREFIX))

@@ -12,7 +12,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from etal.errors import InputError, listing, quoted
 from etal.tables.formats import sheet_size
 from etal.tables.formats.source import refusing_damage
-from etal.tables.grid import Grid, Row, head, is_blank
+from etal.tables.grid import Grid, Row, SeveralSheetsError, head, is_blank
 from etal.tables.layout import holds_data
 from etal.tables.numbers import Decimal
 
@@ -66,10 +66,7 @@ def read_workbook(data: bytes, source: str, sheet: str | None, decimal: Decimal 
         if sum(holds_data(cells) for _, cells in head(grid.rows())) > 1
     ]
     if len(with_data) > 1:
-        raise InputError(
-            f"{source} has data on {len(with_data)} sheets: {listing(map(quoted, with_data))}. "
-            "Choose one with --sheet."
-        )
+        raise SeveralSheetsError(source, with_data)
     if not with_data:
         raise InputError(f"{source} has no numbers on {listing(map(quoted, grids))}. Check it.")
     return grids[with_data[0]]

@@ -1,0 +1,146 @@
+"""Growth from length frequencies, by likelihood."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, overload
+
+from etal.api.arguments import Columns, Data
+from etal.api.door import public
+from etal.api.frequencies import frequencies_by_group
+from etal.checks import Column
+from etal.length_frequency import checks
+from etal.length_frequency.frequencies import Classes, Frequencies
+from etal.length_frequency.modes import (
+    FEWEST_CLASSES,
+    FEWEST_FISH,
+    MOST_UNPOOLED,
+    ModesFit,
+    ModesOptions,
+    prepared,
+)
+from etal.length_frequency.modes_checks import about_the_fit
+from etal.length_frequency.options import own_name
+from etal.numerics.ties import exceeds
+from etal.progress import counted
+from etal.provenance import Provenance
+from etal.results import Analysis, Frozen, Result, failure, shown_by, warned
+from etal.views.modes import ModesView
+
+
+@overload
+def modes(
+    lengths: Column,
+    dates: Column,
+    counts: Column | None = None,
+    *,
+    groups: None = None,
+    **options: Any,
+) -> Result: ...
+@overload
+def modes(
+    lengths: Column, dates: Column, counts: Column | None = None, *, groups: Columns, **options: Any
+) -> Analysis: ...
+@public()  # type: ignore[misc]
+def modes(
+    lengths: Column,
+    dates: Column,
+    counts: Column | None = None,
+    *,
+    data: Data | None = None,
+    bin: float | None = None,
+    bin_start: float = 0.0,
+    lower_edges: bool = False,
+    by_month: bool = False,
+    seasonal: bool = False,
+    fix: Mapping[str, float] | None = None,
+    level: float = 0.95,
+    size_unit: str | None = None,
+    groups: Columns | None = None,
+) -> Result | Analysis:
+    """Growth, mortality and selection from length frequencies, with no ages and no start values.
+
+    Parameters
+    ----------
+    lengths : array of numbers
+        The length of each fish; or with `counts`, the middle of each class.
+    dates : array of dates, ISO text or years such as 2024.25
+        The date of each length; or of each column, if `counts` is a table.
+    counts : array of numbers, optional
+        The fish of each length and date; or a table, with a row for each length and a column for
+        each date. Percentages and raised numbers serve too.
+    data : DataFrame or dict of columns, optional
+        With it, give the name of a column in place of its values.
+    bin : float, optional
+        The width of the classes to make. Single fish need it.
+    bin_start : float
+        An edge of those classes.
+    lower_edges : bool
+        Whether `lengths` are the lower edges of their classes.
+    by_month : bool
+        Whether to pool the samples of each month.
+    seasonal : bool
+        Whether growth oscillates within the year, with amplitude C and its peak at ts.
+    fix : dict, optional
+        Parameters that are known, such as {"Linf": 40}.
+    level : float
+        The confidence level of the intervals.
+    size_unit : str, optional
+        The unit of length, for labels and for the analyses that take this result as `growth`.
+    groups : array of labels, or dict of them by name, optional
+        Each group is analysed on its own.
+
+    Returns
+    -------
+    Result, or with `groups` an Analysis
+        The estimates are Linf, K, t_anchor (the time of year at which length is zero), birth_sd,
+        cv, Z and L50, and with seasons C and ts. The tables are "rivals" and "fitted".
+
+    References
+    ----------
+    Fournier, Sibert, Majkowski and Hampton 1990. Can. J. Fish. Aquat. Sci. 47: 301-317.
+
+    Examples
+    --------
+    >>> import etal
+    >>> table = etal.read_table("example:length-frequencies")
+    >>> lengths, *dates = table
+    >>> counts = list(zip(*(table[date] for date in dates)))
+    >>> round(etal.modes(table[lengths], dates, counts).estimates["K"].value, 1)
+    0.6
+    """
+    fixed = Frozen({own_name(name): value for name, value in (fix or {}).items()})
+    options = ModesOptions(seasonal, fixed, by_month, level)
+    classes = Classes(bin, bin_start, lower_edges)
+    grouped, tables = frequencies_by_group(lengths, dates, counts, classes, groups)
+    results, fits = [], {}
+    for labels, own in counted("groups", zip(grouped.labels, tables)):
+        result, fit = _analysed(own, options)
+        results.append(replace(result, group=labels))
+        if fit:
+            fits[tuple(labels.values())] = fit
+    pooled = by_month or any(own.counts.any(axis=1).sum() > MOST_UNPOOLED for own in tables)
+    provenance = Provenance(units={"length": size_unit} if size_unit else {})
+    view = ModesView(fits, options, tables[0].width, pooled, provenance=provenance)
+    analysis = shown_by(view, Analysis(results=tuple(results)))
+    return analysis.results[0] if groups is None else analysis
+
+
+def _analysed(data: Frequencies, options: ModesOptions) -> tuple[Result, ModesFit | None]:
+    if not (ready := prepared(data, options.by_month)):
+        message = (
+            f"There is too little to fit: modes need at least {FEWEST_FISH} fish, in "
+            f"{FEWEST_CLASSES} classes. Check the counts, or use narrower classes."
+        )
+        return failure(data.n, message), None
+    if exceeds(checks.share_beyond(data, options.fix.get("Linf", data.edges[-1])), 1 / 2):
+        return failure(data.n, "Most fish are longer than the L∞ given. Check its unit."), None
+    if not (fit := ModesFit(ready, options)).optima:
+        return failure(
+            data.n, "No curve with the values of --fix gives these lengths. Check them."
+        ), None
+    faults = checks.about_the_table(data, heap_is_fitted=True)
+    doubts = [] if any(own.flags for own in faults) else about_the_fit(fit)
+    empty = checks.empty_samples(data.times[~data.counts.any(axis=1)])
+    return warned(fit.result(data.n), [*faults, *doubts, *empty]), fit

@@ -1,0 +1,44 @@
+"""The least-squares curves that a report shows beneath 1980 fits that are far from them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from etal.groups import Groups, labelled
+from etal.growth.fit import fit_growth
+from etal.growth.options import FitOptions
+from etal.growth.sample import Sample
+from etal.results import Result, Table, table_of_rows
+
+MOST_PROFILED = 50  # groups; more get Wald intervals, which are quicker
+
+
+def by_least_squares(
+    sample: Sample, groups: Groups, results: list[Result], options: FitOptions
+) -> Table:
+    """For the groups of these results, a row for each parameter."""
+    wanted = {tuple(result.group.values()) for result in results}
+    rows = np.flatnonzero(
+        np.array([tuple(own.values()) in wanted for own in groups.labels])[groups.codes]
+    )
+    if len(rows) < len(sample.ages):
+        sample, groups = sample.take(rows), groups.take(rows)
+    quick = len(results) > MOST_PROFILED and not options.clustered
+    options = replace(
+        options, method="nls", ci="wald" if quick else None, resamples=None, seed=None
+    )
+    return table_of_rows(
+        [
+            labelled(
+                result.group,
+                dict(
+                    zip(
+                        ("parameter", "estimate", "se", "ci_low", "ci_high"),
+                        (name, value, se, *(ci or (None, None))),
+                    )
+                ),
+            )
+            for result in fit_growth(sample, groups, options).results
+            for name, (value, se, ci) in result.estimates.items()
+        ]
+    )

@@ -1,0 +1,136 @@
+"""When not to believe a fit of the modes."""
+
+import numpy as np
+
+from etal.diagnostics import Diagnostic, caution, grave
+from etal.errors import listing
+from etal.length_frequency.checks import part_sampled, seasons_not_sampled
+from etal.length_frequency.mixture import Mixture
+from etal.length_frequency.modes import NO_SEASONS, ModesFit
+from etal.length_frequency.optima import first_steps
+from etal.numerics.likelihood import with_gradient
+
+ALL_YEAR = 0.5  # years; with so wide an SD of birth dates, as many are born in every month
+WIDE_SEASON = 0.3  # years; wider still, and the cohorts run together
+CLEAR_MODES = 14.0  # how much better the deviance must be than with births all year
+SET_BY_PENALTY = 0.3  # of a parameter's variance
+PULLED = 0.2  # in its logarithm
+POOR_FIT, OVERDISPERSED = 0.15, 1.5
+CLEAR_SEASONS = 14.0  # in deviance
+SOME_DATES_APART = 0.15  # of a year
+RIVALS_MATTER = 0.15  # in ln K
+WIDE_INTERVAL = 2.5  # the ratio of its ends
+FIX_LINF = "If you know L∞, such as from the largest fish ever caught, add --fix Linf=X."
+
+
+def about_the_fit(fit: ModesFit) -> list[Diagnostic]:
+    if found := no_modes(fit):
+        return [found]
+    seasons = seasons_not_sampled(fit.data.times) if "C" in fit.model.free else []
+    doubts = _set_by_penalty(fit) or _rivals(fit) or _poorly_determined(fit)
+    others = _has_seasons(fit) or _poor_fit(fit), one_time_of_year(fit.data.times)
+    return [own for own in (doubts, *seasons, *others) if own]
+
+
+def no_modes(fit: ModesFit) -> Diagnostic | None:
+    """Is the fit clearly better than one in which fish are born all year?"""
+    best, spread = fit.optima[0], fit.values["birth_sd"]
+    if spread < WIDE_SEASON:
+        flat = Mixture(fit.data, {**fit.model.fixed, "birth_sd": ALL_YEAR})
+        start = flat.moved_from(fit.model, best.x)
+        for _ in range(2):
+            start, deviance, _ = first_steps(flat, start)
+        if deviance - best.deviance > CLEAR_MODES:
+            return None
+    message = (
+        "The samples show no clear yearly modes: a stock whose births run all year would look "
+        "much the same. K and Z then cannot be estimated from lengths, so do not use them. Use "
+        "ages or tags; length-catch-curve --method powell-wetherall still gives L∞ and Z/K."
+    )
+    return grave("no_modes", message, birth_sd=spread)
+
+
+def one_time_of_year(times: np.ndarray) -> Diagnostic | None:
+    if part_sampled(times) >= SOME_DATES_APART:
+        return None
+    message = (
+        "All the samples are from about one time of year, so no mode is seen to grow. The answer "
+        "rests on neighbouring modes being a year apart. To check that, sample in other months too."
+    )
+    return caution("progress_not_checked", message, samples=len(times))
+
+
+def _set_by_penalty(fit: ModesFit) -> Diagnostic | None:
+    """By a Newton step: the penalties' part of the variance, and the shift if they were removed."""
+    model, count = fit.model, len(fit.model.free)
+    strain, slopes = with_gradient(model.strain, fit.optima[0].x[:count])
+    on_growth = np.isin(model.penalised, ("Linf", "K", "Z"))
+    covariance = fit.covariance[:count, :count]
+    leverage = covariance @ slopes[:, on_growth]
+    shares = np.square(leverage).sum(axis=1) / np.diag(covariance)
+    shifts = np.abs(leverage @ strain[on_growth])
+    found = [
+        {"Linf": "L∞"}.get(name, name)
+        for name, share, shift in zip(model.free, shares, shifts)
+        if name in ("Linf", "K") and (share > SET_BY_PENALTY or shift > PULLED)
+    ]
+    if not found:
+        return None
+    remedy = FIX_LINF if "Linf" in model.free else "Add samples that have young fish."
+    message = (
+        f"The data say little about {' and '.join(found)}, so a penalty that keeps the fit near "
+        f"usual values has set much of the answer. {remedy}"
+    )
+    return grave("set_by_penalty", message, parameters=listing(found))
+
+
+def _rivals(fit: ModesFit) -> Diagnostic | None:
+    K = [own["K"] for own, _ in fit.rivals(CLEAR_MODES / 2)]
+    if np.log(max(K) / min(K)) < RIVALS_MATTER:
+        return None
+    message = (
+        "The modes can be linked in several ways that fit nearly as well, with K from "
+        f"{min(K):.2g} to {max(K):.2g}. Compare the rivals with what you know of the fish's life "
+        "span."
+    )
+    return grave("rival_curves", message, lowest=min(K), highest=max(K))
+
+
+def _poorly_determined(fit: ModesFit) -> Diagnostic | None:
+    low, high = fit.estimate("K").ci or (1, 1)
+    if low and high and high < WIDE_INTERVAL * low:
+        return None
+    remedy = FIX_LINF if "Linf" in fit.model.free else "Add samples."
+    message = f"K is poorly determined, so report its interval and not its value alone. {remedy}"
+    return grave("K_poorly_determined", message)
+
+
+def _poor_fit(fit: ModesFit) -> Diagnostic | None:
+    """The misfit is Pearson's χ² for each fish, beyond what chance gives; θ estimates it."""
+    misfit = np.count_nonzero(fit.data.counts, axis=1).mean() / fit.values["theta"]
+    if misfit < POOR_FIT or fit.dispersion < OVERDISPERSED:
+        return None
+    message = (
+        f"The fit is poor: the counts stray from it {fit.dispersion:.2g} times as much as chance "
+        "allows. Hauls may differ in the sizes that they catch, or there may be two spawning "
+        "seasons. The estimates can then be far out, even beyond their intervals. Look at the "
+        "figure (--plot) before you use them."
+    )
+    return grave("poor_fit", message, dispersion=fit.dispersion)
+
+
+def _has_seasons(fit: ModesFit) -> Diagnostic | None:
+    if fit.options.has_seasons or seasons_not_sampled(fit.data.times):
+        return None
+    fixed = {name: value for name, value in fit.model.fixed.items() if name not in NO_SEASONS}
+    seasonal, best = Mixture(fit.data, fixed), fit.optima[0]
+    tried = [
+        first_steps(seasonal, seasonal.moved_from(fit.model, best.x, ts=ts)) for ts in (0, 0.25)
+    ]
+    if best.deviance - min(own.deviance for own in tried) < CLEAR_SEASONS * fit.widening:
+        return None
+    message = (
+        "Growth seems to be seasonal: such a curve fits clearly better, and K is biased without "
+        "it. Add --seasonal."
+    )
+    return grave("growth_is_seasonal", message, "--seasonal")
