@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Collection, Sized
 from enum import Enum
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ Mask = NDArray[np.bool_]
 Column = Any
 """A value or a label for each row: a list, an array or a Series; or with `data`, its name."""
 
+RESAMPLES = (20, 10_000_000)
 LARGEST = 1e30  # far beyond any measurement, and small enough that sums of squares stay finite
 MOST_GRID_CELLS = 500_000  # of a table that a report holds; as JSON each takes about 1 kB
 MOST_TALLIED = 20_000_000  # fish; each takes memory, as if it had a row of its own
@@ -117,3 +118,19 @@ def one_of(name: str, value: object, choices: Collection[str]) -> None:
 def confidence_level(level: float) -> None:
     if not 0.5 <= number("--level", level) < 1:
         raise InputError(f"--level is {level:g}; give a share from 0.5 to below 1, such as 0.95.")
+
+
+def resampling(wanted: bool, resamples: int | None, seed: int | None) -> None:
+    """The options of a bootstrap."""
+    if (
+        resamples is not None
+        and not RESAMPLES[0] <= number("--resamples", resamples) <= RESAMPLES[1]
+    ):
+        raise InputError(
+            f"--resamples is {resamples:g}; give a value from {RESAMPLES[0]} to {RESAMPLES[1]:,}."
+        )
+    for flag, whole in (("--resamples", resamples), ("--seed", seed)):
+        if whole is not None and not (isinstance(whole, Integral) and whole >= 0):
+            raise InputError(f"{flag} is {whole!r}; give a whole number, zero or more.")
+    if not wanted and (resamples is not None or seed is not None):
+        raise InputError("--resamples and --seed belong to the bootstrap. Add --ci bootstrap.")

@@ -75,3 +75,10 @@ def each_line(template, header):
             for n, line in enumerate(BODY.split(), 101)
         )
     )
+
+
+def codes(found):
+    """Of the warnings of a Result or an Analysis, or of its JSON."""
+    if isinstance(found, dict):
+        return [diagnostic["code"] for diagnostic in found["diagnostics"]]
+    return [diagnostic.code for diagnostic in found.diagnostics]

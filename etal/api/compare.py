@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from numpy.typing import ArrayLike
+
 from etal import checks
-from etal.api.arguments import Columns, Data
+from etal.api.arguments import Columns, Data, optional
 from etal.api.docstrings import with_parameters_of
 from etal.api.door import public
 from etal.api.fit import KEYWORDS, fit
 from etal.api.sizes_at_age import prepared
-from etal.checks import Column
+from etal.checks import Column, Range
 from etal.growth.compare import compare_groups
 from etal.growth.options import Form, Interval, Measure, ModelName
 from etal.results import Analysis, shown_by
@@ -49,6 +51,7 @@ def compare(
     errors: str = "normal",
     ci: Interval | None = None,
     level: float = 0.95,
+    predict: ArrayLike | None = None,
 ) -> Analysis:
     """Test whether two or more groups share a growth curve, and rank what they might share.
 
@@ -58,6 +61,9 @@ def compare(
         The groups to compare.
     ci : "profile", "wald" or "robust", optional
         The kind of interval. "robust" makes the tests robust too.
+    predict : array of numbers, optional
+        Ages. Each group gets the table "predictions", and the table "differences" has each
+        group's size less the first group's, with its interval.
 
     Returns
     -------
@@ -79,6 +85,8 @@ def compare(
     """
     fish = prepared(dict(locals(), method="nls"))
     checks.one_of("--ci", ci or "profile", ("profile", "wald", "robust"))
-    analysis = compare_groups(fish.sample, fish.groups, fish.options)
+    analysis = compare_groups(
+        fish.sample, fish.groups, fish.options, optional("predict", predict, Range.ANY)
+    )
     view = CompareView(fish.sample, fish.groups, fish.options, provenance=fish.provenance)
     return shown_by(view, fish.shown_in(analysis))

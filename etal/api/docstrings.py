@@ -2,31 +2,48 @@
 
 import re
 from collections.abc import Callable
+from inspect import cleandoc
 from typing import Any, TypeVar
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_ENTRY = re.compile(r"^ *(\w+) : .*\n(?: .*\n)*?(?= *\w+ : |\n)", re.MULTILINE)
+_ENTRY = re.compile(r"^(\w+) : .*\n(?: .*\n)*", re.MULTILINE)
 
 
-def with_parameters_of(source: Callable[..., Any]) -> Callable[[Function], Function]:
+COMMON = """
+    data : DataFrame or dict, optional
+        With it, any column may be given by its name.
+    groups : column of labels, or a dict of such columns, optional
+        Each group is analysed on its own.
+    level : float
+        The confidence level of the intervals.
+    tally : column of whole numbers, optional
+        If each row stands for several fish, how many.
+    lines : column of whole numbers, optional
+        The numbers by which warnings and tables name the rows. They count from 1 by default.
+    drop_outliers : bool
+        Leave out gross outliers. By default they are only named.
+    resamples : int, optional
+        For the bootstrap. The default is 1,000.
+    seed : int, optional
+        For the bootstrap. The default is 1980.
+
+"""
+
+
+def with_parameters_of(source: Callable[..., Any] | str) -> Callable[[Function], Function]:
     """Complete a docstring's Parameters with the entries of `source`, in the signature's order."""
 
     def decorate(function: Function) -> Function:
-        if not (source.__doc__ and function.__doc__):  # python -OO strips them
+        if not function.__doc__:  # python -OO strips them
             return function
-        entries = {
-            found[1]: found[0]
-            for own in (source, function)
-            for found in _ENTRY.finditer(own.__doc__ or "")
-        }
+        # Python 3.13 strips the indent of a docstring, and earlier versions do not.
+        shared = source if isinstance(source, str) else source.__doc__ or ""
+        texts = [f"{cleandoc(text)}\n\n" for text in (shared, function.__doc__)]
+        entries = {found[1]: found[0] for text in texts for found in _ENTRY.finditer(text)}
         listed = "".join(entries[name] for name in function.__annotations__ if name != "return")
-        summary, indent, rest = re.split(
-            r"(?ms)^( *)(?:Parameters\n.*?)?(?=Returns\n)", function.__doc__, maxsplit=1
-        )
-        function.__doc__ = (
-            f"{summary}{indent}Parameters\n{indent}----------\n{listed}\n{indent}{rest}"
-        )
+        summary, rest = re.split(r"(?ms)^(?:Parameters\n.*?)?(?=Returns\n)", texts[1], maxsplit=1)
+        function.__doc__ = f"{summary}Parameters\n----------\n{listed}\n{rest.rstrip()}\n"
         return function
 
     return decorate

@@ -75,6 +75,7 @@ def fit(
     ci: Interval | None = None,
     level: float = 0.95,
     predict: ArrayLike | None = None,
+    age_at: ArrayLike | None = None,
     method: Method | None = None,
     force_asymptote: float | None = None,
     stevens: bool = False,
@@ -148,6 +149,8 @@ def fit(
         The confidence level.
     predict : array of numbers, optional
         Ages at which to tabulate the curve, with its intervals.
+    age_at : array of numbers, optional
+        Sizes, such as a legal limit. The table "ages_at_size" has the age at which each is reached.
     method : "etal1" or "nls", optional
         The 1980 method, or least squares. It is the former, unless an option needs the latter.
     force_asymptote : float, optional
@@ -231,6 +234,7 @@ def fit_groups(
     ci: Interval | None = None,
     level: float = 0.95,
     predict: ArrayLike | None = None,
+    age_at: ArrayLike | None = None,
     method: Method | None = None,
     force_asymptote: float | None = None,
     stevens: bool = False,
@@ -276,6 +280,7 @@ def fit_groups(
         spans=years or (),
         summary=summary,
         predict=optional("predict", predict, Range.ANY),
+        age_at=optional("age_at", age_at, Range.POSITIVE),
         progress=progress,
     )
     view = FitView(

@@ -11,8 +11,8 @@ from etal.checks import Range
 from etal.diagnostics import caution
 from etal.errors import InputError
 from etal.fishery.natural_mortality import LONGEST_CM, estimate_all
-from etal.length_frequency.growth import CENTIMETRES, LengthGrowth
 from etal.results import Analysis, Result, shown_by
+from etal.units import CENTIMETRES, LengthGrowth
 from etal.views.natural_mortality import NaturalMortalityView
 
 WARMEST = 45.0  # °C

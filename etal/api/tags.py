@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from etal import checks
 from etal.api.arguments import Columns, Data, line_numbers, optional
+from etal.api.docstrings import COMMON, with_parameters_of
 from etal.api.door import public
 from etal.checks import Column, Ints, Range
 from etal.errors import InputError
@@ -19,6 +20,8 @@ from etal.provenance import Lines
 from etal.results import Analysis, Result, shown_by
 from etal.tagging.fabens import Returns
 from etal.tagging.francis_results import usual_lengths
+from etal.tagging.group_tests import with_group_tests
+from etal.tagging.outliers import without_outliers
 from etal.tagging.tags import TagInterval, TagMethod, TagOptions, analyse_tags, with_ages
 from etal.tagging.tags import release_ages as ages_from_length
 from etal.views.tags import TagsView
@@ -44,7 +47,8 @@ def tags(
     groups: Columns,
     **options: Any,
 ) -> Analysis: ...
-@public(release_age="release_ages", release_date="release_times", recapture_date="years")  # type: ignore[misc]
+@with_parameters_of(COMMON)  # type: ignore[misc]
+@public(release_age="release_ages", release_date="release_times", recapture_date="years")
 def tags(
     release: Column,
     recapture: Column,
@@ -64,14 +68,55 @@ def tags(
     at: ArrayLike | None = None,
     terms: str | Iterable[str] | None = None,
     release_times: Column | None = None,
+    resamples: int | None = None,
+    seed: int | None = None,
 ) -> Result | Analysis:
-    """L∞ and K from lengths at release and recapture, and years at liberty.
+    """Estimate growth from tagged fish that were caught again.
 
-    With `release_ages` or `growth_per_year`, the table "ages" has each fish's age at recapture,
-    named by `lines` and `tag_numbers`. With `groups`, it returns an Analysis.
+    Parameters
+    ----------
+    release : column of numbers
+        The length of each fish when it was tagged.
+    recapture : column of numbers
+        Its length when it was caught again.
+    years : column of numbers
+        Its time at liberty, in years.
+    method : "fabens", "gulland-holt" or "francis"
+        Least squares on the increments; a line of growth rate on length; or Francis' likelihood.
+    ci : "wald", "profile" or "bootstrap"
+        The kind of interval. "gulland-holt" has no profile.
+    release_ages : column of numbers, optional
+        With these, the table "ages" has each fish's age at recapture.
+    otolith_ages : column of numbers, optional
+        The ages read at recapture, to set beside those.
+    growth_per_year : float, optional
+        In place of `release_ages`: take each age at release as the length over this.
+    tag_numbers : column of labels, optional
+        To name the fish in the table "ages".
+    at : two numbers, optional
+        For "francis", the two lengths at which yearly growth is reported.
+    terms : list of str, optional
+        For "francis", any of "variability", "bias", "season" and "outliers". By default they are
+        those that lower the AIC.
+    release_times : column of numbers, optional
+        The times of release in calendar years, such as 2024.25, which "season" needs.
 
-    "francis" gives growth `at` two lengths, with `terms` from "variability", "bias", "season" and
-    "outliers", or else those that lower the AIC. Seasons need `release_times` in calendar years.
+    Returns
+    -------
+    Result, or with `groups` an Analysis
+        The estimates are Linf and K, and for "francis" also g_alpha, g_beta and those of its
+        terms. An Analysis has the tests "Linf", "K" and "all", of whether the groups share them.
+
+    Examples
+    --------
+    >>> import etal
+    >>> found = etal.tags([20, 30, 40, 25], [28, 36, 43, 37], [1, 1, 1, 2])
+    >>> round(found.estimates["Linf"].value)
+    54
+
+    References
+    ----------
+    Fabens (1965); Gulland and Holt (1959); Francis (1988).
     """
     lengths = None if at is None else tuple(checks.array("at", at).tolist())
     words = terms.split(",") if isinstance(terms, str) else terms
@@ -80,7 +125,9 @@ def tags(
         if words is None
         else tuple(dict.fromkeys(w.strip() for w in words if w.strip() not in ("", "none")))
     )
-    options = TagOptions(method, ci, level, growth_per_year, drop_outliers, lengths, chosen)
+    options = TagOptions(
+        method, ci, level, growth_per_year, drop_outliers, lengths, chosen, resamples, seed
+    )
     returns = Returns(
         checks.array("release", release, Range.POSITIVE),
         checks.array("recapture", recapture, Range.POSITIVE),
@@ -113,5 +160,11 @@ def tags(
         return with_ages(result, at_release[rows], returns.years[rows], read, own)
 
     view = TagsView(returns, grouped, named, options)
-    analysis = shown_by(view, Analysis(results=grouped.each(analyse)))
+    analysis = Analysis(results=grouped.each(analyse))
+    if len(analysis.results) > 1:
+        each = [returns.take(rows) for rows in grouped.members()]
+        analysis = with_group_tests(
+            analysis, list(map(without_outliers, each)) if drop_outliers else each
+        )
+    analysis = shown_by(view, analysis)
     return analysis.results[0] if groups is None else analysis

@@ -24,6 +24,7 @@ from etal.tables.reader import ReadOptions
     type=click.Choice(["profile", "wald", "robust"], case_sensitive=False),
     help="robust makes the tests robust too.  [default: profile]",
 )
+@growth_options.predict
 @growth_options.curve
 @options.gathered("columns", GrowthColumns, *growth_options.DATA)
 @options.reading

@@ -22,8 +22,9 @@ from etal.tables.reader import ReadOptions
 )
 @click.option("--force-asymptote", type=float, metavar="X", help="Fix Linf or Winf.")
 @click.option("--trace", is_flag=True, help="Show the improving trials of the 1980 search.")
+@growth_options.predict
 @click.option(
-    "--predict", type=options.grid, metavar="AGES", help="Sizes at these ages: 1,2,5 or 0:10:1."
+    "--age-at", type=options.grid, metavar="SIZES", help="The ages at which fish reach these sizes."
 )
 @click.option("--model", type=choices(ModelName), help="The curve.  [default: vbgf]")
 @click.option("--stevens", is_flag=True, help="With --shape, fit size^(1-m) as Stevens did.")
@@ -31,8 +32,8 @@ from etal.tables.reader import ReadOptions
 @click.option(
     "--ci", type=choices(Interval), help="The kind of interval.  [default: profile with nls]"
 )
-@click.option("--resamples", type=int, metavar="N", help="For the bootstrap.  [default: 1000]")
-@click.option("--seed", type=int, metavar="N", help="For the bootstrap.  [default: 1980]")
+@options.resamples
+@options.seed
 @growth_options.curve
 @options.gathered(
     "columns",

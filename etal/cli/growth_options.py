@@ -54,6 +54,9 @@ fix = click.option(
     callback=_fixed,
     help="Hold a parameter, such as t0=0; t0 and K are in years. Repeatable.",
 )
+predict = click.option(
+    "--predict", type=options.grid, metavar="AGES", help="Sizes at these ages: 1,2,5 or 0:10:1."
+)
 
 
 def curve(command: Command) -> Command:

@@ -6,12 +6,19 @@ from etal.api.length_weight import length_weight
 from etal.cli import options
 from etal.cli.help import Command
 from etal.cli.output import Output
+from etal.fishery.length_weight import Method
 from etal.inputs.length_weight import WeighedColumns, read_lengths_and_weights
 from etal.tables.reader import ReadOptions
 
 
 @click.command("length-weight", cls=Command)
 @options.file
+@click.option(
+    "--method",
+    type=options.choices(Method),
+    default="log",
+    help="A line through the logarithms, or least squares on the weights.  [default: log]",
+)
 @options.gathered(
     "columns",
     WeighedColumns,
@@ -31,7 +38,7 @@ def command(
     out: Output,
     **flags: Any,
 ) -> None:
-    """Fit W = a L^b, and compare groups.
+    """Fit W = a L^b, test b = 3, and compare groups.
 
     \b
     Example:

@@ -126,6 +126,10 @@ tally = column("--tally", "Each row stands for this many fish, as if it were rep
 categorical = column(
     "--categorical", "A covariate whose numbers are only labels. Repeatable.", multiple=True
 )
+resamples = click.option(
+    "--resamples", type=int, metavar="N", help="For the bootstrap.  [default: 1000]"
+)
+seed = click.option("--seed", type=int, metavar="N", help="For the bootstrap.  [default: 1980]")
 drop_outliers = click.option(
     "--drop-outliers", is_flag=True, help="Leave out gross outliers, rather than only name them."
 )

@@ -67,6 +67,8 @@ class Output:
         )
         report = report._replace(next=next_step(report))
         os.environ.pop("MPLBACKEND", None)  # a notebook's may not exist here, and none is used
+        if self.residuals:
+            report.provenance.notes.extend(view.about_the_observations())
         if self.format == "html":
             content = view.page(analysis, report, _command())
         else:
@@ -99,7 +101,7 @@ class Output:
             if self.table not in (names := report.table_names()):
                 tell(f"No answer: {r.message}" for r in report.analysis.results[:5] if r.message)
                 cure = f"Choose from {listing(names)}" if names else "It has none; drop --table"
-                raise InputError(f"This result has no table {quoted(self.table)}. {cure}.")
+                raise InputError(f"--table: this result has no table {quoted(self.table)}. {cure}.")
             return csv_format.render_table(report.table(self.table))
         if self.format == "csv":
             return csv_format.render(report)

@@ -16,6 +16,8 @@ from etal.units import TimeUnit
 @options.file
 @click.option("--method", type=choices(TagMethod), default="fabens", help="[default: fabens]")
 @click.option("--ci", type=choices(TagInterval), default="wald", help="[default: wald]")
+@options.resamples
+@options.seed
 @click.option(
     "--at",
     type=options.grid,

@@ -5,12 +5,13 @@ from typing import Any
 import click
 
 from etal.api.yield_per_recruit import RickerForm, ricker_yield, yield_per_recruit
+from etal.checks import plain_number
 from etal.cli import options
 from etal.cli.file_names import one_file
 from etal.cli.help import Command
 from etal.cli.options import column
 from etal.cli.output import Output
-from etal.errors import InputError, listing
+from etal.errors import InputError, listing, quoted
 from etal.inputs.stored_results import weight_growth
 from etal.inputs.yield_per_recruit import read_weights_at_age
 from etal.provenance import Provenance
@@ -59,6 +60,12 @@ def _number(flag: str, help: str) -> options.Decorator:
 @click.option(
     "--entry-age", type=options.grid, required=True, help="Ages at entry to the fishery, in years."
 )
+@click.option(
+    "--maturity",
+    metavar="A50[,A95]",
+    help="The ages at which 50% and 95% are mature; or with FILE, the column of shares that are.",
+)
+@_number("--spr", "Find the F that leaves this share of the spawning biomass, such as 0.4.")
 @options.gathered(
     "curve",
     CurveFlags,
@@ -66,7 +73,7 @@ def _number(flag: str, help: str) -> options.Decorator:
         "--growth",
         type=one_file,
         metavar="FIT.json",
-        help="The curve, as fit, tags or elefan wrote it.",
+        help="The curve, as fit, tags, modes or elefan wrote it.",
     ),
     click.option(
         "--length-weight",
@@ -107,36 +114,49 @@ def command(
     M: float,
     F: list[float],
     entry_age: list[float],
+    maturity: str | None,
+    spr: float | None,
     curve: CurveFlags,
     columns: TableFlags,
     reading: ReadOptions,
     out: Output,
 ) -> None:
-    """Yield per recruit, with Fmax and F0.1.
+    """Yield per recruit, with Fmax, F0.1 and the spawners that are left.
 
     By Beverton and Holt from a growth curve, or by Ricker from a FILE of weight at age.
 
     \b
     Examples:
       etal yield --winf 2867 -K 0.095 --t0 -0.815 -M 0.1 -F 0:1:0.1 --entry-age 4:12:2
+      etal yield --winf 2867 -K 0.095 --t0 -0.815 -M 0.1 -F 0.2 --entry-age 4 --maturity 5 --spr 0.4
       etal yield example:halibut-selectivity --where sex=male -M 0.1 -F 0.2 --entry-age 10
     """
     out.begin([file, curve.growth, curve.length_weight])
+    ages = [plain_number(part) for part in (maturity or "").split(",")]
+    spawning: dict[str, Any] = {"spr": spr, "maturity": None if None in ages else ages}
+    column = maturity if None in ages else None
     if file:
         _refuse(vars(curve), "describe a growth curve, and FILE gives weights at age instead")
-        ages, weights, shares, provenance = read_weights_at_age(
-            file, columns.age, columns.weight, columns.selectivity, columns.plus_group, reading
-        )
+        named = columns.age, columns.weight, columns.selectivity, column
+        found, provenance = read_weights_at_age(file, *named, columns.plus_group, reading)
         form = options.given({"method": columns.method, "plus_group": columns.plus_group})
-        analysis = ricker_yield(
-            F, entry_age, ages=ages, weights=weights, selectivity=shares, M=M, **form
-        )
+        analysis = ricker_yield(F, entry_age, **(spawning | found), M=M, **form)
     else:
+        if column:
+            raise InputError(
+                f"--maturity is {quoted(column)}; give one or two ages, such as 5 or 5,7."
+            )
         for_files = replace(reading, where=()) if curve.growth else reading
         _refuse(vars(columns) | vars(for_files), "apply to a FILE of weights at age")
         growth, provenance = _growth(curve, reading.where)
         analysis = yield_per_recruit(
-            F, entry_age, **growth, M=M, recruit_age=curve.recruit_age, last_age=curve.last_age
+            F,
+            entry_age,
+            **growth,
+            **spawning,
+            M=M,
+            recruit_age=curve.recruit_age,
+            last_age=curve.last_age,
         )
     out.emit(analysis, provenance)
 

@@ -1,17 +1,61 @@
-"""Yield per recruit for a fishing mortality F and an age of entry to the fishery."""
+"""Yield and spawners per recruit, for a fishing mortality F and an age of entry to the fishery.
+
+One recruit dies at the rate M, and from the age of entry at F + M. With N(t) its chance of being
+alive at age t, and W(t) its weight (Beverton and Holt 1957; Ricker 1975):
+
+    yield             = F ∫ N(t) W(t) dt, from the age of entry
+    spawning biomass  = ∫ N(t) W(t) maturity(t) dt, from the age of recruitment
+
+The spawning potential ratio is the spawning biomass over its value at F = 0 (Goodyear 1993).
+"""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from etal import checks
 from etal.checks import Floats, Range
-from etal.errors import InputError
+from etal.errors import InputError, listing
 from etal.numerics.scan import scan_minimum
 from etal.numerics.ties import first_largest
 
 RickerForm = Literal["exponential", "arithmetic", "baranov"]
+
+LOGITS = np.linspace(-14, 14, 281)
+
+
+class Maturity(NamedTuple):
+    """Half the fish are mature at `A50` and 95% at `A95`, along a logistic curve.
+
+    Without `A95`, all mature at `A50`.
+    """
+
+    A50: float
+    A95: float | None = None
+
+    @classmethod
+    def of(cls, given: ArrayLike) -> "Maturity":
+        ages = checks.array("--maturity", given, Range.NOT_NEGATIVE).tolist()
+        if len(ages) > 2 or not (len(ages) == 1 or ages[0] < ages[1]):
+            raise InputError(
+                f"--maturity is {listing(ages)}; give the age at which half the fish are mature, "
+                "and perhaps the older age at which 95% are."
+            )
+        return cls(*ages)
+
+    def at(self, ages: Floats) -> Floats:
+        if self.A95 is None:
+            return (ages >= self.A50).astype(float)
+        return (1 + np.tanh(np.log(19) * (ages - self.A50) / (self.A95 - self.A50) / 2)) / 2
+
+    def ages_and_shares(self) -> tuple[Floats, Floats]:
+        """The ages at which single fish mature, and the share that matures at each."""
+        if self.A95 is None:
+            return np.array([self.A50]), np.ones(1)
+        density = 1 / np.cosh(LOGITS / 2) ** 2
+        return self.A50 + LOGITS * (self.A95 - self.A50) / np.log(19), density / density.sum()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +69,7 @@ class BevertonHolt:
     M: float
     recruit_age: float
     last_age: float | None = None
+    maturity: Maturity | None = None
 
     def __post_init__(self) -> None:
         for flag, value in (("--winf", self.Winf), ("-K", self.K), ("-b", self.b), ("-M", self.M)):
@@ -45,13 +90,29 @@ class BevertonHolt:
         return float(min(max(age, self.recruit_age), self.last_age or np.inf))
 
     def __call__(self, F: Floats, entry_age: Floats | float) -> Floats:
-        Z, start = F + self.M, np.maximum(entry_age, self.t0)
-        alive = np.exp(-self.M * (entry_age - self.recruit_age) - Z * (start - entry_age))
+        alive = np.exp(-self.M * (entry_age - self.recruit_age))
+        return F * alive * self._biomass(F + self.M, entry_age, self.last_age)
+
+    def spawners(self, F: Floats, entry_age: float) -> Floats:
+        """Each fish's biomass from the age at which it matures: before entry, and then after."""
+        assert self.maturity
+        ages, shares = self.maturity.ages_and_shares()
+        mature, Z = np.maximum(ages, self.recruit_age), np.asarray(F)[..., None] + self.M
+        early, late = np.minimum(mature, entry_age), np.maximum(mature, entry_age)
+        unfished = np.exp(-self.M * (early - self.recruit_age)) * self._biomass(
+            np.array(self.M), early, entry_age
+        )
+        alive = np.exp(-self.M * (entry_age - self.recruit_age) - Z * (late - entry_age))
+        return (unfished + alive * self._biomass(Z, late, self.last_age)) @ shares
+
+    def _biomass(self, Z: Floats, first: Floats | float, last: float | None) -> Floats:
+        """The integral of survival × weight, for one fish that is alive at the age `first`."""
+        start = np.maximum(first, self.t0)
         weight = self._weight_ahead(Z, start)
-        if self.last_age is not None:
-            end = np.maximum(self.last_age, start)
+        if last is not None:
+            end = np.maximum(last, start)
             weight = weight - np.exp(-Z * (end - start)) * self._weight_ahead(Z, end)
-        return F * self.Winf * alive * weight
+        return self.Winf * np.exp(-Z * (start - first)) * weight
 
     def best_entry(self, F: float) -> tuple[float, float]:
         ages = np.linspace(self.recruit_age, self.critical_age, 20)
@@ -90,6 +151,7 @@ class Ricker:
     M: float
     method: RickerForm = "exponential"
     plus_group: bool = False
+    maturity: Floats | None = None  # the share that is mature at each age
 
     def __post_init__(self) -> None:
         checks.number("-M", self.M, Range.POSITIVE)
@@ -105,10 +167,11 @@ class Ricker:
                 f"Ricker's method needs each age once, a year apart, but age "
                 f"{self.ages[place + 1]:g} follows {self.ages[place]:g}. {cure}."
             )
-        if self.selectivity.max() > 1:
-            raise InputError(
-                f"A selectivity of {self.selectivity.max():g} is above 1. Give shares, not percent."
-            )
+        for noun, shares in (("selectivity", self.selectivity), ("maturity", self.maturity)):
+            if shares is not None and shares.max() > 1:
+                raise InputError(
+                    f"A {noun} of {shares.max():g} is above 1. Give shares, not percent."
+                )
 
     @classmethod
     def of(
@@ -119,6 +182,7 @@ class Ricker:
         M: float,
         method: RickerForm,
         plus_group: bool,
+        maturity: Floats | None,
     ) -> "Ricker":
         """From rows in any order. Without a selectivity, every age is fully selected."""
         order = np.argsort(ages)
@@ -130,6 +194,7 @@ class Ricker:
             M=M,
             method=method,
             plus_group=plus_group,
+            maturity=None if maturity is None else maturity[order],
         )
 
     @property
@@ -160,6 +225,15 @@ class Ricker:
         return float(self.ages[first_largest(log_biomass[self.fished])])
 
     def __call__(self, F: Floats, entry_age: Floats | float) -> Floats:
+        fishing, biomass = self._each_year(F, entry_age)
+        return (fishing * biomass)[..., self.fished].sum(axis=-1)
+
+    def spawners(self, F: Floats, entry_age: float) -> Floats:
+        assert self.maturity is not None
+        return (self._each_year(F, entry_age)[1] * self.maturity)[..., self.fished].sum(axis=-1)
+
+    def _each_year(self, F: Floats, entry_age: Floats | float) -> tuple[Floats, Floats]:
+        """The fishing mortality, and the mean biomass."""
         entered = self.ages >= np.asarray(entry_age)[..., None] - 1e-9
         fishing = np.asarray(F)[..., None] * self.selectivity * entered
         Z = fishing + self.M
@@ -172,7 +246,7 @@ class Ricker:
         )
         if self.plus_group:
             mean[..., -1] = 1 / Z[..., -1]
-        return (fishing * biomass * mean)[..., self.fished].sum(axis=-1)
+        return fishing, biomass * mean
 
     def best_entry(self, F: float) -> tuple[float, float]:
         yields = self(np.array(F), self.ages[self.fished])

@@ -1,5 +1,7 @@
 """Yield over a grid, with its reference points and the eumetric line."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from etal import checks
@@ -8,17 +10,22 @@ from etal.diagnostics import caution, grave
 from etal.errors import InputError, listing
 from etal.fishery.yield_models import BevertonHolt, Ricker
 from etal.numerics.scan import scan_minimum
-from etal.results import Analysis, Result, finite, table, table_of_rows
+from etal.results import Analysis, Result, finite, table, table_of_rows, warned
 
 YieldModel = BevertonHolt | Ricker
 
+MISSED = 0.02  # of the spawning biomass
 MANY_OUTLIVE = 0.1  # of the recruits
+MOST_AT_ONCE = 1000  # values of F, each of which takes hundreds of ages of maturity
 SEARCHED_F = np.geomspace(1e-5, 1000, 161)
 
 
-def analyse_yield(model: YieldModel, F: Floats, entry_ages: Floats) -> Analysis:
+def analyse_yield(
+    model: YieldModel, F: Floats, entry_ages: Floats, spr: float | None = None
+) -> Analysis:
     """A result for each entry age."""
     _check_grid(model, F, entry_ages)
+    _check_spawners(model, entry_ages, spr)
     eumetric = [(value, *model.best_entry(value)) for value in F[F > 0]]
     tables = {
         "eumetric": table(dict(zip(("F", "best_entry_age", "yield"), zip(*eumetric)))),
@@ -52,8 +59,19 @@ def analyse_yield(model: YieldModel, F: Floats, entry_ages: Floats) -> Analysis:
             "counted from there. A younger age of recruitment would show the true optimum."
         )
         warnings.append(caution("best_entry_at_recruitment", message, age=model.recruit_age))
+    if isinstance(model, BevertonHolt) and (missed := _spawning_before_recruitment(model)) > MISSED:
+        message = (
+            f"Recruits are counted from age {model.recruit_age:g}, but {missed:.0%} of the "
+            "unfished spawning biomass is younger, so the SPR is too low. Add --recruit-age 0."
+        )
+        warnings.append(
+            grave("spawners_before_recruitment", message, "--recruit-age", "0", share=missed)
+        )
     return Analysis(
-        results=tuple(_at_entry_age(model, F, float(age)) for age in entry_ages),
+        results=tuple(
+            _with_spawners(_at_entry_age(model, F, age), model, age, spr)
+            for age in entry_ages.tolist()
+        ),
         tables={name: columns for name, columns in tables.items() if columns},
         diagnostics=tuple(warnings),
     )
@@ -92,6 +110,63 @@ def _at_entry_age(model: YieldModel, F: Floats, age: float) -> Result:
         if statistics["Fmax"]
         else (caution("no_maximum_yield" if caught else "no_yield", no_maximum),),
     )
+
+
+def _check_spawners(model: YieldModel, entry_ages: Floats, spr: float | None) -> None:
+    if spr is not None and model.maturity is None:
+        raise InputError("--spr needs to know when the fish mature. Add --maturity.")
+    if spr is not None and not 0 < checks.number("--spr", spr) < 1:
+        raise InputError(f"--spr is {spr:g}; give a share between 0 and 1, such as 0.4.")
+    if model.maturity is not None and not model.spawners(np.array(0.0), float(entry_ages[0])) > 0:
+        raise InputError(
+            "By --maturity, no fish lives to be mature. Check it; its ages are in years."
+        )
+
+
+def _spawning_before_recruitment(model: BevertonHolt) -> float:
+    if model.maturity is None:
+        return 0.0
+    counted, whole = (
+        own.spawners(np.array(0.0), model.recruit_age)
+        for own in (model, replace(model, recruit_age=0.0))
+    )
+    return float(1 - counted * np.exp(-model.M * model.recruit_age) / whole)
+
+
+def spawning_ratio(model: YieldModel, F: Floats, age: float) -> Floats:
+    parts = np.array_split(F, 1 + len(F) // MOST_AT_ONCE)
+    return np.concatenate([model.spawners(some, age) for some in parts]) / model.spawners(
+        np.array(0.0), age
+    )
+
+
+def _with_spawners(result: Result, model: YieldModel, age: float, target: float | None) -> Result:
+    from scipy.optimize import brentq
+
+    if model.maturity is None:
+        return result
+
+    def ratio(F: float) -> float:
+        return float(spawning_ratio(model, np.array([F]), age)[0])
+
+    statistics, diagnostics = dict(result.statistics), []
+    for name in ("Fmax", "F0.1"):
+        statistics[f"spr_at_{name}"] = (point := statistics[name]) and ratio(point)
+    if target is not None and (least := ratio(SEARCHED_F[-1])) >= target:
+        statistics |= {"F_spr": None, "yield_at_F_spr": None}
+        message = (
+            f"No F leaves as little as {target:.0%} of the spawning biomass: {least:.0%} of it is "
+            "in fish that have not yet entered the fishery."
+        )
+        diagnostics.append(caution("spr_never_reached", message, least=least))
+    elif target is not None:
+        F = float(brentq(lambda F: ratio(F) - target, 0, SEARCHED_F[-1]))
+        statistics |= {"F_spr": F, "yield_at_F_spr": finite(model(np.array(F), age))}
+    columns = result.tables["yield"]
+    tables = {
+        "yield": table({**columns, "spr": spawning_ratio(model, np.array(columns["F"]), age)})
+    }
+    return warned(replace(result, statistics=statistics, tables=tables), diagnostics)
 
 
 def _maximum(model: YieldModel, age: float) -> float | None:

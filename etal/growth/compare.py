@@ -12,6 +12,7 @@ from etal.diagnostics import Diagnostic, caution, grave
 from etal.errors import InputError, listing
 from etal.groups import Groups, group_name
 from etal.growth.age_means import Batch, batches
+from etal.growth.differences import with_differences
 from etal.growth.fit import fit_growth
 from etal.growth.model import Model
 from etal.growth.options import FitOptions
@@ -36,7 +37,9 @@ Tested = tuple[list[Test], list[dict[str, Any]]]
 """The tests, and a row for each simpler model."""
 
 
-def compare_groups(sample: Sample, groups: Groups, options: FitOptions) -> Analysis:
+def compare_groups(
+    sample: Sample, groups: Groups, options: FitOptions, predict: Floats | None = None
+) -> Analysis:
     """Each group's curve, and the cost of making the curves share parameters."""
     if len(groups.labels) < 2:
         raise InputError(
@@ -47,7 +50,7 @@ def compare_groups(sample: Sample, groups: Groups, options: FitOptions) -> Analy
         raise InputError(
             "To compare groups, name one --model, and leave it a parameter that is not fixed."
         )
-    analysis = fit_growth(sample, groups, options)
+    analysis = with_differences(fit_growth(sample, groups, options, predict=predict), predict)
     fitted = [result for result in analysis.results if result.status == "ok"]
     left_out = listing(group_name(r.group) for r in analysis.results if r.status != "ok")
     if len(fitted) < 2:
@@ -80,7 +83,12 @@ def compare_groups(sample: Sample, groups: Groups, options: FitOptions) -> Analy
         else:
             patterns = Patterns(sample, groups, fitted, options)
             (tests, models), tables = patterns.tests(), patterns.tables()
-    tables = {"models": table_of_rows(models), **tables, "scatter": table_of_rows([spread])}
+    tables = {
+        "models": table_of_rows(models),
+        **analysis.tables,
+        **tables,
+        "scatter": table_of_rows([spread]),
+    }
     return warned(replace(analysis, tests=(*tests, *analysis.tests), tables=tables), diagnostics)
 
 

@@ -20,7 +20,7 @@ from etal.growth.ranking import ranked, ranking
 from etal.growth.results import fit_groups
 from etal.growth.sample import Sample
 from etal.numerics.outliers import Outliers
-from etal.progress import counting
+from etal.progress import counted, counting
 from etal.results import Analysis, Frozen, Result, table, warned
 from etal.slips import Slips
 
@@ -29,6 +29,7 @@ Progress = Callable[[int, int], None]
 
 MODELS: tuple[ModelName, ...] = tuple(name for name in get_args(ModelName) if name != "all")
 MOST_SPAN_ROWS = 20_000_000  # each span holds its own copy of the rows
+MOST_AGES_AT_SIZE = 50_000
 MOST_RESAMPLES = 10_000_000  # over all fits; each resampled curve is kept for the bands
 
 
@@ -39,6 +40,7 @@ def fit_growth(
     *,
     spans: Sequence[float] = (),
     predict: Floats | None = None,
+    age_at: Floats | None = None,
     summary: bool = False,
     progress: Progress | None = None,
 ) -> Analysis:
@@ -68,6 +70,11 @@ def fit_growth(
 
     if predict is not None:
         results = [_with_predictions(result, predict, options) for result in results]
+    if age_at is not None:
+        from etal.growth.age_at_size import with_ages_at_size
+
+        checks.grid_size("fits", len(results), "sizes in --age-at", len(age_at), MOST_AGES_AT_SIZE)
+        results = [with_ages_at_size(result, age_at) for result in counted("groups", results)]
     if options.seasonal and options.birthday:
         results = [_with_dates(result, options.birthday) for result in results]
     tests = [
@@ -179,13 +186,12 @@ def _with_predictions(result: Result, ages: Floats, options: FitOptions) -> Resu
         )
         diagnostics.append(grave("predicted_below_t0", message, ages=ages[before]))
     if bands and any((end[~before] < 0).any() for end in bands if end is not None):
+        flags = ("--errors", "auto") * (not options.auto_errors)
         message = (
-            "A band reaches below zero, so scatter that is the same at all ages does not suit "
-            "these ages. Do not use the band there."
+            "A band reaches below zero, so this kind of scatter does not suit these ages. "
+            + ("Use --errors auto." if flags else "Do not use the band there.")
         )
-        diagnostics.append(
-            caution("negative_band", message, *("--errors", "auto") * (not options.auto_errors))
-        )
+        diagnostics.append(caution("negative_band", message, *flags))
     return warned(
         replace(result, tables={**result.tables, "predictions": table(columns)}), diagnostics
     )

@@ -94,6 +94,20 @@ class FittedCurve(NamedTuple):
                 }
         return dict(list(found.items())[:MOST_VARIANTS])
 
+    def errors(self, ages: Floats) -> Floats:
+        """The standard errors of the mean sizes. The fit must have intervals."""
+        years = ages / self.fits.options.per_year
+        design = self.fits.design_at(self._for_each(ages), len(ages))
+
+        def sizes(curves: AnyCurves) -> Floats:
+            return curves.sizes(years, design)
+
+        with np.errstate(all="ignore"):
+            if resamples := self.intervals.bootstraps.get(self.row):
+                return np.ma.masked_invalid(resamples.of(sizes)).std(axis=0, ddof=1).filled(np.nan)
+            assert self.intervals.wald
+            return self.intervals.wald.errors_of(sizes, self.row)
+
     def bands(self, ages: Floats) -> Bands | None:
         """For the mean size, and for one more fish unless the rows were weighted."""
         if self.intervals.kind is None:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from numbers import Integral
 from typing import Literal, get_args
 
 from etal import checks
@@ -172,13 +171,10 @@ class FitOptions:
             ("-D", self.D, (0.001, 10)),
             ("-b", self.b, (0.1, 20)),
             ("--shape", self.shape, SHAPE_RANGE),
-            ("--resamples", self.resamples, (20, 10_000_000)),
         ):
             if value is not None and not low <= checks.number(flag, value) <= high:
                 raise InputError(f"{flag} is {value:g}; give a value from {low:,} to {high:,}.")
-        for flag, whole in (("--resamples", self.resamples), ("--seed", self.seed)):
-            if whole is not None and not (isinstance(whole, Integral) and whole >= 0):
-                raise InputError(f"{flag} is {whole!r}; give a whole number, zero or more.")
+        checks.resampling(self.ci == "bootstrap", self.resamples, self.seed)
         for flag, size in (
             ("--force-asymptote", self.force_asymptote),
             ("--stratified", self.stratified),
@@ -224,10 +220,6 @@ class FitOptions:
             (
                 self.interval is None and self.level != 0.95,
                 "--level needs intervals. Add --method nls or --ci bootstrap.",
-            ),
-            (
-                self.ci != "bootstrap" and (self.resamples is not None or self.seed is not None),
-                "--resamples and --seed belong to the bootstrap. Add --ci bootstrap.",
             ),
             (self.clustered and independent, f"{instead} --cluster."),
             (bool(self.stratified) and independent, f"{instead} --stratified."),

@@ -70,7 +70,7 @@ def with_advice(error: MissingColumnError) -> str:
     table, looks = error.table, ""
     if table.opened_as and (found := advice_for(table, *table.opened_as)[0]):
         each = [f"for {own.holds}, try {own.command}" for own in found if not own.needs][:2]
-        looks = f"It looks like a table of another kind: {'; or '.join(each)}." if each else ""
+        looks = f"Judging by what it holds: {'; or '.join(each)}." if each else ""
     if not looks and (kind := layouts(table)[0]).name != "LONG":
         looks = f"It looks like {kind.value}."
     return " ".join(filter(None, [error.finding, looks, error.otherwise]))

@@ -1,6 +1,8 @@
 """A table of mean weight, and perhaps selectivity, at each age."""
 
-from etal.checks import Floats, Range
+from typing import Any
+
+from etal.checks import Range
 from etal.errors import InputError
 from etal.provenance import Provenance
 from etal.tables import names
@@ -14,22 +16,29 @@ def read_weights_at_age(
     age: str | None,
     weight: str | None,
     selectivity: str | None,
+    maturity: str | None,
     plus_group: bool,
     options: ReadOptions,
-) -> tuple[Floats, Floats, Floats | None, Provenance]:
+) -> tuple[dict[str, Any], Provenance]:
+    """The columns, under the keywords of `etal.ricker_yield`."""
     table = open_table(source, options, [(names.AGE, age), (names.WEIGHT, weight)])
     share = table.optional(names.SELECTIVITY, selectivity)
-    aged, weighed = table.in_order(
-        (names.AGE, age), (names.WEIGHT, weight), taken=[share] if share else []
+    mature = (
+        table.column(names.MATURITY._replace(flag="--maturity"), maturity) if maturity else None
     )
-    selection = Selection(table, options, [aged, weighed, share])
+    aged, weighed = table.in_order(
+        (names.AGE, age), (names.WEIGHT, weight), taken=list(filter(None, (share, mature)))
+    )
+    selection = Selection(table, options, [aged, weighed, share, mature])
     if selection.plus_group(aged) is not None and not plus_group:
         raise InputError(f"{table.source} ends in a plus group. Add --plus-group.")
     ages = selection.numbers(aged, Range.NOT_NEGATIVE)
     require_years(selection, aged, ages)
-    weights = selection.numbers(weighed, Range.POSITIVE)
-    shares = selection.numbers(share, Range.NOT_NEGATIVE) if share else None
+    found = {"ages": ages, "weights": selection.numbers(weighed, Range.POSITIVE)}
+    for name, column in (("selectivity", share), ("maturity", mature)):
+        if column:
+            found[name] = selection.numbers(column, Range.NOT_NEGATIVE)
     if not share:
         selection.note("There is no selectivity column, so every age is fully selected.")
     rows, _, provenance = selection.finish()
-    return ages[rows], weights[rows], None if shares is None else shares[rows], provenance
+    return {name: values[rows] for name, values in found.items()}, provenance

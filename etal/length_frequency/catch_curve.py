@@ -97,7 +97,7 @@ def analyse_lengths(data: Frequencies, growth: LengthGrowth, options: LengthCatc
     Z = line.slope_estimate(options.level, sign=-1)
     selection = _selection(points, points.lengths < first, line, growth)
     if not any(own.flags for own in faults):  # which then explain the shape
-        warnings += _not_straight(data, points, used, line) or _still_rising(points, used)
+        warnings += _still_rising(points, used) or _not_straight(data, points, used, line)
     warnings += _about_Z(Z, options.M)
     warnings += _by_rivals(data, growth, options)
     if not selection:

@@ -188,13 +188,6 @@ def _by_likelihood(
     fit = modes.ModesFit(data, modes.ModesOptions(options.seasonal, options.fix)) if data else None
     fit = fit if fit and fit.optima else None
     Linf, K = fit.cohorts[:2] if fit else best[:2]
-    if max(K / best.K, best.K / K) > 1 + FAR_APART:
-        message = (
-            f"A likelihood of the same counts gives K {K:.2g} and L∞ {Linf:.3g}, over "
-            f"{FAR_APART:.0%} from this K. In simulations the likelihood is much nearer the truth. "
-            "Use etal modes."
-        )
-        warnings.append(grave("unlike_likelihood", message, "modes", K=K, Linf=Linf))
     if exceeds(p_shuffled, 1 / (1 + SHUFFLES)) and (not fit or modes_checks.no_modes(fit)):
         message = (
             "The modes show no clear progress: the samples score as well with their dates "
@@ -202,6 +195,13 @@ def _by_likelihood(
             "do not use it. If births go on all year, ELEFAN cannot work."
         )
         warnings.append(grave("no_progress", message, p=p_shuffled))
+    elif max(K / best.K, best.K / K) > 1 + FAR_APART:
+        message = (
+            f"A likelihood of the same counts gives K {K:.2g} and L∞ {Linf:.3g}, over "
+            f"{FAR_APART:.0%} from this K. In simulations the likelihood is much nearer the truth. "
+            "Use etal modes."
+        )
+        warnings.append(grave("unlike_likelihood", message, "modes", K=K, Linf=Linf))
     return [own for own in warnings if own]
 
 

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from etal.diagnostics import Diagnostic, caution
 from etal.errors import InputError
+from etal.units import CENTIMETRES
 
-CENTIMETRES = {"mm": 0.1, "cm": 1.0, "m": 100.0, "in": 2.54}
 STRONG_SEASONS = 0.3  # of C
 
 

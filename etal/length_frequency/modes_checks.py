@@ -19,7 +19,7 @@ POOR_FIT, OVERDISPERSED = 0.15, 1.5
 CLEAR_SEASONS = 14.0  # in deviance
 SOME_DATES_APART = 0.15  # of a year
 RIVALS_MATTER = 0.15  # in ln K
-WIDE_INTERVAL = 2.5  # the ratio of its ends
+WIDE_INTERVAL = 3.0  # the ratio of its ends
 FIX_LINF = "If you know L∞, such as from the largest fish ever caught, add --fix Linf=X."
 
 

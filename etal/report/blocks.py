@@ -64,7 +64,7 @@ def sections(report: Report, whole: bool = False) -> list[Section]:
         found += [[Columns(_one_row_each(report), max(keys, 1))], *_remarks(report, most)]
         shared = report.table_names()
     for name, caption in report.captions.items():
-        if name in shared and (table := _spread(report, name) or report.table(name)):
+        if table := _spread(report, name) or (name in shared and report.table(name)):
             found.append([Paragraph(caption, "heading"), _captioned(table)])
     found += [[Paragraph(f"Warning: {own.message}", "warning")] for own in report.diagnostics]
     if report.provenance.skipped:
@@ -89,7 +89,7 @@ def _heading(report: Report) -> Section:
             _column(noun, name, source.units.get(noun)) for noun, name in source.columns.items()
         ]
         blocks.append(Items([f"Columns: {used[0]}", *used[1:]]))
-    return [*blocks, Paragraph(report.subtitle)] if report.subtitle else blocks
+    return [*blocks, *(Paragraph(text) for text in (report.subtitle, report.remark) if text)]
 
 
 def _column(noun: str, name: str, unit: str | None) -> str:
@@ -230,12 +230,13 @@ def _remarks(report: Report, most: int, only: Collection[str] | None = None) -> 
 
 
 def _spread(report: Report, name: str) -> Table | None:
-    """A two-column table of every result, side by side."""
-    if not report.spread or name != report.spread.table or not report.compact:
+    """One column of a table of every result, side by side."""
+    if not report.spread or not report.compact:
         return None
     key, rows = report.spread.key, defaultdict[float, dict[str, Any]](dict)
     for result in report.analysis.results:
-        for at, value in zip(*result.tables[name].values()):
+        own = result.tables[report.spread.table]
+        for at, value in zip(own[key], own.get(name, ())):
             rows[at] |= {key: at, "/".join(result.group.values()): value}
     return table_of_rows(list(rows.values()))
 

@@ -27,6 +27,7 @@ class Series(NamedTuple):
     outliers: Mask | None = None  # ringed
     behind: tuple[Floats, Floats] | None = None  # x, and fainter curves (curve, x)
     reach: Floats | None = None  # the ends of the curve, if not those of the points
+    marks: tuple[tuple[float, float], ...] = ()  # points of the curve, joined to both axes
 
     def take(self, rows: Mask) -> "Series":
         names = ("x", "y", "counts", "errors", "fitted", "used", "outliers")
@@ -76,6 +77,7 @@ class Isopleths(NamedTuple):
     yields: Floats  # (entry age, F)
     best_entry_ages: Floats  # for each F
     label: str
+    spr: tuple[Floats, float] | None = None  # the spawning potential ratios, and the one to draw
 
     def as_chart(self, most: int = 4) -> Chart:
         """Yield against F for a few entry ages, or against entry age if there is one F."""

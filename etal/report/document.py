@@ -28,6 +28,7 @@ class Report(NamedTuple):
     analysis: Analysis
     provenance: Provenance
     subtitle: str = ""
+    remark: str = ""  # a line of its own, under the subtitle
     units: Mapping[str, str] = EMPTY  # of estimates and statistics
     beside: Callable[[Result], Mapping[str, str]] | None = None  # one result's own, in their place
     captions: Mapping[str, str] = EMPTY  # the tables that text shows; "tests" is one too

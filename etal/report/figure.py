@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import cycle
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import matplotlib as mpl
 import numpy as np
@@ -34,7 +34,7 @@ from etal.report.modes_figure import draw_modes
 STYLES = (("#0072B2", "o"), ("#D55E00", "^"), ("#009E73", "s"), ("#CC79A7", "D"))
 MOST_PANELS = 20
 MOST_TICKS = 30
-MOST_CURVES = 500
+MOST_CURVES, MOST_MARKS = 500, 12
 GREY = "#555555"
 
 
@@ -220,6 +220,11 @@ def _curve(main: Axes, series: Series, colour: str, shaded: bool, alone: bool) -
                 main.plot(
                     x, end, ":", color=colour, linewidth=0.9 if alone else 0.7, gid="prediction"
                 )
+    for at, size in series.marks[:MOST_MARKS]:
+        main.plot([at], [size], "D", color="black", markersize=4.5, gid="mark", zorder=4)
+        for ends in (((0, size), ("axes fraction", "data")), ((at, 0), ("data", "axes fraction"))):
+            line = {"arrowstyle": "-", "color": colour, "linewidth": 0.8, "shrinkA": 0}
+            main.annotate("", (at, size), ends[0], textcoords=ends[1], arrowprops=line)
     if (top := visible_asymptote(series)) is not None:
         main.axhline(top, color=colour, linestyle="--", linewidth=0.9, gid="asymptote")
 
@@ -236,6 +241,10 @@ def _legend(main: Axes, chart: Chart) -> None:
         "confidence": (Line2D([], [], color=GREY, linewidth=7, alpha=0.25), "confidence band"),
         "prediction": (Line2D([], [], color=GREY, linestyle=":"), "prediction band"),
         "behind": (Line2D([], [], color=GREY, linewidth=0.5), "their own curves"),
+        "mark": (
+            Line2D([], [], color="black", linestyle="", marker="D", ms=4.5),
+            "age at a given size",
+        ),
         "outlier": (Line2D([], [], color="black", linestyle="", marker="o", mfc="none"), "outlier"),
     }
     entries += [entry for gid, entry in keys.items() if gid in drawn]
@@ -287,7 +296,11 @@ def _isopleths(chart: Isopleths) -> Figure:
         linewidth=2,
         label="eumetric line: best entry age",
     )
+    if chart.spr and chart.spr[0].min() < chart.spr[1] < chart.spr[0].max():
+        style: dict[str, Any] = {"linestyles": "--", "colors": "black", "linewidths": 1.8}
+        axes.contour(chart.F, chart.entry_ages, chart.spr[0], [chart.spr[1]], **style)
+        axes.plot([], [], "k--", label=f"{100 * chart.spr[1]:g}% of unfished spawners")
     axes.set(xlim=chart.F[[0, -1]], ylim=chart.entry_ages[[0, -1]])
     axes.set(xlabel="Fishing mortality F (per year)", ylabel="Age at entry (years)")
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1))
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
     return figure

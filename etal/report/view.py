@@ -43,6 +43,10 @@ class View(ABC):
     def observations(self, analysis: Analysis) -> Iterable[Observations]:
         return ()
 
+    def about_the_observations(self) -> list[str]:
+        """Notes for whoever reads the file of residuals."""
+        return []
+
     def of_file(self, provenance: Provenance) -> Self:
         """With the file's names and units. Notes that the analysis made come after the reader's."""
         notes = provenance.notes + self.provenance.notes

@@ -19,6 +19,15 @@ WORDS = {
     "birth_sd": "SD of birth dates",
     "Z_over_K": "Z/K",
     "delta_deviance": "deviance above the best",
+    "t_isometry": "t for b = 3",
+    "p_isometry": "p for b = 3",
+    "le_cren": "relative condition",
+    "fulton": "Fulton's condition",
+    "spr": "SPR",
+    "F_spr": "F at that SPR",
+    "yield_at_F_spr": "yield there",
+    "spr_at_Fmax": "SPR at Fmax",
+    "spr_at_F0.1": "SPR at F0.1",
     "corr": "correlation",
     "cv": "CV",
     "g_alpha": "g alpha",
@@ -67,7 +76,7 @@ def heading(name: str) -> str:
     key, colon, rest = name.partition(":")
     if found := _OF_A_PARAMETER.fullmatch(key):
         return " ".join(map(heading, found.groups()))
-    return (key.replace("_", " ") if _SPACED.fullmatch(key) else WORDS.get(key, key)) + colon + rest
+    return WORDS.get(key, key.replace("_", " ") if _SPACED.fullmatch(key) else key) + colon + rest
 
 
 def in_words(column: str, values: Sequence[Any]) -> Sequence[Any]:

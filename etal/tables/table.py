@@ -274,7 +274,7 @@ class Table:
     def holds_numbers(self, place: int) -> bool:
         """Whether most of the column's first values are numbers."""
         cells = self.first_cells(place)
-        return 2 * sum(kind(cell) is not Kind.WORD for cell in cells) > len(cells)
+        return 2 * sum(kind(cell.rstrip("+ ")) is not Kind.WORD for cell in cells) > len(cells)
 
     def at(self, place: int, role: Role) -> Column:
         """With the unit of its header, or else the one unit that most of its cells give."""

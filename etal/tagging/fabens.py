@@ -11,6 +11,7 @@ from etal.numerics.roots import profile_distance
 from etal.numerics.scan import scan_minimum
 from etal.results import Estimate, estimate
 
+MOST_CELLS = 200_000  # rates by returns, that are worked on at once
 REACH = np.log(1e6)  # an end this many e-folds from its estimate is unbounded
 
 
@@ -49,13 +50,12 @@ class TagFit(NamedTuple):
 
 def fabens(returns: Returns, level: float, profile: bool) -> TagFit:
     """growth = (L∞ - release) (1 - exp(-K years)). For a given K it is linear in L∞."""
-    rates = _rates(returns)
-    K, rss = scan_minimum(lambda Ks: _rss(returns, Ks), rates)
+    rates, (K, rss) = rates_for(returns), best_rate([returns])
     if not rates[1] < K < rates[-2]:
         return TagFit(None, None, rss)
 
     share = -np.expm1(-K * returns.years)
-    Linf = _best_asymptote(returns, share)
+    Linf = best_asymptote(returns, K)
     jacobian = np.array([[share, (Linf - returns.release) * returns.years * (1 - share)]])
     df = len(share) - 2
     se_Linf, se_K = np.sqrt(np.diag(unscaled_covariance(jacobian)[0]) * rss / df)
@@ -67,10 +67,10 @@ def fabens(returns: Returns, level: float, profile: bool) -> TagFit:
     value, side = np.repeat([K, Linf], 2), np.tile([-1.0, 1.0], 2)
 
     def rise(distance: Floats, ends: Ints) -> Floats:
-        pinned = value[ends] * np.exp(side[ends] * distance)
+        held = value[ends] * np.exp(side[ends] * distance)
         sums = [
-            _rss(returns, np.array([v]))[0] if end < 2 else _rss_at_asymptote(returns, v, rates)
-            for end, v in zip(ends, pinned)
+            _rss(returns, np.array([v]))[0] if end < 2 else rss_at_asymptote(returns, v)
+            for end, v in zip(ends, held)
         ]
         return np.sqrt(np.maximum(np.array(sums) - rss, 0) / (rss / df)) / multiple
 
@@ -79,25 +79,38 @@ def fabens(returns: Returns, level: float, profile: bool) -> TagFit:
     return TagFit(estimate(K, se_K, ends[:2]), estimate(Linf, se_Linf, ends[2:]), rss)
 
 
-def _rates(returns: Returns) -> Floats:
+def rates_for(returns: Returns) -> Floats:
     """From no slowing over the longest time at liberty to full size within the shortest."""
     return np.geomspace(1e-7 / returns.years.max(), 20 / returns.years.min(), 80)
 
 
-def _best_asymptote(returns: Returns, share: Floats) -> float:
-    return float(share @ (returns.growth + share * returns.release) / (share @ share))
+def best_rate(groups: list[Returns]) -> tuple[float, float]:
+    """The best K for groups that each have their own L∞, and the sum of squares."""
+    each = np.array([rates_for(own) for own in groups])
+    rates = np.geomspace(each.min(), each.max(), each.shape[1])
+    return scan_minimum(lambda Ks: np.sum([_rss(own, Ks) for own in groups], axis=0), rates)
+
+
+def best_asymptote(returns: Returns, K: float) -> float:
+    return float(_asymptotes(returns, -np.expm1(-K * returns.years)))
+
+
+def _asymptotes(returns: Returns, share: Floats) -> Floats:
+    return (share * (returns.growth + share * returns.release)).sum(-1) / (share * share).sum(-1)
 
 
 def _rss(returns: Returns, rates: Floats, asymptote: float | None = None) -> Floats:
     sums = []
-    for K in rates:
-        share = -np.expm1(-K * returns.years)
-        Linf = _best_asymptote(returns, share) if asymptote is None else asymptote
-        residuals = returns.growth - (Linf - returns.release) * share
-        sums.append(residuals @ residuals)
-    return np.array(sums)
+    for some in np.array_split(
+        rates, min(len(rates), 1 + len(rates) * len(returns.years) // MOST_CELLS)
+    ):
+        share = -np.expm1(-some[:, None] * returns.years)
+        Linf = _asymptotes(returns, share)[:, None] if asymptote is None else asymptote
+        sums.append(np.square(returns.growth - (Linf - returns.release) * share).sum(axis=1))
+    return np.concatenate(sums)
 
 
-def _rss_at_asymptote(returns: Returns, asymptote: float, rates: Floats) -> float:
+def rss_at_asymptote(returns: Returns, asymptote: float) -> float:
+    rates = rates_for(returns)
     wider = np.geomspace(rates[0] / 1e4, rates[-1], len(rates))
     return scan_minimum(lambda Ks: _rss(returns, Ks, asymptote), wider)[1]

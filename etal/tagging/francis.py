@@ -18,6 +18,7 @@ from etal.tagging.fabens import Returns
 TERMS = {"variability": ("nu",), "bias": ("m",), "season": ("u", "w"), "outliers": ("p",)}
 TAU = 2 * math.pi
 LEAST_S = 1e-3  # of the typical increment, for lengths that were not rounded
+INSIDE = 0.01
 START_K = np.geomspace(0.01, 3, 25)
 STARTS = {"nu": (0.3,), "m": (0.0,), "u": (0.5,), "w": (0.0, 0.25, 0.5, 0.75), "p": (0.02, 0.2)}
 
@@ -83,10 +84,10 @@ class Francis(likelihood.Model):
         )
 
     def deviance(self, x: Floats) -> tuple[float, Floats]:
-        value, gradient = with_gradient(self._deviances, x)
+        value, gradient = with_gradient(self.deviances, x)
         return float(value), gradient
 
-    def _deviances(self, x: Floats) -> Floats:
+    def deviances(self, x: Floats) -> Floats:
         values = {name: v[:, None] for name, v in self.reported(x).items()}
         mean = self.expected(values)
         variance = (values.get("nu", 0.0) * np.maximum(mean, 0)) ** 2 + values["s"] ** 2
@@ -125,6 +126,13 @@ class Francis(likelihood.Model):
             for guesses in product(*(STARTS[name] for name in new)):
                 less_noise = {"s": kept["s"] / 2} if {"nu", "p"} & set(new) else {}
                 yield self.coordinates(kept | dict(zip(new, guesses)) | less_noise)
+
+    def start_near(self, values: dict[str, float]) -> Floats:
+        """These values, but a little inside any bound, since a term on its bound could not move."""
+        inside = {name: max(values[name], INSIDE) for name in ("nu", "u", "p") if name in values}
+        return self.coordinates(
+            values | {k: min(v, 1 - INSIDE) if k == "u" else v for k, v in inside.items()}
+        )
 
     def _by_least_squares(self) -> dict[str, float]:
         """At a given K, growth is linear in the yearly growth at one length."""

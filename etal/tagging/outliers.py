@@ -53,3 +53,7 @@ class _Recaptures:
 
     def _expected(self, rows: Rows, Linf: Floats, K: Floats) -> Floats:
         return Linf - (Linf - self.release[rows]) * np.exp(-K * self.years[rows])
+
+
+def without_outliers(returns: Returns) -> Returns:
+    return returns.take(np.setdiff1d(np.arange(len(returns.years)), tag_outliers(returns)[0]))

@@ -28,15 +28,17 @@ from etal.results import (
 )
 from etal.slips import Slips, analysed
 from etal.tagging import gulland_holt
+from etal.tagging.bootstrap import bootstrapped
 from etal.tagging.fabens import Returns, TagFit, fabens
 from etal.tagging.francis import TERMS
 from etal.tagging.francis_results import YearlyGrowth, by_francis, usual_lengths
 from etal.tagging.outliers import tag_outliers
 
 TagMethod = Literal["fabens", "gulland-holt", "francis"]
-TagInterval = Literal["wald", "profile"]
+TagInterval = Literal["wald", "profile", "bootstrap"]
 
 MANY_SHRUNKEN = 0.12  # of the returns; errors of measurement alone make a few
+DISAGREE = 0.05  # in K
 MORE_SIZES = "Add returns of larger fish, or of fish that were free for longer."
 
 
@@ -51,11 +53,14 @@ class TagOptions:
     drop_outliers: bool = False
     at: tuple[float, ...] | None = None
     terms: tuple[str, ...] | None = None
+    resamples: int | None = None
+    seed: int | None = None
 
     def __post_init__(self) -> None:
         checks.one_of("method", self.method, get_args(TagMethod))
         checks.one_of("ci", self.ci, get_args(TagInterval))
         checks.confidence_level(self.level)
+        checks.resampling(self.ci == "bootstrap", self.resamples, self.seed)
         if self.growth_per_year is not None:
             checks.number("--growth-per-year", self.growth_per_year, checks.Range.POSITIVE)
         if self.ci == "profile" and self.method == "gulland-holt":
@@ -74,17 +79,21 @@ def analyse_tags(returns: Returns, options: TagOptions, lines: Lines) -> Result:
     outliers, expected = tag_outliers(returns)
     values = returns.columns
 
-    def analyse(rows: Ints) -> Result:
+    def estimated(own: Returns) -> Result:
         if options.method != "francis":
-            return _by_both_methods(returns.take(rows), options)
+            return _by_both_methods(own, options)
         first, second = options.at or usual_lengths(returns.release)
         return by_francis(
-            returns.take(rows),
-            (first, second),
-            options.terms,
-            options.level,
-            options.ci == "profile",
+            own, (first, second), options.terms, options.level, options.ci == "profile"
         )
+
+    def analyse(rows: Ints) -> Result:
+        result = estimated(returns.take(rows))
+        reported = options.drop_outliers or len(rows) == len(returns.years)
+        if options.ci == "bootstrap" and result.status == "ok" and reported:
+            how = options.method, options.level, options.resamples, options.seed
+            return bootstrapped(result, returns.take(rows), *how)
+        return result
 
     return analysed(
         analyse,
@@ -194,11 +203,11 @@ def _within(value: float, other: Estimate) -> bool:
 def _warnings(
     chosen: TagFit | None, by_fabens: TagFit | None, by_plot: TagFit | None, returns: Returns
 ) -> list[Diagnostic]:
-    warnings = []
+    warnings, disagree = [], False
     one, other = by_fabens and by_fabens.K, by_plot and by_plot.K
     if one and other:
         overlap = _within(one.value, other) and _within(other.value, one)
-        if not overlap and abs(one.value - other.value) > 0.05 * one.value:
+        if disagree := not overlap and abs(one.value - other.value) > DISAGREE * one.value:
             message = (
                 f"The two methods disagree: K is {one.value:.3g} by Fabens and {other.value:.3g} "
                 "by Gulland-Holt. Errors in length weigh heavily on short times at liberty; "
@@ -208,7 +217,7 @@ def _warnings(
                 caution("methods_disagree", message, fabens=one.value, gulland_holt=other.value)
             )
     for name, fit in (("Fabens", by_fabens), ("Gulland-Holt", by_plot)):
-        if fit and fit is chosen and (K := fit.K) and K.ci and _within(0.0, K):
+        if fit and (fit is chosen or disagree) and (K := fit.K) and K.ci and _within(0.0, K):
             low, high = (end or 0.0 for end in K.ci)
             message = (
                 f"The {name} interval for K ({low:.3g} to {high:.3g}) includes zero, so that "

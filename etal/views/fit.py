@@ -18,7 +18,7 @@ from etal.report.layout import number
 from etal.report.residuals import Observations
 from etal.report.view import View
 from etal.report.words import WORDS
-from etal.results import Analysis, Result
+from etal.results import Analysis, Result, rows_of
 from etal.views import growth_methods
 from etal.views.effects import baselines, fitted_sizes, with_effects
 from etal.views.references import cited
@@ -89,11 +89,20 @@ class FitView(View):
             "method_implied_by": list(self.implied_by),
         }
         shown = replace(analysis, results=results, tables=tables)
-        predicted = any("predictions" in result.tables for result in results)
+        spreads = [
+            Spread("predictions", "age"),
+            *[Spread("ages_at_size", "size")] * (not self.options.vary),
+        ]
+        spread = next((own for own in spreads if any(own.table in r.tables for r in results)), None)
+        captions = dict(CAPTIONS)
+        captions["ages_at_size"] += f", in {self.options.age_unit}"
+        captions["ages_at_size"] += (
+            "" if self.options.interval else " (--ci bootstrap adds intervals)"
+        )
         return self.about_growth("fit", shown, settings(self.options) | own)._replace(
-            captions=CAPTIONS,
+            captions=captions,
             listed=LISTED.get(self.options.model, ()),
-            spread=Spread("predictions", "age") if predicted else None,
+            spread=spread,
             main_table="trials" if self.trace else None,
         )
 
@@ -140,6 +149,7 @@ class FitView(View):
                 asymptote=top.value if top else None,
                 counts=own.weights,
                 show_points=not (overlay and place),
+                marks=_marks(result),
             )
             columns = {"age": own.ages, options.measure: own.sizes}
             points = points.marking(result, options.drop_outliers, **columns)
@@ -179,6 +189,11 @@ class FitView(View):
             f"{WORDS[name]} = {number(top.value, 4)}" if top else "no curve",
         ]
         return ", ".join(filter(None, parts))
+
+
+def _marks(result: Result) -> tuple[tuple[float, float], ...]:
+    rows = rows_of(result.tables.get("ages_at_size", {}))
+    return tuple((row["age"], row["size"]) for row in rows if row["age"] is not None)
 
 
 def title(options: FitOptions) -> str:

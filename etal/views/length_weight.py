@@ -3,21 +3,27 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from etal.checks import Floats
+from etal.fishery.condition import fulton, note_on_units
+from etal.fishery.length_weight import Method
 from etal.groups import Groups, group_name
 from etal.provenance import Lines
 from etal.report.chart import Chart, Series, axis_label
 from etal.report.document import Methods, Report
 from etal.report.residuals import Observations
 from etal.report.view import View
-from etal.results import Analysis
+from etal.results import Analysis, Curve
 from etal.views import growth_methods
 from etal.views.references import cited
 
+METHODS = {"log": "regression on logarithms", "nls": "least squares, with robust intervals"}
 CAPTIONS = {
     "tests": "Do the groups share a slope, an intercept at that slope, or a line? "
     "A small p says no",
     "pooled": "If they do",
+    "condition": "Mean relative condition: weight over that of the common line (Le Cren)",
 }
 
 
@@ -27,24 +33,38 @@ class LengthWeightView(View):
     weights: Floats
     groups: Groups
     lines: Lines
+    method: Method
     level: float
     drop_outliers: bool
+    pooled: Curve | None
 
     def report(self, analysis: Analysis) -> Report:
         return Report(
             "length-weight",
-            "W = a L^b, by regression on logarithms",
-            {"level": self.level, "drop_outliers": self.drop_outliers},
+            f"W = a L^b, by {METHODS[self.method]}",
+            {"level": self.level, "drop_outliers": self.drop_outliers, "method": self.method},
             analysis,
             self.without_outliers(analysis, self.drop_outliers),
-            added=("length_min", "length_max"),
+            added=("length_min", "length_max", "t_isometry", "p_isometry"),
+            listed=("p_isometry",),
             captions=CAPTIONS,
         )
 
     def methods(self) -> Methods:
+        on_logs, several = self.method == "log", len(self.groups.labels) > 1
+        how = (
+            "linear regression of ln W on ln L (Ricker 1975)"
+            if on_logs
+            else "nonlinear least squares, with standard errors from a jackknife sandwich "
+            "estimator (MacKinnon and White 1985)"
+        )
         return cited(
-            "The relation W = a L^b was fitted by linear regression of ln W on ln L (Ricker 1975).",
-            len(self.groups.labels) > 1 and "Groups were compared by analysis of covariance.",
+            f"The relation W = a L^b was fitted by {how}.",
+            f"Student's t gave the {100 * self.level:g}% confidence intervals, and the test of b "
+            "= 3.",
+            several
+            and f"Groups were compared by {'analysis of covariance' if on_logs else 'Wald tests'}, "
+            "and by their mean weight relative to the common line (Le Cren 1951).",
             self.drop_outliers and growth_methods.DROPPED,
         )
 
@@ -59,6 +79,19 @@ class LengthWeightView(View):
 
     def observations(self, analysis: Analysis) -> Iterator[Observations]:
         for result, rows in self.groups.rows_of(analysis.results):
-            values = {"length": self.lengths[rows], "weight": self.weights[rows]}
-            fitted = result.curve(values["length"]) if result.curve else None
-            yield Observations(result.group, self.lines.numbers[rows], values, fitted)
+            L, W = self.lengths[rows], self.weights[rows]
+            condition = {
+                "fulton": fulton(L, W, self.provenance.units),
+                "le_cren": W / (self.pooled(L) if self.pooled else np.nan),
+            }
+            fitted = result.curve(L) if result.curve else None
+            yield Observations(
+                result.group,
+                self.lines.numbers[rows],
+                {"length": L, "weight": W},
+                fitted,
+                condition,
+            )
+
+    def about_the_observations(self) -> list[str]:
+        return [note_on_units(self.lengths, self.weights, self.provenance.units)]

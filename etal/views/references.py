@@ -31,6 +31,9 @@ REFERENCES = {
     "42-51.",
     "Gaschütz et al. 1980": "Gaschütz, G., D. Pauly and N. David. 1980. A versatile BASIC program "
     "for fitting weight and seasonally oscillating length growth data. ICES C.M. 1980/D:6.",
+    "Goodyear 1993": "Goodyear, C. P. 1993. Spawning stock biomass per recruit in fisheries "
+    "management: foundation and current use. Canadian Special Publication of Fisheries and Aquatic "
+    "Sciences 120: 67-81.",
     "Gulland and Holt 1959": "Gulland, J. A. and S. J. Holt. 1959. Estimation of growth parameters "
     "for data at unequal time intervals. Journal du Conseil 25: 47-49.",
     "Hamel and Cope 2022": "Hamel, O. S. and J. M. Cope. 2022. Development and considerations for "
@@ -42,6 +45,10 @@ REFERENCES = {
     "explanatory variables. Canadian Journal of Fisheries and Aquatic Sciences 65: 1879-1891.",
     "Kruskal and Wallis 1952": "Kruskal, W. H. and W. A. Wallis. 1952. Use of ranks in "
     "one-criterion variance analysis. Journal of the American Statistical Association 47: 583-621.",
+    "Le Cren 1951": (
+        "Le Cren, E. D. 1951. The length-weight relationship and seasonal cycle in gonad weight "
+        "and condition in the perch (Perca fluviatilis). Journal of Animal Ecology 20: 201-219."
+    ),
     "MacKinnon and White 1985": "MacKinnon, J. G. and H. White. 1985. Some "
     "heteroskedasticity-consistent covariance matrix estimators with improved finite sample "
     "properties. Journal of Econometrics 29: 305-325.",

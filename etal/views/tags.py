@@ -8,6 +8,7 @@ import numpy as np
 from etal.errors import listing
 from etal.groups import Groups, group_name
 from etal.growth.derived import calendar_date
+from etal.growth.options import DEFAULT_RESAMPLES
 from etal.provenance import Lines
 from etal.report.chart import Chart, Series, axis_label
 from etal.report.document import Methods, Report
@@ -35,6 +36,7 @@ NOT_BY_AGE = (
 CAPTIONS = {
     "methods": "Both methods",
     "steps": "Terms tried; at each step, the one that lowers the AIC most is added",
+    "tests": "Do the groups share this parameter? A small p says that they differ",
     "ages": "Age at recapture, in years",
 }
 
@@ -60,7 +62,12 @@ class TagsView(View):
             subtitle=NOT_BY_AGE,
             units={"K": "per year", **dict.fromkeys(("Linf", "s", "m"), self.unit or "")},
             beside=self._beside,
-            captions=CAPTIONS,
+            captions=CAPTIONS
+            | (
+                {"tests": f"{CAPTIONS['tests']}. The tests are of Fabens' model"}
+                if self.options.method == "gulland-holt"
+                else {}
+            ),
         )
 
     def _beside(self, result: Result) -> dict[str, str]:
@@ -88,12 +95,23 @@ class TagsView(View):
         terms = f"The further terms were: {listing(options.terms or ['none'])}."
         if options.terms is None:
             terms = "Further terms were added one at a time for as long as they lowered the AIC."
-        kind = "profile likelihood" if options.ci == "profile" else "standard errors"
+        kind = {
+            "wald": "standard errors"
+            + ", and for L∞ from Fieller's method" * (options.method == "gulland-holt"),
+            "profile": "profile likelihood",
+            "bootstrap": f"the percentiles of {options.resamples or DEFAULT_RESAMPLES:,} bootstrap "
+            "resamples of the returns (Efron and Tibshirani 1993)",
+        }[options.ci]
+        tests = (
+            "likelihood-ratio tests" if options.method == "francis" else "F tests of Fabens' model"
+        )
         return cited(
             f"Growth was estimated from tag returns by {by[options.method]}.",
             options.method == "francis" and terms,
             options.drop_outliers and growth_methods.DROPPED,
             f"The {100 * options.level:g}% confidence intervals are from {kind}.",
+            len(self.groups.labels) > 1
+            and f"Whether the groups share L∞ and K was judged by {tests} (Kimura 1980).",
         )
 
     def chart(self, analysis: Analysis) -> Chart:

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from etal.checks import Floats
-from etal.fishery.yield_models import BevertonHolt
-from etal.fishery.yield_per_recruit import YieldModel
+from etal.fishery.yield_models import BevertonHolt, Maturity
+from etal.fishery.yield_per_recruit import YieldModel, spawning_ratio
 from etal.report.chart import Isopleths, axis_label
 from etal.report.document import Methods, Report, Spread
 from etal.report.view import View
@@ -17,6 +17,7 @@ from etal.views.references import cited
 
 CAPTIONS = {
     "yield": "Yield per recruit, for each F (down) and entry age (across)",
+    "spr": "The spawning potential ratio (SPR): spawning biomass as a share of the unfished",
     "eumetric": "The eumetric line: the best entry age for each F",
     "unlimited_F": "At unlimited F",
 }
@@ -26,6 +27,10 @@ BIRTHDAY = (
     "give them, use --method baranov."
 )
 MID_YEAR = ". Each weight is taken as the mean through its year of age."
+NO_SPAWNERS = (
+    "This does not consider spawners, of which Fmax may leave very few; --maturity adds them."
+)
+USUAL_SPR = 0.4  # which the figure draws, if no other is asked for
 SMOOTH = 81  # points along each axis of the isopleths
 
 
@@ -33,6 +38,7 @@ SMOOTH = 81  # points along each axis of the isopleths
 class YieldView(View):
     model: YieldModel
     F: Floats
+    spr: float | None
 
     def report(self, analysis: Analysis) -> Report:
         model, unit = self.model, self.provenance.unit_of("weight")
@@ -48,8 +54,10 @@ class YieldView(View):
             timing = MID_YEAR if model.method == "baranov" else BIRTHDAY
             timing += " The last age is a plus group." if model.plus_group else ""
         settings |= {"recruit_age": model.recruit_age, "last_age": model.last_age}
+        ogive = model.maturity._asdict() if isinstance(model.maturity, Maturity) else {}
+        settings |= {"maturity": model.maturity is not None, **ogive, "spr": self.spr}
         numbers = [
-            f"{k.replace('_', ' ')} = {v:.6g}"
+            f"{heading(k).replace('_', ' ')} = {v:.6g}"
             for k, v in settings.items()
             if type(v) in (float, int)
         ]
@@ -60,6 +68,7 @@ class YieldView(View):
             analysis,
             self.provenance,
             subtitle=f"Settings: {', '.join(numbers)}{timing}",
+            remark=NO_SPAWNERS if model.maturity is None else "",
             captions=CAPTIONS,
             spread=Spread("yield", "F"),
             compact=True,
@@ -80,6 +89,10 @@ class YieldView(View):
             f"Recruits were counted at age {self.model.recruit_age:g}"
             + (f", and followed to age {self.model.last_age:g}." if self.model.last_age else "."),
             "Fmax gives the greatest yield, and F0.1 a tenth of the slope that yield has at F = 0.",
+            self.model.maturity is not None
+            and "The spawning potential ratio (Goodyear 1993) is the spawning biomass per recruit, "
+            "integrated over age, as a share of its value at F = 0; "
+            f"{_maturity(self.model.maturity)}.",
         )
 
     def chart(self, analysis: Analysis) -> Isopleths:
@@ -92,4 +105,18 @@ class YieldView(View):
         yields = np.array([model(mortalities, age) for age in ages])
         best = np.array([model.best_entry(value)[0] for value in mortalities])
         label = axis_label("yield per recruit", self.provenance.unit_of("weight"))
-        return Isopleths(mortalities, ages, yields, best, label)
+        spr = None
+        if model.maturity is not None:
+            spr = (
+                np.array([spawning_ratio(model, mortalities, age) for age in ages]),
+                self.spr or USUAL_SPR,
+            )
+        return Isopleths(mortalities, ages, yields, best, label, spr)
+
+
+def _maturity(maturity: Maturity | Floats) -> str:
+    if not isinstance(maturity, Maturity):
+        return "the share that was mature was given for each age"
+    if maturity.A95 is None:
+        return f"all fish matured at age {maturity.A50:g}"
+    return f"maturity was logistic, with 50% at age {maturity.A50:g} and 95% at {maturity.A95:g}"

@@ -46,7 +46,7 @@ CALLS = {
 def test_every_way_of_showing_a_result(run, command):
     with wording_with_flags():
         result = pickle.loads(pickle.dumps(CALLS[command]()))
-    printed = run(command).stdout.splitlines()
+    printed = run(command).stdout.partition("\n\nNext, ")[0].splitlines()
     assert str(result).splitlines() == [
         s for s in printed if not s.startswith(("Data:", "Columns:"))
     ]

@@ -201,5 +201,5 @@ def test_the_1980_method_warns_whenever_it_is_far_from_least_squares():
             np.abs(np.divide(*(values(r, "Linf", "K") for r in (old, new))) - 1).max() > 0.1
         ):
             far += 1
-            assert any(found.flags == ("--method", "nls") for found in old.diagnostics)
+            assert any(found.flags[:2] == ("--method", "nls") for found in old.diagnostics)
     assert far > 3

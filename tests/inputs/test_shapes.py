@@ -6,7 +6,7 @@ import zipfile
 import numpy as np
 import pytest
 
-from tests.support import CLEAN, LENGTHS, READING, columns, shown, values
+from tests.support import CLEAN, LENGTHS, READING, codes, columns, shown, values
 
 NLS = "fit --method nls --ci wald"
 
@@ -32,7 +32,7 @@ def test_sizes_by_year_and_age(report, refusal, write):
 
 def test_catches_by_year_and_age(report, refusal, write):
     path, command = READING / "catch-matrix.csv", "catch-curve --wide --method regression"
-    assert "catch-curve FILE --wide" in refusal("catch-curve", path)
+    assert "catch-matrix.csv --wide" in refusal("catch-curve", path)
     assert "calendar years" in refusal("catch-curve --age Year --catch 2", path)
     for table in (path, write(transposed(path.name))):
         assert values(report(command, table)["results"][0], "Z") == shown("0.6092")
@@ -51,9 +51,9 @@ def test_a_plus_group_of_catches_is_pooled_or_left_out(report, write):
 @pytest.mark.parametrize(
     ("command", "name", "words"),
     [
-        ("fit", "length-freq.csv", "length frequencies: try etal length-catch-curve"),
-        ("fit", "length-freq-years.csv", "length frequencies: try etal elefan"),
-        ("fit --wide", "length-freq-years.csv", "length frequencies: try etal elefan"),
+        ("fit", "length-freq.csv", "length frequencies, try etal length-catch-curve"),
+        ("fit", "length-freq-years.csv", "length frequencies, try etal modes"),
+        ("fit --wide", "length-freq-years.csv", "length frequencies, try etal modes"),
         ("fit", "readers.csv", "--age Read1"),
         ("fit --wide", "readers.csv", "really lengths"),
         ("fit --wide", "radii.csv", "really lengths"),
@@ -132,7 +132,7 @@ def test_a_datras_file_as_downloaded(report, refusal, exchange, write):
     assert (relation["n"], values(relation)) == (16, pytest.approx({"a": 0.01, "b": 3}))
     assert (
         report("age-key --bin 50", path, f"--where {species}=77")["tables"]["totals"][0]["measured"]
-        == 17
+        == 17 + 15  # in CA, and at another length in HL
     )
 
 
@@ -185,8 +185,8 @@ def test_more_of_datras(report, write):
         for a, L in enumerate(LENGTHS, 1)
     ]
     path = write(header + "\n".join(rows))
-    assert "line 9, PlusGr" in report(NLS, path)["warnings"][0]
-    assert report(NLS, path, "--where PlusGr!=+")["warnings"] == []
+    assert "line 9, PlusGr" in report(NLS, path)["warnings"][1]
+    assert codes(report(NLS, path, "--where PlusGr!=+")) == ["aged_subsample"]
     assert report("catch-curve --per-fish", path)["results"][0]["statistics"]["fish"] == 510
     other = write("age,length,LngtCode\n" + "".join(f"{row},TL\n" for row in CLEAN.split()[1:]))
     assert report(NLS, other)["results"][0]["n"] == 8

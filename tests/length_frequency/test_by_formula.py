@@ -186,7 +186,7 @@ def test_the_figures_in_the_catch_curves_warnings():
     assert figures(warnings, "negative") == [7]
     assert figures(warnings, "still rise") == [7 + 2 * converted(7, 27, 30)[1].argmax()]
     rates = sorted(rounded(-converted(7, 27, *rival)[2].slope, 2) for rival in growth.rivals)
-    assert figures(warnings, "ELEFAN") == rates
+    assert figures(warnings, "nearly as well") == rates
 
 
 def test_rivals_that_agree_and_a_curve_that_fits_earn_no_warning():

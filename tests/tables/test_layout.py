@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 from etal.tables.formats import source
-from tests.support import CLEAN, CLEAN_FIT, READING, shown, values
+from tests.support import CLEAN, CLEAN_FIT, READING, codes, shown, values
 
 BODY = CLEAN.split("\n", 1)[1]
 SWAPPED = "".join("{1},{0}\n".format(*line.split(",")) for line in BODY.split())
@@ -44,7 +44,11 @@ def test_no_header_and_a_mostly_empty_column(report):
 
 def test_where_counts_only_the_rows_of_its_table(report):
     found = report("fit --where RecordType=CA --where SpecCode=77", READING / "stacked-where.csv")
-    assert (found["results"][0]["n"], found["warnings"], found["skipped"]) == (12, [], [])
+    assert (found["results"][0]["n"], codes(found), found["skipped"]) == (
+        12,
+        ["aged_subsample"],
+        [],
+    )
     assert "--where kept 12 of 13 rows." in found["notes"]
 
 

@@ -32,7 +32,7 @@ def test_flounder_disagreement_is_plain_whichever_method_is_chosen(report, metho
     assert result["estimates"]["K"]["ci"] == shown(*ends)
     assert (result["estimates"]["Linf"]["ci"][1] is None) == (method == "gulland-holt")
     assert "methods_disagree" in [found["code"] for found in result["diagnostics"]]
-    assert "includes zero" in result["warnings"][1]
+    assert "includes zero" in result["warnings"][0]
     growth = [result["statistics"][f"{kind}_growth_per_year"] for kind in ("mean", "sd")]
     assert growth == shown("1.737", "2.149")
 

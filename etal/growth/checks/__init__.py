@@ -38,7 +38,6 @@ COVERED_BY = {
     "held_up": {"little_growth"},
     "unlike_least_squares": {"little_growth"},
     "extrapolated_asymptote": {"little_growth", "held_up", "unbounded_asymptote"},
-    "resamples_without_asymptote": {"unbounded_asymptote"},
 }
 
 

@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from etal.checks import Floats
+from etal.checks import LARGEST, Floats
 from etal.groups import Labels
 from etal.tables import codes, names
 from etal.tables.grid import is_comment
@@ -40,9 +40,9 @@ class Values:
             texts, index = self.labels(place)
             bare = [(names.split_unit(text) or [text.rstrip("+")])[0] for text in texts]
             values = parse_column(bare, None, self.table.likely_decimal or "point")[0]
-            self._numbers[place] = np.where(np.isin(values, codes.NEGATIVE_CODES), np.nan, values)[
-                index
-            ]
+            self._numbers[place] = np.where(
+                np.isin(values, codes.NEGATIVE_CODES) | (np.abs(values) > LARGEST), np.nan, values
+            )[index]
         return self._numbers[place]
 
     def known(self, place: int) -> Floats:

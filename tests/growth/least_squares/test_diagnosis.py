@@ -13,7 +13,7 @@ from tests.support import (
 @pytest.mark.parametrize(
     ("ages", "lengths", "words"),
     [
-        ([1, 2, 3, 4, 5], [10, 19.5, 29.5, 38, 47.5], "times the largest fish"),
+        ([1, 2, 3, 4, 5], [10, 19.51, 28.55, 37.16, 45.35], "times the largest fish"),
         ([1, 2, 3, 4, 5], [10, 20.5, 29, 39, 46], "unbounded above"),
         ([1, 2, 3], [10, 15, 17], "Too few ages"),
         ([0, 1, 2, 3, 4, 5, 6], [0.1, 1, 20, 30, 35, 38, 39], "negative at observed ages"),

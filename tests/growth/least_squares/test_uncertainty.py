@@ -131,7 +131,7 @@ def test_warnings_about_intervals_that_cannot_be_trusted():
     few = etal.fit(ages, lengths, method="nls", ci="bootstrap", resamples=50, level=0.99)
     assert "Raise resamples" in few.warnings[0]
     weights = etal.fit(ages, lengths**3, measure="weight", method="nls", predict=[1])
-    assert "--errors lognormal" in weights.warnings[-1]
+    assert 'errors="auto"' in weights.warnings[-1]
 
 
 @pytest.mark.parametrize(("sd", "oldest"), [(2.0, 20), (1e-4, 20), (2.0, 1e5)])

@@ -1,0 +1,59 @@
+"""The condition of fish: how heavy they are for their length.
+
+Fulton's factor is 100 W / L³, with W in grams and L in centimetres. Le Cren's (1951) relative
+condition is W over the fitted a L^b, so it does not change with length when b is not 3.
+"""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from etal.checks import Floats, Ints
+from etal.errors import listing
+from etal.groups import labelled
+from etal.numerics.distributions import t_quantile
+from etal.results import Table, table_of_rows
+from etal.units import CENTIMETRES, GRAMS
+
+PLAUSIBLE = (0.02, 20.0)  # of Fulton's factor, from a pipefish to a crab
+
+
+def fulton(lengths: Floats, weights: Floats, units: Mapping[str, str]) -> Floats:
+    centimetres = lengths * CENTIMETRES.get(units.get("length", ""), 1.0)
+    return 100 * weights * GRAMS.get(units.get("weight", ""), 1.0) / centimetres**3
+
+
+def note_on_units(lengths: Floats, weights: Floats, units: Mapping[str, str]) -> str:
+    converted, assumed = [], []
+    for noun, known, wanted in (("length", CENTIMETRES, "cm"), ("weight", GRAMS, "g")):
+        if (unit := units.get(noun)) not in known:
+            assumed.append(f"the {noun}s are in {wanted}")
+        elif unit != wanted:
+            converted.append(f"{noun}s from {unit}")
+    note = "Fulton's factor is for grams and centimetres."
+    note += f" Converted for it: {listing(converted)}." * bool(converted)
+    if assumed:
+        usual = float(np.median(fulton(lengths, weights, units)))
+        doubt = (
+            ""
+            if PLAUSIBLE[0] < usual < PLAUSIBLE[1]
+            else f", but its median of {usual:.2g} says otherwise"
+        )
+        note += (
+            f" It is assumed that {' and '.join(assumed)}{doubt}. To have other units converted, "
+            "put them in the headings, as in length (mm)."
+        )
+    return note
+
+
+def mean_condition(
+    relative: Floats, labels: Sequence[Mapping[str, str]], members: list[Ints], level: float
+) -> Table:
+    """Each group's mean of Le Cren's condition. The intervals take the pooled curve as exact."""
+    rows = []
+    for own, fish in zip(labels, (relative[rows] for rows in members)):
+        mean, se = fish.mean(), fish.std(ddof=1) / np.sqrt(len(fish))
+        reach = t_quantile(level, len(fish) - 1) * se
+        ends = {"ci_low": mean - reach, "ci_high": mean + reach}
+        rows.append(labelled(own, {"n": len(fish), "le_cren": mean, "se": se, **ends}))
+    return table_of_rows(rows)
