@@ -18,7 +18,7 @@ _CHOICES = frozenset(
 
 
 class InputError(ValueError):
-    """Input that etal cannot use. The message names the place, the value and the cure."""
+    """Input that etal cannot use. The message names the place, the value and the remedy."""
 
     with_flags: str | None = None  # as the command line words it, if the message names keywords
     remedy: tuple[str, ...] = ()  # arguments that would get past it, if the data can tell them

@@ -36,6 +36,7 @@ class Provenance:
     units: dict[str, str] = field(default_factory=dict)
     skipped: list[Skipped] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    methods: list[str] = field(default_factory=list)  # sentences for a paper, on how it was read
     diagnostics: list[Diagnostic] = field(default_factory=list)
     settings: dict[str, Any] = field(default_factory=dict)  # choices made in reading
     flags_for_intervals: tuple[str, ...] = ()  # that the data would need, if the fit had intervals

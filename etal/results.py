@@ -100,7 +100,7 @@ class Test:
 class Presenter(Protocol):
     """Shows an analysis. report/view.py has the one implementation, so none of it loads here."""
 
-    def text(self, analysis: "Analysis") -> str: ...
+    def text(self, analysis: "Analysis", digits: int | None = None) -> str: ...
 
     def html(self, analysis: "Analysis") -> str: ...
 
@@ -119,6 +119,12 @@ class _Presentable:
 
     def _repr_html_(self) -> str | None:
         return self.view.html(self._whole()) if self.view else None
+
+    def to_text(self, digits: int | None = None) -> str:
+        """The report that `print` shows, with so many significant `digits` if they are given."""
+        if digits is not None and digits not in range(1, 16):
+            raise InputError(f"digits is {digits!r}; give a whole number from 1 to 15.")
+        return self._presenter().text(self._whole(), digits)
 
     def plot(self) -> "Figure":
         """The command's figure, as a matplotlib Figure to restyle, save or show in a notebook."""

@@ -28,12 +28,18 @@ def own_folder(tmp_path, monkeypatch):
     monkeypatch.delenv("COLUMNS", raising=False)
 
 
+def _words(part):
+    return (
+        part.split() if isinstance(part, str) else part if isinstance(part, list) else [str(part)]
+    )
+
+
 @pytest.fixture
 def run():
-    """Run a command, given as words in strings and as paths, and check its exit code."""
+    """Run a command, given as words in strings, lists and paths, and check its exit code."""
 
     def run(*parts, code=0, keys=None):
-        words = [w for p in parts for w in (p.split() if isinstance(p, str) else [str(p)])]
+        words = [w for p in parts for w in _words(p)]
         result = CliRunner().invoke(etal, words, input=keys, catch_exceptions=False)
         assert code is None or result.exit_code == code, result.output
         return result

@@ -78,7 +78,7 @@ def test_every_flag_is_in_the_manual(name):
     flags = [flag for option in etal.get_command(None, name).params for flag in option.opts]
     own = {"compare": "fit", "replay": "dialogue", "inspect": "files"}
     own |= dict.fromkeys(
-        ("elefan", "length-catch-curve", "natural-mortality"), "length-frequencies"
+        ("modes", "elefan", "length-catch-curve", "natural-mortality"), "length-frequencies"
     )
     pages = [name, own.get(name), "files", "results", "outliers"]
     manual = "".join(page.read_text("utf-8") for page in PAGES if page.stem in pages)

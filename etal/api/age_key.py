@@ -6,7 +6,8 @@ import numpy as np
 
 from etal import checks
 from etal.api.arguments import Columns, Data, optional
-from etal.api.door import public
+from etal.api.docstrings import COMMON, with_parameters_of
+from etal.api.public import public
 from etal.checks import Column, Range
 from etal.fishery.age_key import KeyOptions, Measured, analyse_age_key
 from etal.groups import Groups, Labels
@@ -14,6 +15,7 @@ from etal.results import Analysis, shown_by
 from etal.views.age_key import AgeKeyView
 
 
+@with_parameters_of(COMMON)
 @public(stratum="strata", catch="catches")
 def age_key(
     lengths: Column,
@@ -30,9 +32,45 @@ def age_key(
     groups: Columns | None = None,
     age_unit: str = "years",
 ) -> Analysis:
-    """A result for each age, from measured fish of which some have an age and the rest NaN.
+    """Age composition and mean length at age, from measured fish of which only some were aged.
 
-    `catches` gives, on each row, the whole catch in numbers of that row's stratum.
+    Parameters
+    ----------
+    lengths : column of numbers
+        The length of every fish that was measured.
+    ages : column of numbers
+        Its age, or NaN if it was not aged.
+    bin : float
+        The width of the length classes.
+    bin_start : float
+        One boundary of those classes.
+    midpoints : bool
+        Take each fish at the middle of its class, and not at its own length.
+    counts : column of numbers, optional
+        If each row stands for several fish, how many.
+    strata : column of labels, optional
+        Areas or seasons that each have a key of their own, and are then combined.
+    catches : column of numbers, optional
+        On each row, the whole catch in numbers of that row's stratum.
+    age_unit : str
+        The unit of the ages, for labels.
+
+    Returns
+    -------
+    Analysis
+        A Result for each age, with the estimates "length" and "proportion".
+
+    Examples
+    --------
+    >>> import etal
+    >>> fish = etal.read_table("example:two-phase")
+    >>> key = etal.age_key("length_cm", "age", data=fish, bin=4)
+    >>> round(sum(age.estimates["proportion"].value for age in key.results), 6)
+    1.0
+
+    References
+    ----------
+    Dorn (1992), appendix.
     """
     L = checks.array("lengths", lengths, Range.POSITIVE)
     read = checks.array("ages", ages, Range.NOT_NEGATIVE, gaps=True)

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Mapping
 
 from etal import checks
 from etal.api.arguments import Columns, Data, optional
-from etal.api.door import public
+from etal.api.docstrings import COMMON, with_parameters_of
+from etal.api.public import public
 from etal.checks import Column, Range
 from etal.errors import InputError, listing, quoted
 from etal.fishery.anova import analyse_ranks, analyse_variance
@@ -15,6 +16,7 @@ from etal.results import Analysis, shown_by
 from etal.views.anova import AnovaView
 
 
+@with_parameters_of(COMMON)
 @public(factor="factors", interaction="interactions", variance="variances", ranks="ranks=True")
 def anova(
     values: Column,
@@ -26,10 +28,36 @@ def anova(
     ranks: bool = False,
     level: float = 0.95,
 ) -> Analysis:
-    """A test for each factor and interaction, with effects against the first level to appear.
+    """Test whether a measurement differs among the levels of one or more factors.
 
-    `factors` maps names to columns of labels. An interaction is "A:B", or ("A", "B"). `variances`
-    weight the rows by their inverse. With `ranks`, one factor gets the Kruskal-Wallis test.
+    Parameters
+    ----------
+    values : column of numbers
+        The measurement, such as length.
+    factors : dict of columns of labels
+        Each factor by its name; or with `data`, a list of names.
+    interactions : list of str, optional
+        Each as "A:B", or as ("A", "B").
+    variances : column of numbers, optional
+        If each row is a mean, its variance. The row is weighted by the inverse.
+    ranks : bool
+        Use the Kruskal-Wallis test, which takes one factor.
+
+    Returns
+    -------
+    Analysis
+        A test for each factor and interaction, and effects against the first level to appear.
+
+    Examples
+    --------
+    >>> import etal
+    >>> found = etal.anova([1, 2, 3, 5, 6, 7], {"site": list("AAABBB")})
+    >>> round(found.tests[0].F, 1)
+    24.0
+
+    References
+    ----------
+    Dorn (1992) for the weights; Kruskal and Wallis (1952).
     """
     checks.confidence_level(level)
     if not isinstance(factors, Mapping) or not factors:

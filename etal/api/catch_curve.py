@@ -9,7 +9,8 @@ import numpy as np
 
 from etal import checks
 from etal.api.arguments import Columns, Data, optional
-from etal.api.door import public
+from etal.api.docstrings import COMMON, with_parameters_of
+from etal.api.public import public
 from etal.checks import Column, Range
 from etal.diagnostics import Diagnostic
 from etal.errors import InputError
@@ -39,7 +40,8 @@ def catch_curve(
 def catch_curve(
     ages: Column, catch: Column | None = None, *, groups: Columns, **options: Any
 ) -> Analysis: ...
-@public(ages="first_age to last_age")  # type: ignore[misc]
+@with_parameters_of(COMMON)  # type: ignore[misc]
+@public(ages="first_age to last_age")
 def catch_curve(
     ages: Column,
     catch: Column | None = None,
@@ -57,10 +59,48 @@ def catch_curve(
     stratified: float | None = None,
     bin_start: float = 0.0,
 ) -> Result | Analysis:
-    """Z and S from catch at age. Without `catch`, each of `ages` is one fish; NaN is unknown.
+    """Estimate total mortality Z, and survival S, from the numbers caught at each age.
 
-    With `plus_group`, the oldest age stands for all older ones too. With `groups`, it returns an
-    Analysis.
+    Parameters
+    ----------
+    ages : column of numbers
+        In years. Without `catch`, each is one fish.
+    catch : column of numbers, optional
+        The number caught at each age. NaN is unknown, which is not the same as zero.
+    method : "chapman-robson", "regression" or "weighted"
+        From the mean age, which needs counts of fish; or from a line through ln catch.
+    first_age : float, optional
+        The first age that is fully caught. By default it is found from the peak of the catch.
+    last_age : float, optional
+        The last age to use.
+    pool_from : float, optional
+        Fish of this age and older are taken as one plus group.
+    truncated : bool
+        Whether fish older than the last age were alive, but were not caught or not recorded.
+    plus_group : bool
+        Whether the oldest age given stands for all older ones too.
+    lengths : column of numbers, optional
+        For `stratified`, the length of every fish measured. Those not aged have the age NaN.
+    stratified : float, optional
+        The width of the length classes in which a set number of fish were aged.
+    bin_start : float
+        One boundary of those classes.
+
+    Returns
+    -------
+    Result, or with `groups` an Analysis
+        The estimates are Z and S.
+
+    Examples
+    --------
+    >>> import etal
+    >>> found = etal.catch_curve([2, 3, 4, 5], [800, 400, 200, 100], method="regression")
+    >>> round(found.estimates["S"].value, 3)
+    0.5
+
+    References
+    ----------
+    Chapman and Robson (1960); Ricker (1975); Smith and others (2012).
     """
     age = checks.array("ages", ages, Range.NOT_NEGATIVE, gaps=stratified is not None)
     number, length = (

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from etal import checks
 from etal.api.arguments import Columns, Data, optional
 from etal.api.docstrings import with_parameters_of
-from etal.api.door import public
 from etal.api.fit import KEYWORDS, fit
+from etal.api.public import public
 from etal.api.sizes_at_age import prepared
 from etal.checks import Column, Range
 from etal.growth.compare import compare_groups

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from etal import checks
 from etal.api.arguments import Columns, Data
-from etal.api.door import public
-from etal.api.frequencies import frequencies_by_group
+from etal.api.docstrings import with_parameters_of
+from etal.api.frequencies import FREQUENCIES, frequencies_by_group
+from etal.api.public import public
 from etal.checks import Column
 from etal.length_frequency.elefan import Problem, analyse_frequencies
 from etal.length_frequency.frequencies import Classes
@@ -40,7 +41,8 @@ def elefan(
     groups: Columns,
     **options: Any,
 ) -> Analysis: ...
-@public()  # type: ignore[misc]
+@with_parameters_of(FREQUENCIES)  # type: ignore[misc]
+@public()
 def elefan(
     lengths: Column,
     dates: Column,
@@ -61,12 +63,42 @@ def elefan(
     size_unit: str | None = None,
     groups: Columns | None = None,
 ) -> Result | Analysis:
-    """The growth curve that best follows the modes of length frequencies, and its rivals.
+    """Find the growth curve that passes through most peaks of length frequencies, by ELEFAN I.
 
-    Without `counts`, each length is one fish, and `bin` makes the classes. With them, `lengths` are
-    the middles of classes, or their `lower_edges`; `counts` has one number for each length and
-    date, or is a table of lengths by dates. Dates are dates, ISO text or years such as 2024.25.
-    With `groups`, it returns an Analysis.
+    It is here to reproduce published work. `modes` is much more often right.
+
+    Parameters
+    ----------
+    ma : int
+        The number of classes in the moving average, which must be odd.
+    sqrt : bool
+        Weaken the peaks that rest on few fish.
+    linf_range : two numbers, optional
+        Where to seek L∞. By default, from 0.5 to 1.5 times the largest class.
+    k_range : two numbers, optional
+        Where to seek K. By default, from 0.05 to 10.
+    max_age : float, optional
+        For how many years a cohort is followed. By default, until it reaches 95% of L∞.
+
+    Returns
+    -------
+    Result, or with `groups` an Analysis
+        The estimates are Linf, K and t_anchor, and with seasons C and ts. They have no intervals;
+        the table "rivals" has other curves that score nearly as well.
+
+    Examples
+    --------
+    >>> import etal
+    >>> table = etal.read_table("example:length-frequencies")
+    >>> lengths, *dates = table
+    >>> counts = list(zip(*(table[date] for date in dates)))
+    >>> curve = {"Linf": 40, "K": 0.6, "t_anchor": 0.25}
+    >>> etal.elefan(table[lengths], dates, counts, fix=curve).statistics["Rn"] > 0.4
+    True
+
+    References
+    ----------
+    Pauly and David (1981); Brey, Soriano and Pauly (1988).
     """
     linf_ends, k_ends = (
         None if ends is None else tuple(checks.array(flag, ends).tolist())

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from etal import checks
 from etal.api.arguments import Columns, Data, optional
 from etal.api.docstrings import with_parameters_of
-from etal.api.door import public
+from etal.api.public import public
 from etal.api.sizes_at_age import prepared
 from etal.checks import Column, Range
 from etal.errors import InputError, listing

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from etal import checks
+from etal.api.docstrings import COMMON
 from etal.checks import Floats, Range
 from etal.errors import InputError
 from etal.groups import GroupLabels, Groups
@@ -19,6 +20,29 @@ from etal.results import Result
 from etal.units import in_years
 
 YEARS = (1700, 2200)
+FREQUENCIES = f"""{COMMON.rstrip()}
+    lengths : column of numbers
+        The length of each fish; or with `counts`, the middle of each class.
+    dates : column of dates, ISO text or years such as 2024.25
+        The date of each length; or of each column, if `counts` is a table.
+    counts : column of numbers, optional
+        The fish of each length and date; or a table, with a row for each length and a column for
+        each date. Percentages and raised numbers serve too.
+    bin : float, optional
+        The width of the classes to make. Single fish need it.
+    bin_start : float
+        An edge of those classes.
+    lower_edges : bool
+        Whether `lengths` are the lower edges of their classes.
+    by_month : bool
+        Whether to pool the samples of each month.
+    seasonal : bool
+        Whether growth oscillates within the year, with amplitude C and its peak at ts.
+    fix : dict, optional
+        Parameters that are known, such as {{"Linf": 40}}.
+    size_unit : str, optional
+        The unit of length, for labels and for the analyses that take this result as `growth`.
+"""
 
 
 def frequencies_by_group(

@@ -8,7 +8,8 @@ import numpy as np
 
 from etal import checks
 from etal.api.arguments import Columns, Data, covariate, optional
-from etal.api.door import public
+from etal.api.docstrings import COMMON, with_parameters_of
+from etal.api.public import public
 from etal.checks import Column, Range
 from etal.errors import InputError
 from etal.fishery.cohorts import Increments, follow_cohorts
@@ -18,6 +19,7 @@ from etal.results import Analysis, shown_by
 from etal.views.increments import IncrementsView
 
 
+@with_parameters_of(COMMON)
 @public(change="changes")
 def increments(
     ages: Column,
@@ -35,9 +37,48 @@ def increments(
     base_age: float | None = None,
     level: float = 0.95,
 ) -> Analysis:
-    """Dorn's model of yearly growth. `values` are increments, or mean lengths if `years` is given.
+    """Fit Dorn's model of how yearly growth falls with age, and changes with the environment.
 
-    `intercept` and `slope` map a covariate's name to its column: numbers, or text for a category.
+    Parameters
+    ----------
+    ages : column of numbers
+        The age at the start of each year of growth.
+    values : column of numbers
+        The growth in that year; or with `years`, the mean length at that age.
+    years : column of numbers, optional
+        The calendar year of each mean length. Each cohort is then followed from year to year.
+    series : column of labels, optional
+        With `years`, what keeps cohorts of one year apart, such as sex.
+    variances : column of numbers, optional
+        The variance of each value. The rows are weighted by the inverse.
+    intercept : dict of columns, optional
+        Covariates that change the growth of all ages alike: numbers, or text for a category.
+    slope : dict of columns, optional
+        Covariates that change how fast growth falls with age.
+    select : bool
+        Drop the terms that are not significant, one at a time.
+    keep : list of str
+        Terms that `select` must not drop.
+    changes : dict, optional
+        For a covariate, a change in it whose effect on growth is to be tabulated.
+    base_age : float, optional
+        The age at which the intercept applies. By default it is the youngest.
+
+    Returns
+    -------
+    Analysis
+        One Result, with g0, g1 and the covariates' terms, and a test for each term.
+
+    Examples
+    --------
+    >>> import etal
+    >>> [found] = etal.increments([1, 2, 3, 4, 5], [8.1, 5.4, 3.6, 2.5, 1.6]).results
+    >>> round(found.estimates["g1"].value, 1)
+    -0.4
+
+    References
+    ----------
+    Dorn (1992).
     """
     intercept, slope = intercept or {}, slope or {}
     options = IncrementOptions(

@@ -6,8 +6,9 @@ import os
 from collections.abc import Iterable
 from typing import Any, Literal
 
-from etal.api.door import public
-from etal.api.read_table import read_options
+from etal.api.docstrings import with_parameters_of
+from etal.api.public import public
+from etal.api.read_table import read_options, read_table
 from etal.inputs.inspect import look_at
 from etal.results import Analysis, shown_by
 from etal.tables.grid import Separator
@@ -15,6 +16,7 @@ from etal.tables.numbers import Decimal
 from etal.views.inspect import InspectView
 
 
+@with_parameters_of(read_table)
 @public()
 def inspect(
     path: str | os.PathLike[str],
@@ -28,9 +30,19 @@ def inspect(
     encoding: str | None = None,
     skip_bad_rows: bool = False,
 ) -> Analysis:
-    """A result for each table of a file, with the tables "columns" and "commands".
+    """Describe a file's columns, and find the commands that suit it.
 
-    It takes the keywords of `read_table`.
+    Returns
+    -------
+    Analysis
+        A Result for each table of the file, with the tables "columns" and "commands".
+
+    Examples
+    --------
+    >>> import etal
+    >>> [found] = etal.inspect("example:flounder-tags").results
+    >>> found.tables["commands"]["command"]
+    ('etal tags example:flounder-tags',)
     """
     options = read_options(locals())
     analysis, provenance = look_at(os.fspath(path), options)

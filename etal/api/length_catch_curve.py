@@ -7,8 +7,9 @@ from dataclasses import replace
 from typing import Any, overload
 
 from etal.api.arguments import Columns, Data
-from etal.api.door import public
-from etal.api.frequencies import frequencies_by_group, length_growth
+from etal.api.docstrings import with_parameters_of
+from etal.api.frequencies import FREQUENCIES, frequencies_by_group, length_growth
+from etal.api.public import public
 from etal.checks import Column
 from etal.errors import InputError
 from etal.length_frequency.catch_curve import LengthCatchOptions, Method, analyse_lengths
@@ -21,6 +22,8 @@ from etal.results import Analysis, Result, shown_by, warned
 from etal.views.length_catch_curve import LengthCatchView
 from etal.views.powell_wetherall import PowellWetherallView
 
+__all__ = ["Method", "length_catch_curve"]
+
 
 @overload
 def length_catch_curve(
@@ -30,7 +33,8 @@ def length_catch_curve(
 def length_catch_curve(
     lengths: Column, counts: Column | None = None, *, groups: Columns, **options: Any
 ) -> Analysis: ...
-@public(lengths="first_length to last_length", linf="Linf")  # type: ignore[misc]
+@with_parameters_of(FREQUENCIES)  # type: ignore[misc]
+@public(lengths="first_length to last_length", linf="Linf")
 def length_catch_curve(
     lengths: Column,
     counts: Column | None = None,
@@ -50,11 +54,45 @@ def length_catch_curve(
     size_unit: str | None = None,
     groups: Columns | None = None,
 ) -> Result | Analysis:
-    """Z and the lengths of selection; with `M`, also F and the exploitation rate E.
+    """Estimate total mortality from lengths. All the samples are added up.
 
-    `lengths` and `counts` are as for `elefan`, and all samples are added up. `growth` is a result
-    of `elefan` or `fit`; or give `Linf` and `K`. With `groups`, it returns an Analysis, and
-    `growth` may be an Analysis of the same groups.
+    Parameters
+    ----------
+    counts : column of numbers, optional
+        The fish of each length; or a table, with a row for each length and a column for each
+        sample.
+    method : "catch-curve" or "powell-wetherall"
+        The length-converted catch curve, which needs a growth curve; or a line that needs none.
+    growth : Result or Analysis, optional
+        A result of `modes`, `elefan`, `fit` or `tags`; or with `groups`, one for each group.
+    Linf : float, optional
+        In place of `growth`, the asymptotic length.
+    K : float, optional
+        With `Linf`, the growth constant per year.
+    first_length : float, optional
+        The middle of the first class that is fully caught. By default it is found from the peak.
+    last_length : float, optional
+        The middle of the last class to use.
+    M : float, optional
+        Natural mortality, which adds F and the exploitation rate E.
+
+    Returns
+    -------
+    Result, or with `groups` an Analysis
+        The estimates are Z, L50, L75 and L95; or by "powell-wetherall", Linf and Z_over_K.
+
+    Examples
+    --------
+    >>> import etal
+    >>> table = etal.read_table("example:length-frequencies")
+    >>> lengths, *dates = table
+    >>> counts = list(zip(*(table[date] for date in dates)))
+    >>> round(etal.length_catch_curve(table[lengths], counts, Linf=40, K=0.6).estimates["Z"].value,
+    1) 1.4
+
+    References
+    ----------
+    Pauly (1983); Powell (1979); Wetherall (1986).
     """
     options = LengthCatchOptions(first_length, last_length, M, level, method)
     classes = Classes(bin, bin_start, lower_edges)

@@ -8,7 +8,7 @@ from typing import get_args
 from etal import checks
 from etal.api.arguments import Columns, Data, each_fish, line_numbers
 from etal.api.docstrings import COMMON, with_parameters_of
-from etal.api.door import public
+from etal.api.public import public
 from etal.checks import Column, Range
 from etal.fishery.length_weight import Method, analyse_length_weight
 from etal.groups import Groups
@@ -16,6 +16,8 @@ from etal.provenance import Lines, Provenance
 from etal.results import Analysis, shown_by, table
 from etal.units import CENTIMETRES, GRAMS
 from etal.views.length_weight import LengthWeightView
+
+__all__ = ["Method", "length_weight"]
 
 
 @with_parameters_of(COMMON)

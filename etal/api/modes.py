@@ -7,8 +7,9 @@ from dataclasses import replace
 from typing import Any, overload
 
 from etal.api.arguments import Columns, Data
-from etal.api.door import public
-from etal.api.frequencies import frequencies_by_group
+from etal.api.docstrings import with_parameters_of
+from etal.api.frequencies import FREQUENCIES, frequencies_by_group
+from etal.api.public import public
 from etal.checks import Column
 from etal.length_frequency import checks
 from etal.length_frequency.frequencies import Classes, Frequencies
@@ -42,7 +43,8 @@ def modes(
 def modes(
     lengths: Column, dates: Column, counts: Column | None = None, *, groups: Columns, **options: Any
 ) -> Analysis: ...
-@public()  # type: ignore[misc]
+@with_parameters_of(FREQUENCIES)  # type: ignore[misc]
+@public()
 def modes(
     lengths: Column,
     dates: Column,
@@ -61,45 +63,11 @@ def modes(
 ) -> Result | Analysis:
     """Growth, mortality and selection from length frequencies, with no ages and no start values.
 
-    Parameters
-    ----------
-    lengths : array of numbers
-        The length of each fish; or with `counts`, the middle of each class.
-    dates : array of dates, ISO text or years such as 2024.25
-        The date of each length; or of each column, if `counts` is a table.
-    counts : array of numbers, optional
-        The fish of each length and date; or a table, with a row for each length and a column for
-        each date. Percentages and raised numbers serve too.
-    data : DataFrame or dict of columns, optional
-        With it, give the name of a column in place of its values.
-    bin : float, optional
-        The width of the classes to make. Single fish need it.
-    bin_start : float
-        An edge of those classes.
-    lower_edges : bool
-        Whether `lengths` are the lower edges of their classes.
-    by_month : bool
-        Whether to pool the samples of each month.
-    seasonal : bool
-        Whether growth oscillates within the year, with amplitude C and its peak at ts.
-    fix : dict, optional
-        Parameters that are known, such as {"Linf": 40}.
-    level : float
-        The confidence level of the intervals.
-    size_unit : str, optional
-        The unit of length, for labels and for the analyses that take this result as `growth`.
-    groups : array of labels, or dict of them by name, optional
-        Each group is analysed on its own.
-
     Returns
     -------
     Result, or with `groups` an Analysis
         The estimates are Linf, K, t_anchor (the time of year at which length is zero), birth_sd,
         cv, Z and L50, and with seasons C and ts. The tables are "rivals" and "fitted".
-
-    References
-    ----------
-    Fournier, Sibert, Majkowski and Hampton 1990. Can. J. Fish. Aquat. Sci. 47: 301-317.
 
     Examples
     --------
@@ -109,6 +77,10 @@ def modes(
     >>> counts = list(zip(*(table[date] for date in dates)))
     >>> round(etal.modes(table[lengths], dates, counts).estimates["K"].value, 1)
     0.6
+
+    References
+    ----------
+    Fournier, Sibert, Majkowski and Hampton (1990).
     """
     fixed = Frozen({own_name(name): value for name, value in (fix or {}).items()})
     options = ModesOptions(seasonal, fixed, by_month, level)

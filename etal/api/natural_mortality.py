@@ -5,14 +5,15 @@ from __future__ import annotations
 from dataclasses import replace
 
 from etal import checks
-from etal.api.door import public
 from etal.api.frequencies import length_growth
+from etal.api.public import public
 from etal.checks import Range
 from etal.diagnostics import caution
 from etal.errors import InputError
 from etal.fishery.natural_mortality import LONGEST_CM, estimate_all
+from etal.length_frequency.growth import LengthGrowth
 from etal.results import Analysis, Result, shown_by
-from etal.units import CENTIMETRES, LengthGrowth
+from etal.units import CENTIMETRES
 from etal.views.natural_mortality import NaturalMortalityView
 
 WARMEST = 45.0  # °C
@@ -28,10 +29,37 @@ def natural_mortality(
     max_age: float | None = None,
     size_unit: str | None = None,
 ) -> Analysis:
-    """M by each of four formulas that has what it needs; a result's `model` names its formula.
+    """Guess natural mortality M from life history, by each formula that has what it needs.
 
-    `growth` is a result of `elefan` or `fit`; or give `Linf` and `K`. `size_unit` is that of L∞:
-    "cm", "mm", "m" or "in". `temperature` is the water's yearly mean in °C.
+    Parameters
+    ----------
+    growth : Result, optional
+        A result of `fit`, `tags`, `modes` or `elefan`.
+    Linf : float, optional
+        In place of `growth`, the asymptotic length.
+    K : float, optional
+        With `Linf`, the growth constant per year.
+    temperature : float, optional
+        The yearly mean of the water, in °C.
+    max_age : float, optional
+        The greatest age known, in years.
+    size_unit : "cm", "mm", "m" or "in", optional
+        The unit of L∞, unless `growth` knows it.
+
+    Returns
+    -------
+    Analysis
+        A Result for each formula, which its `model` names, with the estimate M.
+
+    Examples
+    --------
+    >>> import etal
+    >>> [round(own.estimates["M"].value, 2) for own in etal.natural_mortality(max_age=10).results]
+    [0.59, 0.54]
+
+    References
+    ----------
+    Pauly (1980); Then and others (2015); Hamel and Cope (2022).
     """
     curve = length_growth(growth, Linf, K)
     if curve is None and (max_age is None or temperature is not None or size_unit):

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import fields
 from typing import Any, Literal
 
-from etal.api.door import public
+from etal.api.public import public
 from etal.inputs.read_table import FileColumns, every_column
 from etal.tables.grid import Separator
 from etal.tables.numbers import Decimal
@@ -27,10 +27,40 @@ def read_table(
     encoding: str | None = None,
     skip_bad_rows: bool = False,
 ) -> FileColumns:
-    """A file's columns by name, read as the commands read it. `path` may be "example:NAME".
+    """Read a file's columns, just as the commands read it.
 
-    It is a dict of numpy arrays, so `pandas.DataFrame` takes it. An empty cell is NaN among
-    numbers and None among text. It also has `lines`, `units`, `notes`, `warnings` and `skipped`.
+    Parameters
+    ----------
+    path : str or Path
+        A text file, workbook or zip; or "example:NAME".
+    sheet : str or int, optional
+        The sheet of a workbook, by name or number.
+    where : str or list of str, optional
+        Conditions that the rows must meet, such as "sex=F" or "age<10".
+    missing : value or list of values, optional
+        Codes that stand for unknown, such as -9.
+    header_line : int or "none", optional
+        The line that names the columns, if it was not found.
+    separator : str, optional
+        What parts the columns of text, such as "semicolon", if it was not found.
+    decimal : "point" or "comma", optional
+        The decimal mark, if a number such as 1,234 leaves it in doubt.
+    encoding : str, optional
+        For text that is neither Unicode nor Windows-1252.
+    skip_bad_rows : bool
+        List the rows that cannot be used, and go on without them.
+
+    Returns
+    -------
+    dict of arrays
+        By the columns' names, so `pandas.DataFrame` takes it. An empty cell is NaN among numbers
+        and None among text. It also has `lines`, `units`, `notes`, `warnings` and `skipped`.
+
+    Examples
+    --------
+    >>> import etal
+    >>> list(etal.read_table("example:survey", where="sex=F"))
+    ['haul', 'sex', 'age', 'length_cm', 'weight_g']
     """
     options = read_options(locals())
     return every_column(os.fspath(path), options)

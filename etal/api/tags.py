@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from etal import checks
 from etal.api.arguments import Columns, Data, line_numbers, optional
 from etal.api.docstrings import COMMON, with_parameters_of
-from etal.api.door import public
+from etal.api.public import public
 from etal.checks import Column, Ints, Range
 from etal.errors import InputError
 from etal.groups import Groups

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from etal import checks
 from etal.api.arguments import Data, optional
 from etal.api.docstrings import with_parameters_of
-from etal.api.door import public
+from etal.api.public import public
 from etal.checks import Column, Floats, Range
 from etal.fishery.yield_models import BevertonHolt, Maturity, Ricker, RickerForm
 from etal.fishery.yield_per_recruit import YieldModel, analyse_yield

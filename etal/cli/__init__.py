@@ -60,7 +60,7 @@ class _Etal(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         with _explained():
-            from etal.api.door import wording_with_flags
+            from etal.api.public import wording_with_flags
 
             with wording_with_flags():
                 return super().invoke(ctx)

@@ -2,12 +2,11 @@ from typing import Any
 
 import click
 
-from etal.api.length_catch_curve import length_catch_curve
+from etal.api.length_catch_curve import Method, length_catch_curve
 from etal.cli import frequency_options, options
 from etal.cli.help import Command
 from etal.cli.output import Output
 from etal.inputs.frequencies import FrequencyColumns, read_frequencies
-from etal.length_frequency.catch_curve import Method
 from etal.tables.reader import ReadOptions
 
 

@@ -2,11 +2,10 @@ from typing import Any
 
 import click
 
-from etal.api.length_weight import length_weight
+from etal.api.length_weight import Method, length_weight
 from etal.cli import options
 from etal.cli.help import Command
 from etal.cli.output import Output
-from etal.fishery.length_weight import Method
 from etal.inputs.length_weight import WeighedColumns, read_lengths_and_weights
 from etal.tables.reader import ReadOptions
 

@@ -183,6 +183,12 @@ _REPORT = (
         type=click.Choice(["text", "html", "json", "csv"], case_sensitive=False),
         help="[default: text, or as --output's extension says]",
     ),
+    click.option(
+        "--digits",
+        type=click.IntRange(1, 15),
+        metavar="N",
+        help="Significant digits in text and HTML.  [default: as the standard errors warrant]",
+    ),
     click.option("--table", metavar="NAME", help="Write this one table of the result, as CSV."),
     click.option(
         "--output",

@@ -35,6 +35,7 @@ class Output:
     format: str | None
     table: str | None
     output: str | None
+    digits: int | None = None
     plot: str | None = None
     residuals: str | None = None
 
@@ -42,8 +43,10 @@ class Output:
         self.output = None if self.output == "-" else self.output
         kind = _kind(self.output or "")
         if kind in ("xlsx", "xls", "ods", *FIGURES):
-            cure = "Use --plot for figures." if kind in FIGURES else "Spreadsheets open a .csv."
-            raise InputError(f"--output {self.output}: a report is text, HTML, JSON or CSV. {cure}")
+            remedy = "Use --plot for figures." if kind in FIGURES else "Spreadsheets open a .csv."
+            raise InputError(
+                f"--output {self.output}: a report is text, HTML, JSON or CSV. {remedy}"
+            )
         self.format = self.format or ("csv" if self.table else FORMATS.get(kind, "text"))
         if self.table and self.format != "csv":
             raise InputError(f"--table writes CSV. Drop --format {self.format}.")
@@ -65,7 +68,7 @@ class Output:
         report = view.report(
             analysis if self.format == "csv" and not self.table else view.completed(analysis)
         )
-        report = report._replace(next=next_step(report))
+        report = report._replace(next=next_step(report), digits=self.digits)
         os.environ.pop("MPLBACKEND", None)  # a notebook's may not exist here, and none is used
         if self.residuals:
             report.provenance.notes.extend(view.about_the_observations())
@@ -100,8 +103,10 @@ class Output:
         if self.table:
             if self.table not in (names := report.table_names()):
                 tell(f"No answer: {r.message}" for r in report.analysis.results[:5] if r.message)
-                cure = f"Choose from {listing(names)}" if names else "It has none; drop --table"
-                raise InputError(f"--table: this result has no table {quoted(self.table)}. {cure}.")
+                remedy = f"Choose from {listing(names)}" if names else "It has none; drop --table"
+                raise InputError(
+                    f"--table: this result has no table {quoted(self.table)}. {remedy}."
+                )
             return csv_format.render_table(report.table(self.table))
         if self.format == "csv":
             return csv_format.render(report)

@@ -79,7 +79,7 @@ def enter_data(session: Session, sheet: Sheet, on_change: Callable[[], None]) ->
 def _value(text: str, column: int, noun: str) -> Question[float]:
     help, allowed = {
         AGE: ("In years, months or days; you will say which later.", Range.NOT_NEGATIVE),
-        SIZE: ("In any one unit. A slip can be corrected after the last row.", Range.POSITIVE),
+        SIZE: ("In any one unit. A mistake can be corrected after the last row.", Range.POSITIVE),
         FACTOR: ("Usually the number of fish behind this mean.", Range.NOT_NEGATIVE),
     }[column]
     return number(text, help, within(noun.lower(), allowed))

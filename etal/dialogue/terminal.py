@@ -26,13 +26,14 @@ from etal.groups import Groups
 from etal.growth.fit import fit_growth
 from etal.growth.options import FitOptions
 from etal.report import terminal_plot
-from etal.report.blocks import interval
+from etal.report.blocks import written
 from etal.report.characters import inert, is_unicode, plain_symbols
 from etal.report.chart import Chart, Series, axis_label
-from etal.report.layout import number, paragraph
-from etal.report.words import heading
+from etal.report.layout import paragraph
+from etal.report.rounding import number
 from etal.results import Result
 from etal.views import fit as growth
+from etal.words import heading
 
 MEANINGS = {
     "Linf": "asymptotic length",
@@ -202,7 +203,8 @@ class TerminalConsole(Console):
         for name in MEANINGS:
             if estimate := result.estimates.get(name):
                 symbol = self._printable(heading(name))
-                table.add_row(symbol, number(estimate.value), interval(estimate, name))
+                value, _, ends = written(estimate, name, None)
+                table.add_row(symbol, value, ends)
         if result.estimates:
             self.screen.print(table)
         for remark in filter(None, (result.message, *(own.message for own in result.diagnostics))):

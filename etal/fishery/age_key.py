@@ -1,4 +1,13 @@
-"""Age composition and mean length at age from two-phase sampling (Dorn 1992, appendix)."""
+"""Age composition and mean length at age from two-phase sampling (Dorn 1992, appendix).
+
+Many fish are measured, and some of each length class are aged. If class i holds a share q(i) of the
+fish measured, and a share p(a|i) of its aged fish are of age a, with the mean length l(a, i), then
+
+    proportion at age   P(a) = Σ q(i) p(a|i)
+    mean length at age  L(a) = Σ q(i) p(a|i) l(a, i) / P(a)
+
+The variances allow for both phases of the sampling. Strata are combined by their catches.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

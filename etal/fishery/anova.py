@@ -1,4 +1,9 @@
-"""Analysis of variance: weighted (Dorn 1992), with interactions, or by ranks."""
+"""Analysis of variance: weighted (Dorn 1992), with interactions, or by ranks.
+
+A term's F is the fall in the residual sum of squares that it brings, for each of its degrees of
+freedom, over the residual mean square of the full model. Each term is added after all the others
+that do not contain it, which is known as type II. By ranks, it is Kruskal and Wallis' (1952) test.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import product

@@ -1,4 +1,9 @@
-"""Total mortality from the falling limb of a catch curve (Mathisen and Olsen 1968)."""
+"""Total mortality from the falling limb of a catch curve (Mathisen and Olsen 1968).
+
+If recruitment and mortality are steady, the catch at age t is C(t) = C(0) exp(-Z t), so ln C falls
+along a line of slope -Z. The regressions fit that line (Ricker 1975; Smith and others 2012), and
+chapman_robson.py estimates the same Z from the mean age. Only fully recruited ages can be used.
+"""
 
 import math
 from collections.abc import Callable, Mapping

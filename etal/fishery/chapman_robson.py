@@ -1,6 +1,10 @@
 """Survival from numbers at age, by the estimators of Chapman and Robson (1960, 1961).
 
 Ages are coded: 0 is the age of full recruitment.
+
+With n fish whose coded ages add up to T, survival is S = T / (n + T - 1), and Z = -ln S, less a
+small correction for bias. If the ages stop early, have gaps or end in a plus group, S is instead
+the value that makes the catches most likely, when the share at coded age x is in proportion to S^x.
 """
 
 import math

@@ -17,6 +17,7 @@ from etal.groups import Groups
 from etal.numerics.distributions import f_tail, t_quantile
 from etal.numerics.outliers import Rows, Trend, find_outliers
 from etal.numerics.regression import LineCurve, covariance_tests, fit_line
+from etal.outliers import OutlierRows, analysed
 from etal.provenance import Lines
 from etal.results import (
     Analysis,
@@ -29,7 +30,6 @@ from etal.results import (
     table_of_rows,
     warned,
 )
-from etal.slips import Slips, analysed
 
 Method = Literal["log", "nls"]
 
@@ -63,8 +63,8 @@ def analyse_length_weight(
         found = find_outliers(_Weights(x[rows], weights[rows]))
         outliers, values = rows[found.rows], {"length": lengths, "weight": weights}
         kept[outliers] = not drop_outliers
-        slips = Slips.of(outliers, lines, values, found.expected, power=3)
-        return analysed(fit, rows, outliers, slips, drop_outliers)
+        suspects = OutlierRows.of(outliers, lines, values, found.expected, power=3)
+        return analysed(fit, rows, outliers, suspects, drop_outliers)
 
     analysis = Analysis(results=(results := groups.each(analyse)))
     fitted = [result for result in results if result.status == "ok"]

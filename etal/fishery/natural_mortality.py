@@ -1,4 +1,11 @@
-"""Natural mortality from life history, by four empirical formulas."""
+"""Natural mortality from life history, by four empirical formulas.
+
+With L∞ in centimetres, T in °C, and rates and ages in years:
+
+    Pauly (1980)            log10 M = -0.0066 - 0.279 log10 L∞ + 0.6543 log10 K + 0.4634 log10 T
+    Then and others (2015)  M = 4.118 K^0.73 L∞^-0.33, and M = 4.899 tmax^-0.916
+    Hamel and Cope (2022)   M = 5.4 / tmax
+"""
 
 import math
 

@@ -160,12 +160,12 @@ class Ricker:
             raise InputError("Ricker's method needs weights for at least two ages. Add more.")
         if (uneven := np.abs(steps - 1) > 1e-6).any():
             place = uneven.argmax()
-            cure = (
+            remedy = (
                 "Pick one group with --where" if steps[place] == 0 else "Fill in the ages between"
             )
             raise InputError(
                 f"Ricker's method needs each age once, a year apart, but age "
-                f"{self.ages[place + 1]:g} follows {self.ages[place]:g}. {cure}."
+                f"{self.ages[place + 1]:g} follows {self.ages[place]:g}. {remedy}."
             )
         for noun, shares in (("selectivity", self.selectivity), ("maturity", self.maturity)):
             if shares is not None and shares.max() > 1:

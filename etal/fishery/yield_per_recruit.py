@@ -1,4 +1,9 @@
-"""Yield over a grid, with its reference points and the eumetric line."""
+"""Yield over a grid, with its reference points and the eumetric line.
+
+Fmax gives the greatest yield. At F0.1, yield rises a tenth as steeply as at F = 0 (Gulland and
+Boerema 1973). The eumetric line is the best age of entry for each F (Beverton and Holt 1957).
+yield_models.py has the equations of yield and of spawning biomass.
+"""
 
 from dataclasses import replace
 

@@ -1,4 +1,10 @@
-"""Kimura's (1980) tests of whether groups share growth parameters."""
+"""Kimura's (1980) tests of whether groups share growth parameters.
+
+A model in which the groups share a parameter is set against the one in which they share none. With
+residual sums of squares S and S0, n rows, q parameters saved, and df left by the fuller model:
+
+    χ² = n ln(S / S0), on q degrees of freedom        F = ((S - S0) / q) / (S0 / df)
+"""
 
 import math
 from dataclasses import replace

@@ -20,9 +20,9 @@ from etal.growth.ranking import ranked, ranking
 from etal.growth.results import fit_groups
 from etal.growth.sample import Sample
 from etal.numerics.outliers import Outliers
+from etal.outliers import OutlierRows
 from etal.progress import counted, counting
 from etal.results import Analysis, Frozen, Result, table, warned
-from etal.slips import Slips
 
 Progress = Callable[[int, int], None]
 """Told how many fits are done, of how many."""
@@ -100,21 +100,22 @@ def _fits(
     kept = np.ones(len(sample.ages), bool)
     kept[np.concatenate([own.rows for own in outliers.values()])] = False
     values = {"age": sample.ages, options.measure: sample.sizes}
-    slips = {
-        i: Slips.of(own.rows, sample.lines, values, own.expected) for i, own in outliers.items()
+    suspects = {
+        i: OutlierRows.of(own.rows, sample.lines, values, own.expected)
+        for i, own in outliers.items()
     }
     if options.drop_outliers:
         rest = Groups(groups.labels, groups.codes[kept])
         for index, result in fit_groups(sample.take(kept), rest, options):
-            yield index, slips[index].dropped_from(result) if index in slips else result
+            yield index, suspects[index].dropped_from(result) if index in suspects else result
         return
     rows, named = np.flatnonzero(kept & np.isin(groups.codes, list(outliers))), sorted(outliers)
     refits = fit_groups(sample.take(rows), groups.take(rows), options.for_estimates_only())
     without = {named[place]: result for place, result in refits}
     for index, result in fit_groups(sample, groups, options):
-        if index in slips:  # an outlier passes for uneven scatter, and needs another remedy
+        if index in suspects:  # an outlier passes for uneven scatter, and needs another remedy
             own = tuple(found for found in result.diagnostics if found.code != "uneven_scatter")
-            result = slips[index].named_in(replace(result, diagnostics=own), without[index])
+            result = suspects[index].named_in(replace(result, diagnostics=own), without[index])
         yield index, result
 
 

@@ -326,7 +326,28 @@ def least_squares_flags(given: Mapping[str, object]) -> list[str]:
 
 
 def estimate_D(max_weight: float) -> float:
-    """D from the weight in grams of the stock's largest fish (the 1980 paper's equation 10)."""
+    """Estimate the shape constant of the 1980 curve: D = 3 (1 - 0.6742 - 0.03574 log10 W).
+
+    Parameters
+    ----------
+    max_weight : float
+        The weight W of the stock's largest fish, in grams.
+
+    Returns
+    -------
+    float
+        The value to give to `fit` as `D`.
+
+    Examples
+    --------
+    >>> import etal
+    >>> round(etal.estimate_D(700_000), 2)
+    0.35
+
+    References
+    ----------
+    Gaschütz, Pauly and David (1980), equation 10.
+    """
     checks.number("The maximum weight", max_weight, Range.POSITIVE)
     D = 3 * (1 - (0.6742 + 0.03574 * math.log10(max_weight)))
     if D < 0.001:

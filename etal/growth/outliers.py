@@ -1,4 +1,4 @@
-"""Slips among sizes at age, such as a misplaced decimal or an age of 99.
+"""Data-entry errors among sizes at age, such as a misplaced decimal or an age of 99.
 
 They are judged against a loose family of growth curves, not the user's, so that the method, the
 model and its options cannot change which rows are named.
@@ -14,8 +14,8 @@ from etal.groups import Covariate, Groups, Labels
 from etal.growth.options import Measure
 from etal.growth.sample import Sample
 from etal.numerics.outliers import (
-    DECIMAL_SLIP,
     FEWEST_ROWS,
+    WRONG_DECIMAL,
     Outliers,
     Rows,
     Trend,
@@ -52,7 +52,7 @@ def outliers_among_their_kind(
     if not all(isinstance(column, Labels) for column in sample.covariates.values()):
         own = own.where(np.isin(own.rows, pooled.rows))  # a class of numbers is only roughly a kind
     kind, sizes = kinds.codes[pooled.rows], kinds.sizes()
-    gross = np.abs(np.log(sample.sizes[pooled.rows] / pooled.expected)) > np.log(DECIMAL_SLIP)
+    gross = np.abs(np.log(sample.sizes[pooled.rows] / pooled.expected)) > np.log(WRONG_DECIMAL)
     gross |= np.isin(sample.ages[pooled.rows], AGE_CODES)
     alone = 2 * np.bincount(kind, gross)[kind] <= sizes[kind] + 1
     found = _joined([own, pooled.where(gross & alone & (sizes[kind] < FEWEST_ROWS))])
@@ -178,8 +178,8 @@ def _only_misfit(ages: Floats, sizes: Floats, found: Outliers) -> Mask:
     with_its_age = (named >= 2) & (2 * named > all_fish)
     youngest = np.delete(ages, found.rows).min()
     small_and_young = (age < youngest) & (ratio < 1)
-    slipped = (ratio > DECIMAL_SLIP) | ((ratio < 1 / DECIMAL_SLIP) & (age > LARVAL * youngest))
-    return (with_its_age | small_and_young) & ~slipped
+    mistyped = (ratio > WRONG_DECIMAL) | ((ratio < 1 / WRONG_DECIMAL) & (age > LARVAL * youngest))
+    return (with_its_age | small_and_young) & ~mistyped
 
 
 def _matches(among: Floats, values: Floats) -> Ints:
@@ -191,7 +191,7 @@ def _matches(among: Floats, values: Floats) -> Ints:
 def _suspicious(ages: Floats, sizes: Floats, groups: Groups) -> Mask:
     """A quick screen of all groups at once, by a parabola of log size on log age.
 
-    A slip drags this fit, but then it, or a neighbour, still lies well off the parabola.
+    An error drags this fit, but then it, or a neighbour, still lies well off the parabola.
     """
     codes, count = groups.codes, len(groups.labels)
 

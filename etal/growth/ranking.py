@@ -1,4 +1,8 @@
-"""Several models of one group, ranked by AICc."""
+"""Several models of one group, ranked by AICc.
+
+AICc = -2 ln L + 2 k n / (n - k - 1), for k parameters and n rows. A model's weight is in proportion
+to exp(-Δ/2), where Δ is its AICc less the best (Burnham and Anderson 2002).
+"""
 
 import math
 from collections.abc import Mapping

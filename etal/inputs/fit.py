@@ -336,6 +336,7 @@ def _filled(
     if max_age is not None:
         if older := np.count_nonzero(filled & (cells.ages > max_age)):
             provenance.notes.append(f"--max-age left out {older:,} sizes.")
+            provenance.methods.append(f"Sizes at ages above {max_age:g} were left out.")
         filled &= cells.ages <= max_age
         if not filled.any():
             raise InputError(f"No sizes are left below --max-age {max_age:g}. Raise it.")
@@ -389,5 +390,9 @@ def _fractional_ages(
     )
     if not wanted.birthday:
         selection.note("Ages count from a birthday of 1 January; --birthday changes it.")
+    selection.provenance.methods.append(
+        "Each age was the age group plus the part of a year from an assumed birthday "
+        f"({wanted.birthday or '01-01'}, as month and day) to the date of capture."
+    )
     [days] = read_dates(selection, [date], wanted.date_order)
     return groups + years_since_birthday(days, parse_birthday(wanted.birthday or "01-01"))

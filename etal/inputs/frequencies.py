@@ -206,8 +206,10 @@ def _date_columns(
         roles = (names.YEAR, names.MONTH, names.DAY)
         return [table.column(role, None) for role in roles if table.has(role)]
     if needed and not (wanted.date or table.has(names.DATE)):
-        cure = "Name their column with --date, or head each sample with a date such as 2024-03-31."
-        raise MissingColumnError(f"{table.source} has no dates.", cure, table)
+        remedy = (
+            "Name their column with --date, or head each sample with a date such as 2024-03-31."
+        )
+        raise MissingColumnError(f"{table.source} has no dates.", remedy, table)
     if needed:
         return [table.column(names.DATE, wanted.date, taken)]
     return [table.at(p, Role(table.name(p), "")) for p in table.candidates(names.DATE)[:1]]

@@ -54,6 +54,7 @@ def _joined(files: list[SizesAtAge]) -> SizesAtAge:
         scale = PER_YEAR[file.age_unit] / PER_YEAR[unit]
         samples.append(file.sample._replace(ages=file.sample.ages / scale))
         whole.units.update(file.provenance.units)
+        whole.methods.extend(file.provenance.methods)
         whole.skipped.extend(row._replace(file=source) for row in file.provenance.skipped)
         whole.notes.extend(f"{source}: {note}" for note in file.provenance.notes)
         whole.diagnostics.extend(own.about(source) for own in file.provenance.diagnostics)

@@ -208,24 +208,24 @@ def _pick(
     text: str | None = None,
 ) -> _Stored:
     name = display_name(source)
-    cure = f"Write it with: etal {commands[0]} FILE --format json"
+    remedy = f"Write it with: etal {commands[0]} FILE --format json"
     text = read_text(source) if text is None else text
     try:
         document = json.loads(text)
     except json.JSONDecodeError as error:
         found = quoted(text[error.pos :].partition("\n")[0])
         fault = f"has {found} out of place" if error.pos < len(text) else "ends too soon"
-        raise InputError(f"{name} is not JSON: line {error.lineno} {fault}. {cure}") from None
+        raise InputError(f"{name} is not JSON: line {error.lineno} {fault}. {remedy}") from None
     except (ValueError, RecursionError):
-        raise InputError(f"{name} is not JSON. {cure}") from None
+        raise InputError(f"{name} is not JSON. {remedy}") from None
     if not isinstance(document, dict) or document.get("command") not in commands:
-        raise InputError(f"{name} is not a result of etal {commands[0]}. {cure}")
+        raise InputError(f"{name} is not a result of etal {commands[0]}. {remedy}")
     _check(document, {"schema": Range.ANY}, name)
     if document["schema"] not in KNOWN_SCHEMAS:
         raise InputError(f"{name} has the unknown schema {document['schema']!r}. Upgrade etal.")
     _check(document, _DOCUMENT, name)
     if not document["results"]:
-        raise InputError(f"{name} holds no results. {cure}")
+        raise InputError(f"{name} holds no results. {remedy}")
 
     def labels(result: Mapping[str, Any]) -> dict[str, str]:
         several = document["settings"].get("model") == "all"
@@ -246,10 +246,12 @@ def _pick(
         known = listing(
             (quoted(group_name(labels(r))) for r in document["results"] if labels(r)), 6
         )
-        cure = f"Pick one with --where, from {known}" if known else "It has no groups; drop --where"
-        raise InputError(f"{name} has {len(results)} results that match. {cure}.")
+        remedy = (
+            f"Pick one with --where, from {known}" if known else "It has no groups; drop --where"
+        )
+        raise InputError(f"{name} has {len(results)} results that match. {remedy}.")
     if results[0]["status"] != "ok":
-        raise InputError(f"{name} holds no estimates. {results[0].get('message') or cure}")
+        raise InputError(f"{name} holds no estimates. {results[0].get('message') or remedy}")
     _check(results[0], _RESULT, name)
     if document["command"] == "tags" and "Linf" not in results[0]["estimates"]:
         raise InputError(

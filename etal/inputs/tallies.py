@@ -21,6 +21,7 @@ def read_tally(selection: Selection, column: Column | None, given: str | None) -
         return None
     if not given:
         note_tally(selection, column)
+    selection.provenance.methods.append(f"Each row counted as the number of fish in {column.name}.")
     tally = selection.numbers(column, Range.NOT_NEGATIVE)
     selection.refuse(
         column,
@@ -45,9 +46,9 @@ def repeated(
     return np.arange(len(tally))[rows][each], Groups(groups.labels, groups.codes[each])
 
 
-def hint_at_counts(selection: Selection, cure: str) -> None:
+def hint_at_counts(selection: Selection, remedy: str) -> None:
     """Counts are used only when named, but a column that looks like them earns a hint."""
     if name := next((name for name in selection.table.names if names.COUNTS.rank(name) == 0), None):
         selection.note(
-            f"The column {quoted(name)} looks like numbers of fish, and is not used. {cure}"
+            f"The column {quoted(name)} looks like numbers of fish, and is not used. {remedy}"
         )

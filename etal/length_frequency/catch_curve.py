@@ -1,4 +1,8 @@
-"""Total mortality from lengths: the length-converted catch curve (Pauly 1983, 1984)."""
+"""Total mortality from lengths: the length-converted catch curve (Pauly 1983, 1984).
+
+The growth curve gives each length L the relative age t = -ln(1 - L/L∞) / K. A fish takes the time
+Δt to grow through a class, so in a steady stock a class's count C obeys ln(C / Δt) = a - Z t.
+"""
 
 import math
 from dataclasses import dataclass

@@ -242,8 +242,8 @@ def _about_the_search(
             warnings.append(grave("edge_of_range", message, parameter=name))
     _, low, high = ranges[1].values()
     if high > WIDE_APART * low:
-        cure = FIX_LINF if "Linf" in space.free else "Report that range."
-        message = f"Curves with K from {low:.2g} to {high:.2g} score nearly as well. {cure}"
+        remedy = FIX_LINF if "Linf" in space.free else "Report that range."
+        message = f"Curves with K from {low:.2g} to {high:.2g} score nearly as well. {remedy}"
         warnings.append(grave("rival_curves", message, lowest=low, highest=high))
     return warnings
 

@@ -92,7 +92,7 @@ def _own_classes(lengths: Floats) -> tuple[float, Floats]:
     gaps = np.diff(distinct)
     widths = np.round(gaps / gaps.min())
     width = float(gaps.sum() / widths.sum())
-    # Most neighbours must be one class apart, or one slip would halve every class.
+    # Most neighbours must be one class apart, or one error would halve every class.
     uneven = (np.abs(gaps / width - widths) > OFF_THE_GRID) | (
         (widths == 1) & (np.mean(widths == 1) < 0.5)
     )

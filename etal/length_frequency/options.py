@@ -61,9 +61,9 @@ class ElefanOptions:
             raise InputError(f"{flag} is {listing(ends)}; give two values, the lower first.")
         for value in ends or ([self.fix[name]] if name in self.fix else []):
             if not limits[0] <= value <= limits[1]:
-                cure = "above zero" if name == "Linf" else f"from {limits[0]:g} to {limits[1]:g}"
+                remedy = "above zero" if name == "Linf" else f"from {limits[0]:g} to {limits[1]:g}"
                 raise InputError(
-                    f"{flag if ends else '--fix'} has {name} {value:g}; give it {cure}."
+                    f"{flag if ends else '--fix'} has {name} {value:g}; give it {remedy}."
                 )
 
     @property

@@ -1,4 +1,10 @@
-"""ELEFAN's score of one growth curve, by following each cohort through the samples."""
+"""ELEFAN's score of one growth curve, by following each cohort through the samples.
+
+A cohort starts from length zero each year, and grows as L = L∞ (1 - exp(-K (τ(t) - τ(start)))),
+with τ(t) = t + C sin(2π (t - ts)) / 2π. ESP adds up the restructured scores of the classes that the
+cohorts pass through. With ASP the most that it could be, Rn = 10^(ESP/ASP) / 10 (Pauly and David
+1981; Brey, Soriano and Pauly 1988).
+"""
 
 import math
 from typing import Any, NamedTuple

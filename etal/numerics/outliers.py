@@ -17,18 +17,18 @@ import numpy as np
 from etal.checks import Floats, Ints, Mask
 from etal.numerics.ties import exceeds, first_largest
 
-FEWEST_ROWS = 7  # with fewer, a slip cannot be told from the shape of the curve
+FEWEST_ROWS = 7  # with fewer, an error cannot be told from the shape of the curve
 SAMPLE = 400  # rows that the curve and the scatter are taken from; all rows are then judged
 MOST_SORTED = 100_000  # rows; to sort more would take longer than to fit them
 ROUGH_SAMPLE, ROUGH_CURVES = 60, 16
 FALSE_ALARMS = 0.01  # sets the cutoff; normal scatter then trips it in about 1 sample in 500
 PLAUSIBLE = 4.0  # a law of scatter is allowed within this much log-likelihood of the best
-DECIMAL_SLIP = 5.0  # a value this many times too large or small need be extreme under one law only
+WRONG_DECIMAL = 5.0  # a value this many times too large or small need be extreme under one law only
 APART = 1.8  # an outlier is this many times as far out as the next row; a heavy tail is unbroken
-SLIP_APART = 1.2  # the same, for a value that is off by DECIMAL_SLIP
-ORDINARY = 3.0  # standard errors; a tiny fish within this of the curve needs no slip to explain it
-MOST_LEVERAGE = 3.0  # or a slip in the predictor would excuse itself
-TENFOLD = (6.0, 16.0)  # ratios that look like a slipped decimal, or millimetres
+SLIP_APART = 1.2  # the same, for a value that is off by WRONG_DECIMAL
+ORDINARY = 3.0  # standard errors; a tiny fish within this of the curve needs no error to explain it
+MOST_LEVERAGE = 3.0  # or an error in the predictor would excuse itself
+TENFOLD = (6.0, 16.0)  # ratios that look like a misplaced decimal, or millimetres
 OTHER_UNIT = 0.15  # what a row in another unit costs a rough curve, as a share of a far row's cost
 MOST_STRAGGLERS = 0.2  # as a share of the rows
 CHUNK = 50_000
@@ -188,23 +188,23 @@ class _Judge:
         t, end = self._distance(rows), self._distance(self.core).max()
         if len(self.problem.observed) > SAMPLE:  # then the tail goes on among rows not looked at
             end = max(end, self.cutoff - 1)
-        gaps = np.where(self._slipped(rows), SLIP_APART, APART)
+        gaps = np.where(self._tenfold(rows), SLIP_APART, APART)
         for distance, gap in sorted(zip(t.tolist(), gaps.tolist())):
             end = max(end, distance) if distance < gap * end else end
         return rows[t > end]
 
-    def _slipped(self, rows: Ints) -> Mask:
+    def _tenfold(self, rows: Ints) -> Mask:
         ratio = self.problem.observed[rows] / self.expected(rows)
-        return (ratio > DECIMAL_SLIP) | (ratio < 1 / DECIMAL_SLIP)
+        return (ratio > WRONG_DECIMAL) | (ratio < 1 / WRONG_DECIMAL)
 
     def _distance(self, rows: Ints) -> Floats:
-        """In standard errors, by the most lenient law allowed; for a decimal slip, the harshest."""
+        """In standard errors, by the most lenient law; for a misplaced decimal, the harshest."""
         expected = self.expected(rows)
         leverage = 1 / self.n + (np.log(expected) - self.centre) ** 2 / (self.spread + 1e-12)
         t = np.abs(self._residuals(rows, expected)[0] / self.sigma[:, None])
         t /= np.sqrt(1 + np.minimum(leverage, MOST_LEVERAGE))
-        slipped = self._slipped(rows) & ~(self.allowed[0] & (t[0] < ORDINARY))
-        return np.where(slipped, t[self.allowed].max(axis=0), t[self.allowed].min(axis=0))
+        mistyped = self._tenfold(rows) & ~(self.allowed[0] & (t[0] < ORDINARY))
+        return np.where(mistyped, t[self.allowed].max(axis=0), t[self.allowed].min(axis=0))
 
     def _residuals(self, rows: Ints, expected: Floats) -> tuple[Floats, Floats]:
         """Under each law of scatter (law, row), and how each law stretches the observations.

@@ -1,17 +1,17 @@
 """What a report says and in what order, apart from whether it becomes text or HTML."""
 
-from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
 from etal.errors import listing, plural
 from etal.groups import group_name, labelled
 from etal.provenance import Skipped
 from etal.report.document import Report
-from etal.report.layout import number
-from etal.report.words import WORDS, heading
+from etal.report.rounding import Digits, error_of, number, rounded, statistic, to_its_error
 from etal.results import Estimate, Result, Table, table_of_rows
 from etal.shell import for_the_shell
+from etal.words import WORDS, heading, in_words
 
 MOST_IN_FULL = 4  # more results than this get a row each
 MOST_REMARKS, MOST_IN_A_WHOLE_REPORT = 12, 5000
@@ -34,9 +34,8 @@ class Items(NamedTuple):
 
 
 class Columns(NamedTuple):
-    table: Table
+    table: Table  # of text, in which the numbers have been written out
     keys: int = 1  # how many leading columns name a row
-    right: tuple[str, ...] = ()  # columns of text that stand for numbers
     headed: bool = True
 
 
@@ -45,28 +44,40 @@ Section = list[Block]
 
 
 def sections(report: Report, whole: bool = False) -> list[Section]:
-    """Unless `whole`, long lists of warnings and of skipped rows are cut short."""
-    results, found = report.analysis.results, [_heading(report)]
+    return [*leading(report, whole), *following(report, whole)]
+
+
+def leading(report: Report, whole: bool) -> list[Section]:
+    """The heading, the grave warnings, and the estimates.
+
+    Unless `whole`, long lists of warnings and of skipped rows are cut short.
+    """
+    results, most = report.analysis.results, MOST_IN_A_WHOLE_REPORT if whole else MOST_REMARKS
+    found = [_heading(report), *_warnings(report, most, grave=True)]
+    if _each_in_full(report):
+        return found + [section for result in results for section in _in_full(report, result)]
+    keys = len(results[0].group) + report.several_models
+    return [*found, [columns(_one_row_each(report), report.digits_of_results, max(keys, 1))]]
+
+
+def _each_in_full(report: Report) -> bool:
+    return len(report.analysis.results) <= MOST_IN_FULL and not report.compact
+
+
+def following(report: Report, whole: bool) -> list[Section]:
+    """The tables that concern all the results, the lesser warnings, and what to run next."""
     most = MOST_IN_A_WHOLE_REPORT if whole else MOST_REMARKS
-    if len(results) <= MOST_IN_FULL and not report.compact:
-        uses = Counter(text for result in results for text in result.warnings)
-        common = {text for text, count in uses.items() if count > 1}
-        for result in results:
-            found += _in_full(report, result, common)
-        found += _remarks(report, most, only=common)
-        shared = [
-            name
-            for name in report.table_names()
-            if name in report.analysis.tables or not any(name in r.tables for r in results)
-        ]
-    else:
-        keys = len(results[0].group) + report.several_models
-        found += [[Columns(_one_row_each(report), max(keys, 1))], *_remarks(report, most)]
-        shared = report.table_names()
+    found: list[Section] = []
+    shown = report.analysis.results if _each_in_full(report) else ()
+    shared = [
+        name
+        for name in report.table_names()
+        if name in report.analysis.tables or not any(name in result.tables for result in shown)
+    ]
     for name, caption in report.captions.items():
         if table := _spread(report, name) or (name in shared and report.table(name)):
-            found.append([Paragraph(caption, "heading"), _captioned(table)])
-    found += [[Paragraph(f"Warning: {own.message}", "warning")] for own in report.diagnostics]
+            found.append([Paragraph(caption, "heading"), columns(table, report.digits)])
+    found += _warnings(report, most, grave=False)
     if report.provenance.skipped:
         found.append(skipped_rows(report.provenance.skipped, most))
     if report.next:
@@ -96,19 +107,19 @@ def _column(noun: str, name: str, unit: str | None) -> str:
     return f"{noun} = {name} ({unit})" if unit and f"({unit})" not in name else f"{noun} = {name}"
 
 
-def interval(estimate: Estimate, name: str) -> str:
-    if estimate.ci is None:
-        return ""
-    low, high = estimate.ci
-    if low is None and high is None and name != "K":
-        return "unbounded"
-    lowest = "0" if name == "K" else "unbounded"
-    return f"{lowest if low is None else number(low, 5)} to " + (
-        "unbounded" if high is None else number(high, 5)
+def written(estimate: Estimate, name: str, digits: int | None) -> tuple[Digits, Digits, str]:
+    """The value, its standard error and its interval."""
+    low, high = estimate.ci or (None, None)
+    values = estimate.value, estimate.se, low, high
+    value, se, first, last = to_its_error(values, error_of(estimate.se, low, high), digits)
+    lowest = first if low is not None else "0" if name == "K" else "unbounded"
+    ends = f"{lowest} to {'unbounded' if high is None else last}".replace(
+        "unbounded to unbounded", "unbounded"
     )
+    return value, Digits("") if estimate.se is None else se, ends if estimate.ci else ""
 
 
-def _in_full(report: Report, result: Result, said_elsewhere: Collection[str]) -> list[Section]:
+def _in_full(report: Report, result: Result) -> list[Section]:
     names = [group_name(result.group), result.model if report.several_models else None]
     count = plural(result.n, report.counted) if report.counted else f"n = {result.n:,}"
     main: Section = [Paragraph(", ".join(filter(None, [*names, count])), "heading")]
@@ -120,24 +131,28 @@ def _in_full(report: Report, result: Result, said_elsewhere: Collection[str]) ->
     found = [main + _statistics(report, result)]
     for name, caption in report.captions.items():
         if (table := result.tables.get(name)) and name not in report.analysis.tables:
-            found.append([Paragraph(caption, "caption", inside=True), _captioned(table)])
-    own = [text for text in result.warnings if text not in said_elsewhere]
-    found[-1] += [Paragraph(f"Warning: {text}", "warning", inside=True) for text in own]
+            found.append(
+                [
+                    Paragraph(caption, "caption", inside=True),
+                    columns(table, report.digits_of_results),
+                ]
+            )
     return found
 
 
 def _estimates(report: Report, result: Result) -> Columns:
-    estimates = result.estimates
-    columns = {
-        "": [heading(name) for name in estimates],
-        "estimate": [number(e.value) for e in estimates.values()],
-        "unit": [_unit(report, result, name) for name in estimates],
-        "SE": ["" if e.se is None else number(e.se, 4) for e in estimates.values()],
-        _interval_heading(report): [interval(e, name) for name, e in estimates.items()],
+    values, errors, intervals = zip(
+        *(written(e, k, report.digits_of_results) for k, e in result.estimates.items())
+    )
+    found = {
+        "": [heading(name) for name in result.estimates],
+        "estimate": values,
+        "unit": [_unit(report, result, name) for name in result.estimates],
+        "SE": errors,
+        _interval_heading(report): intervals,
     }
-    columns = {name: texts for name, texts in columns.items() if any(texts)}
-    headed = bool(columns.keys() - {"", "estimate", "unit"})
-    return Columns(columns, right=("estimate", "SE"), headed=headed)
+    found = {name: texts for name, texts in found.items() if any(texts)}
+    return Columns(found, headed=bool(found.keys() - {"", "estimate", "unit"}))
 
 
 def _unit(report: Report, result: Result, name: str) -> str:
@@ -165,7 +180,8 @@ def _statistics(report: Report, result: Result) -> Section:
             correlations.append(f"{one}/{other} {value:.2f}")
         else:
             label = WORDS.get(name, name.replace("_", " "))
-            general.append(f"{label} {number(value)} {report.units.get(name, '')}".strip())
+            figure = statistic(name, value, report.digits_of_results)
+            general.append(f"{label} {figure} {report.units.get(name, '')}".strip())
     if correlations:
         correlations[0] = f"Correlations: {correlations[0]}"
     return [Items(part, inside=True) for part in (general, correlations) if part]
@@ -180,49 +196,54 @@ def _pair(statistic: str, result: Result) -> tuple[str, str]:
 def _one_row_each(report: Report) -> Table:
     results = report.analysis.results
     names = list(dict.fromkeys(name for result in results for name in result.estimates))
-    columns: dict[str, Sequence[Any]] = (
+    found: dict[str, Sequence[Any]] = (
         {"model": [r.model for r in results]} if report.several_models else {}
     )
     if any(result.n for result in results):
-        columns[f"{report.counted}s" if report.counted else "n"] = [result.n for result in results]
+        found[f"{report.counted}s" if report.counted else "n"] = [result.n for result in results]
     if any(result.status != "ok" for result in results):
-        columns["status"] = [result.status for result in results]
+        found["status"] = [result.status for result in results]
     for name in names:
         estimates = [result.estimates.get(name) for result in results]
-        columns[name] = [estimate and estimate.value for estimate in estimates]
+        texts = [
+            written(e, name, report.digits_of_results) if e else (number(None), "", "")
+            for e in estimates
+        ]
+        found[name] = [value for value, _, _ in texts]
         if name not in NO_ROOM_FOR_INTERVAL and any(e and e.ci for e in estimates):
-            columns[f"{heading(name)} {_interval_heading(report)}"] = [
-                interval(e, name) if e else "" for e in estimates
-            ]
+            found[f"{heading(name)} {_interval_heading(report)}"] = [ends for _, _, ends in texts]
     for name in report.listed:
-        columns[name] = [result.statistics.get(name) for result in results]
+        found[name] = [result.statistics.get(name) for result in results]
     labels = {key: [result.group.get(key) for result in results] for key in results[0].group}
-    return labelled(labels, columns)
+    return labelled(labels, found)
 
 
-def _remarks(report: Report, most: int, only: Collection[str] | None = None) -> list[Section]:
-    """Each kind of message and warning once, with the results that it concerns."""
+def _warnings(report: Report, most: int, grave: bool) -> list[Section]:
+    """Each kind of warning once, with the results that it concerns.
+
+    Where each result has only a row, the reasons for having no answer count as grave warnings.
+    """
     concerned: dict[object, list[tuple[Result, str]]] = defaultdict(list)
     for result in report.analysis.results:
-        if result.message and only is None:
+        if result.message and grave and not _each_in_full(report):
             concerned[result.cause.kind if result.cause else result.message].append(
                 (result, result.message)
             )
-        for diagnostic in result.diagnostics:
-            if only is None or diagnostic.message in only:
-                concerned[diagnostic.kind].append((result, diagnostic.message))
+        for own in (own for own in result.diagnostics if own.grave == grave):
+            concerned[own.message if _each_in_full(report) else own.kind].append(
+                (result, own.message)
+            )
     remarks = sorted(
         concerned.values(), key=lambda own: (own[0][0].message != own[0][1], -len(own))
     )
-    found: list[Section] = []
-    for own in remarks[:most]:
-        (first, text), labels = own[0], [report.labels(result) for result, _ in own]
-        names, keys = ["/".join(each.values()) for each in labels], "/".join(labels[0])
-        kind = "No answer" if first.message == text else "Warning"
-        whose = f" (the figures are for {names[0]})" if len({t for _, t in own}) > 1 else ""
-        found.append(
-            [Paragraph(f"{kind} for {keys} {listing(names, most // 2)}{whose}: {text}", "warning")]
-        )
+    texts = [f"Warning: {own.message}" for own in report.diagnostics if own.grave == grave]
+    for each in remarks[:most]:
+        (first, text), labels = each[0], [report.labels(result) for result, _ in each]
+        names, keys = ["/".join(own.values()) for own in labels], "/".join(labels[0])
+        whom = f" for {heading(keys)} {listing(names, most // 2)}" if keys else ""
+        whose = f" (the figures are for {names[0]})" if len({t for _, t in each}) > 1 else ""
+        texts.append(f"{'No answer' if first.message == text else 'Warning'}{whom}{whose}: {text}")
+    found: list[Section] = [[Paragraph(text, "warning")] for text in texts]
     if len(remarks) > most:
         rest = plural(len(remarks) - most, "more warning")
         found.append([Paragraph(f"{rest}: --format json or csv has them all.")])
@@ -241,14 +262,15 @@ def _spread(report: Report, name: str) -> Table | None:
     return table_of_rows(list(rows.values()))
 
 
-def _captioned(table: Table) -> Columns:
+def columns(table: Table, digits: int | None, keys: int | None = None) -> Columns:
     if "aicc_sizes" in table:  # which can be compared across fits, where the other cannot
         table = {
             k: table["aicc_sizes"] if k == "aicc" else v
             for k, v in table.items()
             if k != "aicc_sizes"
         }
-    return Columns(table, _keys(table))
+    cells = rounded({name: in_words(name, values) for name, values in table.items()}, digits)
+    return Columns(cells, keys or _keys(table))
 
 
 def _keys(table: Table) -> int:

@@ -8,6 +8,7 @@ from typing import IO
 # Control characters, and the marks that reverse the direction of text.
 _ACTIVE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _PLAIN = {"∞": "inf", "²": "2", "φ": "phi", "′": "'", "χ": "chi", "×": "x", "…": "...", "µ": "u"}
+_PLAIN |= {"α": "alpha", "β": "beta", "ν": "nu"}
 
 FALLBACK = "etal-plain"
 """An encoding error handler, for consoles that lack these symbols."""

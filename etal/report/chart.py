@@ -69,6 +69,7 @@ class Chart(NamedTuple):
     log_y: bool = False
     log_residuals: bool = False
     ticks: tuple[str, ...] = ()  # labels for x = 0, 1, 2 and so on
+    from_zero: bool = False  # whether the y axis starts there
 
 
 class Isopleths(NamedTuple):

@@ -4,8 +4,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from etal.diagnostics import Diagnostic, gravest_first
+from etal.errors import listing, plural
 from etal.groups import labelled, with_model
 from etal.provenance import Provenance
+from etal.report.rounding import DIGITS_1980
 from etal.results import EMPTY, Analysis, Result, Table, Test, rows_of, table_of_rows
 
 
@@ -19,6 +21,21 @@ class Spread(NamedTuple):
 class Methods(NamedTuple):
     text: str
     references: Sequence[str]
+
+    def with_the_data(self, source: Provenance) -> "Methods":
+        """Preceded by what was done to the rows as they were read."""
+        said = list(source.methods)
+        if left_out := len(source.skipped):
+            reasons = listing(
+                dict.fromkeys(
+                    row.reason.partition(":")[0].replace("--max-age ", "") for row in source.skipped
+                ),
+                4,
+            )
+            said.append(f"We left out {plural(left_out, 'row')} ({reasons}).")
+        return (
+            self._replace(text=" ".join([*dict.fromkeys(said), self.text])) if self.text else self
+        )
 
 
 class Report(NamedTuple):
@@ -39,12 +56,18 @@ class Report(NamedTuple):
     main_table: str | None = None  # the table that is the CSV, if the results are not
     counted: str = ""  # what a result's n counts, if not the fish or rows
     compact: bool = False  # one row each, however few the results
+    as_in_1980: bool = False  # the results then keep the digits that the 1980 program printed
+    digits: int | None = None  # significant; None rounds each estimate to its standard error
     next: list[str] | None = None  # the arguments of the command that answers the warnings
 
     @property
     def diagnostics(self) -> tuple[Diagnostic, ...]:
         """Those that concern the data, or all the results."""
         return gravest_first([*self.provenance.diagnostics, *self.analysis.diagnostics])
+
+    @property
+    def digits_of_results(self) -> int | None:
+        return self.digits or (DIGITS_1980 if self.as_in_1980 else None)
 
     @property
     def several_models(self) -> bool:

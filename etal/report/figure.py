@@ -33,7 +33,7 @@ from etal.report.modes_figure import draw_modes
 # Okabe and Ito's colours, which colour-blind readers can tell apart, each with its own marker.
 STYLES = (("#0072B2", "o"), ("#D55E00", "^"), ("#009E73", "s"), ("#CC79A7", "D"))
 MOST_PANELS = 20
-MOST_TICKS = 30
+MOST_TICKS, TICK_CHARACTERS = 30, 64  # labels along an axis, and the characters that fit there
 MOST_CURVES, MOST_MARKS = 500, 12
 GREY = "#555555"
 
@@ -149,9 +149,17 @@ def _panel(
     if all((series.x % 1 == 0).all() for series in members):
         main.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     if chart.ticks and len(chart.ticks) <= MOST_TICKS:
-        slant = 45 * (sum(map(len, chart.ticks)) > 2 * MOST_TICKS)
-        labels, side = list(map(_short, chart.ticks)), "right" if slant else "center"
-        main.set_xticks(range(len(labels)), labels, rotation=slant, ha=side)
+        room = TICK_CHARACTERS // len(chart.ticks)
+        labels = [textwrap.fill(_short(own), room, break_long_words=False) for own in chart.ticks]
+        if max(len(line) for label in labels for line in label.split("\n")) <= room:
+            main.set_xticks(range(len(labels)), labels)
+        else:
+            main.set_xticks(
+                range(len(labels)), list(map(_short, chart.ticks)), rotation=45, ha="right"
+            )
+        main.set_xlim(-0.5, len(labels) - 0.5)
+    if chart.from_zero:
+        main.set_ylim(0, 1.15 * max(series.y.max() for series in members))
     heaviest = (
         max(
             (float(s.counts.max(initial=0)) for s in chart.series if s.counts is not None),

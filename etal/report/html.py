@@ -1,19 +1,29 @@
 """The report that people read, as HTML. Every piece of text passes through `escaped`."""
 
 import html
+import re
 
 from etal.report.blocks import Block, Columns, Items, Section, sections
 from etal.report.characters import inert
 from etal.report.document import Report
-from etal.report.layout import column_texts
-from etal.report.words import heading
+from etal.report.layout import is_text
+from etal.report.rounding import on_the_point
+from etal.words import heading
 
 MOST_NOTEBOOK_ROWS = 200
+MOST_UNFOLDED = 25  # rows
+FLAG = re.compile(r"(?<![\w-])--?[A-Za-z][\w-]*")
+DIGIT_SPACE, POINT_SPACE = "&#x2007;", "&#x2008;"  # as wide as a digit, and as a point
 HEADINGS = ("title", "heading", "caption")
 
 
 def escaped(text: str) -> str:
     return html.escape(inert(text))
+
+
+def prose(text: str) -> str:
+    """A browser would break a flag after its hyphens."""
+    return FLAG.sub(r'<span style="white-space: nowrap">\g<0></span>', escaped(text))
 
 
 def fragment(report: Report) -> str:
@@ -37,22 +47,30 @@ def _block(block: Block, most_rows: int, top_heading: int) -> str:
     if isinstance(block, Items):
         return f"<p>{escaped(', '.join(block.texts))}</p>"
     if block.kind == "command":
-        return f"<p><code>{escaped(block.text)}</code></p>"
+        return f"<p><code>{prose(block.text)}</code></p>"
     tag = f"h{top_heading + HEADINGS.index(block.kind)}" if block.kind in HEADINGS else "p"
     mark = ' class="warning"' if block.kind == "warning" else ""
-    return f"<{tag}{mark}>{escaped(block.text)}</{tag}>"
+    return f"<{tag}{mark}>{prose(block.text)}</{tag}>"
 
 
 def _table(block: Columns, most_rows: int) -> str:
     names, columns = [], []
     for name, values in block.table.items():
-        is_text = name not in block.right and any(isinstance(value, str) for value in values)
-        style = f' style="text-align: {"left" if is_text else "right"}"'
+        left, texts = is_text(values), values[:most_rows]
+        after = [""] * len(texts) if left else on_the_point(texts, DIGIT_SPACE, POINT_SPACE)
+        style = f' style="text-align: {"left" if left else "right"}"'
         names.append(f"<th{style}>{escaped(heading(name))}</th>")
-        texts = column_texts(name, values[:most_rows])
-        columns.append([f"<td{style}>{escaped(text)}</td>" for text in texts])
+        columns.append(
+            [
+                f"<td{style}>{prose(text) if left else escaped(text)}{pad}</td>"
+                for text, pad in zip(texts, after)
+            ]
+        )
     head = f"<thead><tr>{''.join(names)}</tr></thead>\n" if block.headed else ""
     rows = "\n".join(f"<tr>{''.join(cells)}</tr>" for cells in zip(*columns))
     hidden = len(next(iter(block.table.values()))) - len(columns[0])
     more = f"\n<p>And {hidden:,} more rows, which JSON and CSV have.</p>" if hidden else ""
-    return f"<table>\n{head}<tbody>\n{rows}\n</tbody>\n</table>{more}"
+    table = f"<table>\n{head}<tbody>\n{rows}\n</tbody>\n</table>{more}"
+    if len(columns[0]) <= MOST_UNFOLDED:
+        return table
+    return f"<details>\n<summary>Show the {len(columns[0]):,} rows</summary>\n{table}\n</details>"

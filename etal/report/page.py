@@ -3,9 +3,9 @@
 import re
 
 from etal import __version__
-from etal.report.blocks import Columns, Paragraph, Section, sections
+from etal.report.blocks import Paragraph, Section, columns, following, leading
 from etal.report.document import Methods, Report
-from etal.report.html import escaped, rendered
+from etal.report.html import escaped, prose, rendered
 
 MOST_ROWS = 5000  # of one table; a browser slows down beyond
 POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
@@ -21,6 +21,8 @@ table { border-collapse: collapse; margin: .5rem 0; font-variant-numeric: tabula
         border-top: 1.5px solid; border-bottom: 1.5px solid; }
 th { border-bottom: 1px solid; font-weight: 600; vertical-align: bottom; }
 th, td { padding: .12rem .6rem; }
+td { white-space: nowrap; }
+summary { cursor: pointer; color: #0072b2; }
 figure { margin: 1.5rem 0; }
 svg { max-width: 100%; height: auto; }
 code { background: #f2f2f2; padding: .1rem .3rem; white-space: pre-wrap; }
@@ -39,13 +41,13 @@ code { background: #f2f2f2; padding: .1rem .3rem; white-space: pre-wrap; }
 
 def render(report: Report, figure: bytes | None, methods: Methods, command: str) -> str:
     """`figure` is an SVG image."""
-    heading, *results = sections(report, whole=True)
+    heading, *results = leading(report, whole=True)
     notes: Section = [Paragraph(f"Note: {note}") for note in report.provenance.notes]
     body = [
-        _html([heading + notes]),
-        f"<p>Made by etal {__version__}: <code>{escaped(command)}</code></p>",
+        _html([heading, *results]),
         f"<figure>{_inline(figure)}</figure>" if figure else "",
-        _html(results),
+        _html([*following(report, whole=True), notes]),
+        f"<p>Made by etal {__version__}: <code>{prose(command)}</code></p>",
         _methods(methods) if methods.text else "",
         _html(_further_tables(report)),
     ]
@@ -87,7 +89,7 @@ def _methods(methods: Methods) -> str:
 def _further_tables(report: Report) -> list[Section]:
     """Those that the text report leaves to --table."""
     return [
-        [Paragraph(f"Table: {name.replace('_', ' ')}", "heading"), Columns(table)]
+        [Paragraph(f"Table: {name.replace('_', ' ')}", "heading"), columns(table, report.digits)]
         for name in report.table_names()
         if name not in report.captions and (table := report.table(name))
     ]

@@ -6,7 +6,8 @@ import plotille
 from etal.checks import Floats
 from etal.report.characters import inert
 from etal.report.chart import AnyChart, Chart, Series, visible_asymptote
-from etal.report.layout import items, number
+from etal.report.layout import items
+from etal.report.rounding import number
 
 MARKERS = "ox+*#@"
 MARGIN = 9
@@ -38,8 +39,10 @@ def render(chart: AnyChart, width: int, braille: bool, height: int = 16) -> str:
     for (x, y), series, marker in zip(points, members, MARKERS):
         if series.show_points:
             put(x, y, marker)
-    slips = [(s.x[s.outliers], scale(s.y[s.outliers])) for s in members if s.outliers is not None]
-    for x, y in slips:
+    suspects = [
+        (s.x[s.outliers], scale(s.y[s.outliers])) for s in members if s.outliers is not None
+    ]
+    for x, y in suspects:
         put(x, y, "!")
 
     rows = canvas.plot(linesep="\n").replace("\u2800", " ").split("\n")
@@ -52,7 +55,7 @@ def render(chart: AnyChart, width: int, braille: bool, height: int = 16) -> str:
     middle = inert(chart.x_label).center(columns - len(low) - len(high))
     text += [" " * MARGIN + "+" + "-" * columns, " " * (MARGIN + 1) + low + middle + high]
     key = [f"{m} {s.label}" for m, s in zip(MARKERS, members) if s.label and s.show_points]
-    key += ["! outlier"] if slips else []
+    key += ["! outlier"] if suspects else []
     if len(chart.series) > len(members):
         key.append(f"and {len(chart.series) - len(members):,} more not drawn")
     return "\n".join(text + (items(key, width, "  ") if key else [])) + "\n"

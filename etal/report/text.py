@@ -22,7 +22,7 @@ def skipped_lines(skipped: Sequence[Skipped]) -> list[str]:
 
 def _lines(block: Block, page: Page) -> list[str]:
     if isinstance(block, Columns):
-        return grid(block.table, page, block.keys, block.right)[0 if block.headed else 1 :]
+        return grid(block.table, page, block.keys)[0 if block.headed else 1 :]
     indent = INDENT if block.inside else ""
     if isinstance(block, Items):
         return items(block.texts, page.width, indent)

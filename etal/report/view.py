@@ -36,7 +36,7 @@ class View(ABC):
     def chart(self, analysis: Analysis) -> AnyChart:
         raise InputError("This result has no figure.")
 
-    def methods(self) -> Methods:
+    def methods(self, analysis: Analysis) -> Methods:
         """A paragraph for a paper."""
         return Methods("", ())
 
@@ -62,10 +62,11 @@ class View(ABC):
         in_order = sorted(outliers, key=lambda row: (row.file or "", row.line))
         return replace(self.provenance, skipped=self.provenance.skipped + in_order)
 
-    def text(self, analysis: Analysis) -> str:
+    def text(self, analysis: Analysis, digits: int | None = None) -> str:
         from etal.report import layout, text
 
-        return text.render(self.report(self.completed(analysis)), layout.Page()).rstrip("\n")
+        report = self.report(self.completed(analysis))
+        return text.render(report._replace(digits=digits), layout.Page()).rstrip("\n")
 
     def html(self, analysis: Analysis) -> str:
         from etal.report import html
@@ -79,7 +80,9 @@ class View(ABC):
             image = figure.render(self.chart(analysis), "svg")[0]
         except InputError:  # there is nothing to draw, and the report says why
             image = None
-        return page.render(report, image, self.methods(), command)
+        return page.render(
+            report, image, self.methods(analysis).with_the_data(report.provenance), command
+        )
 
     def figure(self, analysis: Analysis) -> "Figure":
         from etal.report import figure

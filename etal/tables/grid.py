@@ -36,7 +36,7 @@ class Cells(NamedTuple):
     lines: Ints
     columns: dict[int, Floats | Labels]
     comments: list[int]
-    malformed: dict[int, str]  # by row: what is wrong, and the cure
+    malformed: dict[int, str]  # by row: what is wrong, and the remedy
 
 
 class Grid(ABC):

@@ -1,4 +1,4 @@
-"""Columns of labels: trimming them, and noticing those that differ only by a slip."""
+"""Columns of labels: trimming them, and noticing those that differ only by a typing error."""
 
 import unicodedata
 from collections import defaultdict

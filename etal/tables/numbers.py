@@ -71,7 +71,7 @@ def decimal_mark(texts: Iterable[str]) -> Decimal | None:
 def parse_column(
     texts: list[str], given: Decimal | None, likely: Decimal | None
 ) -> tuple[Floats, dict[int, str]]:
-    """Values, NaN where missing or bad, and for each bad text what is wrong and the cure.
+    """Values, NaN where missing or bad, and for each bad text what is wrong and the remedy.
 
     `likely` is the mark that the rest of the file suggests. It settles only what the column cannot.
     """

@@ -28,7 +28,7 @@ FEW_BAD_ROWS = 0.15  # of all; inspect suggests skipping no more
 class _Fault(NamedTuple):
     column: str  # empty if the whole row is at fault
     value: str
-    complaint: str  # what is wrong, and the cure
+    complaint: str  # what is wrong, and the remedy
 
 
 class Selection:
@@ -153,7 +153,7 @@ class Selection:
             self._reasons.setdefault(row, reason)
 
     def refuse(self, column: Column, rows: Mask, complaint: Callable[[int], str]) -> None:
-        """Mark bad values. `complaint` gives what is wrong with a row's value, and the cure."""
+        """Mark bad values. `complaint` gives what is wrong with a row's value, and the remedy."""
         cells = self._cells.columns[column.place]
         for row in np.flatnonzero(rows & self.wanted).tolist():
             text = (
@@ -288,6 +288,8 @@ class Selection:
             raise InputError(
                 f"No row of {self.table.source} meets every --where. Drop one of them."
             )
+        chosen = (f"{c.name} {c.sign} {c.value}" for own in conditions.values() for c in own)
+        self.provenance.methods.append(f"Only the rows with {' and '.join(chosen)} were used.")
         self.note(f"--where kept {self.wanted.sum():,} of {len(self.lines):,} rows.")
         for column, rows in doubtful:
             self.refuse(column, rows, lambda _: "cannot be compared as --where asks. Correct it")
@@ -329,15 +331,15 @@ class Selection:
         where += f", column {quoted(fault.column)}" if fault.column else ""
         more = f" {plural(others, 'more row')} cannot be used either." if others else ""
         alike = (other.value for other in self._faults.values() if other.column == fault.column)
-        cure = "To go on without such rows, add --skip-bad-rows."
+        remedy = "To go on without such rows, add --skip-bad-rows."
         flags: tuple[str, ...] = ("--skip-bad-rows",) * (
             len(self._faults) <= FEW_BAD_ROWS * len(self.lines)
         )
         if fault.column and codes.likely_code(fault.value, alike):
             fault = fault._replace(complaint=fault.complaint.rpartition(". ")[0])
             flags = ("--missing", fault.value)
-            cure = f"If it stands for unknown, add {typed(*flags)}."
-        message = f"{self.table.source}, {where}: {_worded(fault)}.{more} {cure}"
+            remedy = f"If it stands for unknown, add {typed(*flags)}."
+        message = f"{self.table.source}, {where}: {_worded(fault)}.{more} {remedy}"
         return InputError(message).remedied_by(*flags)
 
 

@@ -46,7 +46,7 @@ def require_years(selection: Selection, column: Column, ages: Floats) -> None:
         _doubt_years(selection, column, ages, "If it is not, convert it.")
 
 
-def _doubt_years(selection: Selection, column: Column, times: Floats, cure: str) -> None:
+def _doubt_years(selection: Selection, column: Column, times: Floats, remedy: str) -> None:
     words = column.role.unexplained(column.name)
     like_a_unit = re.search(r"[(\[].+[)\]]$|[ _.]in[ _.]", column.name) or any(
         word.endswith("s") or len(word) <= LONGEST_ABBREVIATION for word in words
@@ -54,7 +54,7 @@ def _doubt_years(selection: Selection, column: Column, times: Floats, cure: str)
     times = times[selection.in_use()] if times.shape == selection.lines.shape else times
     taken = f"The column {quoted(column.name)} is taken to be in years"
     if (words and like_a_unit) or (times > LONGEST_LIFE).any():
-        message = f"{taken}, which looks doubtful. {cure}"
+        message = f"{taken}, which looks doubtful. {remedy}"
         selection.warn(grave("doubtful_unit", message, column=column.name))
     elif words:
         selection.note(f"{taken}; etal knows no unit {listing(map(quoted, words))}.")

@@ -1,4 +1,8 @@
-"""Fabens' (1965) least squares on the growth of tagged fish."""
+"""Fabens' (1965) least squares on the growth of tagged fish.
+
+A von Bertalanffy fish that is released at length L, and is free for t years, grows by
+(L∞ - L) (1 - exp(-K t)). For a given K that is linear in L∞, so only K needs a search.
+"""
 
 from typing import NamedTuple
 

@@ -2,6 +2,14 @@
 
 Growth is described by gα and gβ, the mean growth in a year at two lengths. Unlike L∞ and K, the
 returns fix these well, and they exist even when growth does not slow with length.
+
+The model of one return that was free for t years is:
+
+    mean growth  μ = (L∞ - release) (1 - exp(-K (t + φ))), where gα = (L∞ - α) (1 - exp(-K))
+    seasons      φ = u (sin 2π(end - w) - sin 2π(start - w)) / 2π
+    increment    normal, with the mean μ + m and the variance (ν μ)² + s²
+
+A share p of the returns may be outliers, which are equally likely anywhere in the range observed.
 """
 
 import math

@@ -214,21 +214,17 @@ def _warnings(
 ) -> list[Diagnostic]:
     warnings, largest, K = [], returns.recapture.max(), estimates["K"]
     if "Linf" not in estimates:
-        message = (
-            "Growth does not slow with length, so there is no L∞. g_alpha and g_beta still hold."
-        )
+        message = "Growth does not slow with length, so there is no L∞. gα and gβ still hold."
         warnings.append(grave("growth_does_not_slow", message))
     elif K.ci and (K.ci[0] or 0) <= 0:
-        message = (
-            "The interval for K includes zero, so L∞ has no upper limit. Report g_alpha and g_beta."
-        )
+        message = "The interval for K includes zero, so L∞ has no upper limit. Report gα and gβ."
         warnings.append(grave("unbounded_asymptote", message))
         low = (estimates["Linf"].ci or (None, None))[0]
         estimates["Linf"] = estimates["Linf"]._replace(ci=(low if low and low > 0 else None, None))
     elif estimates["Linf"].value > FAR_BEYOND * largest:
         message = (
             f"L∞ is {estimates['Linf'].value / largest:.3g} times the largest fish ({largest:g}), "
-            "so it is an extrapolation. Report g_alpha and g_beta."
+            "so it is an extrapolation. Report gα and gβ."
         )
         warnings.append(
             grave(

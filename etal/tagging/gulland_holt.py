@@ -1,4 +1,9 @@
-"""The Gulland and Holt (1959) plot: growth rate against mean length while at liberty."""
+"""The Gulland and Holt (1959) plot: growth rate against mean length while at liberty.
+
+On a von Bertalanffy curve, growth / t = K (L∞ - mean length), if the time at liberty t is short.
+For longer times the left side is multiplied by b / tanh b, with b = K t / 2, and the line is
+refitted.
+"""
 
 import math
 

@@ -1,4 +1,4 @@
-"""Slips among tag returns, judged by the length expected at recapture."""
+"""Data-entry errors among tag returns, judged by the length expected at recapture."""
 
 import numpy as np
 

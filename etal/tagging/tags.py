@@ -12,6 +12,7 @@ from etal.diagnostics import Diagnostic, caution, grave
 from etal.errors import InputError, listing, plural
 from etal.growth.outcomes import FAR_BEYOND
 from etal.numerics.classes import class_of
+from etal.outliers import OutlierRows, analysed
 from etal.provenance import Lines
 from etal.results import (
     EMPTY,
@@ -26,7 +27,6 @@ from etal.results import (
     table,
     table_of_rows,
 )
-from etal.slips import Slips, analysed
 from etal.tagging import gulland_holt
 from etal.tagging.bootstrap import bootstrapped
 from etal.tagging.fabens import Returns, TagFit, fabens
@@ -99,7 +99,7 @@ def analyse_tags(returns: Returns, options: TagOptions, lines: Lines) -> Result:
         analyse,
         np.arange(len(returns.years)),
         outliers,
-        Slips.of(outliers, lines, values, expected),
+        OutlierRows.of(outliers, lines, values, expected),
         options.drop_outliers,
     )
 

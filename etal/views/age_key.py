@@ -45,7 +45,7 @@ class AgeKeyView(View):
             added=("effective_n",),
         )
 
-    def methods(self) -> Methods:
+    def methods(self, analysis: Analysis) -> Methods:
         return cited(
             f"Fish were sorted into length classes of {self.options.width:g}. The mean length and "
             "the proportion at each age were estimated with an age-length key, which weights the "

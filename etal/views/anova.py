@@ -52,7 +52,7 @@ class AnovaView(View):
             main_table="tests" if self.ranks else "anova",
         )
 
-    def methods(self) -> Methods:
+    def methods(self, analysis: Analysis) -> Methods:
         factors = listing(self.factors)
         if self.ranks:
             return cited(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from etal.checks import Floats
+from etal.errors import listing
 from etal.fishery.catch_curve import CatchOptions
 from etal.groups import group_name
 from etal.report.chart import Chart, Series
@@ -44,15 +45,21 @@ class CatchCurveView(View):
             counted="age",
         )
 
-    def methods(self) -> Methods:
+    def methods(self, analysis: Analysis) -> Methods:
         by = {
-            "chapman-robson": "the mean age of the fish (Chapman and Robson 1960), in the variant "
-            "named above (Smith et al. 2012)",
+            "chapman-robson": "the mean age of the fish (Chapman and Robson 1960), with a standard "
+            "error that allows for overdispersion (Smith et al. 2012)",
             "regression": "a regression of ln catch on age (Ricker 1975)",
             "weighted": "a weighted regression of ln catch on age (Smith et al. 2012)",
         }
+        options, fitted = self.options, [r.statistics for r in analysis.results if r.status == "ok"]
+        ages = dict.fromkeys(f"{own['first_age']:g} to {own['last_age']:g}" for own in fitted)
         return cited(
-            f"Total mortality Z was estimated from {by[self.options.method]}.",
+            f"Total mortality Z was estimated from {by[options.method]}.",
+            ages and f"The ages used were {listing(ages)}.",
+            options.pool_from is not None
+            and f"Fish of age {options.pool_from:g} and older were taken as one plus group.",
+            options.truncated and "The catch was taken as cut off after the last age used.",
             self.options.stratified
             and f"The aged fish were raised to all those measured by an age-length key, in "
             f"classes of {self.options.stratified:g}.",

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from etal.report.document import Methods, Report
 from etal.results import Analysis
-from etal.views import growth_methods
 from etal.views.fit import FitView, settings
 from etal.views.references import cited
 
@@ -31,11 +30,17 @@ class CompareView(FitView):
             captions=captions
         )
 
-    def methods(self) -> Methods:
-        test = "Wald" if self.options.interval == "robust" else "likelihood-ratio and F"
+    def methods(self, analysis: Analysis) -> Methods:
+        test = "robust Wald" if self.options.interval == "robust" else "likelihood-ratio and F"
         return cited(
-            *growth_methods.sentences(self.options),
-            f"Whether the groups share each parameter was judged by {test} tests (Kimura 1980), "
-            "and every pattern of shared and separate parameters was ranked by AICc (Burnham and "
-            "Anderson 2002).",
+            *self.growth_sentences(analysis),
+            analysis.tests
+            and f"Whether the groups share each parameter was judged by {test} tests "
+            "(Kimura 1980).",
+            "patterns" in analysis.tables
+            and "Every pattern of shared and separate parameters was ranked by AICc "
+            "(Burnham and Anderson 2002).",
+            "differences" in analysis.tables
+            and "The groups' sizes at given ages were compared by the delta method, with each "
+            "group's own scatter and Welch's degrees of freedom.",
         )

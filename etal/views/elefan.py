@@ -23,6 +23,7 @@ from etal.report.view import View
 from etal.results import Analysis, Result
 from etal.views.frequencies import to_draw, with_dates
 from etal.views.references import cited
+from etal.words import heading
 
 SURFACE_STEPS = 70
 CAPTIONS = {
@@ -57,9 +58,9 @@ class ElefanView(View):
             listed=("Rn", "phi_prime", "p_shuffled"),
         )
 
-    def methods(self) -> Methods:
+    def methods(self, analysis: Analysis) -> Methods:
         options = self.options
-        held = listing(f"{name} = {value:g}" for name, value in options.fix.items())
+        held = listing(f"{heading(name)} = {value:g}" for name, value in options.fix.items())
         problems = list(filter(None, self.problems.values()))
         searched = any(problem.space.free for problem in problems)
         shuffled = searched and any(can_be_shuffled(p.data.times) for p in problems)
@@ -72,6 +73,12 @@ class ElefanView(View):
             options.by_month and "The samples of each month were pooled.",
             options.sqrt and "Peaks with few fish were given less weight.",
             options.max_age and f"Cohorts were followed for {options.max_age:g} years.",
+            searched
+            and options.linf_range
+            and "L∞ was sought from {:g} to {:g}.".format(*options.linf_range),
+            searched
+            and options.k_range
+            and "K was sought from {:g} to {:g}.".format(*options.k_range),
             held and f"We fixed {held}.",
             searched
             and f"Curves with at least {NEARLY_AS_WELL:.0%} of the best score Rn are given in "

@@ -14,14 +14,14 @@ from etal.growth.sample import Sample
 from etal.growth.scatter import SCATTERS
 from etal.report.chart import Chart, Series, axis_label
 from etal.report.document import Methods, Report, Spread
-from etal.report.layout import number
 from etal.report.residuals import Observations
+from etal.report.rounding import number
 from etal.report.view import View
-from etal.report.words import WORDS
 from etal.results import Analysis, Result, rows_of
 from etal.views import growth_methods
 from etal.views.effects import baselines, fitted_sizes, with_effects
 from etal.views.references import cited
+from etal.words import WORDS
 
 FEWEST_TO_SUMMARISE = 5  # groups
 
@@ -121,6 +121,7 @@ class FitView(View):
                 if self.implied_by
                 else ""
             ),
+            as_in_1980=options.method == "etal1",
             beside=self._beside,
             added=("loglik", "aicc_sizes"),
             units=units(options, self.provenance.unit_of(options.measure)),
@@ -133,8 +134,27 @@ class FitView(View):
         }
         return dates | baselines(result, self.options)
 
-    def methods(self) -> Methods:
-        return cited(*growth_methods.sentences(self.options))
+    def methods(self, analysis: Analysis) -> Methods:
+        has = {name for result in analysis.results for name in result.tables}
+        by = (
+            "the delta method" if self.options.interval == "wald" else "the curve's confidence band"
+        )
+        return cited(
+            *self.growth_sentences(analysis),
+            self.spans
+            and f"The curve was fitted anew to the ages up to each of {listing(self.spans)} years.",
+            "ages_at_size" in has
+            and "The age at a given size was read off the curve"
+            + (f", and its interval came from {by}." if self.options.interval else "."),
+            "predictions" in has
+            and self.options.interval not in (None, "bootstrap")
+            and "The intervals of predicted sizes are by the delta method.",
+        )
+
+    def growth_sentences(self, analysis: Analysis) -> list[str]:
+        return growth_methods.sentences(
+            self.options, analysis, self.provenance.columns.get("cluster")
+        )
 
     def chart(self, analysis: Analysis) -> Chart:
         options, series = self.options, []

@@ -1,8 +1,8 @@
-"""What the views of ELEFAN and of the modes share."""
+"""What the views of length frequencies share."""
 
 from collections.abc import Collection
 
-from etal.errors import InputError
+from etal.errors import InputError, listing
 from etal.growth.derived import calendar_date
 from etal.results import Analysis, Result
 
@@ -29,3 +29,9 @@ def to_draw(analysis: Analysis) -> list[Result]:
     if not (found := [result for result in analysis.results if result.status == "ok"]):
         raise InputError(f"There is no curve to draw. {analysis.results[0].message}")
     return found
+
+
+def classes_used(analysis: Analysis) -> str:
+    fitted = [result.statistics for result in analysis.results if result.status == "ok"]
+    spans = dict.fromkeys(f"{own['first_length']:g} to {own['last_length']:g}" for own in fitted)
+    return f"The middles of the classes used ran from {listing(spans)}." if spans else ""

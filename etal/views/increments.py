@@ -30,7 +30,7 @@ class IncrementsView(View):
             "increments", TITLE, vars(self.options), analysis, self.provenance, captions=CAPTIONS
         )
 
-    def methods(self) -> Methods:
+    def methods(self, analysis: Analysis) -> Methods:
         return cited(
             "The yearly increments in mean length were fitted by least squares as exp(g0 + g1 (age "
             "- base age)), with covariates entering g0 and g1 linearly (Dorn 1992). Each term was "

@@ -11,6 +11,7 @@ from etal.report.chart import Chart, Series
 from etal.report.document import Methods, Report
 from etal.report.view import View
 from etal.results import Analysis, Result
+from etal.views.frequencies import classes_used
 from etal.views.references import cited
 
 RATES = {"Z": "per year", "F": "per year", "E": "of deaths are by fishing"}
@@ -43,13 +44,14 @@ class LengthCatchView(View):
             listed=("first_length", "last_length"),
         )
 
-    def methods(self) -> Methods:
+    def methods(self, analysis: Analysis) -> Methods:
         return cited(
             "Total mortality Z was estimated from a length-converted catch curve of the pooled "
             f"samples (Pauly 1983), with {self.growth}.",
-            "The first and last classes used are given with the results.",
-            "Selection was estimated by running that line back, and fitting a logistic curve in "
-            "age.",
+            classes_used(analysis),
+            any("L50" in result.estimates for result in analysis.results)
+            and "Selection was estimated by running that line back, and fitting a logistic "
+            "curve in age.",
             self.options.M and f"With M = {self.options.M:g}, F = Z - M and E = F / Z.",
         )
 

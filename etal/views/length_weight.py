@@ -50,8 +50,8 @@ class LengthWeightView(View):
             captions=CAPTIONS,
         )
 
-    def methods(self) -> Methods:
-        on_logs, several = self.method == "log", len(self.groups.labels) > 1
+    def methods(self, analysis: Analysis) -> Methods:
+        on_logs, several = self.method == "log", analysis.tests
         how = (
             "linear regression of ln W on ln L (Ricker 1975)"
             if on_logs
@@ -65,7 +65,7 @@ class LengthWeightView(View):
             several
             and f"Groups were compared by {'analysis of covariance' if on_logs else 'Wald tests'}, "
             "and by their mean weight relative to the common line (Le Cren 1951).",
-            self.drop_outliers and growth_methods.DROPPED,
+            growth_methods.on_outliers(analysis, self.drop_outliers),
         )
 
     def chart(self, analysis: Analysis) -> Chart:

@@ -12,10 +12,10 @@ from etal.length_frequency.score import oldest_age
 from etal.report.chart import Modes, ModesChart, axis_label
 from etal.report.document import Methods, Report
 from etal.report.view import View
-from etal.report.words import heading
 from etal.results import Analysis, Result
 from etal.views.frequencies import to_draw, with_dates
 from etal.views.references import cited
+from etal.words import heading
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class ModesView(View):
             listed=("phi_prime",),
         )
 
-    def methods(self) -> Methods:
+    def methods(self, analysis: Analysis) -> Methods:
         options, fits = self.options, self.fits.values()
         fixed = listing(f"{heading(name)} = {value:g}" for name, value in options.fix.items())
         width = f"{self.width:g} {self.provenance.unit_of('length') or ''}".strip()

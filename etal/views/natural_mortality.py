@@ -10,9 +10,9 @@ from etal.length_frequency.growth import LengthGrowth
 from etal.report.chart import Chart, Series
 from etal.report.document import Methods, Report
 from etal.report.view import View
-from etal.report.words import heading
 from etal.results import Analysis
 from etal.views.references import cited
+from etal.words import heading
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class NaturalMortalityView(View):
             compact=True,
         )
 
-    def methods(self) -> Methods:
+    def methods(self, analysis: Analysis) -> Methods:
         sources = {
             "growth and temperature (Pauly 1980)": self.growth and self.temperature,
             "growth (Then et al. 2015)": self.growth,
@@ -68,5 +68,7 @@ class NaturalMortalityView(View):
     def chart(self, analysis: Analysis) -> Chart:
         M = np.array([result.estimates["M"].value for result in analysis.results])
         names = tuple(heading(result.model or "") for result in analysis.results)
-        points = Series("", np.arange(len(M), dtype=float), M)
-        return Chart([points], "Estimator", "M (per year)", residuals=False, ticks=names)
+        points = Series("", np.arange(len(M), dtype=float), M, counts=np.ones(len(M)))
+        return Chart(
+            [points], "Formula", "M (per year)", residuals=False, ticks=names, from_zero=True
+        )

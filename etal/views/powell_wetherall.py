@@ -12,6 +12,7 @@ from etal.report.chart import Chart, Series, axis_label
 from etal.report.document import Methods, Report
 from etal.report.view import View
 from etal.results import Analysis, Result
+from etal.views.frequencies import classes_used
 from etal.views.references import cited
 
 
@@ -32,11 +33,11 @@ class PowellWetherallView(View):
             listed=("first_length", "last_length"),
         )
 
-    def methods(self) -> Methods:
+    def methods(self, analysis: Analysis) -> Methods:
         return cited(
             "L∞ and Z/K were estimated from the pooled lengths, by regressing the mean length "
             "above a cut-off, less that cut-off, on the cut-off (Powell 1979; Wetherall 1986).",
-            "The first and last classes used are given with the results.",
+            classes_used(analysis),
             f"The {100 * self.options.level:g}% intervals are percentiles of {RESAMPLES:,} "
             "resamples of the fish (Efron and Tibshirani 1993).",
         )

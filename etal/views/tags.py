@@ -82,7 +82,7 @@ class TagsView(View):
             | ({"w": f"fastest growth, {calendar_date(peak.value, (1, 1))}"} if peak else {})
         )
 
-    def methods(self) -> Methods:
+    def methods(self, analysis: Analysis) -> Methods:
         options = self.options
         by = {
             "fabens": "least squares on the increments (Fabens 1965), and checked against a "
@@ -94,7 +94,10 @@ class TagsView(View):
         }
         terms = f"The further terms were: {listing(options.terms or ['none'])}."
         if options.terms is None:
-            terms = "Further terms were added one at a time for as long as they lowered the AIC."
+            terms = (
+                "Further terms were added one at a time for as long as they lowered the AIC, which "
+                f"gave: {'; '.join(dict.fromkeys(r.model for r in analysis.results if r.model))}."
+            )
         kind = {
             "wald": "standard errors"
             + ", and for L∞ from Fieller's method" * (options.method == "gulland-holt"),
@@ -108,9 +111,9 @@ class TagsView(View):
         return cited(
             f"Growth was estimated from tag returns by {by[options.method]}.",
             options.method == "francis" and terms,
-            options.drop_outliers and growth_methods.DROPPED,
+            growth_methods.on_outliers(analysis, options.drop_outliers),
             f"The {100 * options.level:g}% confidence intervals are from {kind}.",
-            len(self.groups.labels) > 1
+            analysis.tests
             and f"Whether the groups share L∞ and K was judged by {tests} (Kimura 1980).",
         )
 

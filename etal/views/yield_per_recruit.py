@@ -11,9 +11,9 @@ from etal.fishery.yield_per_recruit import YieldModel, spawning_ratio
 from etal.report.chart import Isopleths, axis_label
 from etal.report.document import Methods, Report, Spread
 from etal.report.view import View
-from etal.report.words import heading
 from etal.results import Analysis
 from etal.views.references import cited
+from etal.words import heading
 
 CAPTIONS = {
     "yield": "Yield per recruit, for each F (down) and entry age (across)",
@@ -75,7 +75,7 @@ class YieldView(View):
             listed=tuple(analysis.results[0].statistics),
         )
 
-    def methods(self) -> Methods:
+    def methods(self, analysis: Analysis) -> Methods:
         by = "a von Bertalanffy curve, with knife-edge selection (Beverton and Holt 1957)"
         if isinstance(self.model, BevertonHolt):
             curve = {name: getattr(self.model, name) for name in ("Winf", "K", "t0", "b")}

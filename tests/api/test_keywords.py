@@ -27,10 +27,14 @@ def test_a_notebook_shows_every_keyword(name):
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
-def test_the_docstrings_example(name):
-    runner = doctest.DocTestRunner()
-    for test in doctest.DocTestFinder().find(getattr(etal, name), name, module=False, globs={}):
-        assert runner.run(test).failed == 0
+def test_the_docstring_has_every_parameter_and_an_example_that_runs(name):
+    function = getattr(etal, name)
+    text = inspect.getdoc(function)
+    assert re.findall(r"(?m)^(\w+) : ", text) == list(inspect.signature(function).parameters)
+    assert "Returns\n-------" in text
+    [test] = doctest.DocTestFinder().find(function, name, module=False, globs={})
+    failed, attempted = doctest.DocTestRunner().run(test)
+    assert (failed, attempted > 1) == (0, True)
 
 
 @pytest.mark.parametrize(

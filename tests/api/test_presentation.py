@@ -13,7 +13,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import etal
-from etal.api.door import wording_with_flags
+from etal.api.public import wording_with_flags
 from tests.support import AGES, CLEAN, LENGTHS, READING
 
 

@@ -46,7 +46,7 @@ DESIGNS = {
 
 
 def rates(design, n, repeats, seed=1980):
-    """The share of clean samples that draw the warning, and of slipped decimals that are named."""
+    """The share of clean samples that draw the warning, and of mistyped decimals that are named."""
     random, alarms, caught = np.random.default_rng(seed), 0, 0
     for repeat in range(repeats):
         observed, analyse = design(random, n)

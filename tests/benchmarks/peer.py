@@ -45,9 +45,9 @@ def profile(age, length):
     df, errors = len(age) - 3, np.sqrt(np.diag(covariance))
     limit = ((length - curve(age, *values)) ** 2).sum() * (1 + stdtrit(df, 0.975) ** 2 / df)
 
-    def excess(pinned, place):
+    def excess(held, place):
         def model(t, *free):
-            return curve(t, *free[:place], pinned, *free[place:])
+            return curve(t, *free[:place], held, *free[place:])
 
         free = curve_fit(model, age, length, np.delete(values, place))[0]
         return ((length - model(age, *free)) ** 2).sum() - limit

@@ -65,13 +65,13 @@ def test_an_unusual_b_is_quoted():
     assert figures(result.warnings, "usual") == [2.13, 2.5, 3.5]
 
 
-@pytest.mark.parametrize("slips", [[4], [0, 1, 2, 14, 27, 28, 29]])
-def test_slips_are_given_the_weights_that_the_other_fish_imply(slips):
+@pytest.mark.parametrize("suspects", [[4], [0, 1, 2, 14, 27, 28, 29]])
+def test_error_are_given_the_weights_that_the_other_fish_imply(suspects):
     lengths = np.geomspace(5, 90, 30)
     right = 0.02 * lengths**2.8
     weights = right.copy()
-    weights[slips] *= 3
+    weights[suspects] *= 3
     [result] = etal.length_weight(lengths, weights).results
-    assert result.tables["outliers"]["line"] == tuple(row + 1 for row in slips)
-    assert result.tables["outliers"]["expected"] == approx(right[slips])
+    assert result.tables["outliers"]["line"] == tuple(row + 1 for row in suspects)
+    assert result.tables["outliers"]["expected"] == approx(right[suspects])
     assert figures(result.warnings, "Without")[-2:] == [0.02, 2.8]

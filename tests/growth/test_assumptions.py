@@ -82,8 +82,8 @@ def test_a_linear_sd_for_every_curve(model):
 
 def test_compare_warns_once_and_its_cures_do_not(run, report):
     assert run("compare --by sex", UNEVEN).stdout.count("Scatter grows with size") == 1
-    for cure in ("--errors cv", "--errors linear", "--ci robust"):
-        found = report("compare --by sex", UNEVEN, cure)
+    for remedy in ("--errors cv", "--errors linear", "--ci robust"):
+        found = report("compare --by sex", UNEVEN, remedy)
         assert [found["warnings"], *(r["warnings"] for r in found["results"])] == [[], [], []]
 
 

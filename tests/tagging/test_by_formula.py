@@ -142,16 +142,16 @@ def test_ages_round_halves_up():
     assert ages["difference"] == (1, -2, 0)
 
 
-@pytest.mark.parametrize("slips", [[7], [3, 7, 8, 15, 21, 28]])
-def test_slips_are_given_the_lengths_that_the_other_fish_imply(slips):
+@pytest.mark.parametrize("suspects", [[7], [3, 7, 8, 15, 21, 28]])
+def test_error_are_given_the_lengths_that_the_other_fish_imply(suspects):
     release, years = np.linspace(12, 40, 30), np.tile([1.0, 2, 4], 10)
-    K = RATES[9] / 2  # one of the rates that the search for slips tries
+    K = RATES[9] / 2  # one of the rates that the search for suspects tries
     right = release + growth(60, K, release, years)
     recapture = right.copy()
-    recapture[slips] *= 1.6
+    recapture[suspects] *= 1.6
     result = etal.tags(release, recapture, years, drop_outliers=True)
-    assert result.tables["outliers"]["line"] == tuple(row + 1 for row in slips)
-    assert result.tables["outliers"]["expected"] == approx(right[slips])
+    assert result.tables["outliers"]["line"] == tuple(row + 1 for row in suspects)
+    assert result.tables["outliers"]["expected"] == approx(right[suspects])
     assert values(result) == approx({"Linf": 60, "K": K})
 
 
@@ -163,7 +163,7 @@ def test_fiellers_interval_is_where_the_lines_band_includes_zero():
     assert ratios == approx(stats.t.ppf([0.975, 0.025], 3))
 
 
-def test_the_search_for_slips_tries_curves_through_single_fish():
+def test_the_search_for_error_tries_curves_through_single_fish():
     release, years = np.linspace(12, 40, 6), np.tile([1.0, 2, 4], 2)
     right, rows = release + growth(60, RATES[9] / 2, release, years), np.arange(6)
     search = _Recaptures(Returns(release, right, years))

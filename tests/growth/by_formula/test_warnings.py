@@ -146,7 +146,7 @@ def test_length_classes_with_no_aged_fish():
     assert {41, 45, lost.sum(), round(100 * lost.mean(), 1)} <= set(np.abs(numbers))
 
 
-def test_a_slip_comes_with_the_estimates_without_it():
+def test_an_error_comes_with_the_estimates_without_it():
     sizes = np.where(np.arange(20) == 8, 10, 1) * (CURVE + 0.3 * PAIRS)
     result = etal.fit(AGES, sizes, method="nls")
     rest = Fit(vbgf, np.delete(AGES, 8), np.delete(sizes, 8), START)

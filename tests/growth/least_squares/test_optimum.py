@@ -55,10 +55,10 @@ def simulate(name, seed, noise, n=40):
     return ages, curve(ages, *truth.values()) * random.lognormal(0, noise, n), truth, options
 
 
-def general_optimiser(name, ages, sizes, start, pinned=None):
+def general_optimiser(name, ages, sizes, start, held=None):
     """scipy's least squares in the reported parameters, with one of them held if asked."""
     options, curve, _ = CURVES[name]
-    free = [key for key in start if key != pinned]
+    free = [key for key in start if key != held]
 
     def residuals(x):
         with np.errstate(all="ignore"):
@@ -127,7 +127,7 @@ def test_errors_and_profile_ends_agree_with_scipy(name):
     assert correlation == pytest.approx(covariance[0, 1] / errors[0] / errors[1], abs=1e-5)
     for key in truth:
         for end in result.estimates[key].ci:
-            held = general_optimiser(name, ages, sizes, found | {key: end}, pinned=key)
+            held = general_optimiser(name, ages, sizes, found | {key: end}, held=key)
             assert (held.cost / fit.cost - 1) * df == pytest.approx(f.ppf(0.95, 1, df), rel=1e-4)
 
 

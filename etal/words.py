@@ -30,8 +30,14 @@ WORDS = {
     "spr_at_F0.1": "SPR at F0.1",
     "corr": "correlation",
     "cv": "CV",
-    "g_alpha": "g alpha",
-    "g_beta": "g beta",
+    "g_alpha": "gα",
+    "g_beta": "gβ",
+    "alpha": "α",
+    "beta": "β",
+    "nu": "ν",
+    "sigma": "residual SD",
+    "ln_a_se": "SE of ln a",
+    "mean_above_cutoff": "mean length above, less the cut-off",
     "phi_prime": "φ′",
     "K_over_m": "K/m",
     "K_over_2m_plus_2": "K/(2m+2)",
@@ -68,7 +74,7 @@ _SPACED = re.compile(
     r"|time_of_year|age_[0-9.]+|(expected|fitted)_\w+"
 )
 _OF_A_PARAMETER = re.compile("(Linf|Winf|K|t0|t_inflection|L0|W0|m|b)_(se|ci_low|ci_high)")
-COLUMNS_OF_KEYS = ("status", "parameter", "test", "separate", "model")
+COLUMNS_OF_KEYS = ("status", "parameter", "test", "separate", "model", "shared")
 
 
 def heading(name: str) -> str:

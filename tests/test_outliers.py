@@ -25,7 +25,7 @@ def named(result):
         (NLS, "code-99.csv", [26, 27, 28], "58.993 0.30657 -0.3747"),
     ],
 )
-def test_a_slip_is_named_and_dropped_only_on_request(report, command, name, lines, right):
+def test_an_error_is_named_and_dropped_only_on_request(report, command, name, lines, right):
     [kept] = report(command, READING / name, code=None)["results"]
     assert (named(kept), kept["n"]) == (lines, len(rows(READING / name)))
     assert all(figure in kept["warnings"][0] for figure in right.split()[:2])
@@ -34,7 +34,7 @@ def test_a_slip_is_named_and_dropped_only_on_request(report, command, name, line
     assert [row["line"] for row in found["skipped"]] == lines
 
 
-def test_a_slip_that_leaves_no_answer_is_called_the_cause(report):
+def test_an_error_that_leaves_no_answer_is_called_the_cause(report):
     assert "line 6" in report(NLS, READING / "fit-typo.csv", code=1)["results"][0]["message"]
 
 
@@ -64,16 +64,16 @@ def test_groups_are_screened_together_and_compared_without_their_slips(run, repo
     clean = write("\n".join(lines[:9] + lines[10:]), "clean.csv")
     cells = lines[9].split(",")
     cells[3] = f"{float(cells[3]) * 10:g}"
-    slipped = write("\n".join([*lines[:9], ",".join(cells), *lines[10:]]))
+    mistyped = write("\n".join([*lines[:9], ",".join(cells), *lines[10:]]))
     assert list(
-        filter(None, map(named, report(NLS, slipped, "--by haul", code=None)["results"]))
+        filter(None, map(named, report(NLS, mistyped, "--by haul", code=None)["results"]))
     ) == [[10]]
     command = "compare --by sex"
-    assert report(command, slipped, "--drop-outliers")["tests"] == report(command, clean)["tests"]
+    assert report(command, mistyped, "--drop-outliers")["tests"] == report(command, clean)["tests"]
 
 
 @pytest.mark.parametrize("row", ["30,400,1", "300,36,1", "3,36,1", "300,360,0.2"])
-def test_slips_among_tag_returns(report, write, row):
+def test_error_among_tag_returns(report, write, row):
     growing = [
         (L, t, L + (60 - L) * (1 - 0.75**t) + (-1) ** L * 0.5)
         for L in range(20, 45)
@@ -125,7 +125,7 @@ def test_millimetres_that_go_with_age(in_mm, each):
     assert result.tables["outliers"]["line"] == tuple(np.flatnonzero(in_mm(ages)) + 1)
 
 
-def test_a_slip_in_the_youngest_mean():
+def test_an_error_in_the_youngest_mean():
     lengths = [2.06, 30.8, 38.4, 44.0, 48.1, 51.2, 53.5, 55.2]
     assert etal.fit(range(1, 9), lengths).tables["outliers"]["line"] == (1,)
 

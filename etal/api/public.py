@@ -44,7 +44,7 @@ def public(
         by_flag = {f"--{flag.replace('_', '-')}": word for flag, word in spelled.items()}
 
         @wraps(function)
-        def door(*arguments: Any, **options: Any) -> Returned:
+        def wrapper(*arguments: Any, **options: Any) -> Returned:
             reworded: Callable[[str], str] = (
                 str if _IN_FLAGS.get() else partial(in_keywords, keywords=by_flag)
             )
@@ -63,7 +63,7 @@ def public(
                 _word(part, reworded)
             return returned
 
-        return door
+        return wrapper
 
     return decorate
 

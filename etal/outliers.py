@@ -12,9 +12,10 @@ from etal.errors import line_list, listing
 from etal.numerics.outliers import TENFOLD
 from etal.provenance import Lines
 from etal.results import Result, table_of_rows
+from etal.words import heading
 
 
-class Slips(NamedTuple):
+class OutlierRows(NamedTuple):
     """The outliers of one group."""
 
     lines: Lines
@@ -30,7 +31,7 @@ class Slips(NamedTuple):
         values: Mapping[str, Floats],
         expected: Floats,
         power: float = 1.0,
-    ) -> "Slips":
+    ) -> "OutlierRows":
         own = {name: column[rows] for name, column in values.items()}
         return cls(lines.take(rows) if lines else Lines(rows + 1, "row"), own, expected, power)
 
@@ -39,18 +40,18 @@ class Slips(NamedTuple):
         it = "it" if self._is_one else "them"
         if without.status == "ok":
             shown = [n for n in without.estimates if n not in ("t0_somers", "winter_point")]
-            estimates = listing(f"{_symbol(n)} {without.estimates[n].value:#.5g}" for n in shown)
+            estimates = listing(f"{heading(n)} {without.estimates[n].value:#.5g}" for n in shown)
             outcome = f"Without {it}: {estimates}."
         else:
             outcome = f"Without {it} there is no answer."
-        cure = f"Check the data; --drop-outliers leaves {it} out."
+        remedy = f"Check the data; --drop-outliers leaves {it} out."
         if result.message and without.status == "ok":
             message = f"The likely cause is {self._where()}; see the warning. {result.message}"
             cause = result.cause and replace(
                 result.cause, message=message, facts={"lines": self._numbers}
             )
             result = replace(result, message=message, cause=cause)
-        warning = f"{self._finding()} {outcome} {cure}"
+        warning = f"{self._finding()} {outcome} {remedy}"
         return self._added(
             result, grave("outliers", warning, "--drop-outliers", lines=self._numbers)
         )
@@ -94,21 +95,17 @@ class Slips(NamedTuple):
         tenfold = [(low < apart / p) & (apart / p < high) for p in {1.0, self.power}]
         if any(2 * np.count_nonzero(found) > len(apart) for found in tenfold):
             return (
-                f"{where} differ about tenfold from the other fish: a slipped decimal, or "
+                f"{where} differ about tenfold from the other fish: a misplaced decimal, or "
                 "millimetres among centimetres?"
             )
         return f"{where} lie far from the other fish."
 
 
-def _symbol(name: str) -> str:
-    return name.replace("inf", "∞") if name in ("Linf", "Winf") else name
-
-
 def analysed(
-    analyse: Callable[[Ints], Result], rows: Ints, outliers: Ints, slips: Slips, drop: bool
+    analyse: Callable[[Ints], Result], rows: Ints, outliers: Ints, suspects: OutlierRows, drop: bool
 ) -> Result:
     """One group's result, with its outliers named, and left out if `drop` says so."""
     if not len(outliers):
         return analyse(rows)
     without = analyse(np.setdiff1d(rows, outliers))
-    return slips.dropped_from(without) if drop else slips.named_in(analyse(rows), without)
+    return suspects.dropped_from(without) if drop else suspects.named_in(analyse(rows), without)

@@ -1,0 +1,211 @@
+"""Following etal's own advice leads to the right answer, by scipy and pandas."""
+
+import json
+import shlex
+import shutil
+
+import numpy as np
+import pytest
+
+from tests.support import ROOT, TROUBLES, codes, shown, values
+
+ADVICE = TROUBLES / "advice"
+CURVE = ("59.492", "0.30975", "-0.2495")
+DATRAS = ("59.712", "0.30856", "-0.2663")
+SMALL_FISH = ("13.794", "0.59423", "-0.6355")
+SAMPLE_FILES = sorted(
+    path
+    for folder in (TROUBLES, ROOT / "etal" / "examples")
+    for path in folder.rglob("*.*")
+    if path.suffix not in (".py", ".pyc", ".md")
+)
+
+
+def suggestions(found):
+    rows = [row for result in found["results"] for row in result["tables"]["commands"]]
+    return [shlex.split(row["command"])[1:] for row in rows if not row["needs"]]
+
+
+@pytest.fixture
+def follow(report, monkeypatch):
+    """Run the first suggestion of that command, with any further flags."""
+    monkeypatch.setattr("etal.shell.users_shell", lambda: "posix")
+
+    def follow(name, command, flags=""):
+        shutil.copy(ADVICE / name, name)
+        words = next(own for own in suggestions(report("inspect", name)) if own[0] == command)
+        return report(words, flags)
+
+    return follow
+
+
+@pytest.mark.parametrize(
+    ("name", "command", "flags", "right"),
+    [
+        ("per-fish-stratified.csv", "catch-curve", "--ages 2-", ("0.93924",)),
+        ("datras-aged-subsample.csv", "catch-curve", "--ages 2-", ("0.89791",)),
+        ("datras-aged-subsample.csv", "fit", "", ("59.931", "0.29426", "-0.2858")),
+        ("datras-two-codes.csv", "fit", "", DATRAS),
+        ("datras-old.csv", "fit", "", DATRAS),
+        ("datras-new.csv", "fit", "", DATRAS),
+        ("annulus-rows.csv", "catch-curve", "--ages 2-", ("0.68905",)),
+        ("fractional-ages.csv", "catch-curve", "--ages 2-", ("0.59148",)),
+        ("weight-fallback.csv", "fit", "", ("600.09", "0.29976", "-0.3022")),
+        ("default-method.csv", "fit", "", ("60.195", "0.2908", "-0.3501")),
+        ("age-zero-plus.csv", "fit", "", SMALL_FISH),
+        ("age-all-plus.csv", "fit", "", SMALL_FISH),
+        ("age-two-columns.csv", "fit", "", SMALL_FISH),
+        ("header-ct.csv", "fit", "", SMALL_FISH),
+        ("header-svl.csv", "fit", "", ("14.248", "0.48344", "-0.4453")),
+        ("header-spaces-data-tabs.txt", "fit", "", CURVE),
+        ("missing-code.csv", "fit", "", CURVE),
+        ("ages-under-year.csv", "catch-curve", "--method regression --ages 0-", ("0.80247",)),
+        ("wide-weights.csv", "fit", "--method nls", ("6.1036", "0.2426", "-0.2625")),
+        ("tags-row-per-capture.csv", "tags", "", ("194.65", "0.4891")),
+        ("tags-increment.csv", "tags", "", ("194.65", "0.4891")),
+        ("tags-two-times.csv", "tags", "", ("60.45", "0.296")),
+    ],
+)
+def test_a_suggestion_gives_the_right_estimates(follow, name, command, flags, right):
+    [result] = follow(name, command, flags)["results"]
+    assert list(values(result).values())[: len(right)] == shown(*right)
+
+
+@pytest.mark.parametrize(
+    ("name", "right"),
+    [
+        ("turtle-tail.csv", ["2.8495"]),
+        ("species-long-header.csv", ["2.9589", "2.9866"]),
+        ("two-weights.csv", ["3.0035"]),
+    ],
+)
+def test_the_suggested_line_has_the_right_b(follow, name, right):
+    found = follow(name, "length-weight")
+    assert sorted(values(result)["b"] for result in found["results"]) == shown(*right)
+
+
+@pytest.mark.parametrize(
+    ("command", "name", "right"),
+    [
+        ("length-catch-curve --linf 60 -K 0.3", "datras-subfactor.csv", "0.900"),
+        ("catch-curve", "datras-plus.csv", "0.43701"),
+        *(
+            ("length-catch-curve --linf 50 -K 0.4 --lengths 21-39", name, "1.1729")
+            for name in "lf-by-year.csv lf-year-rows.csv lf-long-header.csv lf-hauls-longitude.csv "
+            "lf-percent-column.csv lf-total-general.xlsx".split()
+        ),
+    ],
+)
+def test_mortality_from_tables_that_were_misread(report, command, name, right):
+    assert values(report(command, ADVICE / name)["results"][0], "Z") == shown(right)
+
+
+@pytest.mark.parametrize(
+    ("command", "name", "code", "flags"),
+    [
+        ("catch-curve --per-fish", "per-fish-stratified.csv", "aged_subsample", "--stratified 2"),
+        ("fit --method nls", "datras-aged-subsample.csv", "aged_subsample", "--stratified 1"),
+        ("length-weight", "turtle-tail.csv", "another_length_fits", "--length CL"),
+        ("fit --method nls", "missing-code.csv", None, "--missing -99"),
+    ],
+)
+def test_the_wrong_analysis_names_the_right_flags(run, command, name, code, flags):
+    ran = run(command, ADVICE / name, "--format json", code=0 if code else 2)
+    if code:
+        found = json.loads(ran.stdout)
+        assert code in codes(found)
+        assert flags in " ".join(found["next"])
+    else:
+        assert flags in ran.stderr
+
+
+@pytest.mark.parametrize(
+    ("command", "name", "right"),
+    [
+        ("catch-curve --wide", "lf-year-rows.csv", "etal modes"),
+        ("catch-curve --wide", "lf-long-header.csv", "etal modes"),
+        ("catch-curve --wide", "lf-numbered-samples.csv", "etal length-catch-curve"),
+        ("elefan", "tags-row-per-capture.csv", "etal tags"),
+        ("fit", "tags-increment.csv", "etal tags"),
+        ("fit", "weight-fallback.csv", "--length Lback"),
+        ("fit", "parameter-table.csv", "a table of results"),
+    ],
+)
+def test_a_command_on_the_wrong_kind_of_table_names_the_right_one(refusal, command, name, right):
+    assert right in refusal(command, ADVICE / name)
+
+
+def test_every_command_reads_datras_alike(report):
+    [test] = report("anova --value LngtClass --factor Country", ADVICE / "datras-old.csv")["tests"]
+    assert ([test["F"]], test["df"]) == (shown("0.6004"), [1, 133])
+
+
+def test_what_is_counted(report):
+    def n(command, name):
+        return report(command, ADVICE / name)["results"][0]["n"]
+
+    pooled = "length-catch-curve --method powell-wetherall"
+    assert n("length-weight", "annulus-rows.csv") == 120
+    assert n(pooled, "lf-dates-station-column.csv") == n(pooled, "lf-dates-ranges.csv") == 965
+    assert "'small'" in report(pooled, ADVICE / "lf-dates-text-class.csv")["warnings"][0]
+    assert (
+        report("anova --value length --factor site", ADVICE / "anova-nfd.csv")["tests"][0]["df"][0]
+        == 2
+    )
+
+
+def test_what_inspect_says_of_odd_tables(report, refusal):
+    assert codes(report("inspect", ADVICE / "age-second-sheet.xlsx")) == ["ages_on_another_sheet"]
+    assert report("inspect", ADVICE / "units-row.csv")["settings"]["header_line"] == 1
+    assert "length" not in report("fit", ADVICE / "suffix-m.csv")["settings"]["units"]
+    message = refusal("fit", ADVICE / "age-words.csv")
+    assert ("line 9" in message, "more row" in message) == (True, False)
+    [stations] = report("inspect", ADVICE / "station-exponent.csv")["results"]
+    assert "inf" not in str(stations["tables"]["columns"])
+    offered = suggestions(report("inspect", ADVICE / "two-species-same-sexes.csv"))
+    assert [words[0] for words in offered] == ["fit"]
+
+
+@pytest.mark.parametrize(
+    ("command", "name"),
+    [("catch-curve", "truncation-noise.csv"), ("fit --method nls", "specimen-number-per-haul.csv")],
+)
+def test_no_warning_about_what_could_change_nothing(report, command, name):
+    found = report(command, ADVICE / name)
+    assert (found["results"][0]["warnings"], found["next"]) == ([], None)
+
+
+@pytest.mark.parametrize("path", SAMPLE_FILES, ids=lambda path: f"{path.parent.name}/{path.name}")
+def test_every_suggestion_runs(run, monkeypatch, path):
+    monkeypatch.setattr("etal.shell.users_shell", lambda: "posix")
+    monkeypatch.setattr("etal.length_frequency.optima.START_K", (0.4,))  # for speed alone
+    looked = run("inspect --format json", shutil.copy(path, path.name), code=None)
+    assert looked.exit_code in (0, 2)
+    for words in suggestions(json.loads(looked.stdout)) if looked.exit_code == 0 else ():
+        assert run(words, code=None).exit_code in (0, 1), words
+
+
+def test_a_fish_that_was_caught_three_times(report, write):
+    rows = ["tag,date,length"]
+    for fish, start in enumerate((20, 28, 36, 44)):
+        for year in range(2 + (fish == 0)):
+            rows.append(
+                f"T{fish},{2020 + year}-01-01,{60 - (60 - start) * np.exp(-0.3 * year):.4f}"
+            )
+    found = report("tags", write("\n".join(rows)))
+    assert values(found["results"][0], "Linf", "K") == pytest.approx([60, 0.3], rel=0.01)
+    assert (found["results"][0]["n"], "first and last" in " ".join(found["notes"])) == (4, True)
+
+
+def test_the_1980_report_has_least_squares_beneath_and_one_next_step(report, run):
+    path = ADVICE / "default-method.csv"
+    found = report("fit", path)
+    assert values(found["results"][0], "Linf") == shown("73.4")
+    beneath = [row["estimate"] for row in found["tables"]["least_squares"]]
+    assert beneath == shown("60.195", "0.2908", "-0.3501")
+    assert run("fit", path).stdout.splitlines()[-1].endswith("--method nls --errors auto")
+    after = json.loads(run(found["next"]).stdout)
+    assert (after["next"], after["results"][0]["warnings"]) == (None, [])
+    scores = [row["aicc_sizes"] for row in after["tables"]["scatter_models"]]
+    assert scores == sorted(scores)
+    assert after["settings"]["errors"] == after["tables"]["scatter_models"][0]["errors"]

@@ -1,0 +1,131 @@
+"""Rounding, the order of a report, its words, and the methods paragraph."""
+
+import html
+import re
+from itertools import combinations
+
+import pytest
+
+import etal
+from etal.report.rounding import rounded, to_its_error
+from tests.support import TROUBLES
+
+COMMANDS = [
+    "fit example:survey --random haul --form L0",
+    "fit example:survey --model all --errors linear --predict 2 --age-at 40",
+    "compare example:survey --by sex --model gompertz --predict 2",
+    "tags example:flounder-tags --method francis",
+    "catch-curve example:catch-at-age",
+    "length-weight example:survey --by sex",
+    "age-key example:two-phase --bin 4",
+    "modes example:length-frequencies --fix Linf=40 --fix K=0.6",
+    "length-catch-curve example:length-frequencies --method powell-wetherall",
+    "natural-mortality --max-age 9",
+    "yield --winf 2867 -K 0.095 --t0 0 -M 0.1 -F 0.2 --entry-age 4 --maturity 5 --spr 0.4",
+]
+SAID = {  # flags of fit, and what the methods paragraph must then say
+    "--errors cv": "in proportion to the expected size",
+    "--errors lognormal": "lognormal",
+    "--errors auto": "best AICc",
+    "--counts haul": "weighted by its number of fish",
+    "--tally haul": "number of fish in haul",
+    "--fix t0=0": "We fixed t0 = 0",
+    "--force-asymptote 70": "asymptote was fixed at 70",
+    "--cluster haul": "clusters (by haul)",
+    "--stratified 4": "length class, of width 4",
+    "--max-age 8": "older than 8",
+    "--where sex=F": "Only the rows with sex = F",
+    "--vary Linf=sex": "L∞ on sex",
+    "--random haul": "Each haul had its own",
+    "--model gompertz": "Gompertz",
+    "--ci wald": "(Wald)",
+    "--ci bootstrap --resamples 20": "20 bootstrap resamples",
+}
+
+
+@pytest.mark.parametrize(
+    ("values", "texts"),
+    [
+        ((60.1947, 0.5407, 59.131, 61.259), ["60.19", "0.54", "59.13", "61.26"]),
+        ((0.290798, 0.0996, None), ["0.29", "0.10", "-"]),
+        ((12345.6, 678.9, -0.2), ["12350", "680", "0"]),
+        ((43.2, 5400.0), ["40", "5400"]),
+        ((1.2345e-9, 3.21e-11), ["1.234e-09", "3.2e-11"]),
+        ((50.0, 1e-14), ["50", "1e-14"]),
+    ],
+)
+def test_an_estimate_is_rounded_to_two_digits_of_its_error(values, texts):
+    assert to_its_error(values, values[1], None) == texts
+
+
+def test_a_tables_estimates_are_rounded_row_by_row():
+    table = {
+        "age": (1.0, 2.5),
+        "size": (10.123, 20.789),
+        "ci_low": (9.9, 10.0),
+        "ci_high": (10.3, 30.0),
+        "p": (1e-9, 0.456),
+    }
+    found = rounded(table, None)
+    assert [list(found[name]) for name in ("age", "size", "p")] == [
+        ["1.0", "2.5"],
+        ["10.12", "20.8"],
+        ["<0.0001", "0.46"],
+    ]
+
+
+def test_digits_the_decimal_point_and_the_1980_numbers(run):
+    command = "fit --method nls --ci wald", TROUBLES / "advice" / "default-method.csv"
+    lines = [line for line in run(*command).stdout.splitlines() if re.match(" +(L∞|K|t0) ", line)]
+    assert lines[0].split() == ["L∞", "60.19", "0.54", "59.13", "to", "61.26"]
+    assert len({line.index(".") for line in lines}) == 1
+    assert "60.1947" in run(*command, "--digits 6").stdout
+    assert "318.568" in run("fit example:bluefin-tuna -D 0.3").stdout
+    assert "0.48 " in etal.fit([1, 2, 3, 4], [10, 16, 20, 22.3]).to_text(2)
+
+
+def test_grave_warnings_come_first_and_the_others_after_the_estimates(run):
+    text = run("fit --method nls --age-at 70", TROUBLES / "advice" / "default-method.csv").stdout
+    assert text.index("never reaches") < text.index("estimate") < text.index("Scatter grows")
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_a_page_shows_words_and_not_keys(run, command):
+    page = run(command, "--format html").stdout.partition("<body>")[2]
+    shown = html.unescape(re.sub("<svg.*</svg>|<[^>]*>", "", page, flags=re.DOTALL))
+    assert set(re.findall(r"\b[A-Za-z]\w*_\w+", shown)) <= {
+        "length_cm",
+        "weight_g",
+        "midlength_cm",
+        "area_catch",
+    }
+
+
+def test_a_page_folds_long_tables_and_keeps_flags_whole(run):
+    page = run(
+        "elefan example:length-frequencies --fix Linf=40 --fix K=0.6 --fix t_anchor=0.3 --format "
+        "html"
+    ).stdout
+    assert re.search("<details>\n<summary>Show the [0-9]{3} rows", page)
+    assert '<span style="white-space: nowrap">--fix</span>' in page
+
+
+@pytest.mark.parametrize("first", SAID)
+def test_the_methods_say_what_was_done_and_no_more(run, monkeypatch, first):
+    monkeypatch.setattr("etal.report.figure.render", lambda *_: (None, []))
+    for pair in [(first,), *(pair for pair in combinations(SAID, 2) if pair[0] == first)]:
+        ran = run("fit example:survey --where haul<9 --method nls --format html", *pair, code=None)
+        flags = [own.split()[0] for own in pair]
+        if (
+            ran.exit_code == 2
+            or len(set(flags)) < len(flags)
+            or {"--counts", "--stratified"} <= set(flags)
+        ):
+            continue
+        text = re.search("for a paper</h2>\n<p>(.*)</p>", ran.stdout)[1]
+        text = html.unescape(text).replace("haul < 9 and ", "").replace("jointly lognormal", "")
+        free = {"--errors cv", "--errors lognormal"} if "--errors auto" in pair else set()
+        free |= {"--ci wald"} if "--random haul" in pair else set()
+        assert {own for own, words in SAID.items() if words in text} - free == set(pair) - free, (
+            text
+        )
