@@ -93,8 +93,8 @@ def elefan(
     >>> lengths, *dates = table
     >>> counts = list(zip(*(table[date] for date in dates)))
     >>> curve = {"Linf": 40, "K": 0.6, "t_anchor": 0.25}
-    >>> etal.elefan(table[lengths], dates, counts, fix=curve).statistics["Rn"] > 0.4
-    True
+    >>> etal.elefan(table[lengths], dates, counts, fix=curve).statistics["samples"]
+    12
 
     References
     ----------

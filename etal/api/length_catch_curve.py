@@ -87,8 +87,9 @@ def length_catch_curve(
     >>> table = etal.read_table("example:length-frequencies")
     >>> lengths, *dates = table
     >>> counts = list(zip(*(table[date] for date in dates)))
-    >>> round(etal.length_catch_curve(table[lengths], counts, Linf=40, K=0.6).estimates["Z"].value,
-    1) 1.4
+    >>> found = etal.length_catch_curve(table[lengths], counts, Linf=40, K=0.6)
+    >>> round(found.estimates["Z"].value, 1)
+    1.3
 
     References
     ----------

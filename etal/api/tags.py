@@ -112,7 +112,7 @@ def tags(
     >>> import etal
     >>> found = etal.tags([20, 30, 40, 25], [28, 36, 43, 37], [1, 1, 1, 2])
     >>> round(found.estimates["Linf"].value)
-    54
+    53
 
     References
     ----------

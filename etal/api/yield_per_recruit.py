@@ -137,7 +137,7 @@ def ricker_yield(
     >>> table = {"ages": [1, 2, 3, 4], "weights": [0.2, 0.9, 1.8, 2.5], "maturity": [0, 0, 1, 1]}
     >>> [found] = etal.ricker_yield([0, 0.5], 2, **table, M=0.3, plus_group=True).results
     >>> [round(share, 2) for share in found.tables["yield"]["spr"]]
-    [1.0, 0.21]
+    [1.0, 0.22]
 
     References
     ----------

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
 import click
 
@@ -16,15 +16,17 @@ from etal.cli.streams import complain
 from etal.errors import InputError, listing, quoted
 from etal.groups import group_name
 from etal.provenance import Provenance
-from etal.report import csv_format, residuals, text
+from etal.report import text
 from etal.report.characters import is_unicode
-from etal.report.chart import AnyChart
 from etal.report.document import Report
 from etal.report.files import check_targets, write_whole
 from etal.report.layout import Page, paragraph
 from etal.report.view import View
 from etal.results import Analysis
 from etal.shell import for_the_shell
+
+if TYPE_CHECKING:
+    from etal.report.chart import AnyChart
 
 FORMATS = {"json": "json", "csv": "csv", "html": "html", "htm": "html"}  # by extension
 FIGURES = ("png", "svg", "pdf")
@@ -83,6 +85,8 @@ class Output:
             write_whole(self.plot, image)
             report.provenance.notes.extend(remarks)
         if self.residuals:
+            from etal.report import residuals
+
             foreign = not all(str(result.group).isascii() for result in report.analysis.results)
             write_whole(self.residuals, residuals.render(view.observations(analysis), foreign))
         if self.output:
@@ -100,6 +104,10 @@ class Output:
             sys.exit(NO_ANSWER)
 
     def _render(self, report: Report) -> str:
+        if self.format == "text":
+            return text.render(report, Page() if self.output else _screen())
+        from etal.report import csv_format, json_format
+
         if self.table:
             if self.table not in (names := report.table_names()):
                 tell(f"No answer: {r.message}" for r in report.analysis.results[:5] if r.message)
@@ -108,15 +116,9 @@ class Output:
                     f"--table: this result has no table {quoted(self.table)}. {remedy}."
                 )
             return csv_format.render_table(report.table(self.table))
-        if self.format == "csv":
-            return csv_format.render(report)
-        if self.format == "json":
-            from etal.report import json_format
+        return (csv_format if self.format == "csv" else json_format).render(report)
 
-            return json_format.render(report)
-        return text.render(report, Page() if self.output else _screen())
-
-    def _draw(self, chart: AnyChart) -> None:
+    def _draw(self, chart: "AnyChart") -> None:
         from etal.report import terminal_plot
 
         stream = sys.stdout if self.format == "text" or self.output else sys.stderr

@@ -30,7 +30,7 @@ from etal.report.blocks import written
 from etal.report.characters import inert, is_unicode, plain_symbols
 from etal.report.chart import Chart, Series, axis_label
 from etal.report.layout import paragraph
-from etal.report.rounding import number
+from etal.report.rounding import DIGITS_1980, number
 from etal.results import Result
 from etal.views import fit as growth
 from etal.words import heading
@@ -203,8 +203,8 @@ class TerminalConsole(Console):
         for name in MEANINGS:
             if estimate := result.estimates.get(name):
                 symbol = self._printable(heading(name))
-                value, _, ends = written(estimate, name, None)
-                table.add_row(symbol, value, ends)
+                ends = written(estimate, name, DIGITS_1980 - 1)[2]
+                table.add_row(symbol, number(estimate.value), ends)
         if result.estimates:
             self.screen.print(table)
         for remark in filter(None, (result.message, *(own.message for own in result.diagnostics))):

@@ -192,6 +192,7 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
     weights = weighting.read_weights(selection, counts, variance, tallied)
     tally = tallies.read_tally(selection, tallied, wanted.tally)
     clusters = selection.labels(cluster).ranks() if cluster else None
+    selection.provenance.settings["cluster"] = cluster and cluster.name
 
     columns = varying.read(selection) | ({random.name: selection.labels(random)} if random else {})
 

@@ -16,7 +16,7 @@ CLEAR_MODES = 14.0  # how much better the deviance must be than with births all 
 SET_BY_PENALTY = 0.3  # of a parameter's variance
 PULLED = 0.2  # in its logarithm
 POOR_FIT, OVERDISPERSED = 0.15, 1.5
-CLEAR_SEASONS = 14.0  # in deviance
+CLEAR_SEASONS, WEAK_SEASONS = 14.0, 0.25  # in deviance; and a C too small to move K much
 SOME_DATES_APART = 0.15  # of a year
 RIVALS_MATTER = 0.15  # in ln K
 WIDE_INTERVAL = 3.0  # the ratio of its ends
@@ -127,7 +127,11 @@ def _has_seasons(fit: ModesFit) -> Diagnostic | None:
     tried = [
         first_steps(seasonal, seasonal.moved_from(fit.model, best.x, ts=ts)) for ts in (0, 0.25)
     ]
-    if best.deviance - min(own.deviance for own in tried) < CLEAR_SEASONS * fit.widening:
+    x, deviance, _ = min(tried, key=lambda own: own.deviance)
+    if (
+        best.deviance - deviance < CLEAR_SEASONS * fit.widening
+        or abs(seasonal.reported(x)["C"]) < WEAK_SEASONS
+    ):
         return None
     message = (
         "Growth seems to be seasonal: such a curve fits clearly better, and K is biased without "

@@ -32,12 +32,13 @@ def powell_wetherall(data: Frequencies, options: LengthCatchOptions) -> Result:
         return failure(0, "There are no fish. Check the counts.")
     fish, cutoffs = as_fish(data).counts.sum(axis=0), data.edges[:-1]
     used, gains = _chosen(data, fish, options), _gains(data, fish)
+    faults = tuple(about_the_table(data))
     if used.sum() < FEWEST_CLASSES:
         message = (
             f"The line needs {FEWEST_CLASSES} classes that are fully caught and have fish above "
             f"them, and there are {used.sum()}. Choose --lengths, or use narrower classes."
         )
-        return failure(data.n, message)
+        return failure(data.n, message, diagnostics=faults)
     line, (first, last) = (
         fit_line(cutoffs[used], gains[used]),
         data.midlengths[used][[0, -1]].tolist(),
@@ -55,7 +56,7 @@ def powell_wetherall(data: Frequencies, options: LengthCatchOptions) -> Result:
             f"From {first:g} to {last:g} the lengths do not thin out as in a steady stock, so "
             "there is no L∞. Pool samples from the whole year, or choose other --lengths."
         )
-        return failure(data.n, message, **shown)
+        return failure(data.n, message, diagnostics=faults, **shown)
     values = _parameters(np.array(line.intercept), np.array(line.slope))
     estimates = {}
     for name, resampled in _resampled(data, fish, used).items():
@@ -66,7 +67,7 @@ def powell_wetherall(data: Frequencies, options: LengthCatchOptions) -> Result:
     return Result(
         n=data.n,
         estimates=estimates,
-        diagnostics=(*about_the_table(data), *_doubts(data, estimates["Linf"], line.r2)),
+        diagnostics=(*faults, *_doubts(data, estimates["Linf"], line.r2)),
         curve=PlainCurve(line.at),
         **shown,
     )
@@ -77,7 +78,7 @@ def _chosen(data: Frequencies, fish: Floats, options: LengthCatchOptions) -> Mas
     lengths, nudge, above = data.midlengths, data.width / 1000, np.cumsum(fish[::-1])[::-1]
     used = above > 0
     if options.first_length is None:
-        used &= lengths > lengths[first_largest(fish)]
+        used &= lengths > lengths[first_largest(fish * (lengths < data.largest))]
     else:
         used &= lengths >= options.first_length - nudge
     if options.last_length is None:

@@ -13,7 +13,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from etal.checks import Floats, Ints, Mask
-from etal.numerics.roots import NEARLY_INSIDE, profile_distance
+from etal.numerics.roots import NEARLY_INSIDE, STIFFNESS, profile_distance
 from etal.results import Estimate, estimate
 
 GRADIENT_STEP, HESSIAN_STEP = 1e-6, 1e-4
@@ -21,7 +21,6 @@ FLAT = 1e-9  # a scaled curvature below this is a direction that the data do not
 CONVERGED = 1e-3  # of the whitened gradient; the deviance is then within 1e-6 of its minimum
 MOST_RESTARTS = 8
 IMPOSSIBLE = 1e3  # the rise in deviance that stands for an impossible point in a line search
-STIFFNESS = 1000.0  # of the penalty that holds a quantity in a profile, against its own curvature
 LOADS = 1e-3  # a quantity that moves this much along a flat direction has no standard error
 FIRST_STEP = 0.5  # at most, along a profile; a longer one may lose the valley
 END_TOLERANCE = 1e-5

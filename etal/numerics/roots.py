@@ -14,6 +14,7 @@ LEAP = 2.0  # a rise so far above 1 that the step may only have lost the valley
 SHORT_STEP = 0.02  # of the distance; after one this short, a leap is believed
 OVERSHOOT = 1.1  # aim this far past the end, so that the next step brackets it
 END_TOLERANCE = 1e-7
+STIFFNESS = 1000.0  # of the penalty that holds a quantity in a profile, against its own curvature
 NEARLY_INSIDE = 1.05  # a fit that rose less is a good start for the next step
 
 

@@ -31,6 +31,11 @@ class Term(NamedTuple):
             else [self.column]
         )
 
+    @property
+    def at_baseline(self) -> str:
+        """Such as "sex=F" or "year=2004.5"."""
+        return f"{self.column}={self.levels[0] if self.levels else format(self.centre, '.6g')}"
+
     def baseline(self, rows: int) -> Covariate:
         """A column in which every row has the first level, or the mean."""
         if self.levels:

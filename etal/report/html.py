@@ -13,7 +13,6 @@ from etal.words import heading
 MOST_NOTEBOOK_ROWS = 200
 MOST_UNFOLDED = 25  # rows
 FLAG = re.compile(r"(?<![\w-])--?[A-Za-z][\w-]*")
-DIGIT_SPACE, POINT_SPACE = "&#x2007;", "&#x2008;"  # as wide as a digit, and as a point
 HEADINGS = ("title", "heading", "caption")
 
 
@@ -56,16 +55,12 @@ def _block(block: Block, most_rows: int, top_heading: int) -> str:
 def _table(block: Columns, most_rows: int) -> str:
     names, columns = [], []
     for name, values in block.table.items():
-        left, texts = is_text(values), values[:most_rows]
-        after = [""] * len(texts) if left else on_the_point(texts, DIGIT_SPACE, POINT_SPACE)
-        style = f' style="text-align: {"left" if left else "right"}"'
-        names.append(f"<th{style}>{escaped(heading(name))}</th>")
-        columns.append(
-            [
-                f"<td{style}>{prose(text) if left else escaped(text)}{pad}</td>"
-                for text, pad in zip(texts, after)
-            ]
-        )
+        side, texts = "left" if is_text(values) else "right", values[:most_rows]
+        names.append(f'<th style="text-align: {side}">{escaped(heading(name))}</th>')
+        if side == "left":
+            columns.append([f'<td style="text-align: left">{prose(text)}</td>' for text in texts])
+        else:
+            columns.append(list(map(_number, texts, on_the_point(texts))))
     head = f"<thead><tr>{''.join(names)}</tr></thead>\n" if block.headed else ""
     rows = "\n".join(f"<tr>{''.join(cells)}</tr>" for cells in zip(*columns))
     hidden = len(next(iter(block.table.values()))) - len(columns[0])
@@ -74,3 +69,10 @@ def _table(block: Columns, most_rows: int) -> str:
     if len(columns[0]) <= MOST_UNFOLDED:
         return table
     return f"<details>\n<summary>Show the {len(columns[0]):,} rows</summary>\n{table}\n</details>"
+
+
+def _number(text: str, gap: int) -> str:
+    """A missing decimal point is about half as wide as a digit."""
+    digits = gap - 0.5 * ("." not in text)
+    room = f"; padding-right: calc(.6rem + {digits:g}ch)" if gap else ""
+    return f'<td style="text-align: right{room}">{escaped(text)}</td>'

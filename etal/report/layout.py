@@ -33,7 +33,9 @@ def grid(table: Table, page: Page, keys: int = 1) -> list[str]:
     columns = []
     for name, cells in table.items():
         left = is_text(cells)
-        padded = cells if left else map(str.__add__, cells, on_the_point(cells))
+        padded = (
+            cells if left else [cell + " " * gap for cell, gap in zip(cells, on_the_point(cells))]
+        )
         texts = list(map(inert, [heading(name), *padded]))
         if page.plain:
             texts = list(map(plain_symbols, texts))

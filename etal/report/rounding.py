@@ -127,8 +127,8 @@ def _column(name: str, values: Sequence[Any], digits: int | None) -> Sequence[An
     return [Digits("-") if value is None else _at(value, places) for value in values]
 
 
-def on_the_point(cells: Sequence[str], space: str = " ", point: str = " ") -> list[str]:
-    """What to put after each number of a column, to bring the decimal points into line."""
-    decimals = [len(cell.partition(".")[2]) if "." in cell else -1 for cell in cells]
-    most = max(decimals, default=-1)
-    return [point * (own < 0 <= most) + space * (most - max(own, 0)) for own in decimals]
+def on_the_point(cells: Sequence[str]) -> list[int]:
+    """How many characters to leave after each number, to bring the decimal points into line."""
+    tails = [len(cell) - cell.index(".") if "." in cell else 0 for cell in cells]
+    most = max(tails, default=0)
+    return [most - tail for tail in tails]

@@ -7,14 +7,15 @@ from typing import TYPE_CHECKING, Self
 
 from etal.errors import InputError
 from etal.provenance import Provenance, Skipped
-from etal.report.chart import AnyChart
 from etal.report.document import Methods, Report
-from etal.report.residuals import Observations
 from etal.results import Analysis
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
+
+    from etal.report.chart import AnyChart
+    from etal.report.residuals import Observations
 
 
 @dataclass(frozen=True)
@@ -33,14 +34,14 @@ class View(ABC):
         """With any tables that are worth making only when a report will show them."""
         return analysis
 
-    def chart(self, analysis: Analysis) -> AnyChart:
+    def chart(self, analysis: Analysis) -> "AnyChart":
         raise InputError("This result has no figure.")
 
     def methods(self, analysis: Analysis) -> Methods:
         """A paragraph for a paper."""
         return Methods("", ())
 
-    def observations(self, analysis: Analysis) -> Iterable[Observations]:
+    def observations(self, analysis: Analysis) -> Iterable["Observations"]:
         return ()
 
     def about_the_observations(self) -> list[str]:

@@ -5,9 +5,7 @@ import numpy as np
 from etal.checks import Floats
 from etal.groups import Labels
 from etal.growth.fitted import FittedCurve
-from etal.growth.options import FitOptions
 from etal.growth.sample import Sample
-from etal.numerics.terms import Term
 from etal.report.chart import Series
 from etal.results import Result
 
@@ -19,22 +17,6 @@ def fitted_sizes(result: Result, sample: Sample) -> Floats | None:
     """Each row's, at its own covariates or on its own individual's curve."""
     curve = result.curve
     return curve.at(sample.covariates)(sample.ages) if isinstance(curve, FittedCurve) else None
-
-
-def baselines(result: Result, options: FitOptions) -> dict[str, str]:
-    """For each parameter that varies or is fixed, what its estimate stands for."""
-    found = {options.public_name(name): "fixed" for name in options.fix}
-    if isinstance(curve := result.curve, FittedCurve):
-        for parameter in dict(options.vary):
-            at = [
-                _baseline(curve.terms[column]) for own, column in options.vary if own == parameter
-            ]
-            found[options.public_name(parameter)] = "at " + ", ".join(at)
-    return found
-
-
-def _baseline(term: Term) -> str:
-    return f"{term.column}={term.levels[0] if term.levels else format(term.centre, '.6g')}"
 
 
 def with_effects(points: Series, result: Result, sample: Sample, alone: bool) -> list[Series]:
@@ -55,7 +37,7 @@ def with_effects(points: Series, result: Result, sample: Sample, alone: bool) ->
         return [points._replace(behind=lines)]
 
     # Each fish goes with the curve that is nearest to its own covariates.
-    curves = {", ".join(map(_baseline, curve.terms.values())): curve, **variants}
+    curves = {", ".join(term.at_baseline for term in curve.terms.values()): curve, **variants}
     nearest = np.array([_distance(own, sample) for own in curves.values()]).argmin(axis=0)
     return [
         points.take(nearest == place)._replace(

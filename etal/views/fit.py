@@ -2,26 +2,26 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from etal.checks import Ints
 from etal.errors import listing
-from etal.groups import Groups, group_name, with_model
+from etal.groups import Groups
 from etal.growth.across_groups import summarise
+from etal.growth.fitted import FittedCurve
 from etal.growth.options import DEFAULT_RESAMPLES, DEFAULT_SEED, FitOptions
 from etal.growth.outcomes import fixed_values
 from etal.growth.sample import Sample
 from etal.growth.scatter import SCATTERS
-from etal.report.chart import Chart, Series, axis_label
 from etal.report.document import Methods, Report, Spread
-from etal.report.residuals import Observations
-from etal.report.rounding import number
 from etal.report.view import View
-from etal.results import Analysis, Result, rows_of
+from etal.results import Analysis, Result
 from etal.views import growth_methods
-from etal.views.effects import baselines, fitted_sizes, with_effects
 from etal.views.references import cited
 from etal.words import WORDS
+
+if TYPE_CHECKING:
+    from etal.report.chart import Chart
+    from etal.report.residuals import Observations
 
 FEWEST_TO_SUMMARISE = 5  # groups
 
@@ -153,67 +153,18 @@ class FitView(View):
 
     def growth_sentences(self, analysis: Analysis) -> list[str]:
         return growth_methods.sentences(
-            self.options, analysis, self.provenance.columns.get("cluster")
+            self.options, analysis, self.provenance.settings.get("cluster")
         )
 
-    def chart(self, analysis: Analysis) -> Chart:
-        options, series = self.options, []
-        overlay = options.model == "all" and len(analysis.results) == 4
-        for place, (result, rows) in enumerate(self._with_rows(analysis)):
-            own, top = self.sample.take(rows), result.estimates.get(options.asymptote_name)
-            points = Series(
-                label=self._label(result),
-                x=own.ages,
-                y=own.sizes,
-                curve=result.curve,
-                asymptote=top.value if top else None,
-                counts=own.weights,
-                show_points=not (overlay and place),
-                marks=_marks(result),
-            )
-            columns = {"age": own.ages, options.measure: own.sizes}
-            points = points.marking(result, options.drop_outliers, **columns)
-            series += with_effects(points, result, own, alone=len(analysis.results) == 1)
-        return Chart(
-            series,
-            axis_label("age", options.age_unit),
-            axis_label(options.measure, self.provenance.unit_of(options.measure)),
-            log_residuals=options.errors in ("lognormal", "cv"),
-        )
+    def chart(self, analysis: Analysis) -> "Chart":
+        from etal.views.growth_chart import chart
 
-    def observations(self, analysis: Analysis) -> Iterator[Observations]:
-        for result, rows in self._with_rows(analysis):
-            own = self.sample.take(rows)
-            yield Observations(
-                with_model(result.group, result.model, self.options.model == "all"),
-                own.lines.numbers if own.lines else rows + 1,
-                {"age": own.ages, self.options.measure: own.sizes},
-                fitted_sizes(result, own),
-            )
+        return chart(self, analysis)
 
-    def _with_rows(self, analysis: Analysis) -> Iterator[tuple[Result, Ints]]:
-        """Each result with the rows that it was fitted to."""
-        for result, rows in self.groups.rows_of(analysis.results):
-            if self.spans:
-                years = self.sample.ages[rows] / self.options.per_year
-                rows = rows[years <= float(result.group["span"])]
-            yield result, rows
+    def observations(self, analysis: Analysis) -> Iterator["Observations"]:
+        from etal.views.growth_chart import observations
 
-    def _label(self, result: Result) -> str:
-        name = self.options.asymptote_name
-        top = result.estimates.get(name)
-        group = {key: value.removeprefix("example:") for key, value in result.group.items()}
-        parts = [
-            group_name(group).removeprefix("file = "),
-            result.model if self.options.model == "all" else "",
-            f"{WORDS[name]} = {number(top.value, 4)}" if top else "no curve",
-        ]
-        return ", ".join(filter(None, parts))
-
-
-def _marks(result: Result) -> tuple[tuple[float, float], ...]:
-    rows = rows_of(result.tables.get("ages_at_size", {}))
-    return tuple((row["age"], row["size"]) for row in rows if row["age"] is not None)
+        return observations(self, analysis)
 
 
 def title(options: FitOptions) -> str:
@@ -281,3 +232,15 @@ def _error_scale(options: FitOptions) -> str | None:
     power = options.D / options.exponent if options.method == "etal1" else 1.0
     power = 1 - (options.shape or 0) if options.stevens else power
     return None if power == 1 else f"{options.measure}^{power:.3g}"
+
+
+def baselines(result: Result, options: FitOptions) -> dict[str, str]:
+    """For each parameter that varies or is fixed, what its estimate stands for."""
+    found = {options.public_name(name): "fixed" for name in options.fix}
+    if isinstance(curve := result.curve, FittedCurve):
+        for parameter in dict(options.vary):
+            at = [
+                curve.terms[column].at_baseline for own, column in options.vary if own == parameter
+            ]
+            found[options.public_name(parameter)] = "at " + ", ".join(at)
+    return found

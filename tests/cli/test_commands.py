@@ -164,7 +164,7 @@ def test_a_console_without_unicode():
         "-m", "etal", "fit", "example:bluefin-tuna", "--plot", "-", PYTHONIOENCODING="ascii"
     ).communicate()
     rows = [line for line in output.splitlines() if line.startswith((b"  Linf", b"  K "))]
-    assert [row[:15] for row in rows] == [b"  Linf    421.1", b"  K     0.05713"]
+    assert [row[:15] for row in rows] == [b"  Linf  421.184", b"  K       0.057"]
     assert b"\\u" not in output
 
 

@@ -1,5 +1,6 @@
 """The dialogue and the reports on a real pseudo-terminal, seen through a terminal emulator."""
 
+import json
 import os
 import re
 import signal
@@ -241,8 +242,9 @@ def test_an_example_is_completed_and_fitted_by_least_squares_too(run):
     terminal.type("s n n y _ _ n 1 0 y n")
     page = repeated(terminal, run)
     assert all(f">{value}<" in page for value in shown_values(terminal, "L∞", "K", "C"))
-    Linf = run("fit example:norway-pout --seasonal --method nls").stdout.split("L∞")[1].split()
-    assert re.search(f"{Linf[0]} +{' '.join(Linf[2:5])}", terminal.text)
+    found = json.loads(run("fit example:norway-pout --seasonal --method nls --format json").stdout)
+    value, _, (low, high) = found["results"][0]["estimates"]["Linf"].values()
+    assert re.search(f"{value:.6g} +{low:.5g} to {high:.5g}", terminal.text)
     assert not list(Path().glob("etal-data-*"))
 
 

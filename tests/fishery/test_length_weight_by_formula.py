@@ -33,6 +33,8 @@ def test_one_line():
             "a_corrected": a * correction,
             "length_min": FISH[0].min(),
             "length_max": FISH[0].max(),
+            "t_isometry": (B[0] - 3) / B[1],
+            "p_isometry": 2 * stats.t.sf((B[0] - 3) / B[1], 598),
         }
     )
     # exp(predict(m, data.frame(x = log(c(15, 50))), interval = "confidence", level = 0.9))

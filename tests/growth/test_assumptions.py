@@ -165,7 +165,7 @@ def test_the_end_for_t0_reaches_the_youngest_age(report):
 
 def test_likelihoods_are_shown_on_the_scale_of_the_sizes(run):
     text = run("fit example:survey --where sex=F --errors lognormal").stdout
-    assert "AICc 1511.97" in text
+    assert "AICc 1512.0" in text
     assert "--errors lognormal implies --method nls" in text
 
 

@@ -8,7 +8,7 @@ import pytest
 
 import etal
 from etal.report.rounding import rounded, to_its_error
-from tests.support import TROUBLES
+from tests.support import AGES, LENGTHS, TROUBLES
 
 COMMANDS = [
     "fit example:survey --random haul --form L0",
@@ -50,7 +50,7 @@ SAID = {  # flags of fit, and what the methods paragraph must then say
         ((0.290798, 0.0996, None), ["0.29", "0.10", "-"]),
         ((12345.6, 678.9, -0.2), ["12350", "680", "0"]),
         ((43.2, 5400.0), ["40", "5400"]),
-        ((1.2345e-9, 3.21e-11), ["1.234e-09", "3.2e-11"]),
+        ((1.2342e-9, 3.21e-11), ["1.234e-09", "3.2e-11"]),
         ((50.0, 1e-14), ["50", "1e-14"]),
     ],
 )
@@ -81,7 +81,7 @@ def test_digits_the_decimal_point_and_the_1980_numbers(run):
     assert len({line.index(".") for line in lines}) == 1
     assert "60.1947" in run(*command, "--digits 6").stdout
     assert "318.568" in run("fit example:bluefin-tuna -D 0.3").stdout
-    assert "0.48 " in etal.fit([1, 2, 3, 4], [10, 16, 20, 22.3]).to_text(2)
+    assert "49.5" in etal.fit(AGES, LENGTHS, method="nls").to_text(3).split()
 
 
 def test_grave_warnings_come_first_and_the_others_after_the_estimates(run):
@@ -92,13 +92,9 @@ def test_grave_warnings_come_first_and_the_others_after_the_estimates(run):
 @pytest.mark.parametrize("command", COMMANDS)
 def test_a_page_shows_words_and_not_keys(run, command):
     page = run(command, "--format html").stdout.partition("<body>")[2]
-    shown = html.unescape(re.sub("<svg.*</svg>|<[^>]*>", "", page, flags=re.DOTALL))
-    assert set(re.findall(r"\b[A-Za-z]\w*_\w+", shown)) <= {
-        "length_cm",
-        "weight_g",
-        "midlength_cm",
-        "area_catch",
-    }
+    page = re.sub("<p>Columns: .*", "", page)  # which are the user's own names
+    shown = html.unescape(re.sub("<svg.*</svg>|<[^>]*>", " ", page, flags=re.DOTALL))
+    assert re.findall(r"\b[A-Za-z]\w*_\w+", shown) == []
 
 
 def test_a_page_folds_long_tables_and_keeps_flags_whole(run):

@@ -10,6 +10,7 @@ from etal.growth.outcomes import FORCE
 FEW_CLUSTERS = 15
 FEW_ROWS = 100  # below it, robust 95% intervals can cover less than 93%
 FEW_UNITS = 10  # to resample
+WITHIN_THE_AGES = f"Use the curve only within the ages sampled; add older fish, or {FORCE}."
 
 
 def unbounded_asymptote(at: Evidence) -> Findings:
@@ -20,17 +21,23 @@ def unbounded_asymptote(at: Evidence) -> Findings:
     for row in at.fits.rows_where(np.isposinf(ends["asymptote"][1])):
         message = (
             f"The interval for {at.options.symbol} is unbounded above: a curve that never levels "
-            "off fits nearly as well, so the asymptote and the rate cannot be separated. Use the "
-            f"curve only within the ages sampled; add older fish, or {FORCE}."
+            "off fits nearly as well, so the asymptote and the rate cannot be separated. "
+            + WITHIN_THE_AGES
         )
         yield row, grave("unbounded_asymptote", message)
-    name, remedy = ("Wald", "profile") if kind == "wald" else ("robust", "bootstrap")
     for row in at.fits.rows_where(kind in ("wald", "robust") and "K" in ends and ends["K"][0] <= 0):
-        message = (
-            f"The {name} interval for K includes zero, so the asymptote may be unbounded and "
-            f"symmetric intervals mislead. Use --ci {remedy}."
-        )
-        yield row, caution("symmetric_intervals", message, "--ci", remedy)
+        if kind == "wald":
+            message = (
+                "The Wald interval for K includes zero, so the asymptote may be unbounded and "
+                "symmetric intervals mislead. Use --ci profile."
+            )
+            yield row, caution("symmetric_intervals", message, "--ci", "profile")
+        else:
+            message = (
+                f"The robust interval for K includes zero, so {at.options.symbol} has no upper "
+                f"limit, whatever its own interval says. {WITHIN_THE_AGES}"
+            )
+            yield row, grave("unbounded_asymptote", message)
 
 
 def no_standard_errors(at: Evidence) -> Findings:

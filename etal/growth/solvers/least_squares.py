@@ -28,10 +28,10 @@ from etal.growth.solvers import optimum
 from etal.growth.solvers.equations import ROUNDING, Linearised, equations, linearised
 from etal.growth.solvers.fits import Data, Held, LikelihoodFits, Refits, fixed_rows
 from etal.growth.solvers.optimum import Limits, Penalty
-from etal.numerics.likelihood import STIFFNESS
 from etal.numerics.marquardt import FULL, Effort, Solution, inverted
 from etal.numerics.regression import fit_columns
 from etal.numerics.residuals import may_trend
+from etal.numerics.roots import STIFFNESS
 
 HARMLESS = 1e-4  # the share of the sum of squares that merging ages may add
 EXACT = 1e-20  # a variance below this, in the frame's unit, is rounding error

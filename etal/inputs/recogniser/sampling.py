@@ -6,6 +6,7 @@ from etal.checks import Floats, Mask
 from etal.numerics.classes import class_of
 
 FEWEST_UNAGED, MANY_UNAGED = 20, 0.1  # fish, and their share
+FEWEST_AGED = 20  # fewer cannot show how they were chosen
 ROUND_WIDTHS = np.outer(10.0 ** np.arange(-2, 4), [1, 2, 2.5, 3, 4, 5]).ravel().round(3)
 FEWEST_CLASSES, MOST_CLASSES = 4, 150
 USUAL_CLASSES = 30
@@ -15,8 +16,9 @@ LEAST_QUOTA = 4
 
 def _widths(lengths: Floats) -> list[float]:
     """Round widths that hold whole numbers of the steps in which the fish were measured."""
-    gaps = np.diff(np.unique(lengths.round(6)))
-    step = float(np.median(gaps)) if len(gaps) else 1.0
+    gaps = np.sort(np.diff(np.sort(lengths.round(6))))
+    gaps = gaps[gaps > 0]
+    step = float(gaps[len(gaps) // 2]) if len(gaps) else 1.0
     return [
         width
         for width in ROUND_WIDTHS.tolist()
@@ -51,6 +53,8 @@ def width_of_quotas(lengths: Floats, aged: Mask) -> float | None:
             aged.sum()
         )
 
+    if aged.sum() < FEWEST_AGED:
+        return None
     scores = {width: bic(class_of(lengths, width, 0.0)) for width in _widths(lengths)}
     if not scores or min(scores.values()) >= bic(np.zeros(len(aged))):
         return None

@@ -1,0 +1,79 @@
+"""The figure and the residuals of a growth fit."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from etal.checks import Ints
+from etal.groups import group_name, with_model
+from etal.report.chart import Chart, Series, axis_label
+from etal.report.residuals import Observations
+from etal.report.rounding import number
+from etal.results import Analysis, Result, rows_of
+from etal.views.effects import fitted_sizes, with_effects
+from etal.words import WORDS
+
+if TYPE_CHECKING:
+    from etal.views.fit import FitView
+
+
+def chart(view: "FitView", analysis: Analysis) -> Chart:
+    options, series = view.options, []
+    overlay = options.model == "all" and len(analysis.results) == 4
+    for place, (result, rows) in enumerate(_with_rows(view, analysis)):
+        own, top = view.sample.take(rows), result.estimates.get(options.asymptote_name)
+        points = Series(
+            label=_label(view, result),
+            x=own.ages,
+            y=own.sizes,
+            curve=result.curve,
+            asymptote=top.value if top else None,
+            counts=own.weights,
+            show_points=not (overlay and place),
+            marks=_marks(result),
+        )
+        columns = {"age": own.ages, options.measure: own.sizes}
+        points = points.marking(result, options.drop_outliers, **columns)
+        series += with_effects(points, result, own, alone=len(analysis.results) == 1)
+    return Chart(
+        series,
+        axis_label("age", options.age_unit),
+        axis_label(options.measure, view.provenance.unit_of(options.measure)),
+        log_residuals=options.errors in ("lognormal", "cv"),
+    )
+
+
+def observations(view: "FitView", analysis: Analysis) -> Iterator[Observations]:
+    for result, rows in _with_rows(view, analysis):
+        own = view.sample.take(rows)
+        yield Observations(
+            with_model(result.group, result.model, view.options.model == "all"),
+            own.lines.numbers if own.lines else rows + 1,
+            {"age": own.ages, view.options.measure: own.sizes},
+            fitted_sizes(result, own),
+        )
+
+
+def _with_rows(view: "FitView", analysis: Analysis) -> Iterator[tuple[Result, Ints]]:
+    """Each result with the rows that it was fitted to."""
+    for result, rows in view.groups.rows_of(analysis.results):
+        if view.spans:
+            years = view.sample.ages[rows] / view.options.per_year
+            rows = rows[years <= float(result.group["span"])]
+        yield result, rows
+
+
+def _label(view: "FitView", result: Result) -> str:
+    name = view.options.asymptote_name
+    top = result.estimates.get(name)
+    group = {key: value.removeprefix("example:") for key, value in result.group.items()}
+    parts = [
+        group_name(group).removeprefix("file = "),
+        result.model if view.options.model == "all" else "",
+        f"{WORDS[name]} = {number(top.value, 4)}" if top else "no curve",
+    ]
+    return ", ".join(filter(None, parts))
+
+
+def _marks(result: Result) -> tuple[tuple[float, float], ...]:
+    rows = rows_of(result.tables.get("ages_at_size", {}))
+    return tuple((row["age"], row["size"]) for row in rows if row["age"] is not None)
