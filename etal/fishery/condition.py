@@ -4,14 +4,15 @@ Fulton's factor is 100 W / L³, with W in grams and L in centimetres. Le Cren's 
 condition is W over the fitted a L^b, so it does not change with length when b is not 3.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
-from etal.checks import Floats, Ints
+from etal.checks import Floats
 from etal.errors import listing
-from etal.groups import labelled
+from etal.groups import Groups, labelled
 from etal.numerics.distributions import t_quantile
+from etal.numerics.sandwich import influences
 from etal.results import Table, table_of_rows
 from etal.units import CENTIMETRES, GRAMS
 
@@ -47,13 +48,34 @@ def note_on_units(lengths: Floats, weights: Floats, units: Mapping[str, str]) ->
 
 
 def mean_condition(
-    relative: Floats, labels: Sequence[Mapping[str, str]], members: list[Ints], level: float
+    lengths: Floats, weights: Floats, fitted: Floats, on_logs: bool, groups: Groups, level: float
 ) -> Table:
-    """Each group's mean of Le Cren's condition. The intervals take the pooled curve as exact."""
+    """Each group's mean of Le Cren's condition.
+
+    A fish moves its group's mean directly, and moves every mean through the pooled curve. The
+    standard error adds up the squares of both together, by the delta method.
+    """
+    relative, terms = weights / fitted, np.column_stack([np.ones(len(lengths)), np.log(lengths)])
+    counts = groups.sizes()
+    means = np.bincount(groups.codes, relative) / counts
+    deviations = relative - means[groups.codes]
+    scale = np.ones(len(lengths)) if on_logs else fitted
+    on_the_curve = influences(terms * scale[:, None]) * scale * deviations
+    on_the_curve /= means[groups.codes] if on_logs else 1  # a residual of ln weight
+    of_the_curve = on_the_curve @ on_the_curve.T
     rows = []
-    for own, fish in zip(labels, (relative[rows] for rows in members)):
-        mean, se = fish.mean(), fish.std(ddof=1) / np.sqrt(len(fish))
+    for labels, mean, fish in zip(groups.labels, means, groups.members()):
+        direct, slopes = (
+            deviations[fish] / np.sqrt(len(fish) * (len(fish) - 1)),
+            -relative[fish] @ terms[fish] / len(fish),
+        )
+        variance = (
+            direct @ direct
+            + 2 * slopes @ on_the_curve[:, fish] @ direct
+            + slopes @ of_the_curve @ slopes
+        )
+        se = np.sqrt(max(variance, 0))
         reach = t_quantile(level, len(fish) - 1) * se
         ends = {"ci_low": mean - reach, "ci_high": mean + reach}
-        rows.append(labelled(own, {"n": len(fish), "le_cren": mean, "se": se, **ends}))
+        rows.append(labelled(labels, {"n": len(fish), "le_cren": mean, "se": se, **ends}))
     return table_of_rows(rows)

@@ -82,14 +82,12 @@ def analyse_length_weight(
         tests, slope = group_tests(x, weights, members, level)
     else:
         tests, slope = covariance_tests(x, np.log(weights), members, level)
-    pooled = fit(np.concatenate(members))
+    pooled = fit(used := np.concatenate(members))
     rows, tables = [_row("common slope", None, slope)], {}
     if pooled.curve:
         rows.append(_row("common line", pooled.estimates["a"].value, pooled.estimates["b"]))
-        labels = [result.group for result in fitted]
-        tables["condition"] = mean_condition(
-            weights / pooled.curve(lengths), labels, members, level
-        )
+        fish = lengths[used], weights[used], pooled.curve(lengths[used])
+        tables["condition"] = mean_condition(*fish, method == "log", groups.take(used), level)
     return Relations(
         replace(analysis, tests=tests, tables={"pooled": table_of_rows(rows), **tables}),
         pooled.curve,

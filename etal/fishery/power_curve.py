@@ -1,8 +1,9 @@
 """W = a L^b by least squares on the weights themselves, with robust intervals.
 
 Weights scatter more as fish grow, so the usual standard errors would be far too small. These are
-from a jackknife sandwich (HC3; MacKinnon and White 1985). A few large fish carry most of the fit,
-so Student's t has the degrees of freedom of Satterthwaite, for a scatter in proportion to weight.
+from a sandwich that allows for each fish's leverage (HC2). A few large fish carry most of the fit,
+so Student's t has the degrees of freedom of Bell and McCaffrey (2002), worked out for a scatter in
+proportion to weight.
 """
 
 from typing import NamedTuple
@@ -12,7 +13,7 @@ import numpy as np
 from etal import checks
 from etal.checks import Floats, Ints
 from etal.numerics.distributions import t_quantile, wald, wald_test
-from etal.numerics.sandwich import effective_rows, sandwich
+from etal.numerics.sandwich import effective_rows, influences
 from etal.numerics.scan import scan_minimum
 from etal.results import Bands, Estimate, Test
 
@@ -62,9 +63,9 @@ def fit_power(x: Floats, weights: Floats, level: float, group: Ints | None = Non
     )
     own, fitted = scales(b)
     jacobian = np.column_stack([np.eye(len(own))[group], x - centre]) * fitted[:, None]
-    influence_on_b = np.linalg.pinv(jacobian)[-1] * fitted
-    df = min(effective_rows(influence_on_b**2), len(x) - len(own) - 1)
-    covariance = sandwich(jacobian, weights - fitted).covariance
+    influence = influences(jacobian)
+    df = min(effective_rows(np.square(influence[-1] * fitted)), len(x) - len(own) - 1)
+    covariance = influence * np.square(weights - fitted) @ influence.T
     return PowerCurve(centre, np.append(np.log(own), b), covariance, df, rss, level)
 
 

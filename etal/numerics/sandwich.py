@@ -66,3 +66,13 @@ def _cluster_shifts(
 def effective_rows(weights: Floats) -> float:
     """How many equal rows carry as much information as these weighted ones (Kish 1965)."""
     return float(weights.sum() ** 2 / (weights @ weights))
+
+
+def influences(jacobian: Floats) -> Floats:
+    """How far each row's residual moves each coefficient: (coefficient, row).
+
+    A fit leans toward each row, which shrinks its residual. These allow for that, as HC2 does.
+    """
+    inverse = np.linalg.pinv(jacobian)
+    leverage = np.einsum("ri,ir->r", jacobian, inverse)
+    return inverse / np.sqrt(1 - np.minimum(leverage, MOST_LEVERAGE))

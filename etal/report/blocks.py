@@ -111,7 +111,7 @@ def written(estimate: Estimate, name: str, digits: int | None) -> tuple[Digits, 
     """The value, its standard error and its interval."""
     low, high = estimate.ci or (None, None)
     values = estimate.value, estimate.se, low, high
-    value, se, first, last = to_its_error(values, error_of(estimate.se, low, high), digits)
+    value, se, first, last = to_its_error(values, error_of(*values), digits)
     lowest = first if low is not None else "0" if name == "K" else "unbounded"
     ends = f"{lowest} to {'unbounded' if high is None else last}".replace(
         "unbounded to unbounded", "unbounded"
@@ -263,7 +263,10 @@ def _spread(report: Report, name: str) -> Table | None:
 
 
 def columns(table: Table, digits: int | None, keys: int | None = None) -> Columns:
-    if "aicc_sizes" in table:  # which can be compared across fits, where the other cannot
+    if {
+        "aicc",
+        "aicc_sizes",
+    } <= table.keys():  # which can be compared across fits, where the other cannot
         table = {
             k: table["aicc_sizes"] if k == "aicc" else v
             for k, v in table.items()

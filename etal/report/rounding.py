@@ -16,7 +16,7 @@ USUAL_DIGITS = 4  # of a number that has no standard error
 DIGITS_1980 = 6  # as the 1980 program printed
 MOST_PLACES = 7  # beyond, a number is written with an exponent
 EXACT = 1e-7  # of the value; a smaller error is that of an exact fit
-INTERVAL_IN_ERRORS = 4  # about how many standard errors a 95% interval spans
+END_IN_ERRORS = 2  # about how far an end of a 95% interval lies from the estimate
 # Only differences between these mean anything, so they keep one decimal, however large they are.
 SCORES = ("loglik", "aic", "aicc", "aicc_sizes", "delta_aicc", "delta_deviance")
 P_VALUES = ("p", "p_F", "p_chi2", "p_isometry")
@@ -56,10 +56,14 @@ def to_its_error(values: Sequence[Any], se: float | None, digits: int | None) ->
     return [Digits("-") if value is None else _at(value, places) for value in values]
 
 
-def error_of(se: float | None, low: float | None, high: float | None) -> float | None:
-    """The standard error; or if there is none, what the interval suggests."""
-    return (
-        se if se is not None or low is None or high is None else (high - low) / INTERVAL_IN_ERRORS
+def error_of(
+    value: float | None, se: float | None, low: float | None, high: float | None
+) -> float | None:
+    """The standard error; or if there is none, what the nearer end of the interval suggests."""
+    if se is not None or value is None:
+        return se
+    return min(
+        (abs(end - value) / END_IN_ERRORS for end in (low, high) if end is not None), default=None
     )
 
 
@@ -76,11 +80,14 @@ def _at(value: float, places: int) -> Digits:
 def rounded(table: Table, digits: int | None) -> Table:
     """With every number written out."""
     found: dict[str, Sequence[Any]] = {}
+    if not digits and table.keys() & set(P_VALUES):  # where F is a test's, and no mortality
+        for name in table.keys() & {"chi2", "F"}:
+            found[name] = [Digits("-") if value is None else _at(value, 2) for value in table[name]]
     for estimate, se, ends in _with_errors(table):
         names = [estimate, *filter(None, [se]), *ends]
         nothing = [None] * len(table[estimate])
         limits = [table[name] for name in ends[:2]] or [nothing, nothing]
-        errors = map(error_of, table[se] if se else nothing, *limits)
+        errors = map(error_of, table[estimate], table[se] if se else nothing, *limits)
         rows = [
             to_its_error(row, own, digits)
             for row, own in zip(zip(*map(table.__getitem__, names)), errors)

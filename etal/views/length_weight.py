@@ -55,8 +55,8 @@ class LengthWeightView(View):
         how = (
             "linear regression of ln W on ln L (Ricker 1975)"
             if on_logs
-            else "nonlinear least squares, with standard errors from a jackknife sandwich "
-            "estimator (MacKinnon and White 1985)"
+            else "nonlinear least squares, with standard errors from a sandwich estimator (HC2; "
+            "MacKinnon and White 1985)"
         )
         return cited(
             f"The relation W = a L^b was fitted by {how}.",

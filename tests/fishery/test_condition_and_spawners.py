@@ -14,20 +14,16 @@ PLAICE = {"Winf": 2867, "K": 0.095, "t0": -0.815, "M": 0.1}
 
 
 def robust(design, weights):
-    """exp(design @ coefficients) by scipy, with the HC3 covariance and Satterthwaite's df of b."""
+    """exp(design @ coefficients) by scipy, with the HC2 covariance and Satterthwaite's df of b."""
     start = np.linalg.lstsq(design, np.log(weights), rcond=None)[0]
     found = optimize.least_squares(
         lambda c: np.exp(design @ c) - weights, start, xtol=1e-14, ftol=1e-14
     )
     fitted = np.exp(design @ found.x)
     influence = np.linalg.pinv(design * fitted[:, None])
-    left = found.fun / (1 - np.einsum("ri,ir->r", design * fitted[:, None], influence))
+    influence /= np.sqrt(1 - np.einsum("ri,ir->r", design * fitted[:, None], influence))
     parts = (influence[-1] * fitted) ** 2
-    return (
-        found.x,
-        (1 - 1 / len(left)) * influence * left**2 @ influence.T,
-        parts.sum() ** 2 / (parts @ parts),
-    )
+    return found.x, influence * found.fun**2 @ influence.T, parts.sum() ** 2 / (parts @ parts)
 
 
 def line(lengths):
@@ -91,18 +87,25 @@ def test_groups_under_least_squares_get_robust_tests():
     assert found.tables["pooled"]["b"][0] == pytest.approx(common[-1])
 
 
-def test_each_groups_condition_is_against_the_pooled_line():
-    found = etal.length_weight(L, W, SEX, residuals=True)
-    relative = (W / np.exp(np.polyval(np.polyfit(np.log(L), np.log(W), 1), np.log(L))))[SEX == "M"]
-    assert found.results[1].tables["residuals"]["le_cren"] == pytest.approx(relative)
-    right = (
-        relative.mean(),
-        stats.sem(relative),
-        *stats.ttest_1samp(relative, 1).confidence_interval(),
-    )
-    assert [
+@pytest.mark.parametrize("method", ["log", "nls"])
+def test_each_groups_condition_is_against_the_pooled_line(method):
+    def males(rows):
+        design, weights = line(L[rows]), W[rows]
+        pooled = (
+            robust(design, weights)[0]
+            if method == "nls"
+            else np.linalg.lstsq(design, np.log(weights), rcond=None)[0]
+        )
+        return (weights / np.exp(design @ pooled))[SEX[rows] == "M"]
+
+    found, every = etal.length_weight(L, W, SEX, residuals=True, method=method), np.arange(600)
+    assert found.results[1].tables["residuals"]["le_cren"] == pytest.approx(males(every))
+    jackknife = np.std([males(every != row).mean() for row in every]) * np.sqrt(599)
+    mean, se, *ends = (
         found.tables["condition"][k][1] for k in ("le_cren", "se", "ci_low", "ci_high")
-    ] == pytest.approx(right)
+    )
+    assert (mean, se) == (pytest.approx(males(every).mean()), pytest.approx(jackknife, rel=0.04))
+    assert ends == pytest.approx(stats.t.interval(0.95, 291, mean, se))
 
 
 @pytest.mark.parametrize(
