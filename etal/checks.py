@@ -73,6 +73,8 @@ def array(name: str, values: Any, allowed: Range = Range.ANY, *, gaps: bool = Fa
     bad = ~(allowed.holds(vector) | (gaps & np.isnan(vector)))
     if bad.any():
         place, value = bad.argmax(), vector[bad][0]
+        if name.startswith("-"):  # the values of a flag, not a column
+            raise InputError(f"{name} has {value:g}, but {allowed.complaint(value)}. Correct it.")
         raise InputError(
             f"{name}[{place}] is {value:g}, but {allowed.complaint(value)}. "
             "Correct it or leave that row out."

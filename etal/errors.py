@@ -22,9 +22,12 @@ class InputError(ValueError):
 
     with_flags: str | None = None  # as the command line words it, if the message names keywords
     remedy: tuple[str, ...] = ()  # arguments that would get past it, if the data can tell them
+    needs: str = (
+        ""  # what only the user knows; the value in `remedy` is then just one that is valid
+    )
 
-    def remedied_by(self, *flags: str) -> Self:
-        self.remedy = flags
+    def remedied_by(self, *flags: str, needs: str = "") -> Self:
+        self.remedy, self.needs = flags, needs
         return self
 
 

@@ -280,7 +280,7 @@ def fit_groups(
         spans=years or (),
         summary=summary,
         predict=optional("predict", predict, Range.ANY),
-        age_at=optional("age_at", age_at, Range.POSITIVE),
+        age_at=optional("--age-at", age_at, Range.POSITIVE),
         progress=progress,
     )
     view = FitView(

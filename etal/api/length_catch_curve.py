@@ -89,7 +89,7 @@ def length_catch_curve(
     >>> counts = list(zip(*(table[date] for date in dates)))
     >>> found = etal.length_catch_curve(table[lengths], counts, Linf=40, K=0.6)
     >>> round(found.estimates["Z"].value, 1)
-    1.3
+    1.4
 
     References
     ----------

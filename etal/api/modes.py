@@ -12,7 +12,7 @@ from etal.api.frequencies import FREQUENCIES, frequencies_by_group
 from etal.api.public import public
 from etal.checks import Column
 from etal.length_frequency import checks
-from etal.length_frequency.frequencies import Classes, Frequencies
+from etal.length_frequency.frequencies import Classes, Frequencies, as_fish
 from etal.length_frequency.modes import (
     FEWEST_CLASSES,
     FEWEST_FISH,
@@ -94,6 +94,11 @@ def modes(
             fits[tuple(labels.values())] = fit
     pooled = by_month or any(own.counts.any(axis=1).sum() > MOST_UNPOOLED for own in tables)
     provenance = Provenance(units={"length": size_unit} if size_unit else {})
+    if any(as_fish(own).n != own.n for own in tables):
+        provenance.notes.append(
+            "The counts seem to be shares or raised numbers. Each sample was scaled to the fewest "
+            "fish that could give them, and n is only their sum."
+        )
     view = ModesView(fits, options, tables[0].width, pooled, provenance=provenance)
     analysis = shown_by(view, Analysis(results=tuple(results)))
     return analysis.results[0] if groups is None else analysis
@@ -102,8 +107,9 @@ def modes(
 def _analysed(data: Frequencies, options: ModesOptions) -> tuple[Result, ModesFit | None]:
     if not (ready := prepared(data, options.by_month)):
         message = (
-            f"There is too little to fit: modes need at least {FEWEST_FISH} fish, in "
-            f"{FEWEST_CLASSES} classes. Check the counts, or use narrower classes."
+            f"There is too little to fit: modes need {FEWEST_FISH} fish in {FEWEST_CLASSES} "
+            f"classes, and these are {as_fish(data).n:,} in {data.counts.any(axis=0).sum()}. Add "
+            "fish, or use narrower classes."
         )
         return failure(data.n, message), None
     if exceeds(checks.share_beyond(data, options.fix.get("Linf", data.edges[-1])), 1 / 2):

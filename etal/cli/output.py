@@ -145,6 +145,8 @@ class Output:
             tell(text.skipped_lines(report.provenance.skipped))
             if report.analysis.tests and not self.table:
                 tell(["Note: the tests are not in this CSV. --table tests writes them."])
+            if "differences" in report.analysis.tables and not self.table:
+                tell(["Note: --table differences writes the differences between the groups."])
         if report.next and (self.output or self.format == "csv"):
             complain(f"The report has warnings. Next: {for_the_shell(['etal', *report.next])}")
 

@@ -29,7 +29,6 @@ MOST_AGES = 300
 FEW_AT_AGE = 8.0  # aged fish of one age, counted as equal ones; docs/ages/age-key.md has its effect
 FEW_AGED = 5  # per class; with so few, the variance formula runs about a quarter too low
 
-MINOR_AGE = 0.05  # of the catch; the oldest ages always rest on few fish, and change little
 TOO_FEW = (
     "Too few fish of this age were read for its interval and variance to be trusted. "
     "For a growth curve, use etal fit --stratified."
@@ -212,7 +211,7 @@ def _combined(
                     "effective_n": float(effective),
                 },
                 diagnostics=(caution("few_of_this_age", TOO_FEW, effective_n=effective),)
-                if exceeds(FEW_AT_AGE, effective) and exceeds(proportion, MINOR_AGE)
+                if exceeds(FEW_AT_AGE, effective)
                 else (),
             )
         )

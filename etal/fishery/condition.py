@@ -48,15 +48,21 @@ def note_on_units(lengths: Floats, weights: Floats, units: Mapping[str, str]) ->
 
 
 def mean_condition(
-    lengths: Floats, weights: Floats, fitted: Floats, on_logs: bool, groups: Groups, level: float
+    lengths: Floats,
+    weights: Floats,
+    fitted: Floats,
+    curve_df: float | None,
+    groups: Groups,
+    level: float,
 ) -> Table:
     """Each group's mean of Le Cren's condition.
 
     A fish moves its group's mean directly, and moves every mean through the pooled curve. The
-    standard error adds up the squares of both together, by the delta method.
+    standard error adds up the squares of both together, by the delta method. `curve_df` is
+    that of a curve fitted to the weights themselves, and None for a line through the logarithms.
     """
     relative, terms = weights / fitted, np.column_stack([np.ones(len(lengths)), np.log(lengths)])
-    counts = groups.sizes()
+    counts, on_logs = groups.sizes(), curve_df is None
     means = np.bincount(groups.codes, relative) / counts
     deviations = relative - means[groups.codes]
     scale = np.ones(len(lengths)) if on_logs else fitted
@@ -75,7 +81,7 @@ def mean_condition(
             + slopes @ of_the_curve @ slopes
         )
         se = np.sqrt(max(variance, 0))
-        reach = t_quantile(level, len(fish) - 1) * se
+        reach = t_quantile(level, curve_df or len(fish) - 1) * se
         ends = {"ci_low": mean - reach, "ci_high": mean + reach}
         rows.append(labelled(labels, {"n": len(fish), "le_cren": mean, "se": se, **ends}))
     return table_of_rows(rows)

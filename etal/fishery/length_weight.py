@@ -12,7 +12,7 @@ import numpy as np
 from etal.checks import Floats, Ints
 from etal.diagnostics import caution, grave
 from etal.fishery.condition import mean_condition
-from etal.fishery.power_curve import EXPONENTS, fit_power, group_tests
+from etal.fishery.power_curve import EXPONENTS, PowerCurve, fit_power, group_tests
 from etal.groups import Groups
 from etal.numerics.distributions import f_tail, t_quantile
 from etal.numerics.outliers import Rows, Trend, find_outliers
@@ -87,7 +87,8 @@ def analyse_length_weight(
     if pooled.curve:
         rows.append(_row("common line", pooled.estimates["a"].value, pooled.estimates["b"]))
         fish = lengths[used], weights[used], pooled.curve(lengths[used])
-        tables["condition"] = mean_condition(*fish, method == "log", groups.take(used), level)
+        df = pooled.curve.df if isinstance(pooled.curve, PowerCurve) else None
+        tables["condition"] = mean_condition(*fish, df, groups.take(used), level)
     return Relations(
         replace(analysis, tests=tests, tables={"pooled": table_of_rows(rows), **tables}),
         pooled.curve,

@@ -19,6 +19,7 @@ from etal.results import Analysis, Result, finite, table, table_of_rows, warned
 
 YieldModel = BevertonHolt | Ricker
 
+FEW_MATURE = 0.01  # of the fish of age zero
 MISSED = 0.02  # of the spawning biomass
 MANY_OUTLIVE = 0.1  # of the recruits
 MOST_AT_ONCE = 1000  # values of F, each of which takes hundreds of ages of maturity
@@ -72,6 +73,16 @@ def analyse_yield(
         warnings.append(
             grave("spawners_before_recruitment", message, "--recruit-age", "0", share=missed)
         )
+    if (
+        isinstance(model, BevertonHolt)
+        and model.maturity
+        and -np.log(FEW_MATURE) < model.M * model.maturity.A50
+    ):
+        message = (
+            f"Even unfished, under {FEW_MATURE:.0%} of the fish live to mature at age "
+            f"{model.maturity.A50:g}. Check that --maturity is an age in years, and not a length."
+        )
+        warnings.append(grave("few_live_to_mature", message))
     return Analysis(
         results=tuple(
             _with_spawners(_at_entry_age(model, F, age), model, age, spr)

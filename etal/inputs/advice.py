@@ -53,14 +53,14 @@ def advice_for(
     found, refusals = [], []
     for use in uses(table):
         try:
-            flags = _completed(use, file, options)
+            flags, needs = _completed(use, file, options)
         except InputError as refusal:
             refusals.append(refusal)
         except UnsupportedError:
             continue
         else:
             found.append(
-                Advice(use.holds, [use.command, str(file), *as_flags(options), *flags], use.needs)
+                Advice(use.holds, [use.command, str(file), *as_flags(options), *flags], needs)
             )
     return found, refusals
 
@@ -76,8 +76,10 @@ def with_advice(error: MissingColumnError) -> str:
     return " ".join(filter(None, [error.finding, looks, error.otherwise]))
 
 
-def _completed(use: Use, file: str, options: ReadOptions) -> list[str]:
-    flags = list(use.flags)
+def _completed(use: Use, file: str, options: ReadOptions) -> tuple[list[str], str]:
+    """The flags that satisfy the command's reader; and what the user must still supply."""
+    flags, needs = list(use.flags), use.needs
+    unknown: list[tuple[str, str]] = []
     for _ in range(MOST_TRIES):
 
         def given(kind: type, flags: list[str] = flags) -> Any:
@@ -89,8 +91,10 @@ def _completed(use: Use, file: str, options: ReadOptions) -> list[str]:
             if merged(flags, [error.remedy]) == flags:
                 raise
             wanted = [error.remedy]
+            if error.needs:
+                needs, unknown = error.needs, [(error.remedy[0], "X")]
         if merged(flags, wanted) == flags:
-            return flags
+            return merged(flags, unknown), needs
         flags = merged(flags, wanted)
     raise UnsupportedError
 

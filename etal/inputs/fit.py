@@ -158,6 +158,7 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
         selection = Selection(table, options, numbers, texts, wide.row_labels(run, wanted.by))
         if run.by_year and wanted.max_age is not None:
             selection.plus_group(age, above=wanted.max_age)
+        wide.refuse_rows_of_counts(selection, run)
         ages = wide.read_ages(selection, run)
         wide.warn_of_weights(selection, run, given=bool(wanted.length or wanted.weight))
         sizes = np.array(

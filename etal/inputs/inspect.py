@@ -45,6 +45,11 @@ UNKNOWN_COLUMNS = (
     "and --length; or if the layout was misread, give --header-line or --separator."
 )
 TOO_LITTLE = "etal knows these columns, but they hold too few fish or ages for any of its analyses."
+A_KEY = (
+    "This may be an age-length key, with a column for each age. If so, do not use the commands for "
+    "length frequencies. Write a row for each length and age, with its number of fish, and give "
+    "that column to etal fit --tally; add the fish that were only measured, for --stratified."
+)
 ONLY_RESULTS = (
     "This is a table of results, such as growth parameters, so there is nothing to fit. Its values "
     "can go to the flags of etal natural-mortality and etal yield."
@@ -110,6 +115,8 @@ def _result(
         )
     elif layout.layouts(table) == [Layout.RESULTS]:
         diagnostics.append(caution("table_of_results", ONLY_RESULTS))
+    elif layout.layouts(table)[0] is Layout.KEY:
+        diagnostics.append(caution("may_be_a_key", A_KEY))
     elif alone and not advice:
         diagnostics.append(caution("unknown_table", TOO_LITTLE if uses(table) else UNKNOWN_COLUMNS))
     return Result(
@@ -169,6 +176,7 @@ def _describe(selection: Selection, column: Column, cells: Labels) -> tuple[dict
     times = np.bincount(cells.codes, minlength=len(cells.values))
     filled = (times > 0) & ~np.array([is_missing(text) for text in cells.values], bool)
     texts = [tidy(text) for text, used in zip(cells.values, filled) if used]
+    texts = names.plain_cells(texts, column.role is names.AGE)
     marks = selection.options.decimal, selection.table.likely_decimal
     values, faults = parse_column(
         [

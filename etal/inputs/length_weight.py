@@ -57,6 +57,8 @@ def _question_the_columns(
     selection: Selection, length: Column, weight: Column, plausible: bool
 ) -> None:
     table, filtered = selection.table, bool(selection.options.where)
+    if table.length_code():  # the columns are known, and their raw values are in several units
+        return
     better = None if plausible else by_values.length_that_fits(table, weight.place)
     if better is not None and better != length.place:
         flags = ("--length", table.flag_for(better))

@@ -123,6 +123,27 @@ def _chosen_run(
     return chosen[0]
 
 
+def refuse_rows_of_counts(selection: Selection, run: Run) -> None:
+    """Under a row of mean sizes there may be one of the numbers of fish, or of their SDs."""
+    table, conditions = selection.table, selection.options.where
+    if run.by_year or conditions or run.columns[0].place == 0 or table.holds_numbers(0):
+        return
+    labels = table.first_cells(0)
+    others = [own for own in labels if names.COUNTS.rank(own) == 0 or names.is_about_another(own)]
+    if others and any(
+        role.rank(own) is not None for own in labels for role in (names.LENGTH, names.WEIGHT)
+    ):
+        flags = [
+            word
+            for own in dict.fromkeys(others)
+            for word in ("--where", f"{table.flag_for(0)}!={own}")
+        ]
+        raise InputError(
+            f"{table.source}: the row {quoted(others[0])} does not hold sizes. To leave it out, "
+            f"add {typed(*flags)}."
+        ).remedied_by(*flags)
+
+
 def _question_a_run_beside_lengths(table: Table, places: list[int]) -> None:
     if length := layout.run_is_beside_lengths(table, places):
         first, last = (table.names[place] for place in (places[0], places[-1]))

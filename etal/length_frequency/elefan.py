@@ -185,7 +185,8 @@ def _by_likelihood(
 
     warnings = [modes_checks.one_time_of_year(problem.data.times)]
     data = modes.prepared(problem.data, by_month=False)
-    fit = modes.ModesFit(data, modes.ModesOptions(options.seasonal, options.fix)) if data else None
+    fixed = {k: v % 1 if k in ("t_anchor", "ts") else v for k, v in options.fix.items()}
+    fit = modes.ModesFit(data, modes.ModesOptions(options.seasonal, fixed)) if data else None
     fit = fit if fit and fit.optima else None
     Linf, K = fit.cohorts[:2] if fit else best[:2]
     if exceeds(p_shuffled, 1 / (1 + SHUFFLES)) and (not fit or modes_checks.no_modes(fit)):

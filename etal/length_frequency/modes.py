@@ -33,6 +33,7 @@ MOST_UNPOOLED = 100  # samples; more are pooled by month
 FEWEST_CLASSES, FEWEST_FISH = 5, 30
 FEWEST_TO_LEAVE_OUT, MOST_LEFT_OUT = 4, 12  # samples; more are left out in so many blocks
 RIVALS_WITHIN = 14.0  # of the best deviance: a likelihood ratio of 1,000
+FIXED_WITHIN = {"K": K_LIMITS, "Z": K_LIMITS} | dict.fromkeys(("C", "t_anchor", "ts"), (0.0, 1.0))
 NO_SEASONS = {"C": 0.0, "ts": 0.0}
 
 
@@ -55,7 +56,7 @@ class ModesOptions:
             checks.number(
                 f"--fix {name}", value, Range.ANY if name in NOT_LOGGED else Range.POSITIVE
             )
-        for name, (low, high) in {"K": K_LIMITS, "C": (0, 1), "Z": K_LIMITS}.items():
+        for name, (low, high) in FIXED_WITHIN.items():
             if not low <= self.fix.get(name, low) <= high:
                 raise InputError(
                     f"--fix {name} is {self.fix[name]:g}; give it from {low:g} to {high:g}."

@@ -6,13 +6,15 @@ from etal.diagnostics import Diagnostic, caution, grave
 from etal.errors import listing
 from etal.length_frequency.checks import part_sampled, seasons_not_sampled
 from etal.length_frequency.mixture import Mixture
-from etal.length_frequency.modes import NO_SEASONS, ModesFit
+from etal.length_frequency.modes import NO_SEASONS, ModesFit, ModesOptions
 from etal.length_frequency.optima import first_steps
 from etal.numerics.likelihood import with_gradient
+from etal.words import heading
 
 ALL_YEAR = 0.5  # years; with so wide an SD of birth dates, as many are born in every month
 WIDE_SEASON = 0.3  # years; wider still, and the cohorts run together
 CLEAR_MODES = 14.0  # how much better the deviance must be than with births all year
+REJECTED = 10.0  # the rise in deviance that fixing parameters may bring
 SET_BY_PENALTY = 0.3  # of a parameter's variance
 PULLED = 0.2  # in its logarithm
 POOR_FIT, OVERDISPERSED = 0.15, 1.5
@@ -24,12 +26,33 @@ FIX_LINF = "If you know L∞, such as from the largest fish ever caught, add --f
 
 
 def about_the_fit(fit: ModesFit) -> list[Diagnostic]:
-    if found := no_modes(fit):
+    if found := _fixed_values_rejected(fit) or no_modes(fit):
         return [found]
     seasons = seasons_not_sampled(fit.data.times) if "C" in fit.model.free else []
     doubts = _set_by_penalty(fit) or _rivals(fit) or _poorly_determined(fit)
     others = _has_seasons(fit) or _poor_fit(fit), one_time_of_year(fit.data.times)
     return [own for own in (doubts, *seasons, *others) if own]
+
+
+def _fixed_values_rejected(fit: ModesFit) -> Diagnostic | None:
+    """A wrong value would otherwise be blamed on the data."""
+    if not fit.options.fix:
+        return None
+    free = ModesFit(fit.data, ModesOptions(fit.options.has_seasons))
+    gain = fit.optima[0].deviance - free.optima[0].deviance if free.optima else 0.0
+    if gain < REJECTED or gain < REJECTED * free.widening:
+        return None
+    fixed, found = (
+        listing(f"{heading(name)} = {own[name]:.3g}" for name in fit.options.fix)
+        for own in (fit.values, free.values)
+    )
+    message = (
+        f"The data contradict {fixed}: left free, they give {found}. The other estimates depend on "
+        "what is fixed, and their intervals do not allow for its being wrong."
+    )
+    return grave(
+        "fixed_value_rejected", message, free={name: free.values[name] for name in fit.options.fix}
+    )
 
 
 def no_modes(fit: ModesFit) -> Diagnostic | None:

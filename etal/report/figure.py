@@ -32,7 +32,7 @@ from etal.report.modes_figure import draw_modes
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart, each with its own marker.
 STYLES = (("#0072B2", "o"), ("#D55E00", "^"), ("#009E73", "s"), ("#CC79A7", "D"))
-MOST_PANELS = 20
+MOST_PANELS, MARKERS_ON_A_LINE = 20, 10
 MOST_TICKS, TICK_CHARACTERS = 30, 64  # labels along an axis, and the characters that fit there
 MOST_CURVES, MOST_MARKS = 500, 12
 GREY = "#555555"
@@ -187,7 +187,8 @@ def _points(
 ) -> None:
     colour, marker, shift, heaviest, overlaid = style
     if series.joined:
-        main.plot(series.x, series.y, color=colour, marker=marker, markersize=3.5, markevery=0.1)
+        every = max(1, len(series.x) // MARKERS_ON_A_LINE)
+        main.plot(series.x, series.y, color=colour, marker=marker, markersize=3.5, markevery=every)
         return
     rows = series.shown()
     x, y = series.x[rows] + shift, series.y[rows]

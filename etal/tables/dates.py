@@ -60,6 +60,10 @@ def days_of(
         raise InputError(
             f"{selection.table.source}, {place}: in dates such as "
             f"{quoted(doubtful[0])} {trouble}. Give --date-order, one of {listing(orders)}."
+        ).remedied_by(
+            "--date-order",
+            (suitable or orders)[0],
+            needs=f"{' or '.join(suitable or orders)} in place of X",
         )
     if doubtful:
         selection.note(f"The dates are read in the order {suitable[0]}, the only one that fits.")

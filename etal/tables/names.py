@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from etal.tables.numbers import ascii_digits
@@ -37,11 +38,18 @@ _TYPES = frozenset(
 # The largest animal, in each unit that a header might name by mistake: len_m may be a mean.
 LARGEST_IN = {"m": 35.0, "cm": 3500.0, "t": 200.0}
 
+_ITS_ERROR = re.compile(r" *(±|\+/-) *[\w.,]*")  # as in "mean ± SD" and "21.7 ± 1.1"
+_ROMAN = {
+    tens + units: str(10 * ten + unit)
+    for ten, tens in enumerate(("", "X", "XX", "XXX"))
+    for unit, units in enumerate(("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX"))
+    if ten or unit
+}
 _FILLERS = frozenset({"in", "mean", "avg", "average", "of", "at", "the"})
 # A name with one of these is about the value, or about a part of the fish.
 _NOT_THE_VALUE = frozenset(
-    "se sd var variance ci cv min max log ln type source method units "
-    "head tail fin otolith oto scale gonad liver stomach gutted net mesh".split()
+    "se sd std stdev var variance ci cv min max log ln type source method units quality confidence "
+    "head tail fin otolith oto scale gonad liver stomach gutted net mesh vessel".split()
 )
 # Words that often follow "age" or "time" and say nothing of its unit.
 _NO_UNIT = frozenset(
@@ -70,7 +78,8 @@ class Role(NamedTuple):
         if _NOT_THE_VALUE.isdisjoint(words) and not set(words).isdisjoint(self.words.split()):
             return 1
         whole = "".join(_words(header))
-        return 2 if whole in self.last_resort.split() or (unit and key == "t") else None
+        with_a_unit = bool(unit) and key in ("t", *self.last_resort.split())
+        return 2 if with_a_unit or whole in self.last_resort.split() else None
 
     def unit(self, header: str) -> str | None:
         return self._split(header)[1]
@@ -84,7 +93,7 @@ class Role(NamedTuple):
         return [word for word in words[1:] if word.isalpha() and word not in known]
 
     def _split(self, header: str) -> tuple[list[str], str | None]:
-        words, units = _words(header), self.units or {}
+        words, units = _words(_ITS_ERROR.sub(" ", header)), self.units or {}
         if units is LENGTH_UNITS and words[1:] and words[-1] == "in":
             words[-1] = "inches"
         if len(words) == 1 and not re.fullmatch(self.names, words[0]):  # such as tlmm or agedays
@@ -104,6 +113,28 @@ def _words(header: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", bare.lower())
 
 
+def is_about_another(header: str) -> bool:
+    """Whether a column is the error, the count or the like of some other value."""
+    words = set(_words(_ITS_ERROR.sub(" ", header)))
+    return not words.isdisjoint(_NOT_THE_VALUE | {"n"})
+
+
+def plain_cells(cells: Sequence[str], are_ages: bool) -> list[str]:
+    """Without any "± 1.1" after a mean, and with ages in Roman numerals as figures.
+
+    A lone X or I is more likely a code for unknown, so most of the cells must be such numerals.
+    """
+    bare = [_ITS_ERROR.sub("", cell) if "±" in cell or "+/-" in cell else cell for cell in cells]
+    numerals = (
+        {cell: _ROMAN[key] for cell in bare if (key := cell.strip(" +")) in _ROMAN}
+        if are_ages
+        else {}
+    )
+    if len(numerals) < max(2, len(set(bare)) / 2):
+        return bare
+    return [numerals[cell] + "+" * ("+" in cell) if cell in numerals else cell for cell in bare]
+
+
 def simplified(header: str) -> str:
     """A header without case, accents, spaces or punctuation."""
     return "".join(_words(header))
@@ -113,18 +144,18 @@ _LENGTH = (
     "(total|fork|standard|body|fish)?(lengths?|len)|lngt(class?)?|lengthclass|l(en)?cap"
     "|l|[tfs]l|l[tfs]"
 )
-_LENGTH_WORD = "(length|len|l|tl|fl|sl|size)"
-_RELEASED = "(released?|rel|mark|marking|marked|tag|tagging|tagged|initial|start)"
-_RECAPTURED = "(recaptured?|recap|rec|return|recovery|final|end)"
+_LENGTH_WORD = "(length|len|l|tl|fl|sl|size|taille|talla)"
+_RELEASED = "(released?|rel|mark|marking|marked|tag|tagging|tagged|initial|start|marquage|marcado)"
+_RECAPTURED = "(recaptured?|recap|rec|return|recovery|final|end|recaptura)"
 _TALLY = "(ca|hl)no(at)?lngt|no(at)?alk|number(at)?length"  # as ICES DATRAS names it
 
 AGE = Role(
     "age",
     "--age",
     "(oto|otolith|scale|individual)?ages?[0-9]?|agerings|alter|alder|edad|idade|leeftijd|wiek|umur|usia"
-    "|возраст|年龄|年齢",
+    "|yas|возраст|年龄|年齢",
     "age agecap agegroup ageclass edad idade umur usia",
-    "days months weeks quarters years yrs t time eta ika yas annuli rings",
+    "days months weeks quarters years yrs t time eta ika annuli rings",
     TIME_UNITS,
 )
 LENGTH = Role(
@@ -140,7 +171,7 @@ WEIGHT = Role(
     "weight",
     "--weight",
     "(total|body|round|whole|fish|ind|individual)?(weights?|wt|wgt|mass)|w|poids|peso|gewicht|vekt|vikt|paino"
-    "|berat|bobot|вес|масса|体重",
+    "|agırlık|agirlik|berat|bobot|вес|масса|体重",
     "weight wt wgt mass poids peso berat bobot",
     units=WEIGHT_UNITS,
 )
@@ -154,7 +185,7 @@ VARIANCE = Role("variance", "--variance", "var|variance")
 CATCH = Role(
     "catch",
     "--catch",
-    f"catch(es)?|cpue|catchage|{_TALLY}",
+    f"catch(es)?|capturas?|captures|fang|cpue|catchage|{_TALLY}",
     "catch cpue",
     "n count counts number numbers num freq frequency nfish numfish nofish jumlah "
     "natage noatage numatage numberatage numbersatage",

@@ -71,8 +71,10 @@ class Selection:
         self._cells = read_cells(table, {c.place for c in numeric}, {c.place for c in as_text if c})
         self.lines = self._cells.lines
         self._blank_missing_codes()
-        for column in (column for column in numeric if column.role is names.AGE):
-            self._read_age_groups(column)
+        for column in numeric:
+            self._read_other_forms(column)
+            if column.role is names.AGE:
+                self._read_age_groups(column)
         self._faults = {row: _Fault("", "", f) for row, f in self._cells.malformed.items()}
         self._reasons: dict[int, str] = {}
         self.may_lack: set[str] = set()  # the columns in which a missing label skips no row
@@ -211,6 +213,16 @@ class Selection:
         if missing:
             for place, column in self._cells.columns.items():
                 self._cells.columns[place] = codes.blanked(column, missing)
+
+    def _read_other_forms(self, column: Column) -> None:
+        cells = self._cells.columns[column.place]
+        if isinstance(cells, Labels):
+            plain = names.plain_cells(cells.values, column.role is names.AGE)
+            if changed := next(((a, b) for a, b in zip(cells.values, plain) if a != b), None):
+                self._cells.columns[column.place] = Labels(plain, cells.codes)
+                self.note(
+                    f"In {quoted(column.name)}, {quoted(changed[0])} is read as {changed[1]}."
+                )
 
     def _read_age_groups(self, column: Column) -> None:
         """Below the oldest age, 2+ is no plus group, but a fish in its third summer."""

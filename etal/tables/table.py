@@ -271,9 +271,12 @@ class Table:
         """The column's first values, without the missing ones."""
         return [row[place] for row in self.sample if row[place:] and not is_missing(row[place])]
 
+    def may_be_ages(self, place: int) -> bool:
+        return usual.AGE.rank(self.names[place]) is not None
+
     def holds_numbers(self, place: int) -> bool:
         """Whether most of the column's first values are numbers."""
-        cells = self.first_cells(place)
+        cells = usual.plain_cells(self.first_cells(place), self.may_be_ages(place))
         return 2 * sum(kind(cell.rstrip("+ ")) is not Kind.WORD for cell in cells) > len(cells)
 
     def at(self, place: int, role: Role) -> Column:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from etal.report.document import Methods, Report
+from etal.report.document import Methods, Report, Spread
 from etal.results import Analysis
 from etal.views.fit import FitView, settings
 from etal.views.references import cited
@@ -23,11 +23,11 @@ NOT_ROBUST = ", which takes the rows as independent and evenly scattered: trust 
 @dataclass(frozen=True)
 class CompareView(FitView):
     def report(self, analysis: Analysis) -> Report:
-        captions = dict(CAPTIONS)
+        captions, predicted = dict(CAPTIONS), "differences" in analysis.tables
         if self.options.interval == "robust":
             captions["patterns"] += NOT_ROBUST
         return self.about_growth("compare", analysis, settings(self.options))._replace(
-            captions=captions
+            captions=captions, spread=Spread("predictions", "age") if predicted else None
         )
 
     def methods(self, analysis: Analysis) -> Methods:

@@ -37,6 +37,7 @@ class ModesView(View):
             analysis,
             self.provenance,
             subtitle=f"Classes of {self.width:g}. One cohort is born each year.{pooled}",
+            remark="Z is less sure than growth: it assumes logistic selection by length.",
             units={"Linf": unit, "K": "per year", "Z": "per year", "birth_sd": "years"}
             | {"L50": f"{unit + ', ' if unit else ''}50% are caught"},
             beside=partial(with_dates, fixed=self.options.fix),

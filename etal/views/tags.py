@@ -62,13 +62,18 @@ class TagsView(View):
             subtitle=NOT_BY_AGE,
             units={"K": "per year", **dict.fromkeys(("Linf", "s", "m"), self.unit or "")},
             beside=self._beside,
-            captions=CAPTIONS
-            | (
-                {"tests": f"{CAPTIONS['tests']}. The tests are of Fabens' model"}
-                if self.options.method == "gulland-holt"
-                else {}
-            ),
+            captions=self._captions(),
         )
+
+    def _captions(self) -> dict[str, str]:
+        captions = dict(CAPTIONS)
+        captions["tests"] += ". The tests are of Fabens' model" * (
+            self.options.method == "gulland-holt"
+        )
+        captions["methods"] += ", with intervals from their standard errors" * (
+            self.options.ci == "bootstrap"
+        )
+        return captions
 
     def _beside(self, result: Result) -> dict[str, str]:
         if "alpha" not in result.statistics:

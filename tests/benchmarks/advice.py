@@ -68,8 +68,12 @@ def _means(random):
 
 
 def _two_phase(random):
-    fish = designs.two_phase(random, aged=20)
-    return {"age": fish["ages"], "length": fish["sizes"].round(1)}
+    """Of six ages only. Older ones would rest on few fish, which rightly earns a warning."""
+    ages = random.integers(1, 7, 2000).astype(float)
+    lengths = (designs.curve(ages) * random.normal(1, 0.08, 2000)).round(1)
+    for each in np.unique(lengths // 4):
+        ages[np.flatnonzero(lengths // 4 == each)[20:]] = np.nan
+    return {"age": ages, "length": lengths}
 
 
 def _weights(random):

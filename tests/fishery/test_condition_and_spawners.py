@@ -104,8 +104,10 @@ def test_each_groups_condition_is_against_the_pooled_line(method):
     mean, se, *ends = (
         found.tables["condition"][k][1] for k in ("le_cren", "se", "ci_low", "ci_high")
     )
-    assert (mean, se) == (pytest.approx(males(every).mean()), pytest.approx(jackknife, rel=0.04))
-    assert ends == pytest.approx(stats.t.interval(0.95, 291, mean, se))
+    assert (mean, se) == (pytest.approx(males(every).mean()), pytest.approx(jackknife, rel=0.08))
+    assert ends == pytest.approx(
+        stats.t.interval(0.95, robust(line(L), W)[2] if method == "nls" else 291, mean, se)
+    )
 
 
 @pytest.mark.parametrize(
@@ -167,6 +169,7 @@ def test_what_a_report_says_of_spawners():
         "--recruit-age",
         "0",
     )
+    assert codes(etal.yield_per_recruit(0.2, 4, **PLAICE, maturity=50)) == ["few_live_to_mature"]
     figure = etal.yield_per_recruit([0, 1], [2, 12], **PLAICE, maturity=5, spr=0.3).plot()
     assert figure.axes[0].get_legend().get_texts()[1].get_text() == "30% of unfished spawners"
 

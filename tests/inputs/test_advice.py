@@ -7,7 +7,7 @@ import shutil
 import numpy as np
 import pytest
 
-from tests.support import ROOT, TROUBLES, codes, shown, values
+from tests.support import CLEAN_FIT, LENGTHS, ROOT, TROUBLES, codes, shown, values
 
 ADVICE = TROUBLES / "advice"
 CURVE = ("59.492", "0.30975", "-0.2495")
@@ -209,3 +209,60 @@ def test_the_1980_report_has_least_squares_beneath_and_one_next_step(report, run
     scores = [row["aicc_sizes"] for row in after["tables"]["scatter_models"]]
     assert scores == sorted(scores)
     assert after["settings"]["errors"] == after["tables"]["scatter_models"][0]["errors"]
+
+
+MEANS = list(zip(range(1, 9), LENGTHS.tolist(), (200, 100, 60, 40, 30, 20, 10, 5)))
+ROMAN = "I II III IV V VI VII VIII".split()
+
+
+@pytest.mark.parametrize(
+    ("text", "curves"),
+    [
+        ("Age,n,TL (mean ± SD)\n" + "".join(f"{a},{n},{L} ± 1.{a}\n" for a, L, n in MEANS), 1),
+        (
+            "Age,Male n,Male mean,Male SD,Female mean\n"
+            + "".join(f"{a},{n},{L},{L / 20},{L}\n" for a, L, n in MEANS),
+            2,
+        ),
+        ("Boy (cm);Yaş\n" + "".join(f"{L};{ROMAN[a - 1]}\n" for a, L, _ in MEANS), 1),
+        (
+            "Age,Length,,Age,Length\n"
+            + "".join(f"{a},{L},,{9 - a},{LENGTHS[8 - a]}\n" for a, L, _ in MEANS),
+            2,
+        ),
+        (
+            "AgeQuality,VesselLength,TL,FinalAge\n"
+            + "".join(f"{a % 3},18,{L},{a}\n" for a, L, _ in MEANS),
+            1,
+        ),
+        ("\n".join(",".join(map(str, row)) for row in zip(("Age", "Mean length", "N"), *MEANS)), 1),
+    ],
+    ids=["with its SD", "sexes across", "Roman", "side by side", "other columns", "turned"],
+)
+def test_other_tables_of_one_curve(report, write, monkeypatch, text, curves):
+    monkeypatch.setattr("etal.shell.users_shell", lambda: "posix")
+    offered = suggestions(report("inspect", write(text)))
+    found = [values(report(words, "--method nls")["results"][0]) for words in offered]
+    assert found == [pytest.approx(CLEAN_FIT, abs=1e-3)] * curves
+
+
+def test_what_only_the_user_knows_goes_under_needs(report, write):
+    lengths = np.random.default_rng(0).normal(20, 4, 200).round(1)
+    text = "date,length\n" + "".join(
+        f"{1 + row % 2}/5/2021,{own}\n" for row, own in enumerate(lengths)
+    )
+    first = report("inspect", write(text))["results"][0]["tables"]["commands"][0]
+    assert ("--date-order X" in first["command"], first["needs"]) == (
+        True,
+        "dmy or mdy in place of X",
+    )
+
+
+def test_a_key_is_not_passed_off_as_length_frequencies(report, write):
+    rows = [
+        f"{L},{','.join(str(max(0, 9 - abs(L - 8 * age))) for age in range(1, 6))}"
+        for L in range(4, 48, 2)
+    ]
+    found = report("inspect", write("length,1,2,3,4,5\n" + "\n".join(rows)))
+    assert codes(found["results"][0]) == ["may_be_a_key"]
+    assert codes(report("inspect", ADVICE / "lf-numbered-samples.csv")["results"][0]) == []

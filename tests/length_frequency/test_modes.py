@@ -284,6 +284,10 @@ def test_a_fixed_value_and_the_steps_that_follow(run, report):
     ]
 
 
+def test_a_wrong_fixed_value_is_not_blamed_on_the_data():
+    assert codes(etal.modes(*EXAMPLE, fix={"K": 2})) == ["fixed_value_rejected"]
+
+
 def test_what_cannot_be_fitted(run, refusal, write):
     assert "too little" in run("modes", write("length,2020-01-01\n1,5\n2,9\n3,4\n"), code=1).stdout
     assert "its unit" in run("modes example:length-frequencies --fix Linf=4", code=1).stdout

@@ -62,8 +62,8 @@ def test_a_tables_estimates_are_rounded_row_by_row():
     table = {
         "age": (1.0, 2.5),
         "size": (10.123, 20.789),
-        "ci_low": (9.9, 10.0),
-        "ci_high": (10.3, 30.0),
+        "ci_low": (9.8, 10.0),
+        "ci_high": (10.4, 30.0),
         "p": (1e-9, 0.456),
     }
     found = rounded(table, None)

@@ -23,6 +23,8 @@ _NO_SIZE = (
     names.INDIVIDUAL,
     names.VARIANCE,
     names.INCREMENT,
+    names.MATURITY,
+    names.SELECTIVITY,
 )
 
 
@@ -36,6 +38,7 @@ def _unnamed_measurements(table: Table) -> list[int]:
         place
         for place in values.numeric()
         if all(role.rank(table.names[place]) is None for role in _NO_SIZE)
+        and not names.is_about_another(table.names[place])
         and not values.are_years(place)
         and (values.known(place) > 0).mean() > 0.9
         and not (np.diff(values.known(place)) == 1).all()  # which numbers the rows

@@ -21,6 +21,7 @@ YOUNGEST_LENGTH, OLDEST_AGE = 5, 40  # in steps of 1, ages seldom start later, o
 RECAPTURED = 0.1  # of the rows, at least, if they are captures of tagged fish
 SAME_FISH = 0.3  # the correlation of one fish's lengths, at least
 LEADS_UP = (0.5, 1.2)  # the last back-calculated length, as a share of the length at capture
+STEADILY, KEY_RISE = 0.75, 1.5  # the share of the steps that go up; and the rise in all
 WEIGHTS_RISE = 10.0  # times, at least, from the first age to the last
 
 
@@ -30,6 +31,7 @@ class Layout(Enum):
     CATCHES = "catches, with a column for each age or year"
     CLASSES_DOWN = "length frequencies, with a row for each class"
     CLASSES_ACROSS = "length frequencies, with a row for each sample"
+    KEY = "an age-length key"
     RETURNS = "tag returns"
     INCREMENTS = "tag returns, with the growth of each fish"
     CAPTURES = "tagged fish, with a row for each capture"
@@ -62,7 +64,7 @@ def layouts(table: Table) -> list[Layout]:
     if tagged := _of_tagged_fish(table, run):
         return [tagged]
     if found := _with_classes_down(table, run):
-        return found
+        return [Layout.KEY] * _like_a_key(table, run) + found
     if not run or run_is_beside_lengths(table, list(run)):
         return [Layout.LONG]
     by_year = all(map(is_year, run.values()))
@@ -164,6 +166,22 @@ def _with_classes_down(table: Table, run: dict[int, float]) -> list[Layout]:
     if named or names.LENGTH.unit(table.names[place]):
         return [Layout.CLASSES_DOWN]
     return _lengths_or_ages(classes, Layout.CLASSES_DOWN) if dated_columns(table) else []
+
+
+def _like_a_key(table: Table, run: dict[int, float]) -> bool:
+    """Columns numbered like ages, in which the fish are steadily longer."""
+    if not run or max(run.values()) > OLDEST_AGE or dated_columns(table):
+        return False
+    values = values_of(table)
+    lengths, counts = (
+        np.nan_to_num(values.numbers(class_column(table))),
+        np.nan_to_num([values.numbers(p) for p in run]),
+    )
+    counts = counts[counts.sum(axis=1) > 0]
+    means = counts @ lengths / counts.sum(axis=1)
+    return len(means) >= SHORTEST_RUN and bool(
+        np.mean(np.diff(means) > 0) > STEADILY and means.max() > KEY_RISE * means[0]
+    )
 
 
 def _lengths_or_ages(numbers: Floats, frequencies: Layout) -> list[Layout]:

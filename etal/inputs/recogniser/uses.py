@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from etal.inputs.recogniser import columns, layout, sampling
+from etal.inputs.recogniser import columns, layout, rows, sampling
 from etal.inputs.recogniser.layout import Layout
 from etal.inputs.recogniser.values import values_of
 from etal.tables import names
@@ -12,6 +12,7 @@ from etal.tables.formats import datras
 from etal.tables.table import Table
 
 FEWEST_OF_A_SEX = 10
+MOST_GUESSES = 2  # at which column holds the lengths
 CURVE = ("--linf", "X", "-K", "X")
 
 
@@ -66,7 +67,7 @@ def _of_single_rows(table: Table, own: Layout) -> list[Use]:
     ages = [place for place in table.candidates(names.AGE) if table.holds_numbers(place)]
     lengths, run = table.candidates(names.LENGTH), layout.longest_run(table)
     if ages and own is Layout.LONG:
-        found += _with_ages(table, table.fullest(ages))
+        found += _side_by_side(table, ages, lengths) or _with_ages(table, table.fullest(ages))
     elif lengths and own is Layout.LONG:
         read = list(run)[:1] or columns.ages_beside(table, table.fullest(lengths))[:1]
         found += [
@@ -126,6 +127,38 @@ def _sizes_at_age(table: Table, age: int, holds: str, *flags: str) -> Use:
     return Use(holds, "fit", (*flags, *modern))
 
 
+def _guessed_sizes(table: Table, age: int, *flags: str) -> list[Use]:
+    return [
+        _sizes_at_age(
+            table,
+            age,
+            f"lengths at age, if {table.name(p)} is the length",
+            *flags,
+            "--length",
+            table.flag_for(p),
+        )
+        for p in sorted(columns.sizes_beside(table, age)[:MOST_GUESSES])
+    ]
+
+
+def _side_by_side(table: Table, ages: list[int], lengths: list[int]) -> list[Use]:
+    """Blocks that repeat one pair of headings, such as one for each sex."""
+    if len(ages) < 2 or len(ages) != len(lengths) or len({table.names[p] for p in ages}) > 1:
+        return []
+    return [
+        _sizes_at_age(
+            table,
+            age,
+            f"sizes at age in columns {age + 1} and {length + 1}",
+            "--age",
+            str(age + 1),
+            "--length",
+            str(length + 1),
+        )
+        for age, length in zip(ages, lengths)
+    ]
+
+
 def _with_ages(table: Table, age: int) -> list[Use]:
     values, found = values_of(table), []
     ages, counted = values.numbers(age), table.has(names.CATCH)
@@ -133,9 +166,9 @@ def _with_ages(table: Table, age: int) -> list[Use]:
     if sized:
         found.append(_sizes_at_age(table, age, "sizes at age"))
     if not table.has(names.LENGTH) and not counted and layout.has_ages(table):
-        for place in columns.sizes_beside(table, age)[:1]:
-            holds = f"lengths at age, if {table.name(place)} is the length"
-            found = [_sizes_at_age(table, age, holds, "--length", table.flag_for(place))]
+        found = _guessed_sizes(table, age) or found
+    elif (ring := next((p for p in table.candidates(rows.RING) if p != age), None)) is not None:
+        found += _guessed_sizes(table, ring, "--age", table.flag_for(ring))[:1]
     for sex in table.candidates(names.SEX)[:1] if found and _are_single_fish(table, age) else ():
         texts, codes = values.labels(sex)
         sexes = [
@@ -150,7 +183,7 @@ def _with_ages(table: Table, age: int) -> list[Use]:
             )
     if table.has(names.LENGTH) and sampling.many_unaged(~np.isnan(ages)):
         found.append(Use("measured fish, of which some were aged", "age-key"))
-    if counted and (not sized or table.has(names.TALLY)):
+    if counted and (not sized or any(names.CATCH.rank(name) in (0, 1) for name in table.names)):
         found.append(
             Use("catch at age", "catch-curve", _for_catches(table, table.candidates(names.CATCH)))
         )

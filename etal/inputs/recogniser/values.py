@@ -38,6 +38,7 @@ class Values:
         """NaN for a cell that is no number, or is a code such as -9. A unit or + is ignored."""
         if place not in self._numbers:
             texts, index = self.labels(place)
+            texts = names.plain_cells(texts, self.table.may_be_ages(place))
             bare = [(names.split_unit(text) or [text.rstrip("+")])[0] for text in texts]
             values = parse_column(bare, None, self.table.likely_decimal or "point")[0]
             self._numbers[place] = np.where(
