@@ -70,7 +70,7 @@ class Output:
         report = view.report(
             analysis if self.format == "csv" and not self.table else view.completed(analysis)
         )
-        report = report._replace(next=next_step(report), digits=self.digits)
+        report = report._replace(next=next_step(report), digits=self.digits or report.digits)
         os.environ.pop("MPLBACKEND", None)  # a notebook's may not exist here, and none is used
         if self.residuals:
             report.provenance.notes.extend(view.about_the_observations())

@@ -12,7 +12,7 @@ from etal.words import heading
 
 MOST_NOTEBOOK_ROWS = 200
 MOST_UNFOLDED = 25  # rows
-FLAG = re.compile(r"(?<![\w-])--?[A-Za-z][\w-]*")
+FLAG = re.compile(r"(?<![\w-])--?[A-Za-z][\w-]*( \w+-[\w-]*)?")  # with a value that has hyphens
 HEADINGS = ("title", "heading", "caption")
 
 

@@ -21,13 +21,16 @@ table { border-collapse: collapse; margin: .5rem 0; font-variant-numeric: tabula
         border-top: 1.5px solid; border-bottom: 1.5px solid; }
 th { border-bottom: 1px solid; font-weight: 600; vertical-align: bottom; }
 th, td { padding: .12rem .6rem; }
-td { white-space: nowrap; }
 summary { cursor: pointer; color: #0072b2; }
 figure { margin: 1.5rem 0; }
 svg { max-width: 100%; height: auto; }
 code { background: #f2f2f2; padding: .1rem .3rem; white-space: pre-wrap; }
 .warning { border-left: 4px solid #d55e00; background: #fdf3ec; padding: .35rem .7rem;
            margin: .6rem 0; }
+@media (max-width: 34rem) {
+  table { font-size: .8rem; }
+  th, td { padding-left: 0; }
+}
 @media print {
   body { font-size: 9.5pt; margin: 0; max-width: none; }
   section { overflow: visible; }

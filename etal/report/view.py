@@ -67,7 +67,9 @@ class View(ABC):
         from etal.report import layout, text
 
         report = self.report(self.completed(analysis))
-        return text.render(report._replace(digits=digits), layout.Page()).rstrip("\n")
+        return text.render(report._replace(digits=digits or report.digits), layout.Page()).rstrip(
+            "\n"
+        )
 
     def html(self, analysis: Analysis) -> str:
         from etal.report import html

@@ -38,7 +38,7 @@ TagMethod = Literal["fabens", "gulland-holt", "francis"]
 TagInterval = Literal["wald", "profile", "bootstrap"]
 
 MANY_SHRUNKEN = 0.12  # of the returns; errors of measurement alone make a few
-DISAGREE = 0.2  # in K; errors of measurement alone part them by less
+DISAGREE = 0.25  # in K; errors of measurement alone part them by less
 MORE_SIZES = "Add returns of larger fish, or of fish that were free for longer."
 
 
@@ -206,7 +206,7 @@ def _warnings(
     warnings, disagree = [], False
     one, other = by_fabens and by_fabens.K, by_plot and by_plot.K
     if one and other:
-        overlap = _within(one.value, other) and _within(other.value, one)
+        overlap = _within(one.value, other) or _within(other.value, one)
         if disagree := not overlap and abs(one.value - other.value) > DISAGREE * one.value:
             message = (
                 f"The two methods disagree: K is {one.value:.3g} by Fabens and {other.value:.3g} "

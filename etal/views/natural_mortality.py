@@ -54,6 +54,7 @@ class NaturalMortalityView(View):
             self.provenance,
             subtitle=subtitle,
             compact=True,
+            digits=2,  # of guesses that may be out by a factor of two
         )
 
     def methods(self, analysis: Analysis) -> Methods:

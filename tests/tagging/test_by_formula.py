@@ -111,14 +111,14 @@ def test_the_figures_in_the_warnings():
 
 
 @pytest.mark.parametrize(("early_K", "warned"), [(0.31, False), (0.6, True)])
-def test_methods_disagree_only_if_they_differ_by_a_fifth(early_K, warned):
+def test_methods_disagree_only_if_they_differ_by_a_quarter(early_K, warned):
     """Short returns weigh more in the plot, and so many fish make the intervals narrow."""
     release, years = np.linspace(10, 40, 400), np.tile([0.5, 2.0], 200)
     recapture = release + growth(50, np.where(years < 1, early_K, 0.3), release, years)
     result = etal.tags(release, recapture, years, level=0.5)
     methods = result.tables["methods"]
     assert not methods["K_ci_low"][0] < methods["K"][1] < methods["K_ci_high"][0]
-    assert (methods["K"][1] != approx(methods["K"][0], rel=0.2)) == warned
+    assert (methods["K"][1] != approx(methods["K"][0], rel=0.25)) == warned
     assert any("disagree" in text for text in result.warnings) == warned
 
 
