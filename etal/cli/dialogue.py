@@ -22,7 +22,7 @@ from etal.dialogue.script import run_dialogue
 from etal.dialogue.session import Session
 from etal.dialogue.sheet import Origin, Sheet
 from etal.errors import InputError
-from etal.inputs.fit import GrowthColumns
+from etal.inputs.growth_columns import GrowthColumns
 from etal.report.files import check_targets, is_standard_stream
 from etal.shell import for_the_shell
 from etal.tables.reader import ReadOptions

@@ -19,7 +19,6 @@ from etal.provenance import Provenance
 from etal.report import text
 from etal.report.characters import is_unicode
 from etal.report.document import Report
-from etal.report.files import check_targets, write_whole
 from etal.report.layout import Page, paragraph
 from etal.report.view import View
 from etal.results import Analysis
@@ -60,7 +59,10 @@ class Output:
         if self.residuals == "-":
             raise InputError("--residuals needs a file name; the report has standard output.")
         named = {"output": self.output, "plot": self.plot, "residuals": self.residuals}
-        check_targets({f"--{flag}": name for flag, name in named.items()}, filter(None, inputs))
+        if any(name is not None for name in named.values()):
+            from etal.report.files import check_targets
+
+            check_targets({f"--{flag}": name for flag, name in named.items()}, filter(None, inputs))
         start_progress()
 
     def emit(self, analysis: Analysis, provenance: Provenance | None = None) -> None:
@@ -78,6 +80,22 @@ class Output:
             content = view.page(analysis, report, _command())
         else:
             content = self._render(report)
+        if self.output or self.residuals or self.plot:
+            self._write(content, view, analysis, report)
+        finish_progress()
+        tell(f"Note: {note}" for note in report.provenance.notes)
+        if not self.output:
+            _print(content, exactly=self.format != "text")
+        if self.plot == "-":
+            self._draw(view.chart(analysis))
+        if self.output or self.format != "text":
+            self._tell_the_rest(report)
+        if any(result.status != "ok" for result in report.analysis.results):
+            sys.exit(NO_ANSWER)
+
+    def _write(self, content: str, view: View, analysis: Analysis, report: Report) -> None:
+        from etal.report.files import write_whole
+
         if self.plot and self.plot != "-":
             from etal.report import figure
 
@@ -92,16 +110,6 @@ class Output:
         if self.output:
             needs_bom = self.format == "csv" and not content.isascii()  # or Excel garbles it
             write_whole(self.output, content.encode("utf-8-sig" if needs_bom else "utf-8"))
-        finish_progress()
-        tell(f"Note: {note}" for note in report.provenance.notes)
-        if not self.output:
-            _print(content, exactly=self.format != "text")
-        if self.plot == "-":
-            self._draw(view.chart(analysis))
-        if self.output or self.format != "text":
-            self._tell_the_rest(report)
-        if any(result.status != "ok" for result in report.analysis.results):
-            sys.exit(NO_ANSWER)
 
     def _render(self, report: Report) -> str:
         if self.format == "text":

@@ -6,7 +6,7 @@ from pathlib import Path
 from etal.checks import plain_number
 from etal.dialogue import storage
 from etal.examples import PREFIX
-from etal.inputs.fit import GrowthColumns, needs
+from etal.inputs.growth_columns import GrowthColumns, needs
 from etal.tables import names
 from etal.tables.formats.source import read_bytes
 from etal.tables.reader import ReadOptions, table_in

@@ -16,7 +16,8 @@ from etal.checks import Range
 from etal.dialogue.data_entry import MOST_OBSERVATIONS
 from etal.dialogue.sheet import Origin, Sheet, exact
 from etal.errors import InputError
-from etal.inputs.fit import GrowthColumns, needs, sizes_in
+from etal.inputs.fit import sizes_in
+from etal.inputs.growth_columns import GrowthColumns, needs
 from etal.provenance import Provenance
 from etal.report.files import write_whole
 from etal.report.text import skipped_lines

@@ -32,11 +32,8 @@ def raised_by_a_key(
         {name: own for name, own in columns.items() if not gaps_in(own).any()}, len(aged)
     )
     factors, diagnostics = raising_factors(fish.lengths, aged, strata, width, start, fish.counts)
-    classes = np.unique(
-        np.column_stack([strata.codes, class_of(fish.lengths, width, start)])[aged],
-        axis=0,
-        return_inverse=True,
-    )[1].ravel()
+    cells = np.column_stack([strata.codes, class_of(fish.lengths, width, start)])[aged]
+    classes = np.unique(cells, axis=0, return_inverse=True)[1].ravel()
     ages, counts, factors, catches = fish.ages[aged], fish.counts[aged], factors[aged], []
     for code, labels in enumerate(groups.labels):
         if all(labels.values()) and (own := groups.codes[aged] == code).any():

@@ -27,18 +27,10 @@ def by_least_squares(
     options = replace(
         options, method="nls", ci="wald" if quick else None, resamples=None, seed=None
     )
-    return table_of_rows(
-        [
-            labelled(
-                result.group,
-                dict(
-                    zip(
-                        ("parameter", "estimate", "se", "ci_low", "ci_high"),
-                        (name, value, se, *(ci or (None, None))),
-                    )
-                ),
-            )
-            for result in fit_growth(sample, groups, options).results
-            for name, (value, se, ci) in result.estimates.items()
-        ]
-    )
+    found = []
+    for result in fit_growth(sample, groups, options).results:
+        for name, (value, se, ci) in result.estimates.items():
+            low, high = ci or (None, None)
+            row = {"parameter": name, "estimate": value, "se": se, "ci_low": low, "ci_high": high}
+            found.append(labelled(result.group, row))
+    return table_of_rows(found)

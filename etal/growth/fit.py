@@ -12,11 +12,9 @@ from etal.diagnostics import Diagnostic, caution, grave
 from etal.errors import InputError, listing, plural
 from etal.groups import Groups, with_model
 from etal.growth import derived
-from etal.growth.across_groups import summarise
 from etal.growth.fitted import FittedCurve
 from etal.growth.options import DEFAULT_RESAMPLES, FitOptions, ModelName
 from etal.growth.outliers import outliers_among_their_kind
-from etal.growth.ranking import ranked, ranking
 from etal.growth.results import fit_groups
 from etal.growth.sample import Sample
 from etal.numerics.outliers import Outliers
@@ -66,6 +64,8 @@ def fit_growth(
     if len(models) == 1:
         results = [found[0][index] for index in range(count)]
     else:
+        from etal.growth.ranking import ranked, ranking
+
         results = [r for index in range(count) for r in ranked([f[index] for f in found])]
 
     if predict is not None:
@@ -84,6 +84,8 @@ def fit_growth(
     ]
     tables = {"ranking": ranking(results)} if len(models) > 1 else {}
     if summary and len(individuals.labels) > 1:
+        from etal.growth.across_groups import summarise
+
         tables["summary"] = summarise(results, across=list(individuals.labels[0])[-1])
     return Analysis(
         results=tuple(results), tests=tuple(tests), tables=tables, diagnostics=diagnostics

@@ -13,7 +13,7 @@ import numpy as np
 from etal.diagnostics import Diagnostic
 from etal.errors import InputError
 from etal.inputs import age_key, catch_curve, frequencies, increments, length_weight, tags
-from etal.inputs.fit import GrowthColumns
+from etal.inputs.growth_columns import GrowthColumns
 from etal.inputs.recogniser import sampling
 from etal.inputs.recogniser.layout import layouts
 from etal.inputs.recogniser.uses import Use, uses
@@ -192,9 +192,9 @@ def _age_key(use: Use, file: str, given: Given, flags: list[str]) -> list[Diagno
 
 def _increments(use: Use, file: str, given: Given, flags: list[str]) -> list[Diagnostic]:
     wanted, options = given(increments.IncrementColumns), given(ReadOptions)
-    return increments.read_increments(
-        increments.open_increments(file, wanted, options), wanted, (), options
-    )[1].diagnostics
+    table = increments.open_increments(file, wanted, options)
+    _, provenance, *_ = increments.read_increments(table, wanted, (), options)
+    return provenance.diagnostics
 
 
 TRIALS = {

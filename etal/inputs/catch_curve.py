@@ -80,15 +80,11 @@ def _from_long(table: Table, wanted: CatchColumns, options: ReadOptions) -> Catc
     plus = selection.plus_group(age)
     ages = selection.numbers(age, Range.NOT_NEGATIVE, optional=stratified)
     require_years(selection, age, ages)
-    if (
-        marks
-        and (
-            marked := ages[
-                np.isin(trimmed(selection.texts(marks)).texts(), "+") & selection.in_use()
-            ]
-        ).size
-    ):
-        ages, plus = np.minimum(ages, np.nanmin(marked)), float(np.nanmin(marked))
+    if marks:  # as DATRAS marks its plus group
+        marked = np.isin(trimmed(selection.texts(marks)).texts(), "+") & selection.in_use()
+        if marked.any():
+            plus = float(np.nanmin(ages[marked]))
+            ages = np.minimum(ages, plus)
     numbers = (
         selection.numbers(catch, Range.NOT_NEGATIVE, optional=not stratified) if catch else None
     )

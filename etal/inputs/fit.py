@@ -1,95 +1,29 @@
 """Sizes at age from one file or several: long or wide, with ages as given or from dates."""
 
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from etal import checks
-from etal.checks import Floats, Ints, Range, number
+from etal.checks import Floats, Ints, Range
 from etal.diagnostics import grave
 from etal.errors import InputError, line_list, quoted
 from etal.groups import Groups, Labels, covariates_of
 from etal.growth.options import Measure
 from etal.growth.sample import Sample
-from etal.inputs import aged_subsample, covariates, repeated_fish, tallies, weighting, wide
-from etal.inputs.recogniser import columns as by_values
-from etal.inputs.recogniser import layout
+from etal.inputs import aged_subsample, covariates, repeated_fish, tallies, weighting
+from etal.inputs.growth_columns import GrowthColumns, age_and_size
 from etal.inputs.recogniser import rows as by_rows
-from etal.inputs.recogniser.layout import Layout
-from etal.inputs.recogniser.values import is_year
 from etal.inputs.repeated_fish import Series
-from etal.provenance import Provenance, Skipped
+from etal.provenance import Provenance
 from etal.shell import typed
 from etal.tables import names
-from etal.tables.dates import DateOrder, parse_birthday, read_dates, years_since_birthday
-from etal.tables.numbers import parse_column
-from etal.tables.reader import Need, ReadOptions
+from etal.tables.dates import parse_birthday, read_dates, years_since_birthday
+from etal.tables.reader import ReadOptions
 from etal.tables.selection import Selection
-from etal.tables.table import Column, MissingColumnError, Table
+from etal.tables.table import Column, Table
 from etal.tables.time_units import time_unit
 from etal.units import TimeUnit
-
-
-@dataclass(frozen=True)
-class GrowthColumns:
-    """Which columns to use: each field is the flag of the same name."""
-
-    age: str | None = None
-    length: str | None = None
-    weight: str | None = None
-    counts: str | None = None
-    tally: str | None = None
-    variance: str | None = None
-    by: tuple[str, ...] = ()
-    cluster: str | None = None
-    age_unit: TimeUnit | None = None
-    size_unit: str | None = None
-    max_age: float | None = None
-    wide: bool = False
-    date: str | None = None
-    birthday: str | None = None
-    date_order: DateOrder | None = None
-    stratified: float | None = None
-    vary: tuple[tuple[str, str], ...] = ()  # a parameter and a column
-    categorical: tuple[str, ...] = ()
-    random: str | None = None
-    ci: str | None = None
-
-    def __post_init__(self) -> None:
-        number("--max-age", self.max_age or 0, Range.NOT_NEGATIVE)
-        for broken, message in (
-            (self.length and self.weight, "Give --length or --weight, not both."),
-            (self.counts and self.variance, "Weight by --counts or by --variance, not both."),
-            (
-                self.tally and (self.counts or self.variance),
-                "--tally is for fish of one size, --counts and --variance for means. Drop one.",
-            ),
-            (
-                self.stratified is not None and (self.wide or self.max_age is not None),
-                "--stratified needs a row for every fish measured. Drop --wide and --max-age.",
-            ),
-            (self.wide and self.date, "A --wide table has no sampling date for each age."),
-            (self.wide and self.variance, "A --wide table has no --variance for each age."),
-            (self.birthday and not self.date, "--birthday needs the sampling dates. Add --date."),
-            (
-                self.date_order and not self.date,
-                "--date-order needs a column of dates. Add --date.",
-            ),
-        ):
-            if broken:
-                raise InputError(message)
-
-    @property
-    def most_tallied(self) -> int:
-        one_by_one = (
-            self.cluster
-            or self.vary
-            or self.random
-            or self.stratified
-            or self.ci in ("robust", "bootstrap")
-        )
-        return checks.MOST_TALLIED_ONE_BY_ONE if one_by_one else checks.MOST_TALLIED
 
 
 class SizesAtAge(NamedTuple):
@@ -129,11 +63,6 @@ class SizesAtAge(NamedTuple):
         return {**found, "measure": self.measure, "age_unit": self.age_unit}
 
 
-def needs(wanted: GrowthColumns) -> list[Need]:
-    sizes = [(names.WEIGHT, wanted.weight)] if wanted.weight else [(names.LENGTH, wanted.length)]
-    return [(names.AGE, wanted.age), *sizes]
-
-
 def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> SizesAtAge:
     cluster = table.labels("--cluster", wanted.cluster) if wanted.cluster else None
     date = table.column(names.DATE, wanted.date) if wanted.date else None
@@ -150,9 +79,11 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
     texts = [cluster, date, plus, *varying.categories, random, identity]
 
     if wanted.wide:
+        from etal.inputs import wide
+
         role = names.WEIGHT if wanted.weight else names.LENGTH
         run = wide.find_run(table, role, wanted.weight or wanted.length, wanted.age)
-        run = _without_plus_group(table, run, wanted.max_age, options.skip_bad_rows)
+        run = wide.without_plus_group(table, run, wanted.max_age, options.skip_bad_rows)
         age, size = run.age, run.columns[0]
         numbers = [*run.columns, age if run.by_year else None, *extras, *varying.numbers]
         selection = Selection(table, options, numbers, texts, wide.row_labels(run, wanted.by))
@@ -166,7 +97,7 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
         ).T
         selection.skip(np.isnan(sizes).all(axis=1), f"no {size.role.noun}")
     else:
-        age, size = _long_columns(table, wanted, extras)
+        age, size = age_and_size(table, wanted, extras)
         selection = Selection(
             table, options, [age, size, *extras, *varying.numbers], texts, wanted.by
         )
@@ -200,7 +131,7 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
     rows: Ints | slice
     if wanted.wide:
         cells, provenance = wide.unstacked(selection, run, ages, sizes, wanted.by)
-        cells = _filled(cells, run, selection.lines, wanted.max_age, provenance)
+        cells = wide.filled(cells, run, selection.lines, wanted.max_age, provenance)
         if tally is not None:
             cells = cells.take(checks.repeats("--tally", tally[cells.rows]))
         rows, ages, sizes, groups, _ = cells
@@ -260,89 +191,6 @@ def _with_the_unaged(found: SizesAtAge, selection: Selection) -> SizesAtAge:
         lines=np.append(found.lines, zeros),
         tally=np.append(fish, unaged.counts),
     )
-
-
-def _long_columns(table: Table, wanted: GrowthColumns, taken: list[Column]) -> list[Column]:
-    """The age, and the length unless weight is asked for or is all that there is."""
-    if not (wanted.age and (wanted.length or wanted.weight)) and (
-        kind := layout.layouts(table)[0]
-    ) not in (Layout.LONG, Layout.SIZES):
-        aged = layout.has_ages(table) or (wanted.age and kind not in layout.FREQUENCIES)
-        if not aged:
-            layout.require(table, (), "If it has sizes at age, name them with --age and --length.")
-    only_weight = not wanted.length and table.has(names.WEIGHT) and not table.has(names.LENGTH)
-    size = (
-        (names.WEIGHT, wanted.weight)
-        if wanted.weight or only_weight
-        else (names.LENGTH, wanted.length)
-    )
-    age, sizes = table.in_order((names.AGE, wanted.age), size, taken=taken)
-    rising = by_values.sizes_beside(table, age.place) if only_weight and not wanted.weight else []
-    if (
-        only_weight
-        and not wanted.weight
-        and by_rows.is_of_the_whole_fish(table, age.place, sizes.place)
-    ):
-        finding = (
-            f"{table.source}: {quoted(sizes.name)} is the same at every age of a fish, so it is "
-            "its weight at capture."
-        )
-        raise MissingColumnError(finding, "Name the sizes at those ages with --length.", table)
-    if only_weight and not wanted.weight:
-        table.notes.append(
-            f"No column is named like a length, so the weights in {quoted(sizes.name)} are fitted. "
-            + (
-                f"For lengths, try {typed('--length', table.flag_for(rising[0]))}."
-                if rising
-                else "If there are lengths, name them with --length."
-            )
-        )
-    if (
-        not wanted.age_unit
-        and not age.unit
-        and all(map(is_year, parse_column(table.first_cells(age.place), None, "point")[0]))
-    ):
-        raise InputError(
-            f"{table.source}: {quoted(age.name)} holds calendar years, not ages. Name the ages "
-            "with --age, or add --wide; if they are ages in days, add --age-unit days."
-        )
-    return [age, sizes]
-
-
-def _without_plus_group(table: Table, run: wide.Run, max_age: float | None, skip: bool) -> wide.Run:
-    """A plus group has no one age, so it is left out, but only if the user says so."""
-    if not run.plus_group:
-        return run
-    if not skip and (max_age is None or max_age >= run.numbers[-1]):
-        raise InputError(
-            f"{table.source}: the column {quoted(run.plus_group.name)} is an open-ended class, not "
-            f"an age. Leave it out with --max-age {run.numbers[-2]:g}, or name it by its mean age."
-        ).remedied_by("--max-age", f"{run.numbers[-2]:g}")
-    table.notes.append(f"The plus group {quoted(run.plus_group.name)} is left out.")
-    return run._replace(numbers=run.numbers[:-1], columns=run.columns[:-1], plus_group=None)
-
-
-def _filled(
-    cells: wide.Unstacked, run: wide.Run, lines: Ints, max_age: float | None, provenance: Provenance
-) -> wide.Unstacked:
-    """The cells that hold a size. A young fish's empty later cells are no loss."""
-    filled, noun = ~np.isnan(cells.values), run.columns[0].role.noun
-    oldest = np.zeros(cells.series.max() + 1)
-    np.maximum.at(oldest, cells.series[filled], cells.ages[filled])
-    gaps = ~filled & (cells.ages < oldest[cells.series])
-    provenance.skipped += [
-        Skipped(int(lines[row]), f"no {noun} at age {age:g}")
-        for row, age in zip(cells.rows[gaps], cells.ages[gaps])
-    ]
-    provenance.skipped.sort()
-    if max_age is not None:
-        if older := np.count_nonzero(filled & (cells.ages > max_age)):
-            provenance.notes.append(f"--max-age left out {older:,} sizes.")
-            provenance.methods.append(f"Sizes at ages above {max_age:g} were left out.")
-        filled &= cells.ages <= max_age
-        if not filled.any():
-            raise InputError(f"No sizes are left below --max-age {max_age:g}. Raise it.")
-    return cells.take(np.flatnonzero(filled))
 
 
 def _warn_of_plus_groups(selection: Selection, marks: Column) -> None:

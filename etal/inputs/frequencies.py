@@ -123,9 +123,8 @@ def _sample_by_class(
 ) -> _Read:
     lengths = layout.longest_run(table)
     classes = [table.at(p, Role(table.name(p), "--counts")) for p in lengths]
-    by_year = not (wanted.date or table.has(names.DATE) or table.has(names.MONTH)) and values_of(
-        table
-    ).are_years(0)
+    has_dates = wanted.date or table.has(names.DATE) or table.has(names.MONTH)
+    by_year = not has_dates and values_of(table).are_years(0)
     when = [table.at(0, names.YEAR)] if by_year else _date_columns(table, wanted, [], needed=dated)
     selection = Selection(table, options, classes, when, wanted.by)
     unused = _unused_numbers(table, [*lengths, *(own.place for own in when)], wanted, options)

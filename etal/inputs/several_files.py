@@ -8,7 +8,8 @@ import numpy as np
 from etal.errors import InputError, listing
 from etal.groups import Covariate, Groups, Labels
 from etal.growth.sample import Sample
-from etal.inputs.fit import GrowthColumns, SizesAtAge, needs, sizes_in
+from etal.inputs.fit import SizesAtAge, sizes_in
+from etal.inputs.growth_columns import GrowthColumns, needs
 from etal.provenance import Provenance
 from etal.results import Frozen
 from etal.shell import typed

@@ -12,7 +12,7 @@ from etal.groups import Groups, Labels
 from etal.inputs.recogniser import layout
 from etal.inputs.recogniser.layout import Layout
 from etal.inputs.recogniser.values import is_year
-from etal.provenance import Provenance
+from etal.provenance import Provenance, Skipped
 from etal.shell import typed
 from etal.tables import names
 from etal.tables.names import Role, simplified
@@ -199,3 +199,39 @@ def unstacked(
     return Unstacked(
         cell[0], ages[cell], values[cell], groups, place if run.by_year else row
     ), provenance
+
+
+def without_plus_group(table: Table, run: Run, max_age: float | None, skip: bool) -> Run:
+    """A plus group has no one age, so it is left out, but only if the user says so."""
+    if not run.plus_group:
+        return run
+    if not skip and (max_age is None or max_age >= run.numbers[-1]):
+        raise InputError(
+            f"{table.source}: the column {quoted(run.plus_group.name)} is an open-ended class, not "
+            f"an age. Leave it out with --max-age {run.numbers[-2]:g}, or name it by its mean age."
+        ).remedied_by("--max-age", f"{run.numbers[-2]:g}")
+    table.notes.append(f"The plus group {quoted(run.plus_group.name)} is left out.")
+    return run._replace(numbers=run.numbers[:-1], columns=run.columns[:-1], plus_group=None)
+
+
+def filled(
+    cells: Unstacked, run: Run, lines: Ints, max_age: float | None, provenance: Provenance
+) -> Unstacked:
+    """The cells that hold a size. A young fish's empty later cells are no loss."""
+    has_size, noun = ~np.isnan(cells.values), run.columns[0].role.noun
+    oldest = np.zeros(cells.series.max() + 1)
+    np.maximum.at(oldest, cells.series[has_size], cells.ages[has_size])
+    gaps = ~has_size & (cells.ages < oldest[cells.series])
+    provenance.skipped += [
+        Skipped(int(lines[row]), f"no {noun} at age {age:g}")
+        for row, age in zip(cells.rows[gaps], cells.ages[gaps])
+    ]
+    provenance.skipped.sort()
+    if max_age is not None:
+        if older := np.count_nonzero(has_size & (cells.ages > max_age)):
+            provenance.notes.append(f"--max-age left out {older:,} sizes.")
+            provenance.methods.append(f"Sizes at ages above {max_age:g} were left out.")
+        has_size &= cells.ages <= max_age
+        if not has_size.any():
+            raise InputError(f"No sizes are left below --max-age {max_age:g}. Raise it.")
+    return cells.take(np.flatnonzero(has_size))

@@ -113,9 +113,8 @@ def written(estimate: Estimate, name: str, digits: int | None) -> tuple[Digits, 
     values = estimate.value, estimate.se, low, high
     value, se, first, last = to_its_error(values, error_of(*values), digits)
     lowest = first if low is not None else "0" if name == "K" else "unbounded"
-    ends = f"{lowest} to {'unbounded' if high is None else last}".replace(
-        "unbounded to unbounded", "unbounded"
-    )
+    highest = "unbounded" if high is None else last
+    ends = "unbounded" if lowest == highest == "unbounded" else f"{lowest} to {highest}"
     return value, Digits("") if estimate.se is None else se, ends if estimate.ci else ""
 
 

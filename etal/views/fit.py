@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 from etal.errors import listing
 from etal.groups import Groups
-from etal.growth.across_groups import summarise
 from etal.growth.fitted import FittedCurve
 from etal.growth.options import DEFAULT_RESAMPLES, DEFAULT_SEED, FitOptions
 from etal.growth.outcomes import fixed_values
@@ -15,8 +14,6 @@ from etal.growth.scatter import SCATTERS
 from etal.report.document import Methods, Report, Spread
 from etal.report.view import View
 from etal.results import Analysis, Result
-from etal.views import growth_methods
-from etal.views.references import cited
 from etal.words import WORDS
 
 if TYPE_CHECKING:
@@ -82,6 +79,8 @@ class FitView(View):
             min(len(self.groups.labels), len(results)) >= FEWEST_TO_SUMMARISE
             and "summary" not in tables
         ):
+            from etal.growth.across_groups import summarise
+
             tables = {**tables, "summary": summarise(results, list(self.groups.labels[0])[-1])}
         own = {
             "spans": self.spans,
@@ -135,6 +134,8 @@ class FitView(View):
         return dates | baselines(result, self.options)
 
     def methods(self, analysis: Analysis) -> Methods:
+        from etal.views.references import cited
+
         has = {name for result in analysis.results for name in result.tables}
         by = (
             "the delta method" if self.options.interval == "wald" else "the curve's confidence band"
@@ -152,6 +153,8 @@ class FitView(View):
         )
 
     def growth_sentences(self, analysis: Analysis) -> list[str]:
+        from etal.views import growth_methods
+
         return growth_methods.sentences(
             self.options, analysis, self.provenance.settings.get("cluster")
         )

@@ -41,9 +41,8 @@ class Values:
             texts = names.plain_cells(texts, self.table.may_be_ages(place))
             bare = [(names.split_unit(text) or [text.rstrip("+")])[0] for text in texts]
             values = parse_column(bare, None, self.table.likely_decimal or "point")[0]
-            self._numbers[place] = np.where(
-                np.isin(values, codes.NEGATIVE_CODES) | (np.abs(values) > LARGEST), np.nan, values
-            )[index]
+            unusable = np.isin(values, codes.NEGATIVE_CODES) | (np.abs(values) > LARGEST)
+            self._numbers[place] = np.where(unusable, np.nan, values)[index]
         return self._numbers[place]
 
     def known(self, place: int) -> Floats:

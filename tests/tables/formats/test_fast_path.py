@@ -6,7 +6,8 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from etal.errors import InputError
-from etal.inputs.fit import GrowthColumns, sizes_in
+from etal.inputs.fit import sizes_in
+from etal.inputs.growth_columns import GrowthColumns
 from etal.tables.formats import delimited
 from etal.tables.reader import ReadOptions, table_in
 

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from etal.inputs.fit import GrowthColumns
+from etal.inputs.growth_columns import GrowthColumns
 from etal.inputs.several_files import read_sizes_at_age
 from etal.tables.formats import delimited, source
 from etal.tables.reader import ReadOptions, open_table

@@ -4,7 +4,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from etal.inputs.fit import GrowthColumns
+from etal.inputs.growth_columns import GrowthColumns
 from etal.inputs.several_files import read_sizes_at_age
 from etal.tables.formats import sheet_size
 from etal.tables.reader import ReadOptions

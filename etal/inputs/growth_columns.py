@@ -1,0 +1,132 @@
+"""Which columns a growth fit uses: as the flags say, or else as the table suggests."""
+
+from dataclasses import dataclass
+
+from etal import checks
+from etal.checks import Range, number
+from etal.errors import InputError, quoted
+from etal.inputs.recogniser import layout
+from etal.inputs.recogniser import rows as by_rows
+from etal.inputs.recogniser.layout import Layout
+from etal.inputs.recogniser.values import is_year
+from etal.shell import typed
+from etal.tables import names
+from etal.tables.dates import DateOrder
+from etal.tables.numbers import parse_column
+from etal.tables.reader import Need
+from etal.tables.table import Column, MissingColumnError, Table
+from etal.units import TimeUnit
+
+
+@dataclass(frozen=True)
+class GrowthColumns:
+    """Which columns to use: each field is the flag of the same name."""
+
+    age: str | None = None
+    length: str | None = None
+    weight: str | None = None
+    counts: str | None = None
+    tally: str | None = None
+    variance: str | None = None
+    by: tuple[str, ...] = ()
+    cluster: str | None = None
+    age_unit: TimeUnit | None = None
+    size_unit: str | None = None
+    max_age: float | None = None
+    wide: bool = False
+    date: str | None = None
+    birthday: str | None = None
+    date_order: DateOrder | None = None
+    stratified: float | None = None
+    vary: tuple[tuple[str, str], ...] = ()  # a parameter and a column
+    categorical: tuple[str, ...] = ()
+    random: str | None = None
+    ci: str | None = None
+
+    def __post_init__(self) -> None:
+        number("--max-age", self.max_age or 0, Range.NOT_NEGATIVE)
+        for broken, message in (
+            (self.length and self.weight, "Give --length or --weight, not both."),
+            (self.counts and self.variance, "Weight by --counts or by --variance, not both."),
+            (
+                self.tally and (self.counts or self.variance),
+                "--tally is for fish of one size, --counts and --variance for means. Drop one.",
+            ),
+            (
+                self.stratified is not None and (self.wide or self.max_age is not None),
+                "--stratified needs a row for every fish measured. Drop --wide and --max-age.",
+            ),
+            (self.wide and self.date, "A --wide table has no sampling date for each age."),
+            (self.wide and self.variance, "A --wide table has no --variance for each age."),
+            (self.birthday and not self.date, "--birthday needs the sampling dates. Add --date."),
+            (
+                self.date_order and not self.date,
+                "--date-order needs a column of dates. Add --date.",
+            ),
+        ):
+            if broken:
+                raise InputError(message)
+
+    @property
+    def most_tallied(self) -> int:
+        one_by_one = (
+            self.cluster
+            or self.vary
+            or self.random
+            or self.stratified
+            or self.ci in ("robust", "bootstrap")
+        )
+        return checks.MOST_TALLIED_ONE_BY_ONE if one_by_one else checks.MOST_TALLIED
+
+
+def needs(wanted: GrowthColumns) -> list[Need]:
+    sizes = [(names.WEIGHT, wanted.weight)] if wanted.weight else [(names.LENGTH, wanted.length)]
+    return [(names.AGE, wanted.age), *sizes]
+
+
+def age_and_size(table: Table, wanted: GrowthColumns, taken: list[Column]) -> list[Column]:
+    """The age, and the length unless weight is asked for or is all that there is."""
+    _refuse_another_layout(table, wanted)
+    unasked = not (wanted.length or wanted.weight or table.has(names.LENGTH)) and table.has(
+        names.WEIGHT
+    )
+    size = (
+        (names.WEIGHT, wanted.weight) if wanted.weight or unasked else (names.LENGTH, wanted.length)
+    )
+    age, sizes = table.in_order((names.AGE, wanted.age), size, taken=taken)
+    if unasked:
+        _question_the_weights(table, age, sizes)
+    first_ages = parse_column(table.first_cells(age.place), None, "point")[0]
+    if not (wanted.age_unit or age.unit) and all(map(is_year, first_ages)):
+        raise InputError(
+            f"{table.source}: {quoted(age.name)} holds calendar years, not ages. Name the ages "
+            "with --age, or add --wide; if they are ages in days, add --age-unit days."
+        )
+    return [age, sizes]
+
+
+def _refuse_another_layout(table: Table, wanted: GrowthColumns) -> None:
+    if wanted.age and (wanted.length or wanted.weight):
+        return
+    kind = layout.layouts(table)[0]
+    aged = layout.has_ages(table) or (wanted.age and kind not in layout.FREQUENCIES)
+    if kind not in (Layout.LONG, Layout.SIZES) and not aged:
+        layout.require(table, (), "If it has sizes at age, name them with --age and --length.")
+
+
+def _question_the_weights(table: Table, age: Column, weights: Column) -> None:
+    from etal.inputs.recogniser.columns import sizes_beside
+
+    if by_rows.is_of_the_whole_fish(table, age.place, weights.place):
+        finding = (
+            f"{table.source}: {quoted(weights.name)} is the same at every age of a fish, so it is "
+            "its weight at capture."
+        )
+        raise MissingColumnError(finding, "Name the sizes at those ages with --length.", table)
+    remedy = "If there are lengths, name them with --length."
+    if rising := sizes_beside(table, age.place):
+        remedy = f"For lengths, try {typed('--length', table.flag_for(rising[0]))}."
+    table.notes.append(
+        f"No column is named like a length, so the weights in {quoted(weights.name)} are fitted. "
+        f"{remedy}"
+    )
