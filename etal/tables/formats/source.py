@@ -1,6 +1,7 @@
 """The bytes of a file, standard input or a bundled example, and their text."""
 
 import codecs
+import errno
 import io
 import re
 import sys
@@ -75,10 +76,13 @@ def read_bytes(source: str) -> bytes:
             raise _too_large(name)
         with path.open("rb") as stream:
             return read_within_limits(stream, name)
-    except FileNotFoundError:
-        hint = f" For the bundled data, write example:{name}." if name in examples.CATALOGUE else ""
-        raise InputError(f"{name}: no such file. Check the name and the folder.{hint}") from None
     except OSError as error:
+        # Windows calls a name with * or ? invalid, where other systems do not find it.
+        if error.errno in (errno.ENOENT, errno.EINVAL):
+            hint = f" For the bundled data, write example:{name}." * (name in examples.CATALOGUE)
+            raise InputError(
+                f"{name}: no such file. Check the name and the folder.{hint}"
+            ) from None
         raise InputError(
             f"{name} cannot be read: {error.strerror}. Check that no other program has it open."
         ) from None
