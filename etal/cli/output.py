@@ -84,6 +84,8 @@ class Output:
             self._write(content, view, analysis, report)
         finish_progress()
         tell(f"Note: {note}" for note in report.provenance.notes)
+        if self.output and sys.stderr.isatty():  # or the command would seem to have done nothing
+            tell([f"Wrote {self.output}."])
         if not self.output:
             _print(content, exactly=self.format != "text")
         if self.plot == "-":
