@@ -143,7 +143,8 @@ def test_it_is_the_integral_and_so_are_the_reference_points(entry, last):
 
 
 @pytest.mark.parametrize(
-    ("flag", "mature"), [("ripe", [0, 0.5, 1]), ("2", [0, 1, 1]), ("2,3", [0.05, 0.5, 0.95])]
+    ("flag", "mature"),
+    [("ripe", [0, 0.5, 1]), ("2", [0, 1, 1]), ("1,3", [0.5, 1 / (1 + 19**-0.5), 0.95])],
 )
 def test_from_a_table(report, write, flag, mature):
     path = write("age,weight,ripe\n3,5,1\n1,1,0\n2,3,0.5\n")
@@ -188,3 +189,22 @@ def test_spawners_that_make_no_sense(refusal, flags):
     assert flags.split()[-2] in refusal(
         "yield --winf 9 -K 0.2 --t0 0 -M 0.1 -F 0.2 --entry-age 4", flags
     )
+
+
+def test_the_figures_in_the_warnings_about_spawners():
+    def unfished(first, last):
+        return integrate.quad(
+            lambda t: np.exp(-0.1 * t) * (1 - np.exp(-0.095 * (t + 0.815))) ** 3, first, last
+        )[0]
+
+    share = unfished(5, 25) / unfished(5, np.inf)
+    [late] = etal.yield_per_recruit(0.2, 25, **PLAICE, maturity=5, spr=0.2, recruit_age=1).results
+    assert late.diagnostics[-1].facts["least"] == pytest.approx(share, rel=1e-3)
+    assert etal.yield_per_recruit(0.2, 25, **PLAICE, maturity=5).diagnostics[0].facts[
+        "share"
+    ] == pytest.approx(share)
+
+
+def test_a_long_list_of_F_gives_the_same_ratios():
+    [found] = etal.yield_per_recruit(np.linspace(0, 0.2, 2001), 3.7, **PLAICE, maturity=5).results
+    assert [found.tables["yield"]["spr"][-1]] == shown("0.12563")

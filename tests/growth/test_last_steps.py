@@ -93,6 +93,16 @@ def test_sizes_that_are_not_reached_or_may_not_be():
     )
 
 
+@pytest.mark.parametrize(("age", "outside"), [(0.2, True), (0.7, False), (6.3, False), (6.8, True)])
+def test_an_age_is_an_extrapolation_a_tenth_of_the_range_beyond_the_data(age, outside):
+    ages = np.arange(1.0, 7)
+    result = etal.fit(ages, designs.curve(ages), method="nls", age_at=designs.curve(age))
+    assert ("age_outside_data" in codes(result), first_row(result)["age"]) == (
+        outside,
+        pytest.approx(age),
+    )
+
+
 def test_the_figure_marks_it():
     [axes, _] = etal.fit(AGES, LENGTHS, method="nls", age_at=45).plot().axes
     [mark] = [line for line in axes.lines if line.get_gid() == "mark"]

@@ -324,3 +324,52 @@ def test_powell_and_wetherall_starts_after_the_peak_and_refuses_a_rising_limb():
         last_length=13.5,
     )
     assert tail.status == "failed"
+
+
+@pytest.mark.parametrize(("K", "warned"), [(0.9, True), (0.75, False), (0.52, False), (0.45, True)])
+def test_elefan_is_checked_against_the_likelihood_on_either_side(monkeypatch, fit, K, warned):
+    """The likelihood's K is 0.63. ELEFAN's search is left no room."""
+    monkeypatch.setattr("etal.length_frequency.modes.ModesFit", lambda *_: fit)
+    monkeypatch.setattr("etal.length_frequency.elefan.SHUFFLES", 1)
+    found = etal.elefan(*EXAMPLE, k_range=(K, K + 1e-4), linf_range=(40, 40.01))
+    assert ("unlike_likelihood" in codes(found)) == warned
+
+
+def pooled(counts, first=10.5, **options):
+    lengths = first + np.arange(len(counts))
+    return etal.length_catch_curve(lengths, counts, **({"Linf": 80, "K": 0.5} | options))
+
+
+@pytest.mark.parametrize(("last", "heaped"), [(150, True), (90, False)])
+def test_a_heap_is_over_twice_its_neighbours(last, heaped):
+    found = pooled([1, 300, 240, 120, 89, 60, 40, last])
+    assert ("last_class_heaped" in codes(found)) == heaped
+    assert ("15% of the fish after 4%" in " ".join(found.warnings)) == heaped
+
+
+def test_a_few_fish_in_the_last_class_are_no_heap():
+    assert "last_class_heaped" not in codes(pooled([1, 300, 240, 120, 30, 3, 2, 12]))
+
+
+@pytest.mark.parametrize(
+    ("step", "flags"),
+    [(3, ("--bin", "3", "--bin-start", "1")), (5, ("--bin", "5", "--bin-start", "4"))],
+)
+def test_the_wider_classes_are_centred_on_the_teeth_of_a_comb(step, flags):
+    """The teeth are at 11.5, and at every step from there."""
+    place = np.arange(40)
+    counts = np.round(100 * np.exp(-place / 12) * np.where(place % step == 1, 4, 1))
+    counts[-1] = 1
+    assert pooled(counts).diagnostics[0].flags == flags
+    assert "comb_of_classes" not in codes(
+        pooled(np.round(100 * np.exp(-place / 8) * np.where(place % step == 1, 1.3, 1)))
+    )
+
+
+def test_an_asymptote_far_beyond_the_fish_is_an_extrapolation():
+    """As in a steady stock with L∞ 100 and Z/K 12, of which few fish pass 55."""
+    counts = np.round(-np.diff(3000 * (1 - np.arange(0, 51) / 90) ** 12))
+    found = pooled(counts, method="powell-wetherall", Linf=None, K=None, last_length=25.5)
+    [warning] = found.diagnostics
+    largest = 10.5 + np.flatnonzero(counts)[-1]
+    assert warning.facts["times"] == pytest.approx(found.estimates["Linf"].value / largest)

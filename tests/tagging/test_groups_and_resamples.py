@@ -91,3 +91,16 @@ def test_resamples_with_no_asymptote_open_the_interval(report):
     [result] = report("tags example:flounder-tags --method gulland-holt --ci bootstrap")["results"]
     assert result["statistics"]["resamples_no_asymptote"] > 25
     assert (result["estimates"]["Linf"]["ci"][1], codes(result)[0]) == (None, "unbounded_asymptote")
+
+
+def test_a_resampled_time_of_year_stays_beside_its_estimate():
+    *returns, start = designs.tagged(np.random.default_rng(1), n=150, nu=0.05, u=0.8, s=0.3)
+    how = {
+        "method": "francis",
+        "terms": "season",
+        "release_times": start + 0.4,
+    }  # fastest at New Year
+    by_curvature = etal.tags(*returns, **how).estimates["w"]
+    found = etal.tags(*returns, ci="bootstrap", resamples=100, **how).estimates["w"]
+    assert found.se == pytest.approx(by_curvature.se, rel=0.3)
+    assert found.ci[0] < found.value < found.ci[1]
