@@ -30,6 +30,7 @@ FEWEST_CLASSES = 3
 STRAIGHT, CURVED_BELOW = 0.8, 0.05  # R²; and p, of a cubic against the line
 MISSED = 10  # fish that the line expects in classes that are empty
 FAR_BELOW = 1 / 3  # of L∞, for the largest fish
+STILL_RISING = 1.25  # times the first class used; a smaller rise is the passing of a mode
 RIVALS_DISAGREE = 1.25
 ODDS = {"L50": 1, "L75": 3, "L95": 19}  # of being caught
 
@@ -242,7 +243,7 @@ def _not_straight(data: Frequencies, points: Points, used: Mask, line: Line) -> 
 
 def _still_rising(points: Points, used: Mask) -> list[Diagnostic]:
     warnings, top = [], first_largest(points.per_year[used])
-    if top > 1:
+    if top > 1 and exceeds(points.per_year[used][top], STILL_RISING * points.per_year[used][0]):
         message = (
             f"The numbers still rise up to length {points.lengths[used][top]:g}, so smaller fish "
             "are not fully caught and Z is too low. Start --lengths there."

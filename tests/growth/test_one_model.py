@@ -221,3 +221,13 @@ def test_a_fifth_scatter_takes_one_function_and_one_line(monkeypatch):
         result = etal.fit(**sample, errors="root", ci=ci)
         assert values(result, "Linf", "K", "t0") == pytest.approx(best.x[:3], rel=1e-5)
         assert "root" in str(result)
+
+
+def test_a_size_at_age_zero_may_vary_to_below_zero():
+    ages, late = np.tile(np.arange(1.0, 9), 2), np.repeat([False, True], 8)
+    lengths = 50 * -np.expm1(-0.3 * (ages - np.where(late, 0.5, -0.5)))
+    found = etal.fit(ages, lengths, vary={"L0": {"site": np.where(late, "b", "a")}}, ci="wald")
+    right = 50 * -np.expm1([-0.15, 0.15])
+    assert values(found, "L0", "L0:site=b") == pytest.approx(
+        [right[0], right[1] - right[0]], rel=1e-4
+    )
