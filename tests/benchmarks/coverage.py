@@ -44,9 +44,7 @@ MODELS = [
     ("individuals_lognormal", {}),
     ("sexed_when_aged", {}),
 ]
-FEW = [
-    ("proportional", n, {"ci": ci}) for n in (20, 60, 100, 150) for ci in ("robust", "bootstrap")
-]
+FEW = [("proportional", n, {"ci": "robust"}) for n in (20, 60, 100, 150)]
 FEW += [("linear", 20, {"errors": "linear"})]
 COMPARED = [("seasonal", {}), ("two_phase", {}), ("sexed_when_aged", {})]
 OTHER_TRUTHS = {

@@ -231,3 +231,16 @@ def test_a_size_at_age_zero_may_vary_to_below_zero():
     assert values(found, "L0", "L0:site=b") == pytest.approx(
         [right[0], right[1] - right[0]], rel=1e-4
     )
+
+
+def test_each_individuals_own_curve_is_found_when_it_is_measured_closely():
+    random, fish = np.random.default_rng(0), np.repeat(np.arange(20), 10)
+    Linf, K = random.lognormal(np.log([[60], [0.3]]), [[0.1], [0.2]], (2, 20))
+    ages = np.tile(np.arange(1.0, 11), 20)
+    lengths = random.normal(Linf[fish] * -np.expm1(-K[fish] * ages), 0.05)
+    own = etal.fit(ages, lengths, random=fish).tables["individuals"]
+    order = np.array(own["individual"], int)
+    assert (own["Linf"], own["K"]) == (
+        pytest.approx(Linf[order], rel=0.01),
+        pytest.approx(K[order], rel=0.02),
+    )
