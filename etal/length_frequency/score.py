@@ -55,7 +55,11 @@ def growing_time(time: Any, C: Any, ts: Any) -> Floats:
 
 
 def oldest_age(K: Any, max_age: float | None) -> Any:
-    return np.ceil(-math.log(1 - FULL_GROWN) / K) if max_age is None else max_age + 0 * K
+    return (
+        np.ceil(-math.log(1 - FULL_GROWN) / K)
+        if max_age is None
+        else np.full_like(K, max_age, float)
+    )
 
 
 def explained(

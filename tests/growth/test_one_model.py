@@ -244,3 +244,12 @@ def test_each_individuals_own_curve_is_found_when_it_is_measured_closely():
         pytest.approx(Linf[order], rel=0.01),
         pytest.approx(K[order], rel=0.02),
     )
+
+
+def test_the_1980_bootstrap_is_the_same_in_months_and_in_years():
+    ages, lengths = np.arange(1.0, 9), [15.9, 25.4, 32.9, 37.1, 41.2, 43.2, 45.3, 46.4]
+    years = etal.fit(ages, lengths, ci="bootstrap", resamples=100)
+    months = etal.fit(12 * ages, lengths, age_unit="months", ci="bootstrap", resamples=100)
+    assert months.estimates["K"].ci == pytest.approx(years.estimates["K"].ci)
+    bands = [own.predict([age], interval=True) for own, age in ((months, 36), (years, 3))]
+    assert bands[0]["prediction_high"] == pytest.approx(bands[1]["prediction_high"])
