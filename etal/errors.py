@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Self
 
 # A flag, with a value if one that is a choice or a number follows. Quoted text is the user's own.
-_FLAG = re.compile(
+_FLAG = (
     r"""(?<!\w)(?:'[^']*'|"[^"]*")"""
     r"|(?<![\w-])(--[a-z][a-z0-9-]*[a-z0-9]|-[DbaKMF])(?![\w-])(?: ([0-9.]+-(?![\w-])|[\w.-]*\w))?"
 )
@@ -50,7 +50,7 @@ def in_keywords(message: str, keywords: Mapping[str, str] | None = None) -> str:
             return f"{keyword}={word}"
         return f"{keyword} {word}" if word else keyword
 
-    return _FLAG.sub(reworded, message)
+    return re.sub(_FLAG, reworded, message)
 
 
 def listing(items: Iterable[object], most: int = 12) -> str:

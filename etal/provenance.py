@@ -31,6 +31,8 @@ class Skipped(NamedTuple):
 
 @dataclass
 class Provenance:
+    """Readers fill it in as they go, and reports print it."""
+
     sources: list[str] = field(default_factory=list)
     columns: dict[str, str] = field(default_factory=dict)  # the name of each, by what it holds
     units: dict[str, str] = field(default_factory=dict)

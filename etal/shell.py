@@ -2,7 +2,6 @@
 
 import os
 import re
-import shlex
 import sys
 from collections.abc import Iterable, Sequence
 from typing import Literal
@@ -23,8 +22,8 @@ RULES_OUT = {  # a flag, with its value if only some conflict
     "--truncated": ("--pool-from",),
 }
 
-_PLAIN_ON_WINDOWS = re.compile(r"[\w+=:./\\-]+")
-_SPECIAL_TO_POWERSHELL = re.compile('[$`"“”„]')  # even between double quotes
+_PLAIN_ON_WINDOWS = r"[\w+=:./\\-]+"
+_SPECIAL_TO_POWERSHELL = '[$`"“”„]'  # even between double quotes
 
 
 def users_shell() -> Shell:
@@ -38,6 +37,8 @@ def for_the_shell(words: Iterable[str], shell: Shell | None = None) -> str:
     """On Windows a word gets double quotes wherever they suit both cmd and PowerShell."""
     shell = shell or users_shell()
     if shell == "posix":
+        import shlex
+
         return shlex.join(words)
     return " ".join(_for_windows(word, shell) for word in words)
 
@@ -82,9 +83,9 @@ def split_flags(words: Sequence[str]) -> list[list[str]]:
 
 
 def _for_windows(word: str, shell: Shell) -> str:
-    if _PLAIN_ON_WINDOWS.fullmatch(word):
+    if re.fullmatch(_PLAIN_ON_WINDOWS, word):
         return word
-    if shell == "powershell" and _SPECIAL_TO_POWERSHELL.search(word):
+    if shell == "powershell" and re.search(_SPECIAL_TO_POWERSHELL, word):
         return "'" + re.sub("(['‘’‚‛])", r"\1\1", word) + "'"
     if shell == "cmd" and "%" in word:  # %NAME% is a variable, even between quotes
         return "^%".join(part and _in_double_quotes(part) for part in word.split("%"))

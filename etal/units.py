@@ -3,6 +3,7 @@
 from datetime import date
 from typing import Literal
 
+DateOrder = Literal["dmy", "mdy", "ymd"]
 TimeUnit = Literal["years", "quarters", "months", "weeks", "days"]
 
 CENTIMETRES = {"mm": 0.1, "cm": 1.0, "m": 100.0, "in": 2.54}

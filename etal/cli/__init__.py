@@ -1,7 +1,6 @@
 """The command line: a thin layer over the library, with one small module for each command."""
 
 import errno
-import gc
 import os
 import sys
 from collections.abc import Iterator
@@ -143,13 +142,8 @@ def etal(ctx: click.Context, classic: bool, record: str | None) -> None:
 
 
 def main() -> None:
-    # The matrices are tiny, so BLAS threads only slow numpy's start; and a run makes few cycles.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(100_000)
-
     streams.prepare()
     try:
         etal(prog_name="etal", windows_expand_args=False)  # file_names.py does that, for files only
     finally:
         streams.finish()
-        gc.freeze()  # spares the collections at exit, which take longer than a small fit

@@ -9,7 +9,7 @@ Headings = Mapping[str, str]
 """Each heading, with its flags or commands parted by spaces."""
 
 SHARED: Headings = {
-    "Results": "--output --plot --format --table --residuals",
+    "Results": "--output --plot --format --digits --table --residuals",
     "Reading the file": "--sheet --where --missing --header-line --separator --decimal --encoding "
     "--skip-bad-rows",
     "Help": "-h --help",
@@ -36,7 +36,7 @@ class Command(click.Command):
 
 class GrowthCommand(Command):
     headings: ClassVar[Headings] = {
-        "Most used": "--method --by --seasonal --predict --plot --output",
+        "Most used": "--method --by --seasonal --predict --age-at --plot --output",
         "Columns": "--age --length --weight --counts --variance --tally --wide --date --birthday "
         "--date-order --age-unit --size-unit --max-age",
         "The curve": "--model --fix --force-asymptote --form -D --max-weight -b --shape --stevens "

@@ -13,10 +13,10 @@ from etal.checks import plain_number
 from etal.cli.file_names import one_file, path, several_files
 from etal.cli.output import Output
 from etal.errors import InputError, quoted
-from etal.tables.dates import DateOrder
 from etal.tables.grid import Separator
 from etal.tables.numbers import Decimal
 from etal.tables.reader import ReadOptions
+from etal.units import DateOrder
 
 Command = Callable[..., None]
 Decorator = Callable[[Command], Command]

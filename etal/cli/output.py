@@ -4,7 +4,6 @@ import os
 import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
 import click
@@ -31,8 +30,10 @@ FORMATS = {"json": "json", "csv": "csv", "html": "html", "htm": "html"}  # by ex
 FIGURES = ("png", "svg", "pdf")
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Output:
+    """Each field is the flag of the same name."""
+
     format: str | None
     table: str | None
     output: str | None
@@ -116,7 +117,11 @@ class Output:
     def _render(self, report: Report) -> str:
         if self.format == "text":
             return text.render(report, Page() if self.output else _screen())
-        from etal.report import csv_format, json_format
+        if self.format == "json":
+            from etal.report import json_format
+
+            return json_format.render(report)
+        from etal.report import csv_format
 
         if self.table:
             if self.table not in (names := report.table_names()):
@@ -126,7 +131,7 @@ class Output:
                     f"--table: this result has no table {quoted(self.table)}. {remedy}."
                 )
             return csv_format.render_table(report.table(self.table))
-        return (csv_format if self.format == "csv" else json_format).render(report)
+        return csv_format.render(report)
 
     def _draw(self, chart: "AnyChart") -> None:
         from etal.report import terminal_plot
@@ -166,7 +171,7 @@ def _command() -> str:
 
 
 def _kind(name: str) -> str:
-    return Path(name).suffix.lower().lstrip(".")
+    return os.path.splitext(name)[1].lower().lstrip(".")
 
 
 def _screen() -> Page:

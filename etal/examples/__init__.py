@@ -1,6 +1,6 @@
 """The bundled data sets. docs/reference/examples.md credits each in full."""
 
-from pathlib import Path
+import os
 
 from etal.errors import InputError, listing, quoted
 
@@ -30,4 +30,5 @@ def read(name: str) -> bytes:
         raise InputError(
             f"There is no example {quoted(name)}. Choose from {listing(CATALOGUE, 30)}."
         )
-    return Path(__file__).with_name(f"{name}.csv").read_bytes()
+    with open(os.path.join(os.path.dirname(__file__), f"{name}.csv"), "rb") as stream:
+        return stream.read()

@@ -18,7 +18,6 @@ from etal.growth.outliers import outliers_among_their_kind
 from etal.growth.results import fit_groups
 from etal.growth.sample import Sample
 from etal.numerics.outliers import Outliers
-from etal.outliers import OutlierRows
 from etal.progress import counted, counting
 from etal.results import Analysis, Frozen, Result, table, warned
 
@@ -99,6 +98,8 @@ def _fits(
     if not outliers:
         yield from fit_groups(sample, groups, options)
         return
+    from etal.outliers import OutlierRows
+
     kept = np.ones(len(sample.ages), bool)
     kept[np.concatenate([own.rows for own in outliers.values()])] = False
     values = {"age": sample.ages, options.measure: sample.sizes}

@@ -36,8 +36,10 @@ class Effect(NamedTuple):
     multiplies: bool  # its coordinate is the logarithm of a ratio to the baseline
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Model:
+    """A curve, a role for each of its parameters, and a scatter."""
+
     name: str
     power: float | None  # of size, which makes the curve von Bertalanffy's; None if it is estimated
     error_power: float  # of size, on whose scale the errors are normal; 0 for logarithms

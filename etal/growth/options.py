@@ -28,7 +28,7 @@ ORIGINS = ("t0", "t0_somers", "t_inflection", "L0")
 """The parameters that each place the curve along the axis of age. Only one can be set."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class FitOptions:
     """Each field is the flag of the same name. None means that it was not given.
 

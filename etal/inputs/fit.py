@@ -18,7 +18,6 @@ from etal.inputs.repeated_fish import Series
 from etal.provenance import Provenance
 from etal.shell import typed
 from etal.tables import names
-from etal.tables.dates import parse_birthday, read_dates, years_since_birthday
 from etal.tables.reader import ReadOptions
 from etal.tables.selection import Selection
 from etal.tables.table import Column, Table
@@ -231,6 +230,8 @@ def _fractional_ages(
     unit: TimeUnit,
     wanted: GrowthColumns,
 ) -> Floats:
+    from etal.tables.dates import parse_birthday, read_dates, years_since_birthday
+
     if unit != "years":
         raise InputError(f"--date adds part of a year to age groups, but the ages are in {unit}.")
     selection.refuse(

@@ -17,12 +17,13 @@ from etal.numerics.outliers import stragglers
 from etal.provenance import Provenance
 from etal.tables import names
 from etal.tables.conditions import Condition
-from etal.tables.dates import DateOrder, read_dates, years_of
+from etal.tables.dates import read_dates, years_of
 from etal.tables.names import Role, simplified
 from etal.tables.numbers import tidy
 from etal.tables.reader import ReadOptions, open_table
 from etal.tables.selection import Selection
 from etal.tables.table import WAY_THROUGH, Column, MissingColumnError, Table
+from etal.units import DateOrder
 
 ABOUT_A_SAMPLE = re.compile(
     "station|haul|tow|site|lat|long|depth|prof|year|month|day|sample", re.IGNORECASE

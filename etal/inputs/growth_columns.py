@@ -11,11 +11,10 @@ from etal.inputs.recogniser.layout import Layout
 from etal.inputs.recogniser.values import is_year
 from etal.shell import typed
 from etal.tables import names
-from etal.tables.dates import DateOrder
 from etal.tables.numbers import parse_column
 from etal.tables.reader import Need
 from etal.tables.table import Column, MissingColumnError, Table
-from etal.units import TimeUnit
+from etal.units import DateOrder, TimeUnit
 
 
 @dataclass(frozen=True)

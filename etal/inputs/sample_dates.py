@@ -8,10 +8,11 @@ import numpy as np
 
 from etal.checks import Floats
 from etal.errors import InputError, quoted
-from etal.tables.dates import MONTHS, DateOrder, days_of, is_date, years_of
+from etal.tables.dates import MONTHS, days_of, is_date, years_of
 from etal.tables.numbers import tidy
 from etal.tables.selection import Selection
 from etal.tables.table import Column
+from etal.units import DateOrder
 
 _YEAR = "(1[89][0-9]{2}|2[01][0-9]{2})"
 _MONTH_NAME = (

@@ -11,13 +11,13 @@ from etal.inputs.recogniser import layout
 from etal.inputs.recogniser.layout import Layout
 from etal.provenance import Provenance
 from etal.tables import names
-from etal.tables.dates import DateOrder, is_date, read_dates, years_since_birthday
+from etal.tables.dates import is_date, read_dates, years_since_birthday
 from etal.tables.names import Role
 from etal.tables.reader import ReadOptions, open_table
 from etal.tables.selection import Selection
 from etal.tables.table import Column, Table
 from etal.tables.time_units import time_unit
-from etal.units import PER_YEAR, TimeUnit
+from etal.units import PER_YEAR, DateOrder, TimeUnit
 
 NO_TIME = 1e-9  # years
 

@@ -6,7 +6,7 @@ import unicodedata
 from typing import IO
 
 # Control characters, and the marks that reverse the direction of text.
-_ACTIVE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_ACTIVE = "[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 _PLAIN = {"∞": "inf", "²": "2", "φ": "phi", "′": "'", "χ": "chi", "×": "x", "…": "...", "µ": "u"}
 _PLAIN |= {"α": "alpha", "β": "beta", "ν": "nu"}
 
@@ -16,7 +16,9 @@ FALLBACK = "etal-plain"
 
 def inert(text: str) -> str:
     """Text in which control characters are spelled out, as \\x1b."""
-    return text if text.isprintable() else _ACTIVE.sub(lambda found: ascii(found[0])[1:-1], text)
+    return (
+        text if text.isprintable() else re.sub(_ACTIVE, lambda found: ascii(found[0])[1:-1], text)
+    )
 
 
 def plain_symbols(text: str) -> str:

@@ -16,7 +16,7 @@ from etal.tables.numbers import (
 )
 
 _ORDER = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
-_ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
+_ISO_DATE = r"[0-9]{4}-[0-9]{2}-[0-9]{2}"
 
 
 class Condition(NamedTuple):
@@ -37,7 +37,7 @@ class Condition(NamedTuple):
                 )
             name, sign, value = found.groups()
         value = value.strip()
-        if sign in _ORDER and plain_number(value) is None and not _ISO_DATE.fullmatch(value):
+        if sign in _ORDER and plain_number(value) is None and not re.fullmatch(_ISO_DATE, value):
             raise InputError(
                 f"--where {quoted(text)}: {sign} needs a number, or a date such as 2024-03-31."
             )
@@ -52,7 +52,7 @@ class Condition(NamedTuple):
             return [(comparable(text) == wanted) == (self.sign == "=") for text in texts]
         holds, limit = _ORDER[self.sign], plain_number(self.value)
         if limit is None:
-            dates = [_ISO_DATE.match(tidy(text)) for text in texts]
+            dates = [re.match(_ISO_DATE, tidy(text)) for text in texts]
             verdicts = [holds(date[0], self.value) if date else None for date in dates]
         else:  # a plus group counts as its first age, so that age<10 leaves out 10+
             values, faults = parse_column([t.rstrip("+ ") for t in texts], decimal, likely)

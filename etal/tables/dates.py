@@ -2,7 +2,7 @@
 
 import re
 from datetime import date, timedelta
-from typing import Literal, get_args
+from typing import get_args
 
 import numpy as np
 
@@ -11,9 +11,7 @@ from etal.errors import InputError, listing, quoted
 from etal.tables.numbers import ascii_digits, is_missing, tidy
 from etal.tables.selection import Selection
 from etal.tables.table import Column
-from etal.units import in_years
-
-DateOrder = Literal["dmy", "mdy", "ymd"]
+from etal.units import DateOrder, in_years
 
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _SPREADSHEET_DAY = re.compile(r"([0-9]{5})(?:[.,][0-9]*)?")  # from 1927 to 2173

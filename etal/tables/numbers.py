@@ -17,7 +17,7 @@ MISSING = frozenset(
     {"", "na", "n/a", "nan", "-", ".", "<na>", "null", "–", "—", *SPREADSHEET_ERRORS}
 )
 
-_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([,'’ \xa0\u202f\u2009][0-9]{3})+(\.[0-9]+)?")
+_GROUPED = r"[+-]?[1-9][0-9]{0,2}([,'’ \xa0\u202f\u2009][0-9]{3})+(\.[0-9]+)?"
 _SWAP = str.maketrans(",.", ".,")
 _AS_ASCII = str.maketrans("０１２３４５６７８９．，＋－−", "0123456789.,+--")
 
@@ -49,7 +49,7 @@ def comparable(text: str) -> float | str:
 
 
 def _with_point(text: str) -> float | None:
-    return plain_number(re.sub(r"[^-+.0-9]", "", text) if _GROUPED.fullmatch(text) else text)
+    return plain_number(re.sub(r"[^-+.0-9]", "", text) if re.fullmatch(_GROUPED, text) else text)
 
 
 def _readings(text: str) -> tuple[float | None, float | None]:

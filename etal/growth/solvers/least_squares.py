@@ -29,7 +29,6 @@ from etal.growth.solvers.equations import ROUNDING, Linearised, equations, linea
 from etal.growth.solvers.fits import Data, Held, LikelihoodFits, Refits, fixed_rows
 from etal.growth.solvers.optimum import Limits, Penalty
 from etal.numerics.marquardt import FULL, Effort, Solution, inverted
-from etal.numerics.regression import fit_columns
 from etal.numerics.residuals import may_trend
 from etal.numerics.roots import STIFFNESS
 
@@ -166,6 +165,8 @@ class LeastSquaresFits(LikelihoodFits):
         points = self.batch.points
         total: Floats = self._total
         if points.design is not None:
+            from etal.numerics.regression import fit_columns
+
             columns = np.column_stack([np.ones(len(points.design)), points.design])
             total = fit_columns(columns, points.means[0], points.weights[0]).rss + self.batch.within
         return 1 - self._squares / total

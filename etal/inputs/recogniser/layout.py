@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from etal.checks import Floats
-from etal.inputs import sample_dates
 from etal.inputs.recogniser.values import is_year, share_between, values_of
 from etal.tables import names
 from etal.tables.formats import datras
@@ -136,7 +135,9 @@ def tag_column(table: Table) -> int | None:
 
 
 def dated_columns(table: Table) -> list[int]:
-    return [place for place, name in enumerate(table.names) if sample_dates.is_heading(name)]
+    from etal.inputs.sample_dates import is_heading
+
+    return [place for place, name in enumerate(table.names) if is_heading(name)]
 
 
 def class_column(table: Table) -> int:

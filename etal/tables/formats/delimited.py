@@ -7,7 +7,6 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from etal.errors import InputError
-from etal.tables.formats.quick import read_quickly
 from etal.tables.formats.source import MAX_LINE_BYTES, lines_from, offset_of
 from etal.tables.grid import Cells, Grid, Row, Separator, head, is_blank
 from etal.tables.layout import CONVINCING, Kind, holds_data, kind
@@ -28,7 +27,7 @@ STEADY = 0.6  # the share of rows as wide as the one before, below which spaces 
 LONGEST_JUDGED = 5000  # characters of a line
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
-_PHRASE = re.compile(r'"([^"]*)"|(\S+(?:(?<![0-9]) [(\[][^)\]]*[)\]])?)')  # "Age (yr)" stays whole
+_PHRASE = r'"([^"]*)"|(\S+(?:(?<![0-9]) [(\[][^)\]]*[)\]])?)'  # "Age (yr)" stays whole
 _SEP_LINE = re.compile(rb'"?sep=(.)"?[ \t;,]*\n', re.IGNORECASE)
 _LINE_WITHOUT_NUMBERS = re.compile(rb"\n([^0-9\n]++(?:(?<=[A-Za-z_])[0-9]++[^0-9\n]*+)*+)(?=\n)")
 
@@ -112,6 +111,8 @@ class TextGrid(Grid):
     ) -> Cells | None:
         if len(self.data) <= QUICK_FROM_BYTES:
             return None
+        from etal.tables.formats.quick import read_quickly
+
         if self.likely_decimal(sample) != "point":
             numbers, texts = set(), numbers | texts
         return read_quickly(self.data, MARKS[self.separator], first, sample, width, numbers, texts)
@@ -171,7 +172,7 @@ def _split_at_spaces(line: str, width: int | None) -> list[str]:
     words = [inside or word for inside, word in _WORD.findall(line)]
     if len(words) == width or not ("(" in line or "[" in line):
         return words
-    return [inside or word for inside, word in _PHRASE.findall(line)]
+    return [inside or word for inside, word in re.findall(_PHRASE, line)]
 
 
 def _swallows_rows(cells: list[str], mark: str) -> bool:

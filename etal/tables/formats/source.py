@@ -3,12 +3,12 @@
 import codecs
 import errno
 import io
+import os
 import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
-from pathlib import Path
 from typing import IO
 
 from etal import examples
@@ -69,12 +69,11 @@ def read_bytes(source: str) -> bytes:
             if sys.stdin is None:
                 raise InputError("Standard input is closed. Name a file in place of -.")
             return read_within_limits(sys.stdin.buffer, name)
-        path = Path(source)
-        if path.is_dir():
+        if os.path.isdir(source):
             raise InputError(f"{name} is a folder. Name a file inside it.")
-        if path.stat().st_size > MAX_FILE_BYTES:
+        if os.path.getsize(source) > MAX_FILE_BYTES:
             raise _too_large(name)
-        with path.open("rb") as stream:
+        with open(source, "rb") as stream:
             return read_within_limits(stream, name)
     except OSError as error:
         # Windows calls a name with * or ? invalid, where other systems do not find it.
