@@ -48,6 +48,17 @@ def race_commands(*commands):
     return race(*(partial(run, command) for command in commands))
 
 
+def median_ratio(first, second, pairs=200):
+    """For two brief commands, whose quickest times are too much a matter of luck."""
+
+    def seconds(command):
+        start = time.perf_counter()
+        subprocess.run(command, capture_output=True, check=True)
+        return time.perf_counter() - start
+
+    return np.median([seconds(first) / seconds(second) for _ in range(pairs)])
+
+
 def megabytes(command):
     if sys.platform == "win32":
         return float("nan")
@@ -122,10 +133,8 @@ def measure(job, folder):
     )
     print("|", " | ".join(cells), "|", flush=True)
     if job == JOBS["small"]:
-        (fit, bare), _ = race_commands(
-            etal_command(job, path), [sys.executable, "-c", "import numpy"]
-        )
-        return f"\nOne 1980 fit takes {fit / bare:.2f} times as long as importing numpy."
+        ratio = median_ratio(etal_command(job, path), [sys.executable, "-c", "import numpy"])
+        return f"\nOne 1980 fit takes {ratio:.2f} times as long as importing numpy."
     return ""
 
 
