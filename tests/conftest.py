@@ -8,6 +8,8 @@ from hypothesis import HealthCheck, settings
 
 from etal.cli import etal
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does; the tests share the cores
+
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -5,13 +5,14 @@ R is given start values near the optimum. Both give standard errors, and no prof
 
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 import etal
 from tests.benchmarks import designs
-from tests.benchmarks.speed import race, race_commands
+from tests.benchmarks.speed import race
 from tests.support import ROOT, example
 
 SURVEY, HALIBUT = example("survey"), example("pacific-halibut")
@@ -24,6 +25,13 @@ JOBS = {
     "random": lambda: etal.fit(HALIBUT["age"], HALIBUT["length"], random=HALIBUT["fish"]),
     "anova": lambda: etal.anova(FISH[1], {"age": FISH[0], "sex": SURVEY["sex"]}),
 }
+COMMANDS = (
+    "fit example:pacific-halibut --model richards --by fish",
+    "modes example:length-frequencies",
+    "modes example:length-frequencies --seasonal",
+    "elefan example:length-frequencies",
+    "elefan example:length-frequencies --seasonal",
+)
 
 if __name__ == "__main__":
     script = ["Rscript", str(Path(__file__).with_suffix(".R")), str(ROOT / "etal" / "examples")]
@@ -36,9 +44,10 @@ if __name__ == "__main__":
         print(
             f"--random, {fish} fish: {race(lambda s=sample: etal.fit(**s), budget=0)[0][0]:.2f} s"
         )
-    words = "fit example:pacific-halibut --model richards --by fish --output -".split()
-    command = f"import etal.cli\ntry: etal.cli.etal({words})\nexcept SystemExit: pass"
-    print(
-        "A Richards curve for each halibut: "
-        f"{race_commands([sys.executable, '-c', command])[0][0]:.2f} s"
-    )
+    for command in COMMANDS:
+        whole = partial(
+            subprocess.run, [sys.executable, "-m", "etal", *command.split()], capture_output=True
+        )
+        [seconds], [ran] = race(whole)
+        assert ran.returncode in (0, 1), ran.stderr  # some halibut have no asymptote
+        print(f"| `{command}` | {seconds:.1f} s |", flush=True)
