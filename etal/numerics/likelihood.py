@@ -7,6 +7,7 @@ quantities that it reports. A quantity with a bound is the square of a coordinat
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
@@ -20,6 +21,7 @@ GRADIENT_STEP, HESSIAN_STEP = 1e-6, 1e-4
 FLAT = 1e-9  # a scaled curvature below this is a direction that the data do not fix
 CONVERGED = 1e-3  # of the whitened gradient; the deviance is then within 1e-6 of its minimum
 MOST_RESTARTS = 8
+MOST_IDLE_TRIALS = 5  # that leave the deviance as it was, before a descent is given up
 IMPOSSIBLE = 1e3  # the rise in deviance that stands for an impossible point in a line search
 LOADS = 1e-3  # a quantity that moves this much along a flat direction has no standard error
 FIRST_STEP = 0.5  # at most, along a profile; a longer one may lose the valley
@@ -152,22 +154,37 @@ def minimise(
     return Optimum(x, value, not len(x))
 
 
+class _StalledError(Exception):
+    """Near the optimum, an approximate gradient may point where the deviance does not fall."""
+
+
 def _descend(
     objective: Objective, x: Floats, value: float, axes: Floats, tolerance: float
 ) -> tuple[Floats, float, float]:
+    """The best point that was tried, its deviance, and its steepest whitened slope."""
     from scipy.optimize import minimize
 
+    best, least, slope, idle = np.zeros_like(x), math.inf, math.inf, 0
+    no_change = min(10 * tolerance, CONVERGED) ** 2
+
     def whitened(z: Floats) -> tuple[float, Floats]:
+        nonlocal best, least, slope, idle
         found, gradient = objective(x + axes @ z)
         if not np.isfinite(found + gradient.sum()):
             return IMPOSSIBLE, np.zeros_like(z)
+        idle = idle + 1 if abs(found - least) < no_change else 0
+        if found <= least:
+            best, least, slope = z.copy(), found, float(np.abs(gradient @ axes).max())
+        if idle > MOST_IDLE_TRIALS:
+            raise _StalledError
         return found - value, gradient @ axes
 
     newton = -whitened(np.zeros_like(x))[1]
     start = newton if whitened(newton)[0] < 0 else np.zeros_like(x)
     options = {"gtol": tolerance, "maxiter": 40 + 5 * len(x)}
-    found = minimize(whitened, start, jac=True, method="BFGS", options=options)
-    return x + axes @ found.x, value + float(found.fun), float(np.abs(found.jac).max())
+    with suppress(_StalledError):
+        minimize(whitened, start, jac=True, method="BFGS", options=options)
+    return x + axes @ best, least, slope
 
 
 def _eigen(hessian: Floats) -> tuple[Floats, Floats]:

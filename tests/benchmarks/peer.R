@@ -9,13 +9,22 @@ if (job == "seasonal_bootstrap") {
   start <- list(Linf = 30, K = 0.7, t0 = -0.1, C = 0.8, ts = 0.65)
 }
 
+# What confint does, which before R 4.4 needs the package MASS.
+profile_ends <- function(fit) {
+  profiles <- profile(fit, alphamax = 0.05 / 4)
+  sapply(seq_along(profiles), function(i) {
+    curve <- spline(profiles[[i]]$par.vals[, i], profiles[[i]]$tau)
+    approx(curve$y, curve$x, qt(c(0.025, 0.975), df.residual(fit)))$y
+  })
+}
+
 one <- function(rows) {
   fit <- nls(model, rows, start)
   Linf <- summary(fit)$coefficients[1, ]
   ends <- if (job == "wald") {
     Linf[1] + c(-1, 1) * qt(0.975, df.residual(fit)) * Linf[2]
   } else if (job == "profile") {
-    suppressMessages(confint(fit))[1, ]
+    profile_ends(fit)[, 1]
   } else {
     again <- function() coef(nls(model, rows[sample(nrow(rows), replace = TRUE), ], coef(fit)))[1]
     quantile(replicate(as.integer(arguments[3]), again()), c(0.025, 0.975))

@@ -206,3 +206,16 @@ class Ridge(likelihood.Model):
 def test_only_what_moves_along_a_flat_direction_has_no_error():
     at = Inference(Ridge(), maximise(Ridge(), np.ones(2)), multiple=2)
     assert [at.wald(name).se for name in at.names] == [approx(0.5), None, None]
+
+
+def test_a_gradient_that_is_slightly_off_does_not_prolong_the_search():
+    tried = []
+
+    def deviance(x):
+        tried.append(x)
+        gap = x - [1, 2]
+        return 5000 + np.sum(gap**2 + gap**4), 2 * gap + 4 * gap**3 + 1e-3
+
+    found = likelihood.minimise(deviance, np.zeros(2), lambda x: 2 * np.eye(2), tolerance=1e-4)
+    assert (found.converged, found.x) == (True, approx([1, 2], abs=1e-3))
+    assert len(tried) < 50
