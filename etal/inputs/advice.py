@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from etal.diagnostics import Diagnostic
-from etal.errors import InputError
+from etal.errors import InputError, quoted
 from etal.inputs import age_key, catch_curve, frequencies, increments, length_weight, tags
 from etal.inputs.growth_columns import GrowthColumns
-from etal.inputs.recogniser import sampling
+from etal.inputs.recogniser import columns, sampling
 from etal.inputs.recogniser.layout import layouts
 from etal.inputs.recogniser.uses import Use, uses
 from etal.inputs.several_files import read_sizes_at_age
@@ -67,13 +67,24 @@ def advice_for(
 
 def with_advice(error: MissingColumnError) -> str:
     """The error's message, with what the table looks like and the commands for that."""
-    table, looks = error.table, ""
-    if table.opened_as and (found := advice_for(table, *table.opened_as)[0]):
+    table, looks = error.table, ages_from_years(error.table)
+    if not looks and table.opened_as and (found := advice_for(table, *table.opened_as)[0]):
         each = [f"for {own.holds}, try {own.command}" for own in found if not own.needs][:2]
         looks = f"Judging by what it holds: {'; or '.join(each)}." if each else ""
     if not looks and (kind := layouts(table)[0]).name != "LONG":
         looks = f"It looks like {kind.value}."
     return " ".join(filter(None, [error.finding, looks, error.otherwise]))
+
+
+def ages_from_years(table: Table) -> str:
+    """What to do with a table that has year classes in place of ages; empty for any other."""
+    if not (years := columns.years_that_give_ages(table)):
+        return ""
+    caught, born = (quoted(table.name(place)) for place in years)
+    return (
+        f"Each fish's age seems to be {caught} minus {born}. For a growth curve or a catch curve, "
+        "add a column named age with that difference."
+    )
 
 
 def _completed(use: Use, file: str, options: ReadOptions) -> tuple[list[str], str]:

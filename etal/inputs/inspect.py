@@ -9,7 +9,7 @@ import numpy as np
 from etal.diagnostics import Diagnostic, caution
 from etal.errors import listing, quoted
 from etal.groups import Labels
-from etal.inputs.advice import advice_for
+from etal.inputs.advice import advice_for, ages_from_years
 from etal.inputs.recogniser import layout
 from etal.inputs.recogniser.layout import Layout
 from etal.inputs.recogniser.uses import uses
@@ -109,7 +109,9 @@ def _result(
     rows, columns, diagnostics = _look_at(table, replace(options, skip_bad_rows=True), provenance)
     advice, refusals = advice_for(table, file, options)
     commands = [{"for": own.holds, "command": own.command, "needs": own.needs} for own in advice]
-    if refusals and not advice:
+    if how := ages_from_years(table):
+        diagnostics.append(caution("year_classes", how))
+    elif refusals and not advice:
         diagnostics.append(
             caution("no_command_runs", f"No command can read it as it stands. {refusals[0]}")
         )

@@ -239,7 +239,8 @@ def _warnings(report: Report, most: int, grave: bool) -> list[Section]:
     for each in remarks[:most]:
         (first, text), labels = each[0], [report.labels(result) for result, _ in each]
         names, keys = ["/".join(own.values()) for own in labels], "/".join(labels[0])
-        whom = f" for {heading(keys)} {listing(names, most // 2)}" if keys else ""
+        among_others = keys and len(report.analysis.results) > 1
+        whom = f" for {heading(keys)} {listing(names, most // 2)}" if among_others else ""
         whose = f" (the figures are for {names[0]})" if len({t for _, t in each}) > 1 else ""
         texts.append(f"{'No answer' if first.message == text else 'Warning'}{whom}{whose}: {text}")
     found: list[Section] = [[Paragraph(text, "warning")] for text in texts]

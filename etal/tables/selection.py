@@ -276,7 +276,8 @@ class Selection:
         self.provenance.units[column.role.noun] = "cm"
         self.note(
             f"Lengths are in cm, by each row's {code.name}: "
-            f"{plural(int(np.count_nonzero(self.wanted & (factors < 1))), 'row')} were in mm."
+            f"{plural(int(np.count_nonzero(self.wanted & (factors < 1))), 'row')} were in mm. "
+            "DATRAS gives the lower edge of each fish's length class."
         )
         return np.round(values * factors, 10)
 

@@ -185,6 +185,23 @@ def test_every_suggestion_runs(run, monkeypatch, path):
         assert run(words, code=None).exit_code in (0, 1), words
 
 
+@pytest.mark.parametrize("born", ["year_class", "cohort", "Jahrgang"])
+def test_year_classes_lead_to_ages_and_not_to_methods_for_lengths(report, refusal, write, born):
+    fish = [(year, age) for year in (2019, 2020, 2021) for age in range(1, 11)]
+    rows = [(year - age, year, 60 * (1 - np.exp(-0.25 * age)), age) for year, age in fish]
+    path = write(f"{born},caught,length\n" + "\n".join(f"{a},{b},{c:.3f}" for a, b, c, _ in rows))
+    looked = report("inspect", path)
+    assert (suggestions(looked), looked["results"][0]["diagnostics"][0]["code"]) == (
+        [],
+        "year_classes",
+    )
+    assert f"'caught' minus '{born}'" in " ".join(refusal("fit", path).split())
+
+    path = write(f"{born},caught,length,age\n" + "\n".join(",".join(map(str, r)) for r in rows))
+    found = report("fit --method nls", path)["results"][0]
+    assert values(found, "Linf", "K") == pytest.approx([60, 0.25], rel=1e-4)
+
+
 def test_a_fish_that_was_caught_three_times(report, write):
     rows = ["tag,date,length"]
     for fish, start in enumerate((20, 28, 36, 44)):

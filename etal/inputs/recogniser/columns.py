@@ -1,5 +1,7 @@
 """Columns that are found by their values, where the headings are unknown or mislead."""
 
+from itertools import permutations
+
 import numpy as np
 
 from etal.checks import Floats
@@ -79,6 +81,19 @@ def ages_beside(table: Table, size: int) -> list[int]:
         and 0 <= known.min(initial=OLDEST) < 5 <= known.max(initial=0) + 1 <= OLDEST
         and correlation(np.log1p(np.abs(values.numbers(place))), values.numbers(size)) > 2 * GROWS
     ]
+
+
+def years_that_give_ages(table: Table) -> tuple[int, int] | None:
+    """The columns of the year of capture and the year class, if the lengths rise with their gap."""
+    values = values_of(table)
+    if not table.has(names.LENGTH) or table.has(names.AGE):
+        return None
+    lengths = values.numbers(table.fullest(table.candidates(names.LENGTH)))
+    for caught, born in permutations(filter(values.are_years, values.numeric()), 2):
+        ages = values.numbers(caught) - values.numbers(born)
+        if not (ages < 0).any() and correlation(np.log1p(ages), lengths) > 2 * GROWS:
+            return caught, born
+    return None
 
 
 def _line(x: Floats, y: Floats) -> tuple[float, float]:

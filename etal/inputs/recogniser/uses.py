@@ -99,6 +99,7 @@ def _of_single_rows(table: Table, own: Layout) -> list[Use]:
         and not ages
         and own is Layout.LONG
         and not any(use.command == "fit" for use in found)
+        and not columns.years_that_give_ages(table)
     ):
         found += _of_lengths("the lengths of single fish")
     if not found and not ages and not lengths and len(values.numeric()) == 2:
