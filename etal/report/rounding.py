@@ -14,6 +14,7 @@ from etal.results import Table
 ERROR_DIGITS = 2
 USUAL_DIGITS = 4  # of a number that has no standard error
 DIGITS_1980 = 6  # as the 1980 program printed
+SURE_DIGITS = 12  # those beyond may differ between computers, and must not decide what is shown
 MOST_PLACES = 7  # beyond, a number is written with an exponent
 EXACT = 1e-7  # of the value; a smaller error is that of an exact fit
 END_IN_ERRORS = 2  # about how far an end of a 95% interval lies from the estimate
@@ -67,14 +68,18 @@ def error_of(
     )
 
 
+def _sure(value: float) -> float:
+    return float(f"{value:.{SURE_DIGITS}g}")
+
+
 def _magnitude(value: float) -> int:
-    return math.floor(math.log10(abs(value)))
+    return math.floor(math.log10(abs(_sure(value))))
 
 
 def _at(value: float, places: int) -> Digits:
     if abs(value) >= 1e12 or (places > MOST_PLACES and round(value, places)):
         return Digits(f"{value:.{max(min(places + _magnitude(value), 15), 1)}e}")
-    return Digits(f"{round(value, places) + 0.0:.{max(min(places, MOST_PLACES), 0)}f}")
+    return Digits(f"{round(_sure(value), places) + 0.0:.{max(min(places, MOST_PLACES), 0)}f}")
 
 
 def rounded(table: Table, digits: int | None) -> Table:
@@ -125,7 +130,7 @@ def _column(name: str, values: Sequence[Any], digits: int | None) -> Sequence[An
             value if isinstance(value, str) else number(value, digits or USUAL_DIGITS)
             for value in values
         ]
-    sizes = [abs(value) for value in values if value]
+    sizes = [abs(_sure(value)) for value in values if value]
     alike = sizes and 1e-4 < min(sizes) <= max(sizes) < min(1e9, 1e3 * min(sizes))
     if digits or name in P_VALUES or name in SCORES or not alike:
         return [statistic(name, value, digits) for value in values]

@@ -125,3 +125,9 @@ def test_the_methods_say_what_was_done_and_no_more(run, monkeypatch, first):
         assert {own for own, words in SAID.items() if words in text} - free == set(pair) - free, (
             text
         )
+
+
+@pytest.mark.parametrize("column", [[1.0, 0.25513, 0.01], [0.5, 2.0], [1000.5, 21.5, 33.333]])
+@pytest.mark.parametrize("by", [1 - 2e-16, 1 + 2e-16])
+def test_the_last_bit_does_not_decide_the_digits_shown(column, by):
+    assert rounded({"x": [value * by for value in column]}, None) == rounded({"x": column}, None)
