@@ -72,6 +72,14 @@ def test_least_squares_on_the_weights():
     assert np.log([band["ci_low"][0], band["ci_high"][0]]) == pytest.approx(ends, rel=1e-5)
 
 
+def test_the_degrees_of_freedom_never_exceed_those_of_the_residuals():
+    lengths = np.repeat([20.0, 21.0], 3)
+    weights = 0.01 * lengths**3 + [-1, 0, 1, -1, 0, 1]
+    assert robust(line(lengths), weights)[2] > 5
+    value, se, ends = etal.length_weight(lengths, weights, method="nls").results[0].estimates["b"]
+    assert ends == pytest.approx(stats.t.interval(0.95, 6 - 2, value, se))
+
+
 def test_groups_under_least_squares_get_robust_tests():
     found = etal.length_weight(L, W, SEX, method="nls")
     (one, V1, df1), (other, V2, df2) = (robust(line(L[sex == SEX]), W[sex == SEX]) for sex in "FM")

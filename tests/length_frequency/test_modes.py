@@ -10,6 +10,7 @@ from etal.length_frequency.frequencies import Classes, Frequencies, as_fish
 from etal.length_frequency.mixture import Mixture
 from etal.length_frequency.modes import ModesFit, ModesOptions, prepared
 from etal.length_frequency.modes_checks import about_the_fit
+from etal.length_frequency.optima import first_steps
 from etal.numerics.likelihood import minimise
 from tests.benchmarks.elefan import samples
 from tests.benchmarks.stocks import stock
@@ -54,6 +55,14 @@ def plain_shares(data, time, p, strength):
         fish = fish + np.exp(strength.get(year, 0) - p["Z"] * max(time - born, 0)) * np.diff(below)
     caught = fish / (1 + 19 ** (-(data.midlengths - p["L50"]) / p["L95_gap"]))
     return 0.9999 * caught / caught.sum() + 0.0001 / len(caught)
+
+
+def test_the_first_steps_go_downhill_and_give_the_point_that_they_reached(fit):
+    model = Mixture(fit.data, {})
+    start = model.coordinates(POINT)
+    found = first_steps(model, start)
+    assert model.deviance(found.x)[0] == pytest.approx(found.deviance)
+    assert found.deviance < model.deviance(start)[0]
 
 
 def test_the_deviance_is_that_of_the_model_written_out(fit):

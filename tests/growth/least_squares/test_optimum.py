@@ -197,3 +197,13 @@ def test_models_are_ranked_by_aicc():
     scores = [result.statistics["aicc"] for result in results]
     assert scores == sorted(scores)
     assert sum(result.statistics["aicc_weight"] for result in results) == pytest.approx(1)
+
+
+def test_the_1980_warning_has_the_right_curve_when_weighted_ages_are_merged():
+    random = np.random.default_rng(1)
+    ages, counts = random.uniform(1, 15, 120_000), random.integers(1, 5, 120_000)
+    lengths = 60 * (1 - np.exp(-0.25 * (ages + 0.5))) + random.normal(0, 3, 120_000)
+    [warning] = [
+        own for own in etal.fit(ages, lengths, counts=counts).diagnostics if own.code == "held_up"
+    ]
+    assert [warning.facts["asymptote"], warning.facts["K"]] == pytest.approx([60, 0.25], rel=0.01)
