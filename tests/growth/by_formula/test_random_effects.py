@@ -56,7 +56,7 @@ def fitted(**options):
 @cache
 def both():
     """etal's fit, and the reference's optimum and covariance."""
-    result = fitted(predict=AT)
+    result = fitted()
     start = np.array([result.estimates[name].value for name in TRUTH])  # only to save time
     curvature = ref.hessian(deviance, start)
     x = ref.minimum(deviance, start, lambda _: curvature)
@@ -98,7 +98,7 @@ def test_individuals_and_statistics():
 
 
 def test_the_bands_of_the_median_curve_and_of_a_new_individual():
-    result, x, covariance = both()
+    result, (_, x, covariance) = fitted(predict=AT), both()
     median, J = vbgf(AT, *x[:3]), ref.slopes(lambda x: vbgf(AT, *x[:3]), x)
     variance, mean = np.diag(J @ covariance @ J.T), PRIOR @ curves(x, AT)
     spread = PRIOR @ (curves(x, AT) - mean) ** 2 + x[6] ** 2
