@@ -147,3 +147,15 @@ def test_francis_in_another_unit(unit):
     assert second.model == first.model
     assert second.statistics["alpha"] == pytest.approx(first.statistics["alpha"] * unit)
     assert values(second, "K") == pytest.approx(values(first, "K"), rel=1e-4)
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1e6])
+def test_the_unit_of_a_covariate_only_scales_the_interval_of_its_slope(unit):
+    ages, depths = np.tile(np.arange(1.0, 9), 5), np.repeat(np.arange(5.0), 8)
+    lengths = (60 + 2 * depths) * (1 - np.exp(-0.3 * ages)) + np.cos(np.arange(40) ** 2)
+    usual, other = (
+        etal.fit(ages, lengths, vary={"Linf": {"depth": depths * own}}).estimates["Linf:depth"].ci
+        for own in (1, unit)
+    )
+    assert usual[0] < 2 < usual[1]
+    assert other == pytest.approx([end / unit for end in usual], rel=1e-4)
