@@ -1,6 +1,5 @@
 """The words that people read in place of the keys of JSON and CSV."""
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -67,22 +66,26 @@ WORDS = {
     "then2015_tmax": "Then et al. (2015), from oldest age",
     "hamel_cope2022": "Hamel and Cope (2022)",
 }
-# Any other name with an underscore may be a user's own, and stays as it is.
-_SPACED = re.compile(
-    "no_asymptote|prediction_(low|high)|years_free|(otolith|entry|best_entry|relative)_age"
-    "|effective_n|yield_at_F.+|sum_of_squares|mean_square|(first|last)_length|count_per_year"
-    r"|time_of_year|age_[0-9.]+|(expected|fitted)_\w+"
+# These keys need only spaces. Any other with an underscore may be a user's own, and stays as it is.
+_SPACED = frozenset(
+    "no_asymptote prediction_low prediction_high years_free otolith_age entry_age best_entry_age "
+    "relative_age effective_n sum_of_squares mean_square first_length last_length count_per_year "
+    "time_of_year".split()
 )
-_OF_A_PARAMETER = re.compile("(Linf|Winf|K|t0|t_inflection|L0|W0|m|b)_(se|ci_low|ci_high)")
+_SPACED_BEGINNINGS = ("yield_at_F", "expected_", "fitted_")
+_PARAMETERS = ("Linf", "Winf", "K", "t0", "t_inflection", "L0", "W0", "m", "b")
 COLUMNS_OF_KEYS = ("status", "parameter", "test", "separate", "model", "shared")
 
 
 def heading(name: str) -> str:
     """Of a key, or of a term such as Linf:year, whose second part is the user's own."""
     key, colon, rest = name.partition(":")
-    if found := _OF_A_PARAMETER.fullmatch(key):
-        return " ".join(map(heading, found.groups()))
-    return WORDS.get(key, key.replace("_", " ") if _SPACED.fullmatch(key) else key) + colon + rest
+    for part in ("se", "ci_low", "ci_high"):
+        if key.endswith(f"_{part}") and (parameter := key.removesuffix(f"_{part}")) in _PARAMETERS:
+            return f"{heading(parameter)} {WORDS[part]}"
+    is_an_age = key.startswith("age_") and key.removeprefix("age_").replace(".", "").isdecimal()
+    spaced = key in _SPACED or key.startswith(_SPACED_BEGINNINGS) or is_an_age
+    return WORDS.get(key, key.replace("_", " ") if spaced else key) + colon + rest
 
 
 def in_words(column: str, values: Sequence[Any]) -> Sequence[Any]:

@@ -8,11 +8,11 @@ from etal.diagnostics import grave
 from etal.inputs import tallies
 from etal.provenance import Provenance
 from etal.tables import names
-from etal.tables.names import Role
+from etal.tables.names import Role, named
 from etal.tables.reader import ReadOptions, open_table
 from etal.tables.selection import Selection
 
-VALUE = Role("value", "--value", "value")
+VALUE = Role("value", "--value", named("value"))
 
 
 @dataclass(frozen=True)

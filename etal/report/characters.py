@@ -1,12 +1,13 @@
 """Keeping users' text inert, and etal's own symbols readable, wherever they are printed."""
 
 import codecs
-import re
 import unicodedata
 from typing import IO
 
-# Control characters, and the marks that reverse the direction of text.
-_ACTIVE = "[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+# As Unicode classes them: control characters, lone surrogates, and line and paragraph separators.
+_CONTROLS = ("Cc", "Cs", "Zl", "Zp")
+_CHANGES_OF_DIRECTION = ("LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI")
+_NONCHARACTERS = "\ufffe\uffff"  # which no SVG or HTML file may hold
 _PLAIN = {"∞": "inf", "²": "2", "φ": "phi", "′": "'", "χ": "chi", "×": "x", "…": "...", "µ": "u"}
 _PLAIN |= {"α": "alpha", "β": "beta", "ν": "nu"}
 
@@ -16,8 +17,16 @@ FALLBACK = "etal-plain"
 
 def inert(text: str) -> str:
     """Text in which control characters are spelled out, as \\x1b."""
+    if text.isprintable():
+        return text
+    return text.translate({ord(c): ascii(c)[1:-1] for c in set(text) if _is_control(c)})
+
+
+def _is_control(character: str) -> bool:
     return (
-        text if text.isprintable() else re.sub(_ACTIVE, lambda found: ascii(found[0])[1:-1], text)
+        unicodedata.category(character) in _CONTROLS
+        or unicodedata.bidirectional(character) in _CHANGES_OF_DIRECTION
+        or character in _NONCHARACTERS
     )
 
 

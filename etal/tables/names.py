@@ -3,6 +3,8 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
+from itertools import product
 from typing import NamedTuple
 
 from etal.tables.numbers import ascii_digits
@@ -65,7 +67,7 @@ class Role(NamedTuple):
 
     noun: str
     flag: str
-    names: str = ""  # patterns for the whole name, without spaces or unit
+    names: frozenset[str] = frozenset()  # the whole name, without spaces or unit
     words: str = ""  # any word of the name
     last_resort: str = ""
     units: dict[str, str] | None = None
@@ -73,7 +75,7 @@ class Role(NamedTuple):
     def rank(self, header: str) -> int | None:
         words, unit = self._split(header)
         key = "".join(words)
-        if key and re.fullmatch(self.names, key):
+        if key in self.names:
             return 0
         if _NOT_THE_VALUE.isdisjoint(words) and not set(words).isdisjoint(self.words.split()):
             return 1
@@ -87,19 +89,19 @@ class Role(NamedTuple):
     def unexplained(self, header: str) -> list[str]:
         """The words after the name itself that are neither a known unit nor known to be none."""
         words, _ = self._split(header)
-        if re.fullmatch(self.names, "".join(words)) or self.rank(header) is None:
+        if "".join(words) in self.names or self.rank(header) is None:
             words = ["", *_words("".join(re.findall(r"[(\[].+[)\]]$", header)))]
         known = _NO_UNIT.union(self.words.split(), self.units or ())
         return [word for word in words[1:] if word.isalpha() and word not in known]
 
     def _split(self, header: str) -> tuple[list[str], str | None]:
-        words, units = _words(_ITS_ERROR.sub(" ", header)), self.units or {}
+        words, units = list(_words(_ITS_ERROR.sub(" ", header))), self.units or {}
         if units is LENGTH_UNITS and words[1:] and words[-1] == "in":
             words[-1] = "inches"
-        if len(words) == 1 and not re.fullmatch(self.names, words[0]):  # such as tlmm or agedays
+        if len(words) == 1 and words[0] not in self.names:  # such as tlmm or agedays
             for unit in units:
                 stem = words[0].removesuffix(unit)
-                if len(unit) > 1 and stem != words[0] and re.fullmatch(self.names, stem):
+                if len(unit) > 1 and stem != words[0] and stem in self.names:
                     words = [stem, unit]
                     break
         found = [units[word] for word in words if word in units]
@@ -107,10 +109,11 @@ class Role(NamedTuple):
         return rest, found[0] if found else None
 
 
-def _words(header: str) -> list[str]:
+@lru_cache(maxsize=4096)  # each header is tried in many roles
+def _words(header: str) -> tuple[str, ...]:
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
     bare = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return re.findall(r"[^\W\d_]+|\d+", bare.lower())
+    return tuple(re.findall(r"[^\W\d_]+|\d+", bare.lower()))
 
 
 def is_about_another(header: str) -> bool:
@@ -140,20 +143,31 @@ def simplified(header: str) -> str:
     return "".join(_words(header))
 
 
-_LENGTH = (
-    "(total|fork|standard|body|fish)?(lengths?|len)|lngt(class?)?|lengthclass|l(en)?cap"
-    "|l|[tfs]l|l[tfs]"
+def named(*parts: str) -> frozenset[str]:
+    """Every name made of one word from each part in turn. A part in brackets may be left out."""
+    choices = [part.strip("()").split() + [""] * part.startswith("(") for part in parts]
+    return frozenset(map("".join, product(*choices)))
+
+
+_LENGTHS = named("(total fork standard body fish)", "length lengths len") | named(
+    "lngt lngtclas lngtclass lengthclass lcap lencap l tl fl sl lt lf ls"
 )
-_LENGTH_WORD = "(length|len|l|tl|fl|sl|size|taille|talla)"
-_RELEASED = "(released?|rel|mark|marking|marked|tag|tagging|tagged|initial|start|marquage|marcado)"
-_RECAPTURED = "(recaptured?|recap|rec|return|recovery|final|end|recaptura)"
-_TALLY = "(ca|hl)no(at)?lngt|no(at)?alk|number(at)?length"  # as ICES DATRAS names it
+_LENGTH = "length len l tl fl sl size taille talla"
+_RELEASED = (
+    "release released rel mark marking marked tag tagging tagged initial start marquage marcado"
+)
+_RECAPTURED = "recapture recaptured recap rec return recovery final end recaptura"
+_TALLIES = (  # as ICES DATRAS names them
+    named("cano hlno", "(at)", "lngt")
+    | named("no", "(at)", "alk")
+    | named("number", "(at)", "length")
+)
 
 AGE = Role(
     "age",
     "--age",
-    "(oto|otolith|scale|individual)?ages?[0-9]?|agerings|alter|alder|edad|idade|leeftijd|wiek|umur|usia"
-    "|yas|возраст|年龄|年齢",
+    named("(oto otolith scale individual)", "age ages", "(0 1 2 3 4 5 6 7 8 9)")
+    | named("agerings alter alder edad idade leeftijd wiek umur usia yas возраст 年龄 年齢"),
     "age agecap agegroup ageclass edad idade umur usia",
     "days months weeks quarters years yrs t time eta ika annuli rings",
     TIME_UNITS,
@@ -161,8 +175,9 @@ AGE = Role(
 LENGTH = Role(
     "length",
     "--length",
-    f"{_LENGTH}|longueur|taille|lange|laenge|longitud|talla|lengde|comprimento|lengte|langd"
-    "|lunghezza|pituus|panjang|длина|体长|体長|全长|全長|尾叉長",
+    _LENGTHS
+    | named("longueur taille lange laenge longitud talla lengde comprimento lengte langd")
+    | named("lunghezza pituus panjang длина 体长 体長 全长 全長 尾叉長"),
     "length len tl fl sl lencap longueur longitud talla comprimento panjang",
     "size boy",
     LENGTH_UNITS,
@@ -170,62 +185,86 @@ LENGTH = Role(
 WEIGHT = Role(
     "weight",
     "--weight",
-    "(total|body|round|whole|fish|ind|individual)?(weights?|wt|wgt|mass)|w|poids|peso|gewicht|vekt|vikt|paino"
-    "|agırlık|agirlik|berat|bobot|вес|масса|体重",
+    named("(total body round whole fish ind individual)", "weight weights wt wgt mass")
+    | named("w poids peso gewicht vekt vikt paino agırlık agirlik berat bobot вес масса 体重"),
     "weight wt wgt mass poids peso berat bobot",
     units=WEIGHT_UNITS,
 )
 COUNTS = Role(
     "count",
     "--counts",
-    f"n|counts?|freq|frequency|number|num|samplesize|(n|no|num|number)fish|jumlah|{_TALLY}",
+    named("n count counts freq frequency number num samplesize jumlah")
+    | named("n no num number", "fish")
+    | _TALLIES,
 )
-TALLY = Role("tally", "--tally", _TALLY)
-VARIANCE = Role("variance", "--variance", "var|variance")
+TALLY = Role("tally", "--tally", _TALLIES)
+VARIANCE = Role("variance", "--variance", named("var variance"))
 CATCH = Role(
     "catch",
     "--catch",
-    f"catch(es)?|capturas?|captures|fang|cpue|catchage|{_TALLY}",
+    named("catch catches captura capturas captures fang cpue catchage") | _TALLIES,
     "catch cpue",
     "n count counts number numbers num freq frequency nfish numfish nofish jumlah "
     "natage noatage numatage numberatage numbersatage",
 )
-YEAR = Role("year", "--year", "(sample|survey|capture)?(year|yr)|ano|annee|jahr|tahun")
-MONTH = Role("month", "--date", "month|mon|mes|mois|monat|bulan")
-DAY = Role("day", "--date", "day|dia|jour|hari|tanggal")
-INCREMENT = Role("increment", "--increment", "increments?|growth", "increment", units=LENGTH_UNITS)
-SELECTIVITY = Role("selectivity", "--selectivity", "selectivity|selection|sel")
-OTOLITH_AGE = Role("otolith age", "--otolith-age", "oto(lith)?age", units=TIME_UNITS)
+YEAR = Role(
+    "year", "--year", named("(sample survey capture)", "year yr") | named("ano annee jahr tahun")
+)
+MONTH = Role("month", "--date", named("month mon mes mois monat bulan"))
+DAY = Role("day", "--date", named("day dia jour hari tanggal"))
+INCREMENT = Role(
+    "increment",
+    "--increment",
+    named("increment increments growth"),
+    "increment",
+    units=LENGTH_UNITS,
+)
+SELECTIVITY = Role("selectivity", "--selectivity", named("selectivity selection sel"))
+OTOLITH_AGE = Role("otolith age", "--otolith-age", named("otoage otolithage"), units=TIME_UNITS)
 RELEASE = Role(
     "release length",
     "--release",
-    f"lm|{_LENGTH_WORD}({_RELEASED}|1)|{_RELEASED}{_LENGTH_WORD}",
+    named("lm") | named(_LENGTH, f"{_RELEASED} 1") | named(_RELEASED, _LENGTH),
     last_resort="release",
     units=LENGTH_UNITS,
 )
 RECAPTURE = Role(
     "recapture length",
     "--recapture",
-    f"lr|{_LENGTH_WORD}({_RECAPTURED}|2)|{_RECAPTURED}{_LENGTH_WORD}",
+    named("lr") | named(_LENGTH, f"{_RECAPTURED} 2") | named(_RECAPTURED, _LENGTH),
     last_resort="recapture",
     units=LENGTH_UNITS,
 )
 TIME_FREE = Role(
     "time at liberty",
     "--time",
-    "dt|deltat|(time)?(free|liberty|large|out)|time",
+    named("dt deltat time") | named("(time)", "free liberty large out"),
     last_resort="days weeks months years",
     units=TIME_UNITS,
 )
-RELEASE_DATE = Role("release date", "--release-date", f"{_RELEASED}date|date({_RELEASED}|1)|t1")
-RECAPTURE_DATE = Role(
-    "recapture date", "--recapture-date", f"{_RECAPTURED}date|date({_RECAPTURED}|2)|t2"
+RELEASE_DATE = Role(
+    "release date",
+    "--release-date",
+    named("t1") | named("date", f"{_RELEASED} 1") | named(_RELEASED, "date"),
 )
-DATE = Role("date", "--date", "(sample|sampling|catch|capture)?date|fecha|datum|tanggal", "date")
+RECAPTURE_DATE = Role(
+    "recapture date",
+    "--recapture-date",
+    named("t2") | named("date", f"{_RECAPTURED} 2") | named(_RECAPTURED, "date"),
+)
+DATE = Role(
+    "date",
+    "--date",
+    named("(sample sampling catch capture)", "date") | named("fecha datum tanggal"),
+    "date",
+)
 LENGTH_CLASS = Role(
     "length class",
     "--length",
-    f"{_LENGTH}|ml|lh|(mid|lower)(length|len|point)s?|(length|len|size)?(class|bin|mid)(es)?",
+    _LENGTHS
+    | named("ml lh")
+    | named("mid lower", "length len point", "(s)")
+    | named("(length len size)", "class bin mid", "(es)"),
     LENGTH.words,
     LENGTH.last_resort,
     LENGTH_UNITS,
@@ -233,15 +272,20 @@ LENGTH_CLASS = Role(
 INDIVIDUAL = Role(
     "fish",
     "--cluster",
-    "(fish|tag|animal|individual|indiv|specimen|pit)(id|no|num|number|code)?|id|uid|pittag|floy(tag)?",
+    named("fish tag animal individual indiv specimen pit", "(id no num number code)")
+    | named("id uid pittag floy floytag"),
 )
-PLUS_GROUP = Role("plus group", "--where", "(age)?plus(gr|group)")
-SPECIES = Role("species", "--by", "species|speccode|speciescode|(valid)?aphia(id)?|scientificname")
-TAG = Role("tag", "--tag", "tag(id|no|number)?|id|fish(id)?")
+PLUS_GROUP = Role("plus group", "--where", named("(age)", "plusgr plusgroup"))
+SPECIES = Role(
+    "species",
+    "--by",
+    named("species speccode speciescode scientificname") | named("(valid)", "aphia aphiaid"),
+)
+TAG = Role("tag", "--tag", named("tag tagid tagno tagnumber id fish fishid"))
 
-SUBSAMPLING = Role("subsampling factor", "--counts", "sub(sampling)?factor")
-SEX = Role("sex", "--by", "(individual)?sex|sexo|sexe|gender|geschlecht")
-MATURITY = Role("maturity", "--maturity", "maturity|mature|mat|propmature")
+SUBSAMPLING = Role("subsampling factor", "--counts", named("subfactor subsamplingfactor"))
+SEX = Role("sex", "--by", named("sex individualsex sexo sexe gender geschlecht"))
+MATURITY = Role("maturity", "--maturity", named("maturity mature mat propmature"))
 
 _SIGNPOSTS = (AGE, LENGTH, WEIGHT, CATCH, YEAR, RELEASE, RECAPTURE, TIME_FREE, INCREMENT)
 

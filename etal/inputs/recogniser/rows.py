@@ -5,13 +5,15 @@ import numpy as np
 from etal.checks import Floats, Ints, Mask
 from etal.inputs.recogniser.values import share_between, values_of
 from etal.tables import names
-from etal.tables.names import Role
+from etal.tables.names import Role, named
 from etal.tables.table import Column, Table
 
 MANY_REPEATS = 0.2  # of the rows; fewer may be errors in the numbering
 NEARLY_ALL = 0.9
 CHANCE = 3.0  # standard errors, of the correlation between rows that share a number
-RING = Role("ring", "", "rings?|annul(us|i)|inc|anu|radius(no|number)|ring(no|number)")
+RING = Role(
+    "ring", "", named("ring rings annulus annuli inc anu") | named("ring radius", "no number")
+)
 
 
 def fish_column(table: Table) -> Column | None:
