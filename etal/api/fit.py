@@ -14,6 +14,7 @@ from etal.api.public import public
 from etal.api.sizes_at_age import prepared
 from etal.checks import Column, Range
 from etal.errors import InputError, listing
+from etal.growth.derived import estimate_D
 from etal.growth.fit import Progress, fit_growth
 from etal.growth.options import (
     Form,
@@ -21,7 +22,6 @@ from etal.growth.options import (
     Measure,
     Method,
     ModelName,
-    estimate_D,
     least_squares_flags,
 )
 from etal.growth.scatter import SCATTERS

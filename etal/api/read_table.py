@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import fields
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
+from etal import checks
 from etal.api.public import public
+from etal.errors import InputError
 from etal.inputs.read_table import FileColumns, every_column
 from etal.tables.grid import Separator
 from etal.tables.numbers import Decimal
 from etal.tables.reader import ReadOptions
+
+LAST_LINE = 10**9
 
 
 @public(skip_bad_rows="skip_bad_rows=True", by="groups")
@@ -73,7 +76,12 @@ def read_options(given: Mapping[str, Any]) -> ReadOptions:
         one = isinstance(values, str) or not isinstance(values, Iterable)
         return tuple(map(str, [values] if one else values))
 
-    own = {field.name: given[field.name] for field in fields(ReadOptions)}
+    own = {name: given[name] for name in ReadOptions._fields}
+    checks.one_of("--decimal", own["decimal"] or "point", get_args(Decimal))
+    checks.one_of("--separator", own["separator"] or "comma", get_args(Separator))
+    line = own["header_line"]
+    if line not in (None, "none") and not (isinstance(line, int) and 0 < line < LAST_LINE):
+        raise InputError(f"--header-line is {line!r}; give a line's number, or none.")
     sheet = None if own["sheet"] is None else str(own["sheet"])
     own |= {"sheet": sheet, "where": several(own["where"]), "missing": several(own["missing"])}
     return ReadOptions(**own)

@@ -1,7 +1,6 @@
 """The arguments that `fit`, `fit_groups` and `compare` share, checked."""
 
 from collections.abc import Mapping
-from dataclasses import fields
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -12,7 +11,8 @@ from etal.checks import Range
 from etal.diagnostics import Diagnostic
 from etal.errors import InputError
 from etal.groups import Covariate, Groups, Labels
-from etal.growth.options import FitOptions, estimate_D, own_name
+from etal.growth.derived import estimate_D
+from etal.growth.options import FitOptions, own_name
 from etal.growth.sample import Sample
 from etal.provenance import Provenance
 from etal.results import Analysis, Frozen, warned
@@ -97,9 +97,8 @@ def _options(given: dict[str, Any]) -> FitOptions:
     if given["errors"] == "auto":
         given |= {"errors": "normal", "auto_errors": True}
     given["fix"] = Frozen({own_name(name): value for name, value in (given["fix"] or {}).items()})
-    return FitOptions(
-        **{f.name: given[f.name] for f in fields(FitOptions) if given.get(f.name) is not None}
-    )
+    own = {name: given[name] for name in FitOptions._fields if given.get(name) is not None}
+    return FitOptions(**own).checked()
 
 
 def _covariates(

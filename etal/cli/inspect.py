@@ -19,4 +19,4 @@ def command(file: str, reading: ReadOptions, out: Output) -> None:
       etal inspect example:survey
     """
     out.begin([file])
-    out.emit(inspect(file, **vars(reading)))
+    out.emit(inspect(file, **reading._asdict()))

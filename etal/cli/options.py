@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Callable
-from dataclasses import fields
 from functools import wraps
 from typing import Any, get_args
 
@@ -48,12 +47,12 @@ def _header_line(text: str) -> int | str:
 
 
 def gathered(name: str, kind: type, *options: Decorator) -> Decorator:
-    """Add the options, and pass those named like fields of the dataclass `kind` as one argument."""
+    """Add the options, and pass those named like the fields of `kind` as one argument."""
 
     def decorate(command: Command) -> Command:
         @wraps(command)
         def wrapper(**given: Any) -> None:
-            values = {f.name: given.pop(f.name) for f in fields(kind) if f.name in given}
+            values = {own: given.pop(own) for own in kind.__annotations__ if own in given}
             command(**given, **{name: kind(**values)})
 
         decorated: Command = wrapper

@@ -1,6 +1,5 @@
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
@@ -19,8 +18,7 @@ from etal.tables.conditions import Condition
 from etal.tables.reader import ReadOptions
 
 
-@dataclass(frozen=True)
-class CurveFlags:
+class CurveFlags(NamedTuple):
     growth: str | None
     length_weight: str | None
     winf: float | None
@@ -32,8 +30,7 @@ class CurveFlags:
     last_age: float | None
 
 
-@dataclass(frozen=True)
-class TableFlags:
+class TableFlags(NamedTuple):
     method: str | None
     plus_group: bool
     age: str | None
@@ -136,7 +133,7 @@ def command(
     spawning: dict[str, Any] = {"spr": spr, "maturity": None if None in ages else ages}
     column = maturity if None in ages else None
     if file:
-        _refuse(vars(curve), "describe a growth curve, and FILE gives weights at age instead")
+        _refuse(curve._asdict(), "describe a growth curve, and FILE gives weights at age instead")
         named = columns.age, columns.weight, columns.selectivity, column
         found, provenance = read_weights_at_age(file, *named, columns.plus_group, reading)
         form = options.given({"method": columns.method, "plus_group": columns.plus_group})
@@ -146,8 +143,8 @@ def command(
             raise InputError(
                 f"--maturity is {quoted(column)}; give one or two ages, such as 5 or 5,7."
             )
-        for_files = replace(reading, where=()) if curve.growth else reading
-        _refuse(vars(columns) | vars(for_files), "apply to a FILE of weights at age")
+        for_files = reading._replace(where=()) if curve.growth else reading
+        _refuse(columns._asdict() | for_files._asdict(), "apply to a FILE of weights at age")
         growth, provenance = _growth(curve, reading.where)
         analysis = yield_per_recruit(
             F,

@@ -12,9 +12,10 @@ from etal.dialogue.session import Session
 from etal.dialogue.sheet import SIZE, Sheet
 from etal.errors import InputError
 from etal.groups import Groups
+from etal.growth.derived import estimate_D
 from etal.growth.etal1 import attempts
 from etal.growth.fit import fit_growth
-from etal.growth.options import FitOptions, estimate_D
+from etal.growth.options import FitOptions
 from etal.results import Result
 from etal.units import TimeUnit
 
@@ -24,12 +25,12 @@ MAX_WEIGHT = number("MAXIMUM WEIGHT IN GRAMS", "Of the largest fish of this stoc
 D_VALUE = number(
     "TYPE VALUE OF D, ELSE TYPE 1",
     "1 is the ordinary von Bertalanffy curve; very large fish have about 0.3.",
-    lambda D: FitOptions(D=D),
+    lambda D: FitOptions(D=D).checked(),
 )
 EXPONENT = number(
     "EXPONENT OF L/W RELATIONSHIP (B)",
     "The b of W = a L^b; usually near 3.",
-    lambda b: FitOptions(measure="weight", b=b),
+    lambda b: FitOptions(measure="weight", b=b).checked(),
 )
 USE_FACTORS = yes_no("USE WEIGHTING FACTORS", "N counts every row equally.")
 PROCEED = yes_no("PROCEED", "Y fits the curve; N goes through these choices again.")
@@ -50,7 +51,7 @@ def run_dialogue(
             continue
         session.heading("WAIT")
         sample = sheet.sample(use_factors)
-        options = replace(options, weighting="counts" if use_factors else None)
+        options = options._replace(weighting="counts" if use_factors else None)
         [result] = fit_growth(sample, Groups.single(len(sheet.rows)), options).results
         if result.status == "ok":
             session.show_fit(result, sheet, options)
@@ -90,10 +91,10 @@ def _choices(session: Session, sheet: Sheet) -> tuple[FitOptions, bool]:
         age_unit=age_unit,
         D=session.ask_again(D_VALUE, suggestion),
         b=None if is_length else session.ask_again(EXPONENT),
-    )
+    ).checked()
     use_factors = bool(sheet.weighted) and session.ask_again(USE_FACTORS)
     forced = session.ask_again(_forcing_value(options, max(row[SIZE] for row in sheet.rows)))
-    return replace(options, force_asymptote=forced or None), use_factors
+    return options._replace(force_asymptote=forced or None), use_factors
 
 
 def _time_unit(session: Session, from_file: TimeUnit | None) -> TimeUnit:
@@ -108,7 +109,7 @@ def _forcing_value(options: FitOptions, largest: float) -> Question[float]:
     def check(value: float) -> None:
         if value:
             within("forcing value", Range.POSITIVE)(value)
-            forced = replace(options, force_asymptote=value)
+            forced = options._replace(force_asymptote=value)
             if reason := attempts.unusable_forcing_value(largest, forced):
                 raise InputError(reason)
 

@@ -5,7 +5,6 @@ import re
 import tempfile
 import time
 from contextlib import suppress
-from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
@@ -107,7 +106,7 @@ def load(
     source: str, columns: GrowthColumns, options: ReadOptions, content: bytes | None = None
 ) -> Loaded:
     content = read_bytes(source) if content is None else content
-    words = [source, *as_flags(replace(columns, counts=None)), *as_flags(options)]
+    words = [source, *as_flags(columns._replace(counts=None)), *as_flags(options)]
     table = table_in(content, source, options, needs(columns), wide=columns.wide)
     if mark := _mark(content, source):
         if columns != GrowthColumns():

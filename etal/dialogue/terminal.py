@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import rich.console
@@ -194,7 +193,7 @@ class TerminalConsole(Console):
         self._show_least_squares(sheet, options)
 
     def _show_least_squares(self, sheet: Sheet, options: FitOptions) -> None:
-        sample, chosen = sheet.sample(options.weighted), replace(options, method="nls")
+        sample, chosen = sheet.sample(options.weighted), options._replace(method="nls")
         [result] = fit_growth(sample, Groups.single(len(sheet.rows)), chosen).results
         self.screen.print(Text("\nBy least squares, with 95% intervals", "bold"))
         table = Table(box=None, show_header=False)

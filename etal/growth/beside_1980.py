@@ -1,7 +1,5 @@
 """The least-squares curves that a report shows beneath 1980 fits that are far from them."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from etal.groups import Groups, labelled
@@ -24,8 +22,8 @@ def by_least_squares(
     if len(rows) < len(sample.ages):
         sample, groups = sample.take(rows), groups.take(rows)
     quick = len(results) > MOST_PROFILED and not options.clustered
-    options = replace(
-        options, method="nls", ci="wald" if quick else None, resamples=None, seed=None
+    options = options._replace(
+        method="nls", ci="wald" if quick else None, resamples=None, seed=None
     )
     found = []
     for result in fit_growth(sample, groups, options).results:

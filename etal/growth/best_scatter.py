@@ -48,9 +48,9 @@ def best_scatter(sample: Sample, groups: Groups, options: FitOptions) -> Choice:
     sample, groups, tried = sample.take(kept), Groups(groups.labels, groups.codes[kept]), {}
     for errors in SCATTERS:
         with suppress(InputError):  # another flag may rule it out
-            candidate = replace(
-                options, errors=errors, model="vbgf" if options.model == "all" else options.model
-            )
+            candidate = options._replace(
+                errors=errors, model="vbgf" if options.model == "all" else options.model
+            ).checked()
             tried[errors] = dict(fit_groups(sample, groups, candidate.for_estimates_only()))
     scores = {
         errors: {group: _score(result) for group, result in own.items()}
@@ -81,7 +81,9 @@ def best_scatter(sample: Sample, groups: Groups, options: FitOptions) -> Choice:
         for group in judged
     }
     return Choice(
-        replace(options, errors=best, ci="robust" if failed else options.ci), of_all, of_each
+        options._replace(errors=best, ci="robust" if failed else options.ci).checked(),
+        of_all,
+        of_each,
     )
 
 

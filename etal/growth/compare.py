@@ -72,7 +72,7 @@ def compare_groups(
         for own in outliers_by_group(sample, groups, options.measure).values():
             used[own.rows] = False
     sample, groups = sample.take(used), groups.take(np.flatnonzero(used))
-    if len(sample.ages) <= Model.of(options).parameter_count * len(fitted):
+    if len(sample.ages) <= Model(options).parameter_count * len(fitted):
         message = "No group test: every curve passes through all its rows. Add more fish."
         return warned(analysis, [grave("no_group_test", message)])
 
@@ -123,7 +123,7 @@ def _too_many_for_patterns(sample: Sample, groups: Groups, options: FitOptions) 
 def _by_least_squares(data: Data, fitted: list[Result], options: FitOptions) -> Tested:
     """For the plain curve, each group can be fitted apart, so there may be any number of them."""
     sample, groups = data.sample, data.groups
-    model, n = Model.of(options), len(sample.ages)
+    model, n = Model(options), len(sample.ages)
     separate = sum(result.statistics["rss"] or 0.0 for result in fitted)
     extra, df = len(fitted) - 1, n - 3 * len(fitted)
     scaled = model.to_error_scale(sample.sizes)
@@ -170,7 +170,7 @@ def _equal_scatter(
 ) -> tuple[dict[str, Any], list[Diagnostic]]:
     """Levene's test on the sizes of the residuals, each cluster counting once; and a warning."""
     sample, groups = data.sample, data.groups
-    model, sizes = Model.of(options), np.zeros(len(sample.ages))
+    model, sizes = Model(options), np.zeros(len(sample.ages))
     law = [np.mean([r.estimates[name].value for r in fitted]) for name in model.scatter.parameters]
     for result, rows in zip(fitted, groups.members()):
         own = sample.take(rows)

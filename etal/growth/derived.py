@@ -1,4 +1,4 @@
-"""Figures that follow from the parameters of a growth curve."""
+"""Figures that follow from the parameters of a growth curve, and the estimate of its D."""
 
 import math
 from collections.abc import Mapping
@@ -7,6 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from etal import checks
+from etal.checks import Range
+from etal.errors import InputError
 from etal.growth.options import FitOptions
 from etal.results import Estimate
 
@@ -69,3 +72,33 @@ def calendar_date(time_of_year: float, birthday: tuple[int, int]) -> str:
     """The day that lies this share of a year after the birthday."""
     day = date(2001, *birthday) + timedelta(round(time_of_year * 365))
     return f"{day.day} {MONTHS[day.month - 1]}"
+
+
+def estimate_D(max_weight: float) -> float:
+    """Estimate the shape constant of the 1980 curve: D = 3 (1 - 0.6742 - 0.03574 log10 W).
+
+    Parameters
+    ----------
+    max_weight : float
+        The weight W of the stock's largest fish, in grams.
+
+    Returns
+    -------
+    float
+        The value to give to `fit` as `D`.
+
+    Examples
+    --------
+    >>> import etal
+    >>> round(etal.estimate_D(700_000), 2)
+    0.35
+
+    References
+    ----------
+    Gaschütz, Pauly and David (1980), equation 10.
+    """
+    checks.number("The maximum weight", max_weight, Range.POSITIVE)
+    D = 3 * (1 - (0.6742 + 0.03574 * math.log10(max_weight)))
+    if D < 0.001:
+        raise InputError(f"No fish weighs {max_weight:g} g. Give the maximum weight in grams.")
+    return D

@@ -124,8 +124,8 @@ def _fits(
 
 def _for_model(options: FitOptions, model: ModelName) -> FitOptions:
     if model == "vbgf":
-        return replace(options, model=model)
-    return replace(options, model=model, D=1.0, b=None)
+        return options._replace(model=model)
+    return options._replace(model=model, D=1.0, b=None)
 
 
 def _check_size(fits: int, options: FitOptions, predict: Floats | None) -> None:

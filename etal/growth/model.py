@@ -8,7 +8,6 @@ the effects of the columns (effects.py), then those of the scatter or of the ran
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -36,47 +35,35 @@ class Effect(NamedTuple):
     multiplies: bool  # its coordinate is the logarithm of a ratio to the baseline
 
 
-@dataclass(frozen=True, eq=False)
 class Model:
     """A curve, a role for each of its parameters, and a scatter."""
 
-    name: str
-    power: float | None  # of size, which makes the curve von Bertalanffy's; None if it is estimated
-    error_power: float  # of size, on whose scale the errors are normal; 0 for logarithms
-    D: float
-    exponent: float  # b for weights, and 1 for lengths
-    seasonal: bool
-    errors: str
-    origin: str  # the one of ORIGINS that places the curve on the axis of age
-    reports_L0: bool
-    fixed: Mapping[str, float]
-    terms: tuple[tuple[str, Term], ...]  # each parameter that varies, and what it varies with
-    random: bool
-
-    @classmethod
-    def of(cls, options: FitOptions, covariates: Mapping[str, Covariate] = EMPTY) -> "Model":
-        power = {
+    def __init__(self, options: FitOptions, covariates: Mapping[str, Covariate] = EMPTY) -> None:
+        self.name, self.seasonal = options.model, options.seasonal
+        self.D = options.D if options.model == "vbgf" else 1.0
+        self.exponent = options.exponent  # b for weights, and 1 for lengths
+        # The power of size that makes the curve von Bertalanffy's; None if it is estimated.
+        self.power = {
             "vbgf": options.D / options.exponent,
             "richards": None if options.shape is None else 1 - options.shape,
             "gompertz": 0.0,
             "logistic": -1.0,
         }[options.model]
+
+        self.errors = options.errors
+        # The power of size on whose scale the errors are normal; 0 for logarithms.
+        self.error_power = self.power if options.stevens and self.power else self.scatter.power
+
         forced = {} if options.force_asymptote is None else {"asymptote": options.force_asymptote}
+        self.fixed = {**options.fix, **forced}
+        # Each parameter that varies, and what it varies with.
+        self.terms = tuple((name, Term.of(c, covariates[c])) for name, c in options.vary)
+        self.random = options.random is not None
+
         named = [name for name in ORIGINS if name in options.fix or name in dict(options.vary)]
-        return cls(
-            name=options.model,
-            power=power,
-            error_power=power if options.stevens and power else SCATTERS[options.errors].power,
-            D=options.D if options.model == "vbgf" else 1.0,
-            exponent=options.exponent,
-            seasonal=options.seasonal,
-            errors=options.errors,
-            origin=named[0] if named else "t0" if (power or 0) > 0 else "t_inflection",
-            reports_L0=options.reports_L0,
-            fixed={**options.fix, **forced},
-            terms=tuple((name, Term.of(c, covariates[c])) for name, c in options.vary),
-            random=options.random is not None,
-        )
+        # The parameter that places the curve on the axis of age.
+        self.origin = named[0] if named else "t0" if (self.power or 0) > 0 else "t_inflection"
+        self.reports_L0 = options.reports_L0
 
     @property
     def scatter(self) -> Scatter:

@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from typing import Literal, get_args
+from typing import Literal, NamedTuple, get_args
 
 from etal import checks
 from etal.checks import Range
 from etal.errors import InputError, listing, quoted
 from etal.growth.scatter import SCATTERS
-from etal.results import Frozen
+from etal.results import EMPTY
 from etal.units import PER_YEAR, TimeUnit
 
 Measure = Literal["length", "weight"]
@@ -28,8 +27,7 @@ ORIGINS = ("t0", "t0_somers", "t_inflection", "L0")
 """The parameters that each place the curve along the axis of age. Only one can be set."""
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class FitOptions:
+class FitOptions(NamedTuple):
     """Each field is the flag of the same name. None means that it was not given.
 
     `fix` and `vary` use the code's names for parameters; see `own_name`.
@@ -54,7 +52,7 @@ class FitOptions:
     stratified: float | None = None
     birthday: tuple[int, int] | None = None
     form: Form = "t0"
-    fix: Mapping[str, float] = field(default_factory=Frozen)
+    fix: Mapping[str, float] = EMPTY
     vary: tuple[tuple[str, str], ...] = ()  # a parameter and a column
     random: str | None = None
     auto_errors: bool = False  # --errors auto, which chose `errors`, or has yet to
@@ -62,7 +60,8 @@ class FitOptions:
     weighting: Weighting | None = None
     clustered: bool = False
 
-    def __post_init__(self) -> None:
+    def checked(self) -> "FitOptions":
+        """These options, if their values are possible and go together."""
         self._check_values()
         for broken, message in [
             *self._curve_rules(),
@@ -72,6 +71,7 @@ class FitOptions:
             if broken:
                 raise InputError(message)
         self._check_parameters()
+        return self
 
     @property
     def exponent(self) -> float:
@@ -150,13 +150,14 @@ class FitOptions:
 
     def least_squares_flags(self) -> list[str]:
         """The flags given that the 1980 method does not have."""
-        return least_squares_flags(vars(self))
+        return least_squares_flags(self._asdict())
 
     def for_estimates_only(self) -> "FitOptions":
         """The same curve, with the cheapest intervals."""
         ci: Interval | None = "wald" if self.method == "nls" else None
-        cheap = {"level": 0.95, "resamples": None, "seed": None, "stratified": None}
-        return replace(self, ci=ci, clustered=False, **cheap)  # type: ignore[arg-type]
+        return self._replace(
+            ci=ci, level=0.95, resamples=None, seed=None, stratified=None, clustered=False
+        )
 
     def _check_values(self) -> None:
         checks.one_of("method", self.method, get_args(Method))
@@ -323,33 +324,3 @@ def least_squares_flags(given: Mapping[str, object]) -> list[str]:
         ):
             flags.append(f"--{name}")
     return flags + (["--cluster"] if given.get("clustered") and ci != "bootstrap" else [])
-
-
-def estimate_D(max_weight: float) -> float:
-    """Estimate the shape constant of the 1980 curve: D = 3 (1 - 0.6742 - 0.03574 log10 W).
-
-    Parameters
-    ----------
-    max_weight : float
-        The weight W of the stock's largest fish, in grams.
-
-    Returns
-    -------
-    float
-        The value to give to `fit` as `D`.
-
-    Examples
-    --------
-    >>> import etal
-    >>> round(etal.estimate_D(700_000), 2)
-    0.35
-
-    References
-    ----------
-    Gaschütz, Pauly and David (1980), equation 10.
-    """
-    checks.number("The maximum weight", max_weight, Range.POSITIVE)
-    D = 3 * (1 - (0.6742 + 0.03574 * math.log10(max_weight)))
-    if D < 0.001:
-        raise InputError(f"No fish weighs {max_weight:g} g. Give the maximum weight in grams.")
-    return D

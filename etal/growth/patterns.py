@@ -5,7 +5,6 @@ model with the effects of the shared parameters held at zero, so all are fitted 
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
@@ -33,7 +32,7 @@ STATUS = {Outcome.FITTED: "ok", Outcome.NO_ASYMPTOTE: "no_asymptote"}
 
 def compared(options: FitOptions) -> list[str]:
     """The parameters that may differ. A free Richards shape is shared: K depends on it."""
-    model = Model.of(options)
+    model = Model(options)
     origin = "L0" if options.reports_L0 and not model.fixed_origin else model.origin
     names = ["asymptote", "K", origin, *["C", "ts"] * options.seasonal]
     return [name for name in names if name not in options.fix]
@@ -55,9 +54,9 @@ class Patterns:
             groups.codes, kind="stable"
         )  # so that the first level is the first group
         sample = sample._replace(covariates={GROUP: self.levels.take(groups.codes)}).take(order)
-        options = replace(options, vary=tuple((name, GROUP) for name in self.names))
+        options = options._replace(vary=tuple((name, GROUP) for name in self.names))
         model, data = (
-            Model.of(options, sample.covariates),
+            Model(options, sample.covariates),
             Data(sample, Groups.single(len(order)), options),
         )
         [batch] = batches(model, data.sample, data.groups, options)

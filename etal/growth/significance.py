@@ -5,7 +5,6 @@ tests with the robust covariance of the fuller model.
 """
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -27,13 +26,13 @@ class Freed(NamedTuple):
 
 def of_fixed(fits: LikelihoodFits, rows: list[int]) -> Freed:
     options = fits.options
-    free = replace(options, fix=EMPTY, form="L0" if options.reports_L0 else "t0")
+    free = options._replace(fix=EMPTY, form="L0" if options.reports_L0 else "t0")
     return _against_free(fits, rows, free, options.fix)
 
 
 def of_forced(fits: LikelihoodFits, rows: list[int]) -> Freed:
     forced = {"asymptote": fits.model.fixed["asymptote"]}
-    return _against_free(fits, rows, replace(fits.options, force_asymptote=None), forced)
+    return _against_free(fits, rows, fits.options._replace(force_asymptote=None), forced)
 
 
 def _against_free(

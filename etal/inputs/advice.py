@@ -5,7 +5,6 @@ and warnings name the flags that would help, those are added, and it is tried ag
 """
 
 from collections.abc import Callable
-from dataclasses import fields
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -112,17 +111,17 @@ def _completed(use: Use, file: str, options: ReadOptions) -> tuple[list[str], st
 
 def _from_flags(kind: type, flags: list[str], base: Any) -> Any:
     found: dict[str, Any] = {}
-    for field in fields(kind):
-        flag, annotation = f"--{field.name.replace('_', '-')}", str(field.type)
+    for field, declared in kind.__annotations__.items():
+        flag, annotation = f"--{field.replace('_', '-')}", str(declared)
         values = [value for name, value in zip(flags, [*flags[1:], ""]) if name == flag]
         if "bool" in annotation:
-            found[field.name] = bool(values or getattr(base, field.name, False))
+            found[field] = bool(values or getattr(base, field, False))
         elif annotation.startswith("tuple"):
-            found[field.name] = (*getattr(base, field.name, ()), *values)
+            found[field] = (*getattr(base, field, ()), *values)
         elif values:
-            found[field.name] = float(values[-1]) if "float" in annotation else values[-1]
+            found[field] = float(values[-1]) if "float" in annotation else values[-1]
         else:
-            found[field.name] = getattr(base, field.name, None)
+            found[field] = getattr(base, field, None)
     return kind(**found)
 
 

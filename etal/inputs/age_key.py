@@ -1,7 +1,6 @@
 """Measured fish, of which some have an age."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,8 +12,7 @@ from etal.tables.reader import ReadOptions, open_table
 from etal.tables.selection import Selection
 
 
-@dataclass(frozen=True)
-class KeyColumns:
+class KeyColumns(NamedTuple):
     """Each field is the flag of the same name."""
 
     age: str | None

@@ -1,7 +1,6 @@
 """A column of values, and the factors that may explain it."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from etal.checks import Range
 from etal.diagnostics import grave
@@ -15,8 +14,7 @@ from etal.tables.selection import Selection
 VALUE = Role("value", "--value", named("value"))
 
 
-@dataclass(frozen=True)
-class AnovaColumns:
+class AnovaColumns(NamedTuple):
     """Each field is the flag of the same name."""
 
     value: str

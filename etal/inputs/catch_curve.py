@@ -1,6 +1,5 @@
 """Catch at age: from totals, from single fish, or from a table of years by ages."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -23,8 +22,7 @@ from etal.tables.table import WAY_THROUGH, Column, Table
 from etal.tables.time_units import require_years
 
 
-@dataclass(frozen=True)
-class CatchColumns:
+class CatchColumns(NamedTuple):
     """Each field is the flag of the same name."""
 
     age: str | None
@@ -35,7 +33,7 @@ class CatchColumns:
     length: str | None = None
     stratified: float | None = None
 
-    def __post_init__(self) -> None:
+    def check(self) -> None:
         if self.per_fish and (self.catch or self.wide):
             other = "--catch" if self.catch else "--wide"
             raise InputError(f"With --per-fish the rows are counted. Drop it or {other}.")
@@ -57,6 +55,7 @@ class Catches(NamedTuple):
 
 
 def read_catches(source: str, wanted: CatchColumns, options: ReadOptions) -> Catches:
+    wanted.check()
     needs = [(names.AGE, wanted.age), (names.CATCH, wanted.catch)]
     table = open_table(source, options, needs, wide=wanted.wide)
     found = (_from_wide if wanted.wide else _from_long)(table, wanted, options)
@@ -128,7 +127,7 @@ def _length_column(table: Table, wanted: CatchColumns) -> Column | None:
 
 
 def _columns(table: Table, wanted: CatchColumns) -> tuple[Column, Column | None]:
-    if not wanted.age and not layout.has_ages(table):
+    if not wanted.age and not table.has_ages():
         layout.require(table, (Layout.LONG,), "If it has a column of ages, name it with --age.")
     sized = table.has(names.LENGTH) or table.has(names.WEIGHT)
     counted = wanted.catch or table.has(names.CATCH)

@@ -63,6 +63,7 @@ class SizesAtAge(NamedTuple):
 
 
 def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> SizesAtAge:
+    wanted.check()
     cluster = table.labels("--cluster", wanted.cluster) if wanted.cluster else None
     date = table.column(names.DATE, wanted.date) if wanted.date else None
     plus = table.optional(names.PLUS_GROUP, None)

@@ -1,8 +1,7 @@
 """Length frequencies as class by date or date by class, or with a row for each count or fish."""
 
 import re
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -38,8 +37,7 @@ _Read = tuple[dict[str, Any], Selection, bool]
 """The columns by keyword, how they were selected, and whether the lengths are lower edges."""
 
 
-@dataclass(frozen=True)
-class FrequencyColumns:
+class FrequencyColumns(NamedTuple):
     """Each field is the flag of the same name."""
 
     length: str | None
@@ -88,7 +86,7 @@ def _class_by_sample(
     table: Table, headed: list[int], wanted: FrequencyColumns, options: ReadOptions, dated: bool
 ) -> _Read:
     """The samples are the columns that are `headed` by dates, or else all that hold numbers."""
-    if 0 in headed or wanted.length or table.has(names.LENGTH_CLASS) or layout.has_ages(table):
+    if 0 in headed or wanted.length or table.has(names.LENGTH_CLASS) or table.has_ages():
         length = table.column(names.LENGTH_CLASS, wanted.length)
     else:  # a first column of any name holds the classes
         length = table.at(0, names.LENGTH_CLASS)

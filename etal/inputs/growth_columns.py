@@ -1,13 +1,11 @@
 """Which columns a growth fit uses: as the flags say, or else as the table suggests."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from etal import checks
 from etal.checks import Range, number
 from etal.errors import InputError, quoted
-from etal.inputs.recogniser import layout
 from etal.inputs.recogniser import rows as by_rows
-from etal.inputs.recogniser.layout import Layout
 from etal.inputs.recogniser.values import is_year
 from etal.shell import typed
 from etal.tables import names
@@ -17,8 +15,7 @@ from etal.tables.table import Column, MissingColumnError, Table
 from etal.units import DateOrder, TimeUnit
 
 
-@dataclass(frozen=True)
-class GrowthColumns:
+class GrowthColumns(NamedTuple):
     """Which columns to use: each field is the flag of the same name."""
 
     age: str | None = None
@@ -42,7 +39,7 @@ class GrowthColumns:
     random: str | None = None
     ci: str | None = None
 
-    def __post_init__(self) -> None:
+    def check(self) -> None:
         number("--max-age", self.max_age or 0, Range.NOT_NEGATIVE)
         for broken, message in (
             (self.length and self.weight, "Give --length or --weight, not both."),
@@ -85,7 +82,8 @@ def needs(wanted: GrowthColumns) -> list[Need]:
 
 def age_and_size(table: Table, wanted: GrowthColumns, taken: list[Column]) -> list[Column]:
     """The age, and the length unless weight is asked for or is all that there is."""
-    _refuse_another_layout(table, wanted)
+    if not (table.has_ages() or (wanted.age and (wanted.length or wanted.weight))):
+        _refuse_another_layout(table, wanted)
     unasked = not (wanted.length or wanted.weight or table.has(names.LENGTH)) and table.has(
         names.WEIGHT
     )
@@ -105,11 +103,11 @@ def age_and_size(table: Table, wanted: GrowthColumns, taken: list[Column]) -> li
 
 
 def _refuse_another_layout(table: Table, wanted: GrowthColumns) -> None:
-    if wanted.age and (wanted.length or wanted.weight):
-        return
+    from etal.inputs.recogniser import layout
+
     kind = layout.layouts(table)[0]
-    aged = layout.has_ages(table) or (wanted.age and kind not in layout.FREQUENCIES)
-    if kind not in (Layout.LONG, Layout.SIZES) and not aged:
+    aged = wanted.age and kind not in layout.FREQUENCIES
+    if kind not in (layout.Layout.LONG, layout.Layout.SIZES) and not aged:
         layout.require(table, (), "If it has sizes at age, name them with --age and --length.")
 
 

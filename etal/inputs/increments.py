@@ -1,7 +1,7 @@
 """Yearly increments and their covariates, from a table of increments or of mean lengths."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,8 +20,7 @@ from etal.tables.table import Table
 from etal.tables.time_units import require_years
 
 
-@dataclass(frozen=True)
-class IncrementColumns:
+class IncrementColumns(NamedTuple):
     """Each field is the flag of the same name."""
 
     age: str | None

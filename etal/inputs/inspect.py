@@ -62,7 +62,7 @@ def look_at(name: str, options: ReadOptions) -> tuple[Analysis, Provenance]:
     try:
         found = [(options, _tables(file, options))]
     except SeveralSheetsError as error:
-        sheets = {sheet: replace(options, sheet=sheet) for sheet in error.sheets}
+        sheets = {sheet: options._replace(sheet=sheet) for sheet in error.sheets}
         found = [(own, _tables(file, own)) for own in sheets.values()]
     first = found[0][1][0]
     seen = {
@@ -81,7 +81,7 @@ def look_at(name: str, options: ReadOptions) -> tuple[Analysis, Provenance]:
             result = _result(
                 table,
                 file,
-                own if alone else own.at_line(table.header_line),
+                own if alone else own._replace(header_line=table.header_line or "none"),
                 provenance,
                 len(tables) * len(sheets) == 1,
             )
@@ -106,7 +106,7 @@ def _tables(file: source.Loaded, options: ReadOptions) -> list[Table]:
 def _result(
     table: Table, file: str, options: ReadOptions, provenance: Provenance, alone: bool
 ) -> Result:
-    rows, columns, diagnostics = _look_at(table, replace(options, skip_bad_rows=True), provenance)
+    rows, columns, diagnostics = _look_at(table, options._replace(skip_bad_rows=True), provenance)
     advice, refusals = advice_for(table, file, options)
     commands = [{"for": own.holds, "command": own.command, "needs": own.needs} for own in advice]
     if how := ages_from_years(table):
@@ -130,7 +130,7 @@ def _result(
 
 
 def _ages_apart(sheets: dict[str, Table]) -> list[Diagnostic]:
-    aged = [name for name, table in sheets.items() if layout.has_ages(table)]
+    aged = [name for name, table in sheets.items() if table.has_ages()]
     sized = [name for name, table in sheets.items() if table.has(names.LENGTH)]
     if not (aged and sized) or set(aged) & set(sized):
         return []

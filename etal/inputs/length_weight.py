@@ -1,6 +1,5 @@
 """Lengths and weights of single fish."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from etal.checks import Floats, Ints, Range
@@ -26,8 +25,7 @@ class Weighed(NamedTuple):
     provenance: Provenance
 
 
-@dataclass(frozen=True)
-class WeighedColumns:
+class WeighedColumns(NamedTuple):
     """Each field is the flag of the same name."""
 
     length: str | None

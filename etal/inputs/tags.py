@@ -1,7 +1,6 @@
 """Tag returns from a table, with time at liberty in any unit or from two dates."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,8 +21,7 @@ from etal.units import PER_YEAR, DateOrder, TimeUnit
 NO_TIME = 1e-9  # years
 
 
-@dataclass(frozen=True)
-class TagColumns:
+class TagColumns(NamedTuple):
     """Each field is the flag of the same name."""
 
     release: str | None

@@ -1,10 +1,8 @@
 """Opening any supported file, and finding in it the table that a command needs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Literal, get_args
+from typing import Literal, NamedTuple
 
-from etal import checks
 from etal.errors import InputError, plural
 from etal.tables import layout
 from etal.tables.conditions import Condition
@@ -20,8 +18,7 @@ Need = tuple[Role, str | None]
 """A column that a command needs, and the name that the user gave for it."""
 
 
-@dataclass(frozen=True)
-class ReadOptions:
+class ReadOptions(NamedTuple):
     """The flags that every command has for reading a file."""
 
     sheet: str | None = None
@@ -33,21 +30,11 @@ class ReadOptions:
     separator: Separator | None = None
     missing: tuple[str, ...] = ()
 
-    def __post_init__(self) -> None:
-        checks.one_of("--decimal", self.decimal or "point", get_args(Decimal))
-        checks.one_of("--separator", self.separator or "comma", get_args(Separator))
-        line = self.header_line
-        if line not in (None, "none") and not (isinstance(line, int) and 0 < line < 1e9):
-            raise InputError(f"--header-line is {line!r}; give a line's number, or none.")
 
-    def at_line(self, header_line: int | None) -> "ReadOptions":
-        return replace(self, header_line=header_line or "none")
-
-
-def as_flags(options: object) -> list[str]:
-    """The words that give a dataclass of options on a command line."""
+def as_flags(options: NamedTuple) -> list[str]:
+    """The words that give these options on a command line."""
     words = []
-    for name, given in vars(options).items():
+    for name, given in options._asdict().items():
         flag = f"--{name.replace('_', '-')}"
         for value in given if isinstance(given, tuple) else [given] if given else []:
             words += [flag] if value is True else [flag, str(value)]

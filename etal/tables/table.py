@@ -253,6 +253,13 @@ class Table:
     def has(self, role: Role) -> bool:
         return any(role.rank(name) is not None for name in self.names)
 
+    def has_ages(self) -> bool:
+        """Whether a column of numbers is plainly named as ages, and not only as days or years."""
+        return any(
+            usual.AGE.rank(self.names[place]) in (0, 1) and self.holds_numbers(place)
+            for place in self.candidates(usual.AGE)
+        )
+
     def offers(self, role: Role, given: str | None) -> bool:
         return self.has(role) if given is None else simplified(given) in map(simplified, self.names)
 

@@ -206,7 +206,7 @@ def subtitle(options: FitOptions) -> str:
 
 
 def settings(options: FitOptions) -> dict[str, Any]:
-    found = {name: value for name, value in vars(options).items() if name != "weighting"}
+    found = {name: value for name, value in options._asdict().items() if name != "weighting"}
     found["fix"] = {options.public_name(name): value for name, value in options.fix.items()}
     found["vary"] = [f"{options.public_name(name)}={column}" for name, column in options.vary]
     found["ci"] = options.interval

@@ -51,7 +51,7 @@ def attempt(samples: Samples, options: FitOptions) -> Attempts:
             Outcome.TOO_FEW_SEASONS,
             options.seasonal and (ages > 1) & ~covers_seasons(years, present),
         ),
-        (Outcome.TOO_FEW_AGES, ages < Model.of(options).parameter_count),
+        (Outcome.TOO_FEW_AGES, ages < Model(options).parameter_count),
         (
             Outcome.FORCED_TOO_LOW,
             forced is not None and forced <= smallest_forcing_value(largest, D, b),

@@ -1,7 +1,6 @@
 """Fits by the 1980 method, in the form that every solver gives them."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -67,7 +66,7 @@ class Etal1Fits(Fits):
         options: FitOptions,
         tallies: tuple[Sample, Groups],
     ) -> None:
-        self.data, self.groups, self.options, self.model = data, groups, options, Model.of(options)
+        self.data, self.groups, self.options, self.model = data, groups, options, Model(options)
         self.n, self.years, self._tallies = data.n[groups], samples.years, tallies
         self.df = self.n - self.model.parameter_count
         self.outcomes, answers, trials, improving, self.points, self.largest = attempt(
@@ -99,7 +98,7 @@ class Etal1Fits(Fits):
 
     @cached_property
     def by_likelihood(self) -> LeastSquaresFits:
-        (sample, groups), options = self._tallies, replace(self.options, method="nls")
+        (sample, groups), options = self._tallies, self.options._replace(method="nls")
         if len(self.groups) < len(groups.labels):
             rows = np.flatnonzero(np.isin(groups.codes, self.groups))
             sample, groups = sample.take(rows), groups.take(rows)

@@ -27,7 +27,7 @@ def solved(data: Data, options: FitOptions) -> Iterator[Fits]:
 
         yield from fit_groups(data, options)
         return
-    model = Model.of(options, data.rows_of(0).covariates if options.vary else {})
+    model = Model(options, data.rows_of(0).covariates if options.vary else {})
     if options.vary:
         check_the_design(model, data.rows_of(0), options)
     if options.random:

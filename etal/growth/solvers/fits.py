@@ -32,7 +32,7 @@ class Data:
         if options.weighting == "variances" and sample.weights is not None:
             # A variance of a size becomes one of its logarithm, or of its power, by the delta
             # method.
-            stretch = Model.of(options, sample.covariates).log_stretch(sample.sizes)
+            stretch = Model(options, sample.covariates).log_stretch(sample.sizes)
             sample = sample._replace(weights=sample.weights * np.exp(-2 * stretch))
         self.sample, self.groups = sample, groups
 
@@ -225,7 +225,7 @@ class LikelihoodFits(Fits):
     def under(self, options: FitOptions) -> "LikelihoodFits":
         """The same groups, fitted with other parameters fixed."""
         covariates = self.sample_of(0).covariates if options.vary else {}
-        return type(self)(self.data, self.batch, options, Model.of(options, covariates))
+        return type(self)(self.data, self.batch, options, Model(options, covariates))
 
     @abstractmethod
     def explained_by_age(self) -> Floats:

@@ -5,7 +5,6 @@ marginal.py has the likelihood. Here it is maximised, for one group.
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
 from functools import cached_property
 from itertools import product
 
@@ -138,7 +137,7 @@ class RandomFits(LikelihoodFits):
         rows = np.flatnonzero(np.isin(self.individual, fullest))
         each = Groups([EMPTY] * self.count, self.individual).take(rows)
         model, some = (
-            replace(self.model, random=False, terms=()),
+            Model(self.options._replace(random=None, vary=())),
             sample.take(rows)._replace(weights=None),
         )
         [batch] = batches(model, some, each, self.options, together=True)
@@ -160,7 +159,7 @@ class RandomFits(LikelihoodFits):
 
     def _starts(self) -> list[Floats]:
         """One curve for all the fish, and others if that has no optimum; each with some spreads."""
-        model = replace(self.model, random=False)
+        model = Model(self.options._replace(random=None), self.sample_of(0).covariates)
         pooled = LeastSquaresFits(self.data, self.batch, self.options, model)
         outcome = Outcome(pooled.outcomes[0])
         if outcome in HOPELESS:

@@ -47,7 +47,7 @@ def layouts(table: Table) -> list[Layout]:
         return [
             Layout.CLASSES_DOWN if table.record_type == datras.LENGTH_FREQUENCIES else Layout.LONG
         ]
-    run, aged = longest_run(table), has_ages(table)
+    run, aged = longest_run(table), table.has_ages()
     sized = table.has(names.LENGTH) or table.has(names.WEIGHT)
     if aged and sized and not run and not table.has(names.RELEASE):
         return [Layout.LONG]
@@ -85,13 +85,6 @@ def require(table: Table, suitable: tuple[Layout, ...], otherwise: str) -> Layou
     raise MissingColumnError(f"{table.source} does not suit this command.", otherwise, table)
 
 
-def has_ages(table: Table) -> bool:
-    return any(
-        names.AGE.rank(table.names[p]) in (0, 1) and table.holds_numbers(p)
-        for p in table.candidates(names.AGE)
-    )
-
-
 def longest_run(table: Table) -> dict[int, float]:
     """The number of each column of the longest run with one prefix; of 10-12, the lower limit."""
     runs: dict[str, dict[int, float]] = {}
@@ -109,7 +102,7 @@ def _of_tagged_fish(table: Table, run: dict[int, float]) -> Layout | None:
     if table.has(names.RELEASE) and table.has(names.RECAPTURE) and not in_run:
         return Layout.RETURNS
     timed = table.has(names.TIME_FREE) or table.has(names.RELEASE_DATE)
-    if has_ages(table) or not (table.has(names.RELEASE) or table.has(names.LENGTH)):
+    if table.has_ages() or not (table.has(names.RELEASE) or table.has(names.LENGTH)):
         return None
     if timed and table.has(names.INCREMENT):
         return Layout.INCREMENTS
@@ -146,7 +139,7 @@ def class_column(table: Table) -> int:
 
 
 def _with_classes_down(table: Table, run: dict[int, float]) -> list[Layout]:
-    if has_ages(table) or table.has(names.WEIGHT):
+    if table.has_ages() or table.has(names.WEIGHT):
         return []
     values, place = values_of(table), class_column(table)
     named = table.has(names.LENGTH_CLASS) and not (values.known(place) < 0).any()

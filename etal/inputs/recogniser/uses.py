@@ -166,7 +166,7 @@ def _with_ages(table: Table, age: int) -> list[Use]:
     sized = table.has(names.LENGTH) or table.has(names.WEIGHT)
     if sized:
         found.append(_sizes_at_age(table, age, "sizes at age"))
-    if not table.has(names.LENGTH) and not counted and layout.has_ages(table):
+    if not table.has(names.LENGTH) and not counted and table.has_ages():
         found = _guessed_sizes(table, age) or found
     elif (ring := next((p for p in table.candidates(rows.RING) if p != age), None)) is not None:
         found += _guessed_sizes(table, ring, "--age", table.flag_for(ring))[:1]
