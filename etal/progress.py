@@ -2,17 +2,15 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import TypeVar
 
 Item = TypeVar("Item")
 
 
-@dataclass(eq=False)
 class Count:
-    noun: str  # what is counted, in the plural
-    total: int
-    done: int = 0
+    def __init__(self, noun: str, total: int) -> None:
+        """`noun` is what is counted, in the plural."""
+        self.noun, self.total, self.done = noun, total, 0
 
 
 IN_HAND: list[Count] = []

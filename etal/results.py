@@ -6,10 +6,9 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, NoReturn, Protocol, TypeVar, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from etal import checks
-from etal.checks import Floats
+from etal.checks import Floats, Numbers
 from etal.diagnostics import Diagnostic
 from etal.errors import InputError, in_keywords
 
@@ -171,7 +170,7 @@ class Result(_Presentable):
     @overload
     def predict(
         self,
-        x: ArrayLike,
+        x: Numbers,
         covariates: Mapping[str, Any] = ...,
         *,
         interval: Literal[False] = ...,
@@ -180,7 +179,7 @@ class Result(_Presentable):
     @overload
     def predict(
         self,
-        x: ArrayLike,
+        x: Numbers,
         covariates: Mapping[str, Any] = ...,
         *,
         interval: Literal[True],
@@ -188,7 +187,7 @@ class Result(_Presentable):
     ) -> dict[str, Floats]: ...
     def predict(
         self,
-        x: "ArrayLike",
+        x: Numbers,
         covariates: "Mapping[str, Any]" = EMPTY,
         *,
         interval: bool = False,

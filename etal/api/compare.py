@@ -4,15 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from numpy.typing import ArrayLike
-
 from etal import checks
 from etal.api.arguments import Columns, Data, optional
 from etal.api.docstrings import with_parameters_of
 from etal.api.fit import KEYWORDS, fit
 from etal.api.public import public
 from etal.api.sizes_at_age import prepared
-from etal.checks import Column, Range
+from etal.checks import Column, Numbers, Range
 from etal.growth.compare import compare_groups
 from etal.growth.options import Form, Interval, Measure, ModelName
 from etal.results import Analysis, shown_by
@@ -51,7 +49,7 @@ def compare(
     errors: str = "normal",
     ci: Interval | None = None,
     level: float = 0.95,
-    predict: ArrayLike | None = None,
+    predict: Numbers | None = None,
 ) -> Analysis:
     """Test whether two or more groups share a growth curve, and rank what they might share.
 

@@ -6,14 +6,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, overload
 
-from numpy.typing import ArrayLike
-
 from etal import checks
 from etal.api.arguments import Columns, Data
 from etal.api.docstrings import with_parameters_of
 from etal.api.frequencies import FREQUENCIES, frequencies_by_group
 from etal.api.public import public
-from etal.checks import Column
+from etal.checks import Column, Numbers
 from etal.length_frequency.elefan import Problem, analyse_frequencies
 from etal.length_frequency.frequencies import Classes
 from etal.length_frequency.options import ElefanOptions, own_name
@@ -56,8 +54,8 @@ def elefan(
     ma: int = 5,
     sqrt: bool = False,
     seasonal: bool = False,
-    linf_range: ArrayLike | None = None,
-    k_range: ArrayLike | None = None,
+    linf_range: Numbers | None = None,
+    k_range: Numbers | None = None,
     max_age: float | None = None,
     fix: Mapping[str, float] | None = None,
     size_unit: str | None = None,

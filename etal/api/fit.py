@@ -5,14 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from numpy.typing import ArrayLike
-
 from etal import checks
 from etal.api.arguments import Columns, Data, optional
 from etal.api.docstrings import with_parameters_of
 from etal.api.public import public
 from etal.api.sizes_at_age import prepared
-from etal.checks import Column, Range
+from etal.checks import Column, Numbers, Range
 from etal.errors import InputError, listing
 from etal.growth.derived import estimate_D
 from etal.growth.fit import Progress, fit_growth
@@ -74,8 +72,8 @@ def fit(
     errors: str = "normal",
     ci: Interval | None = None,
     level: float = 0.95,
-    predict: ArrayLike | None = None,
-    age_at: ArrayLike | None = None,
+    predict: Numbers | None = None,
+    age_at: Numbers | None = None,
     method: Method | None = None,
     force_asymptote: float | None = None,
     stevens: bool = False,
@@ -84,7 +82,7 @@ def fit(
     resamples: int | None = None,
     seed: int | None = None,
     trace: bool = False,
-    spans: ArrayLike | None = None,
+    spans: Numbers | None = None,
     summary: bool = False,
     progress: Progress | None = None,
 ) -> Result:
@@ -233,8 +231,8 @@ def fit_groups(
     errors: str = "normal",
     ci: Interval | None = None,
     level: float = 0.95,
-    predict: ArrayLike | None = None,
-    age_at: ArrayLike | None = None,
+    predict: Numbers | None = None,
+    age_at: Numbers | None = None,
     method: Method | None = None,
     force_asymptote: float | None = None,
     stevens: bool = False,
@@ -243,7 +241,7 @@ def fit_groups(
     resamples: int | None = None,
     seed: int | None = None,
     trace: bool = False,
-    spans: ArrayLike | None = None,
+    spans: Numbers | None = None,
     summary: bool = False,
     progress: Progress | None = None,
 ) -> Analysis:

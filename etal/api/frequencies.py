@@ -6,11 +6,10 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from etal import checks
 from etal.api.docstrings import COMMON
-from etal.checks import Floats, Range
+from etal.checks import Column, Floats, Range
 from etal.errors import InputError
 from etal.groups import GroupLabels, Groups
 from etal.length_frequency.frequencies import Classes, Frequencies, classified, tabulated
@@ -46,9 +45,9 @@ FREQUENCIES = f"""{COMMON.rstrip()}
 
 
 def frequencies_by_group(
-    lengths: ArrayLike,
+    lengths: Column,
     dates: Iterable[Any] | None,
-    counts: ArrayLike | None,
+    counts: Column | None,
     classes: Classes,
     groups: GroupLabels | None,
 ) -> tuple[Groups, list[Frequencies]]:

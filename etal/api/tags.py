@@ -7,13 +7,12 @@ from dataclasses import replace
 from typing import Any, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from etal import checks
 from etal.api.arguments import Columns, Data, line_numbers, optional
 from etal.api.docstrings import COMMON, with_parameters_of
 from etal.api.public import public
-from etal.checks import Column, Ints, Range
+from etal.checks import Column, Ints, Numbers, Range
 from etal.errors import InputError
 from etal.groups import Groups
 from etal.provenance import Lines
@@ -65,7 +64,7 @@ def tags(
     groups: Columns | None = None,
     lines: Column | None = None,
     tag_numbers: Column | None = None,
-    at: ArrayLike | None = None,
+    at: Numbers | None = None,
     terms: str | Iterable[str] | None = None,
     release_times: Column | None = None,
     resamples: int | None = None,

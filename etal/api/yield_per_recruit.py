@@ -4,13 +4,11 @@ from __future__ import annotations
 
 from typing import get_args
 
-from numpy.typing import ArrayLike
-
 from etal import checks
 from etal.api.arguments import Data, optional
 from etal.api.docstrings import with_parameters_of
 from etal.api.public import public
-from etal.checks import Column, Floats, Range
+from etal.checks import Column, Floats, Numbers, Range
 from etal.fishery.yield_models import BevertonHolt, Maturity, Ricker, RickerForm
 from etal.fishery.yield_per_recruit import YieldModel, analyse_yield
 from etal.growth.options import DEFAULT_B
@@ -22,8 +20,8 @@ __all__ = ["RickerForm", "ricker_yield", "yield_per_recruit"]
 
 @public(entry_age="entry_ages", winf="Winf")
 def yield_per_recruit(
-    F: ArrayLike,
-    entry_ages: ArrayLike,
+    F: Numbers,
+    entry_ages: Numbers,
     *,
     Winf: float,
     K: float,
@@ -32,7 +30,7 @@ def yield_per_recruit(
     b: float = DEFAULT_B,
     recruit_age: float | None = None,
     last_age: float | None = None,
-    maturity: ArrayLike | None = None,
+    maturity: Numbers | None = None,
     spr: float | None = None,
 ) -> Analysis:
     """Yield and spawning biomass per recruit, from a growth curve in weight.
@@ -93,8 +91,8 @@ def yield_per_recruit(
 @with_parameters_of(yield_per_recruit)
 @public(entry_age="entry_ages", where="the rows")
 def ricker_yield(
-    F: ArrayLike,
-    entry_ages: ArrayLike,
+    F: Numbers,
+    entry_ages: Numbers,
     *,
     data: Data | None = None,
     ages: Column,
@@ -161,7 +159,7 @@ def ricker_yield(
 
 
 def _over_the_grid(
-    model: YieldModel, F: ArrayLike, entry_ages: Floats, spr: float | None
+    model: YieldModel, F: Numbers, entry_ages: Floats, spr: float | None
 ) -> Analysis:
     rates = checks.array("F", F, Range.NOT_NEGATIVE)
     return shown_by(YieldView(model, rates, spr), analyse_yield(model, rates, entry_ages, spr))

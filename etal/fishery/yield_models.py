@@ -13,10 +13,9 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from etal import checks
-from etal.checks import Floats, Range
+from etal.checks import Floats, Numbers, Range
 from etal.errors import InputError, listing
 from etal.numerics.scan import scan_minimum
 from etal.numerics.ties import first_largest
@@ -36,7 +35,7 @@ class Maturity(NamedTuple):
     A95: float | None = None
 
     @classmethod
-    def of(cls, given: ArrayLike) -> "Maturity":
+    def of(cls, given: Numbers) -> "Maturity":
         ages = checks.array("--maturity", given, Range.NOT_NEGATIVE).tolist()
         if len(ages) > 2 or not (len(ages) == 1 or ages[0] < ages[1]):
             raise InputError(

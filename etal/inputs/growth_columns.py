@@ -10,8 +10,7 @@ from etal.inputs.recogniser.values import is_year
 from etal.shell import typed
 from etal.tables import names
 from etal.tables.numbers import parse_column
-from etal.tables.reader import Need
-from etal.tables.table import Column, MissingColumnError, Table
+from etal.tables.table import Column, MissingColumnError, Need, Table
 from etal.units import DateOrder, TimeUnit
 
 

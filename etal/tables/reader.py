@@ -3,19 +3,14 @@
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from etal.errors import InputError, plural
+from etal.errors import InputError
 from etal.tables import layout
-from etal.tables.conditions import Condition
-from etal.tables.formats import datras, source
+from etal.tables.formats import source
 from etal.tables.formats.delimited import TextGrid
 from etal.tables.grid import Grid, Separator, head
-from etal.tables.names import LENGTH_CLASS, Role
 from etal.tables.numbers import Decimal
 from etal.tables.stacked import later_layouts
-from etal.tables.table import WAY_THROUGH, Table
-
-Need = tuple[Role, str | None]
-"""A column that a command needs, and the name that the user gave for it."""
+from etal.tables.table import Need, Table
 
 
 class ReadOptions(NamedTuple):
@@ -57,7 +52,9 @@ def table_in(
     tables = tables_in(data, name, options, wide=wide)
     if len(tables) == 1:
         return tables[0]
-    chosen = _choose(tables, options, needs, wide)
+    from etal.tables.choice import best_suited
+
+    chosen = best_suited(tables, options.where, needs, wide)
     chosen.others = [table for table in tables if table is not chosen]
     chosen.notes.append(
         f"The file holds {len(tables)} tables, and etal read {chosen.described()}. "
@@ -128,27 +125,3 @@ def _grid(data: bytes, name: str, options: ReadOptions, first_line: int) -> Grid
         grid = TextGrid(text, name, encoding, options.separator, first_line)
     grid.notes += notes
     return grid
-
-
-def _choose(tables: list[Table], options: ReadOptions, needs: Sequence[Need], wide: bool) -> Table:
-    """Each test in turn keeps the tables that do best at it."""
-    conditions = [Condition.of(text) for text in options.where]
-    of_lengths = any(role is LENGTH_CLASS for role, _ in needs)
-    tests = (
-        lambda table: of_lengths and table.record_type == datras.LENGTH_FREQUENCIES,
-        lambda table: sum(table.has_row_where(condition) for condition in conditions),
-        lambda table: sum(table.offers(role, given) for role, given in needs),
-        lambda table: wide and len(table.numbered()) > 1,
-        lambda table: table.record_type == datras.AGED_FISH,
-    )
-    best = tables
-    for test in tests:
-        if len(best) > 1:
-            scores = list(map(test, best))
-            best = [table for table, score in zip(best, scores) if score == max(scores)]
-    if len(best) > 1:
-        raise InputError(
-            f"{tables[0].source} holds {plural(len(tables), 'table')}, and it is not clear which "
-            f"to read: {'; '.join(table.described() for table in best[:6])}. {WAY_THROUGH}"
-        )
-    return best[0]

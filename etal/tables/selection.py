@@ -1,6 +1,5 @@
 """Checked values from a table's columns, with an account of every row that is left out."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
@@ -14,7 +13,6 @@ from etal.provenance import Provenance, Skipped
 from etal.shell import typed
 from etal.tables import codes, names
 from etal.tables.cells import read_cells
-from etal.tables.conditions import Condition, matching
 from etal.tables.formats import datras
 from etal.tables.labels import lookalikes, trimmed
 from etal.tables.numbers import is_missing, parse_column, tidy
@@ -57,16 +55,18 @@ class Selection:
             {column.role.noun: column.unit for column in described if column.unit},
             notes=list(table.notes),
         )
-        conditions: dict[Column, list[Condition]] = defaultdict(list)
-        for condition in (Condition.of(text, table.names) for text in options.where):
-            conditions[table.labels("--where", condition.name)].append(condition)
+        conditions = {}
+        if options.where:
+            from etal.tables import where
+
+            conditions = where.by_column(table, options.where)
 
         self._species = table.species() if pooling or table.is_exchange else None
         self._pooling = pooling
-        self._length_code = table.length_code()
+        self.length_code = table.length_code()
         self._subsampling = table.optional(names.SUBSAMPLING, None) if table.is_exchange else None
         numeric += filter(None, [self._subsampling])
-        as_text = [*textual, *self.by, *conditions, self._species, self._length_code]
+        as_text = [*textual, *self.by, *conditions, self._species, self.length_code]
         as_text += numeric if options.decimal else []
         self._cells = read_cells(table, {c.place for c in numeric}, {c.place for c in as_text if c})
         self.lines = self._cells.lines
@@ -80,7 +80,8 @@ class Selection:
         self.may_lack: set[str] = set()  # the columns in which a missing label skips no row
         self.wanted: Mask = np.ones(len(self.lines), bool)
         if conditions:
-            self._keep_only(conditions)
+            where.keep_only(self, conditions)
+            self.wanted[list(self._cells.malformed)] = True  # their cells may be in wrong columns
 
     def note(self, text: str) -> None:
         if text not in self.provenance.notes:
@@ -105,8 +106,8 @@ class Selection:
         if column.role.units:
             self._query_nines(column, values)
         is_length = column.role in LENGTHS or names.LENGTH.rank(column.name) == 0
-        if self._length_code and is_length and not column.unit:
-            return self._in_centimetres(column, values, self._length_code)
+        if self.length_code and is_length and not column.unit:
+            return self._in_centimetres(column, values, self.length_code)
         if self._subsampling and names.TALLY.rank(column.name) == 0:
             self.note(f"Each {column.name} is raised by its {self._subsampling.name}.")
             return values * np.nan_to_num(self._parsed(self._subsampling), nan=1.0)
@@ -280,45 +281,6 @@ class Selection:
             "DATRAS gives the lower edge of each fish's length class."
         )
         return np.round(values * factors, 10)
-
-    def _keep_only(self, conditions: dict[Column, list[Condition]]) -> None:
-        doubtful = []
-        for column, own in conditions.items():
-            labels = self.labels(column, optional=True)
-            for condition in own:
-                if condition.sign == "=" and not any(condition.judge(labels.values)):
-                    raise InputError(
-                        f"{self.table.source} has no row where {column.name} is "
-                        f"{quoted(condition.value)}. Give --where one of "
-                        f"{listing(map(quoted, labels.values))}."
-                    )
-                if condition.sign == "!=" and all(condition.judge(labels.values)):
-                    self.note(f"No row has {column.name} {quoted(condition.value)} to leave out.")
-            verdicts = self._verdicts(column, labels, own)
-            self.wanted &= verdicts != 0
-            doubtful.append((column, np.isnan(verdicts)))
-        if not self.wanted.any():
-            raise InputError(
-                f"No row of {self.table.source} meets every --where. Drop one of them."
-            )
-        chosen = (f"{c.name} {c.sign} {c.value}" for own in conditions.values() for c in own)
-        self.provenance.methods.append(f"Only the rows with {' and '.join(chosen)} were used.")
-        self.note(f"--where kept {self.wanted.sum():,} of {len(self.lines):,} rows.")
-        for column, rows in doubtful:
-            self.refuse(column, rows, lambda _: "cannot be compared as --where asks. Correct it")
-        self.wanted[list(self._cells.malformed)] = True  # their cells may be in the wrong columns
-
-    def _verdicts(self, column: Column, labels: Labels, own: list[Condition]) -> Floats:
-        """For each row 1 or 0, or NaN if it cannot be judged. Sizes are judged as they are used."""
-        marks = self.options.decimal, self.table.likely_decimal
-        if self._length_code and names.LENGTH.rank(column.name) == 0:
-            factors = datras.centimetres_per_unit(self.texts(self._length_code))
-            lengths = parse_column(labels.values, *marks)[0][labels.codes] * factors
-            labels, marks = Labels.of("", np.char.mod("%.10g", lengths), gaps=True), (None, "point")
-        texts = [(names.split_unit(text) or [text])[0] for text in labels.values]
-        plain = [condition.sign in ("=", "!=") for condition in own]
-        verdicts = matching(own, labels.values if all(plain) else texts, *marks)
-        return np.array(verdicts, float)[labels.codes]
 
     def _refuse_to_pool(self, column: Column, rows: Ints | slice, groups: Groups) -> None:
         species = trimmed(self.texts(column)).take(rows)

@@ -2,16 +2,21 @@
 
 from collections.abc import Collection, Iterator
 from itertools import takewhile
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from etal.errors import InputError, line_list, listing, plural, quoted
 from etal.tables import names as usual
-from etal.tables.conditions import Condition
 from etal.tables.formats import datras
 from etal.tables.grid import Cells, Grid, Row, is_comment
 from etal.tables.layout import Kind, Layout, kind
 from etal.tables.names import Numbered, Role, simplified
 from etal.tables.numbers import is_missing, is_number, parse_column, tidy
+
+if TYPE_CHECKING:
+    from etal.tables.conditions import Condition
+
+Need = tuple[Role, str | None]
+"""A column that a command needs, and the name that the user gave for it."""
 
 WAY_THROUGH = (
     "If the layout was misread, give --header-line or --separator; etal inspect shows how it was."
@@ -263,7 +268,7 @@ class Table:
     def offers(self, role: Role, given: str | None) -> bool:
         return self.has(role) if given is None else simplified(given) in map(simplified, self.names)
 
-    def has_row_where(self, condition: Condition) -> bool:
+    def has_row_where(self, condition: "Condition") -> bool:
         if not self.offers(usual.TAG, condition.name):
             return False
         place = self._named(condition.name, "--where")

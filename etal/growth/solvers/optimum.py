@@ -13,7 +13,6 @@ from etal.growth.model import AMPLITUDE, FIRST, LAST, POWER, RATE, Model
 from etal.growth.options import SHAPE_RANGE
 from etal.growth.outcomes import Outcome, beyond_sight
 from etal.growth.parameters import Fixed, differentiate, free_columns, to_curves, top_height
-from etal.growth.solvers import starts
 from etal.growth.solvers.equations import equations
 from etal.growth.solvers.fits import fixed_rows
 from etal.growth.solvers.scan import FULL_GROWN, Lines, best_rate
@@ -66,6 +65,8 @@ def best_fit(
     """The global optimum. `hints` are further starts, such as a resample's parent."""
     if model.plain and model.linear and not (model.seasonal or limits.fixed or limits.penalty):
         return _by_scan(model, points)
+    from etal.growth.solvers import starts
+
     rough, rows = points.coarsened(), np.arange(len(points.used))
     candidates = [*starts.of_curves(model, rough, thorough), *hints]
     of_start = np.tile(rows, len(candidates))
@@ -118,6 +119,8 @@ def descend(
 def _descend(
     model: Model, points: Points, x: Floats, limits: Limits, effort: Effort, afresh: bool
 ) -> Solution:
+    from etal.growth.solvers import starts
+
     fixed, free = limits.fixed, free_columns(model, limits.fixed)
     if "asymptote" in fixed and RATE in free:
         x = starts.aimed(model, points, x, fixed["asymptote"])
