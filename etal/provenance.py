@@ -29,7 +29,7 @@ class Skipped(NamedTuple):
     file: str | None = None
 
 
-@dataclass
+@dataclass(repr=False)
 class Provenance:
     """Readers fill it in as they go, and reports print it."""
 

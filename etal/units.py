@@ -15,6 +15,11 @@ PER_YEAR: dict[TimeUnit, float] = {
     "weeks": 365 / 7,
     "days": 365.0,
 }
+CALENDAR_YEARS = (1800, 2200)
+
+
+def is_year(number: float) -> bool:
+    return CALENDAR_YEARS[0] <= number <= CALENDAR_YEARS[1] and number % 1 == 0
 
 
 def in_years(day: date) -> float:

@@ -7,8 +7,8 @@ from etal.cli import growth_options, options
 from etal.cli.help import GrowthCommand
 from etal.cli.output import Output
 from etal.errors import InputError
+from etal.inputs.fit import read_sizes_at_age
 from etal.inputs.growth_columns import GrowthColumns
-from etal.inputs.several_files import read_sizes_at_age
 from etal.tables.reader import ReadOptions
 
 

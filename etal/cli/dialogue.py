@@ -8,7 +8,7 @@ from pathlib import Path
 
 import click
 
-from etal.cli import BAD_INPUT, INTERRUPTED, NO_ANSWER, growth_options, options
+from etal.cli import BAD_INPUT, INTERRUPTED, NO_ANSWER, growth_options, options, streams
 from etal.cli.file_names import one_file, path
 from etal.cli.help import Command
 from etal.cli.output import tell
@@ -71,6 +71,7 @@ def converse(
 ) -> None:
     if record:
         _check_record(record)
+    streams.prepare_for_answers()
     sheet, transcript = sheet or Sheet(), Recording(record) if record else None
     keeper, by_hand = storage.Keeper(sheet, own_file), sys.stdin.isatty()
     session, finished = Session(_console(classic), transcript), False

@@ -15,16 +15,15 @@ from etal.cli.streams import complain
 from etal.errors import InputError, listing, quoted
 from etal.groups import group_name
 from etal.provenance import Provenance
-from etal.report import text
 from etal.report.characters import is_unicode
 from etal.report.document import Report
-from etal.report.layout import Page, paragraph
 from etal.report.view import View
 from etal.results import Analysis
 from etal.shell import for_the_shell
 
 if TYPE_CHECKING:
     from etal.report.chart import AnyChart
+    from etal.report.layout import Page
 
 FORMATS = {"json": "json", "csv": "csv", "html": "html", "htm": "html"}  # by extension
 FIGURES = ("png", "svg", "pdf")
@@ -116,7 +115,9 @@ class Output:
 
     def _render(self, report: Report) -> str:
         if self.format == "text":
-            return text.render(report, Page() if self.output else _screen())
+            from etal.report import layout, text
+
+            return text.render(report, layout.Page() if self.output else _screen())
         if self.format == "json":
             from etal.report import json_format
 
@@ -157,7 +158,10 @@ class Output:
                 f"Warning: {warning}"
                 for warning in [*(d.message for d in report.diagnostics), *list(own)[:5]]
             )
-            tell(text.skipped_lines(report.provenance.skipped))
+            if report.provenance.skipped:
+                from etal.report.text import skipped_lines
+
+                tell(skipped_lines(report.provenance.skipped))
             if report.analysis.tests and not self.table:
                 tell(["Note: the tests are not in this CSV. --table tests writes them."])
             if "differences" in report.analysis.tables and not self.table:
@@ -174,7 +178,9 @@ def _kind(name: str) -> str:
     return os.path.splitext(name)[1].lower().lstrip(".")
 
 
-def _screen() -> Page:
+def _screen() -> "Page":
+    from etal.report.layout import Page
+
     page = Page(width_of(sys.stdout), plain=not is_unicode(sys.stdout))
     if sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb":
         return page._replace(bold=lambda line: click.style(line, bold=True))
@@ -201,5 +207,7 @@ def width_of(stream: IO[str]) -> int | None:
 
 def tell(messages: Iterable[str]) -> None:
     for message in messages:
+        from etal.report.layout import paragraph
+
         finish_progress()
         complain("\n".join(paragraph(message, width_of(sys.stderr))))

@@ -20,6 +20,10 @@ def prepare() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=FALLBACK)
+
+
+def prepare_for_answers() -> None:
+    """Piped answers are UTF-8, whatever the console's code page. Tables are read as bytes."""
     if isinstance(sys.stdin, io.TextIOWrapper):
         sys.stdin.reconfigure(errors="replace")
         if not sys.stdin.isatty():

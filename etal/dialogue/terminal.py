@@ -28,8 +28,9 @@ from etal.report import terminal_plot
 from etal.report.blocks import written
 from etal.report.characters import inert, is_unicode, plain_symbols
 from etal.report.chart import Chart, Series, axis_label
+from etal.report.document import DIGITS_1980
 from etal.report.layout import paragraph
-from etal.report.rounding import DIGITS_1980, number
+from etal.report.rounding import number
 from etal.results import Result
 from etal.views import fit as growth
 from etal.words import heading

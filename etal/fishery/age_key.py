@@ -20,9 +20,8 @@ from etal.checks import Floats, Ints, Range
 from etal.diagnostics import Diagnostic, caution, grave
 from etal.errors import InputError, listing
 from etal.groups import Groups, Labels, labelled
-from etal.numerics.classes import class_of
 from etal.numerics.distributions import normal_quantile, wald
-from etal.numerics.ties import exceeds
+from etal.numerics.ties import class_of, exceeds
 from etal.results import Analysis, Result, estimate, table_of_rows
 
 MOST_AGES = 300

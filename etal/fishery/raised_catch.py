@@ -19,7 +19,7 @@ from etal.fishery.age_key import Measured
 from etal.fishery.catch_curve import Catch, catch_at_age
 from etal.groups import Groups, gaps_in
 from etal.growth.stratified import raising_factors
-from etal.numerics.classes import class_of
+from etal.numerics.ties import class_of
 
 
 def raised_by_a_key(

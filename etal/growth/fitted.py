@@ -1,7 +1,7 @@
 """One group's fitted curve, as a result carries it: sizes at any age, with their bands."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -9,11 +9,12 @@ from etal import checks
 from etal.checks import Floats
 from etal.errors import InputError, listing, quoted
 from etal.groups import Covariate, Labels, covariates_of
-from etal.growth.intervals.choice import Intervals
+from etal.growth.intervals import Intervals
 from etal.growth.solvers.fits import AnyCurves, Fits
-from etal.numerics.distributions import t_quantile
-from etal.numerics.terms import Term
 from etal.results import EMPTY, Bands
+
+if TYPE_CHECKING:
+    from etal.numerics.terms import Term
 
 MOST_VARIANTS = 12  # curves shown beside the baseline
 MOST_BAND_VALUES = 1_000_000  # ages by resamples, or by coordinates, that are worked on at once
@@ -31,7 +32,7 @@ class FittedCurve(NamedTuple):
         return self.intervals.fits
 
     @property
-    def terms(self) -> dict[str, Term]:
+    def terms(self) -> dict[str, "Term"]:
         """By the column of --vary."""
         return {term.column: term for _, term in self.fits.model.terms}
 
@@ -132,6 +133,7 @@ class FittedCurve(NamedTuple):
         return Bands(*ends)
 
     def _on_the_error_scale(self, ages: Floats) -> list[Floats]:
+        from etal.numerics.distributions import t_quantile
         from etal.numerics.resampling import percentiles
 
         fits, row, wald = self.fits, self.row, self.intervals.wald

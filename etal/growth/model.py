@@ -9,7 +9,7 @@ the effects of the columns (effects.py), then those of the scatter or of the ran
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -17,8 +17,10 @@ from etal.checks import Floats
 from etal.groups import Covariate
 from etal.growth.options import ORIGINS, FitOptions
 from etal.growth.scatter import SCATTERS, Scatter
-from etal.numerics.terms import Term
 from etal.results import EMPTY
+
+if TYPE_CHECKING:
+    from etal.numerics.terms import Term
 
 # The coordinates of the curve. RATE is K D times the span of the ages.
 FIRST, LAST, RATE, POWER, AMPLITUDE, PHASE = range(CURVE_WIDTH := 6)
@@ -31,7 +33,7 @@ class Effect(NamedTuple):
 
     name: str  # such as K:year or K:lake=Osprey
     parameter: str
-    term: Term
+    term: "Term"
     multiplies: bool  # its coordinate is the logarithm of a ratio to the baseline
 
 
@@ -57,7 +59,11 @@ class Model:
         forced = {} if options.force_asymptote is None else {"asymptote": options.force_asymptote}
         self.fixed = {**options.fix, **forced}
         # Each parameter that varies, and what it varies with.
-        self.terms = tuple((name, Term.of(c, covariates[c])) for name, c in options.vary)
+        self.terms: tuple[tuple[str, Term], ...] = ()
+        if options.vary:
+            from etal.numerics import terms
+
+            self.terms = tuple((name, terms.Term.of(c, covariates[c])) for name, c in options.vary)
         self.random = options.random is not None
 
         named = [name for name in ORIGINS if name in options.fix or name in dict(options.vary)]

@@ -12,7 +12,7 @@ from etal.groups import Groups
 from etal.growth import derived
 from etal.growth.checks import Evidence, diagnostics_by_row
 from etal.growth.fitted import FittedCurve
-from etal.growth.intervals.choice import Intervals
+from etal.growth.intervals import Intervals
 from etal.growth.options import FitOptions
 from etal.growth.outcomes import NoAnswerError, Outcome, explained
 from etal.growth.sample import Sample

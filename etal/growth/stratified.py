@@ -10,7 +10,7 @@ from etal.diagnostics import Diagnostic, caution, grave
 from etal.errors import InputError, listing
 from etal.groups import Groups, gaps_in, group_name
 from etal.growth.sample import Sample
-from etal.numerics.classes import class_of
+from etal.numerics.ties import class_of
 
 
 def aged_fish(

@@ -12,11 +12,11 @@ import numpy as np
 from etal.diagnostics import Diagnostic
 from etal.errors import InputError, quoted
 from etal.inputs import age_key, catch_curve, frequencies, increments, length_weight, tags
+from etal.inputs.fit import read_sizes_at_age
 from etal.inputs.growth_columns import GrowthColumns
 from etal.inputs.recogniser import columns, sampling
 from etal.inputs.recogniser.layout import layouts
 from etal.inputs.recogniser.uses import Use, uses
-from etal.inputs.several_files import read_sizes_at_age
 from etal.length_frequency.frequencies import Classes, classified
 from etal.provenance import Provenance
 from etal.shell import for_the_shell, merged

@@ -8,13 +8,13 @@ from etal.checks import Floats, Mask, Range
 from etal.diagnostics import grave
 from etal.errors import InputError
 from etal.groups import Groups, Labels
-from etal.inputs.recogniser import sampling
 from etal.tables import names
 from etal.tables.formats import datras
 from etal.tables.selection import Selection
 from etal.tables.table import Column, Table
 
 MOST_UNAGED_LOST = 0.1
+FEWEST_TO_JUDGE = 20  # rows; fewer cannot show how they were chosen
 MOST_WITH_QUOTAS = 20_000  # rows; nobody ages more in one sample
 
 
@@ -26,7 +26,11 @@ def warn_if_not_random(selection: Selection, ages: Floats, lengths: Floats) -> N
         finding = "The aged fish (CA) of a DATRAS file were chosen by length class"
         if _length_frequencies(table):
             flags = ("--stratified", "1")
+    elif len(lengths) < FEWEST_TO_JUDGE:
+        return
     else:
+        from etal.inputs.recogniser import sampling
+
         rows = selection.wanted & ~np.isnan(lengths)
         if np.isnan(ages.max()) and sampling.many_unaged(aged := ~np.isnan(ages[rows])):
             if not (width := sampling.width_of_quotas(lengths[rows], aged)):

@@ -9,7 +9,6 @@ from etal.errors import InputError, listing, quoted
 from etal.groups import Groups
 from etal.inputs import aged_subsample, repeated_fish, wide
 from etal.inputs.recogniser import layout
-from etal.inputs.recogniser import rows as by_rows
 from etal.inputs.recogniser.layout import Layout
 from etal.inputs.recogniser.values import values_of
 from etal.provenance import Provenance
@@ -72,7 +71,7 @@ def _from_long(table: Table, wanted: CatchColumns, options: ReadOptions) -> Catc
     stratified, of_fish = wanted.stratified is not None, catch is None or catch.role is names.TALLY
     length = _length_column(table, wanted) if of_fish or stratified else None
     identity, marks = (
-        None if catch else by_rows.fish_column(table),
+        None if catch else table.fish(),
         table.optional(names.PLUS_GROUP, None),
     )
     selection = Selection(table, options, [age, catch], [length, identity, marks], wanted.by)

@@ -1,6 +1,7 @@
 """Sizes at age from one file or several: long or wide, with ages as given or from dates."""
 
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -11,18 +12,19 @@ from etal.errors import InputError, line_list, quoted
 from etal.groups import Groups, Labels, covariates_of
 from etal.growth.options import Measure
 from etal.growth.sample import Sample
-from etal.inputs import aged_subsample, covariates, repeated_fish, tallies, weighting
-from etal.inputs.growth_columns import GrowthColumns, age_and_size
-from etal.inputs.recogniser import rows as by_rows
-from etal.inputs.repeated_fish import Series
+from etal.inputs import aged_subsample, covariates, tallies
+from etal.inputs.growth_columns import GrowthColumns, age_and_size, needs
 from etal.provenance import Provenance
 from etal.shell import typed
 from etal.tables import names
-from etal.tables.reader import ReadOptions
+from etal.tables.reader import ReadOptions, open_table
 from etal.tables.selection import Selection
 from etal.tables.table import Column, Table
 from etal.tables.time_units import time_unit
 from etal.units import TimeUnit
+
+if TYPE_CHECKING:
+    from etal.inputs.repeated_fish import Series
 
 
 class SizesAtAge(NamedTuple):
@@ -33,7 +35,7 @@ class SizesAtAge(NamedTuple):
     age_unit: TimeUnit
     provenance: Provenance
     terms: list[tuple[str, str]]  # those of --vary, with each column's name as the file has it
-    series: Series | None  # rows that seem to be of one fish, though no flag says so
+    series: "Series | None"  # rows that seem to be of one fish, though no flag says so
     tally: Floats | None = None  # if some rows are numbers of fish that were only measured
 
     def allow_for_repeats(self, keywords: dict[str, Any]) -> None:
@@ -62,6 +64,24 @@ class SizesAtAge(NamedTuple):
         return {**found, "measure": self.measure, "age_unit": self.age_unit}
 
 
+def read_sizes_at_age(
+    sources: Sequence[str], columns: GrowthColumns, options: ReadOptions
+) -> SizesAtAge:
+    tables = (open_table(source, options, needs(columns), wide=columns.wide) for source in sources)
+    files = [sizes_in(table, columns, options) for table in tables]
+    if columns.max_age is not None and len({file.age_unit for file in files}) > 1:
+        raise InputError(
+            "--max-age has no one meaning for files in different age units. Fit them apart."
+        )
+    data = files[0]
+    if len(files) > 1:
+        from etal.inputs.several_files import joined
+
+        data = joined(files)
+    data.provenance.settings["max_age"] = columns.max_age
+    return data
+
+
 def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> SizesAtAge:
     wanted.check()
     cluster = table.labels("--cluster", wanted.cluster) if wanted.cluster else None
@@ -75,11 +95,11 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
         table, "--vary", [name for _, name in wanted.vary], wanted.categorical
     )
     random = table.labels("--random", wanted.random) if wanted.random else None
-    identity = None if cluster or random or wanted.wide else by_rows.fish_column(table)
+    identity = None if cluster or random or wanted.wide else table.fish()
     texts = [cluster, date, plus, *varying.categories, random, identity]
 
     if wanted.wide:
-        from etal.inputs import wide
+        from etal.inputs import repeated_fish, wide
 
         role = names.WEIGHT if wanted.weight else names.LENGTH
         run = wide.find_run(table, role, wanted.weight or wanted.length, wanted.age)
@@ -105,7 +125,10 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
             selection.plus_group(age, above=wanted.max_age)
         ages = selection.numbers(age, Range.NOT_NEGATIVE, optional=wanted.stratified is not None)
         sizes = selection.numbers(size, Range.POSITIVE)
-        repeated_fish.count_each_once(selection, identity, ages, sizes)
+        if identity:
+            from etal.inputs import repeated_fish
+
+            repeated_fish.count_each_once(selection, identity, ages, sizes)
         if wanted.stratified is not None:
             aged_subsample.allow_labels_of_the_aged(
                 selection, [*selection.by, *varying.columns], ages
@@ -121,7 +144,7 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
         _label_sizes(selection, size, wanted.size_unit)
     if plus:
         _warn_of_plus_groups(selection, plus)
-    weights = weighting.read_weights(selection, counts, variance, tallied)
+    weights = tallies.read_weights(selection, counts, variance, tallied)
     tally = tallies.read_tally(selection, tallied, wanted.tally)
     clusters = selection.labels(cluster).ranks() if cluster else None
     selection.provenance.settings["cluster"] = cluster and cluster.name
@@ -152,7 +175,7 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
             else None
         )
     if counts and not wanted.wide and wanted.stratified is None:
-        weighting.point_to_tally(ages, groups, counts, provenance)
+        tallies.point_to_tally(ages, groups, counts, provenance)
     sample = Sample(
         ages,
         sizes,

@@ -5,13 +5,11 @@ from typing import NamedTuple
 from etal import checks
 from etal.checks import Range, number
 from etal.errors import InputError, quoted
-from etal.inputs.recogniser import rows as by_rows
-from etal.inputs.recogniser.values import is_year
 from etal.shell import typed
 from etal.tables import names
 from etal.tables.numbers import parse_column
 from etal.tables.table import Column, MissingColumnError, Need, Table
-from etal.units import DateOrder, TimeUnit
+from etal.units import DateOrder, TimeUnit, is_year
 
 
 class GrowthColumns(NamedTuple):
@@ -112,8 +110,9 @@ def _refuse_another_layout(table: Table, wanted: GrowthColumns) -> None:
 
 def _question_the_weights(table: Table, age: Column, weights: Column) -> None:
     from etal.inputs.recogniser.columns import sizes_beside
+    from etal.inputs.recogniser.rows import is_of_the_whole_fish
 
-    if by_rows.is_of_the_whole_fish(table, age.place, weights.place):
+    if is_of_the_whole_fish(table, age.place, weights.place):
         finding = (
             f"{table.source}: {quoted(weights.name)} is the same at every age of a fish, so it is "
             "its weight at capture."

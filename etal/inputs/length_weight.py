@@ -8,7 +8,6 @@ from etal.errors import quoted
 from etal.groups import Groups
 from etal.inputs import repeated_fish, tallies
 from etal.inputs.recogniser import columns as by_values
-from etal.inputs.recogniser import rows as by_rows
 from etal.provenance import Provenance
 from etal.shell import typed
 from etal.tables import names
@@ -37,7 +36,7 @@ class WeighedColumns(NamedTuple):
 def read_lengths_and_weights(source: str, wanted: WeighedColumns, options: ReadOptions) -> Weighed:
     needs = (names.LENGTH, wanted.length), (names.WEIGHT, wanted.weight)
     table = open_table(source, options, needs)
-    tallied, identity = tallies.tally_column(table, wanted.tally), by_rows.fish_column(table)
+    tallied, identity = tallies.tally_column(table, wanted.tally), table.fish()
     columns = table.in_order(*needs, taken=[tallied] if tallied else [])
     selection = Selection(table, options, [*columns, tallied], [identity], wanted.by)
     lengths, weights = (selection.numbers(column, Range.POSITIVE) for column in columns)

@@ -10,6 +10,7 @@ from etal.groups import Groups
 from etal.inputs.recogniser import rows as recognise
 from etal.provenance import Provenance
 from etal.shell import typed
+from etal.tables import names
 from etal.tables.labels import trimmed
 from etal.tables.numbers import is_missing, parse_column
 from etal.tables.selection import Selection
@@ -51,7 +52,7 @@ class Series(NamedTuple):
 def fish_of_each_row(selection: Selection, column: Column) -> Ints:
     """Numbers from an ID, or from a count of rings. A row with no ID is a fish of its own."""
     values, codes = trimmed(selection.texts(column))
-    if recognise.RING.rank(column.name) is not None:
+    if names.RING.rank(column.name) is not None:
         return recognise.runs_of_rings(parse_column(values, None, "point")[0][codes])
     unnamed = np.array([is_missing(value) for value in values])[codes]
     fish = np.where(unnamed, len(values) + np.arange(len(codes)), codes)
@@ -99,7 +100,7 @@ def of_ids(
         return None
     return (
         Series(fish, column.name)
-        if recognise.RING.rank(column.name) is None
+        if names.RING.rank(column.name) is None
         else Series(fish, None, "fish")
     )
 

@@ -1,6 +1,6 @@
-"""Sizes at age from one file, or from several as one group each."""
+"""Sizes at age from several files, as one group each."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,30 +8,14 @@ import numpy as np
 from etal.errors import InputError, listing
 from etal.groups import Covariate, Groups, Labels
 from etal.growth.sample import Sample
-from etal.inputs.fit import SizesAtAge, sizes_in
-from etal.inputs.growth_columns import GrowthColumns, needs
+from etal.inputs.fit import SizesAtAge
 from etal.provenance import Provenance
 from etal.results import Frozen
 from etal.shell import typed
-from etal.tables.reader import ReadOptions, open_table
 from etal.units import PER_YEAR, TimeUnit
 
 
-def read_sizes_at_age(
-    sources: Sequence[str], columns: GrowthColumns, options: ReadOptions
-) -> SizesAtAge:
-    tables = (open_table(source, options, needs(columns), wide=columns.wide) for source in sources)
-    files = [sizes_in(table, columns, options) for table in tables]
-    if columns.max_age is not None and len({file.age_unit for file in files}) > 1:
-        raise InputError(
-            "--max-age has no one meaning for files in different age units. Fit them apart."
-        )
-    data = files[0] if len(files) == 1 else _joined(files)
-    data.provenance.settings["max_age"] = columns.max_age
-    return data
-
-
-def _joined(files: list[SizesAtAge]) -> SizesAtAge:
+def joined(files: list[SizesAtAge]) -> SizesAtAge:
     """Several files as one sample, with the file as the first label of each group."""
     sources = [file.provenance.sources[0] for file in files]
     measure = files[0].measure

@@ -11,13 +11,13 @@ from etal.errors import InputError, listing, quoted
 from etal.groups import Groups, Labels
 from etal.inputs.recogniser import layout
 from etal.inputs.recogniser.layout import Layout
-from etal.inputs.recogniser.values import is_year
 from etal.provenance import Provenance, Skipped
 from etal.shell import typed
 from etal.tables import names
 from etal.tables.names import Role, simplified
 from etal.tables.selection import Selection
 from etal.tables.table import WAY_THROUGH, Column, Table
+from etal.units import is_year
 
 ALL = "all"  # in place of a column's name, for the whole run
 YEAR = "year"  # the name by which --by knows the columns of a table with years across the top

@@ -7,7 +7,7 @@ import numpy as np
 from etal import checks
 from etal.checks import Floats, Ints
 from etal.errors import InputError
-from etal.numerics.classes import class_of
+from etal.numerics.ties import class_of
 from etal.units import date_of
 
 MOST_CLASSES = 1000

@@ -1,7 +1,8 @@
 """Comparisons that rounding error cannot decide.
 
-Counts and lengths often tie exactly, with each other or with a limit. In other units, or added in
-another order, they differ in the last bit, and a plain comparison would then go either way.
+Counts and lengths often tie exactly, with each other, with a limit or with the edge of a class. In
+other units, or added in another order, they differ in the last bit, and a plain comparison would
+then go either way.
 """
 
 from typing import Any
@@ -21,3 +22,11 @@ def exceeds(value: Any, limit: Any) -> Any:
 def first_largest(values: Floats) -> int:
     """The place of the largest value, or of the first of several that tie."""
     return int(np.isclose(values, values.max(), rtol=ROUNDING, atol=0).argmax())
+
+
+def class_of(values: Floats, width: float, start: float = 0.0) -> Floats:
+    """How many whole widths each value lies above `start`. A class includes its lower edge.
+
+    So a fish of exactly 0.3 stays out of the class that ends at 3 × 0.1.
+    """
+    return np.floor((values - start) / width + ROUNDING)

@@ -7,8 +7,9 @@ from etal.diagnostics import Diagnostic, gravest_first
 from etal.errors import listing, plural
 from etal.groups import labelled, with_model
 from etal.provenance import Provenance
-from etal.report.rounding import DIGITS_1980
 from etal.results import EMPTY, Analysis, Result, Table, Test, rows_of, table_of_rows
+
+DIGITS_1980 = 6  # as the 1980 program printed
 
 
 class Spread(NamedTuple):

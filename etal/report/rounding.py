@@ -9,11 +9,11 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
+from etal.report.document import DIGITS_1980
 from etal.results import Table
 
 ERROR_DIGITS = 2
 USUAL_DIGITS = 4  # of a number that has no standard error
-DIGITS_1980 = 6  # as the 1980 program printed
 SURE_DIGITS = 12  # those beyond may differ between computers, and must not decide what is shown
 MOST_PLACES = 7  # beyond, a number is written with an exponent
 EXACT = 1e-7  # of the value; a smaller error is that of an exact fit
@@ -34,7 +34,7 @@ def number(value: Any, digits: int = DIGITS_1980) -> Digits:
         return Digits("-")
     if isinstance(value, int) or 10**digits <= abs(value) < 1e12:
         return Digits(f"{value:.0f}")
-    text = f"{value:.{digits}g}"
+    text = f"{_sure(value) if digits < SURE_DIGITS else value:.{digits}g}"
     return Digits(f"{value:.0f}" if "e+" in text and abs(value) < 1e12 else text)
 
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from etal.report.residuals import Observations
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(eq=False, repr=False)
 class View(ABC):
     """A subclass in views/ holds the data and options of one analysis.
 

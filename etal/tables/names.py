@@ -275,6 +275,9 @@ INDIVIDUAL = Role(
     named("fish tag animal individual indiv specimen pit", "(id no num number code)")
     | named("id uid pittag floy floytag"),
 )
+RING = Role(
+    "ring", "", named("ring rings annulus annuli inc anu") | named("ring radius", "no number")
+)
 PLUS_GROUP = Role("plus group", "--where", named("(age)", "plusgr plusgroup"))
 SPECIES = Role(
     "species",

@@ -205,6 +205,13 @@ class Table:
         filled = [p for p in places if set(self.first_cells(p)) - {datras.MISSING}] or places
         return self.at(filled[0], Role(self.name(filled[0]), "--by")) if filled else None
 
+    def fish(self) -> Column | None:
+        """The column that tells which rows are of one fish: its ID, or else the count of rings."""
+        places = self.candidates(usual.INDIVIDUAL) or [
+            p for p in self.candidates(usual.RING) if p not in self.candidates(usual.AGE)
+        ]
+        return self.at(places[0], Role(self.name(places[0]), "--cluster")) if places else None
+
     def length_code(self) -> Column | None:
         place = datras.length_code(self.names)
         if place is None or not any(

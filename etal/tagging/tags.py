@@ -11,7 +11,7 @@ from etal.checks import Floats, Ints
 from etal.diagnostics import Diagnostic, caution, grave
 from etal.errors import InputError, listing, plural
 from etal.growth.outcomes import FAR_BEYOND
-from etal.numerics.classes import class_of
+from etal.numerics.ties import class_of
 from etal.outliers import OutlierRows, analysed
 from etal.provenance import Lines
 from etal.results import (

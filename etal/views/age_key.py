@@ -20,7 +20,7 @@ CAPTIONS = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class AgeKeyView(View):
     options: KeyOptions
     age_unit: str

@@ -15,7 +15,7 @@ from etal.results import Analysis
 from etal.views.references import cited
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class AnovaView(View):
     values: Floats
     factors: Mapping[str, Labels]

@@ -26,7 +26,7 @@ METHODS = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class CatchCurveView(View):
     totals: Mapping[tuple[str, ...], tuple[Floats, Floats]]  # ages and catches, by group
     options: CatchOptions

@@ -20,7 +20,7 @@ CAPTIONS = {
 NOT_ROBUST = ", which takes the rows as independent and evenly scattered: trust the tests above"
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class CompareView(FitView):
     def report(self, analysis: Analysis) -> Report:
         captions, predicted = dict(CAPTIONS), "differences" in analysis.tables

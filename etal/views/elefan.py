@@ -36,7 +36,7 @@ NO_INTERVAL = (
 )
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class ElefanView(View):
     problems: Mapping[tuple[str, ...], Problem | None]
     options: ElefanOptions

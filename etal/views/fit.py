@@ -45,7 +45,7 @@ UNLIKE = ("held_up", "unlike_least_squares")
 LISTED = {"richards": ("K_over_m", "K_over_2m_plus_2"), "all": ("aicc_sizes",)}
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(eq=False, repr=False)
 class FitView(View):
     """The fish that were fitted, and how."""
 

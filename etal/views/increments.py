@@ -20,7 +20,7 @@ CAPTIONS = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class IncrementsView(View):
     data: Increments
     options: IncrementOptions

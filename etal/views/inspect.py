@@ -7,7 +7,7 @@ from etal.report.view import View
 from etal.results import Analysis
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class InspectView(View):
     def report(self, analysis: Analysis) -> Report:
         seen = self.provenance.settings

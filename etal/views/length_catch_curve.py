@@ -17,7 +17,7 @@ from etal.views.references import cited
 RATES = {"Z": "per year", "F": "per year", "E": "of deaths are by fishing"}
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class LengthCatchView(View):
     curves: list[LengthGrowth]  # of each group
     options: LengthCatchOptions

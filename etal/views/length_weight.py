@@ -27,7 +27,7 @@ CAPTIONS = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class LengthWeightView(View):
     lengths: Floats
     weights: Floats

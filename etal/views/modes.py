@@ -18,7 +18,7 @@ from etal.views.references import cited
 from etal.words import heading
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class ModesView(View):
     fits: Mapping[tuple[str, ...], ModesFit]  # by the group's labels
     options: ModesOptions

@@ -15,7 +15,7 @@ from etal.views.references import cited
 from etal.words import heading
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class NaturalMortalityView(View):
     growth: LengthGrowth | None  # in centimetres
     temperature: float | None

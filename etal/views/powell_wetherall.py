@@ -16,7 +16,7 @@ from etal.views.frequencies import classes_used
 from etal.views.references import cited
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class PowellWetherallView(View):
     options: LengthCatchOptions
 

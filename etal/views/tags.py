@@ -41,7 +41,7 @@ CAPTIONS = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class TagsView(View):
     returns: Returns
     groups: Groups

@@ -34,7 +34,7 @@ USUAL_SPR = 0.4  # which the figure draws, if no other is asked for
 SMOOTH = 81  # points along each axis of the isopleths
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class YieldView(View):
     model: YieldModel
     F: Floats

@@ -2,8 +2,8 @@ import re
 
 import pytest
 
+from etal.inputs.fit import read_sizes_at_age
 from etal.inputs.growth_columns import GrowthColumns
-from etal.inputs.several_files import read_sizes_at_age
 from etal.tables.reader import ReadOptions
 from tests.support import (
     BODY,

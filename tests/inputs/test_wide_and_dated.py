@@ -1,7 +1,7 @@
 import pytest
 
+from etal.inputs.fit import read_sizes_at_age
 from etal.inputs.growth_columns import GrowthColumns
-from etal.inputs.several_files import read_sizes_at_age
 from etal.tables.reader import ReadOptions
 
 

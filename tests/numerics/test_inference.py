@@ -6,12 +6,12 @@ from pytest import approx
 from scipy import optimize, stats
 
 from etal.numerics import distributions, likelihood
-from etal.numerics.classes import class_of
 from etal.numerics.likelihood import Inference, Scale, maximise, with_gradient
 from etal.numerics.marquardt import Effort, minimise
 from etal.numerics.roots import find_roots, profile_distance
 from etal.numerics.sandwich import effective_rows, sandwich
 from etal.numerics.scan import scan_minimum
+from etal.numerics.ties import class_of
 from tests.by_formula import flat
 
 N = 24

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from etal.diagnostics import Diagnostic
-from etal.growth.intervals.choice import Intervals
+from etal.growth.intervals import Intervals
 from etal.results import Test
 
 if TYPE_CHECKING:

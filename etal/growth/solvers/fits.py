@@ -21,7 +21,6 @@ from etal.growth.options import FitOptions
 from etal.growth.outcomes import Outcome
 from etal.growth.parameters import Fixed, fixed_by_the_user, free_columns, reported, to_curves
 from etal.growth.sample import Sample
-from etal.numerics.distributions import aicc
 from etal.results import Table
 
 
@@ -217,6 +216,8 @@ class LikelihoodFits(Fits):
 
     def likelihoods(self) -> dict[str, Floats]:
         """`aicc` is on the scale of the errors, as R's is. An even SD counts as a parameter."""
+        from etal.numerics.distributions import aicc
+
         count = self.moving.sum(axis=1) + (not self.model.scatter_columns)
         loglik = self.loglik if self.options.weighting != "sampling" else np.nan * self.loglik
         sizes = aicc(loglik, count, self.n)

@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from etal.checks import Floats
-from etal.inputs.recogniser.values import is_year, share_between, values_of
+from etal.inputs.recogniser.values import share_between, values_of
 from etal.tables import names
 from etal.tables.formats import datras
 from etal.tables.numbers import tidy
 from etal.tables.table import MissingColumnError, Table
+from etal.units import is_year
 
 CLASS = re.compile(r"([0-9]+(?:[.,][0-9]+)?) *(?:-|–|to) *<? *[0-9]+(?:[.,][0-9]+)?")
 PARAMETERS = re.compile("[lw](inf|oo|infinity)|k|t0|to|tzero|phi(prime)?|m|z")

@@ -4,24 +4,11 @@ import numpy as np
 
 from etal.checks import Floats, Ints, Mask
 from etal.inputs.recogniser.values import share_between, values_of
-from etal.tables import names
-from etal.tables.names import Role, named
-from etal.tables.table import Column, Table
+from etal.tables.table import Table
 
 MANY_REPEATS = 0.2  # of the rows; fewer may be errors in the numbering
 NEARLY_ALL = 0.9
 CHANCE = 3.0  # standard errors, of the correlation between rows that share a number
-RING = Role(
-    "ring", "", named("ring rings annulus annuli inc anu") | named("ring radius", "no number")
-)
-
-
-def fish_column(table: Table) -> Column | None:
-    """The column that would tell which rows are of one fish: its ID, or else the count of rings."""
-    places = table.candidates(names.INDIVIDUAL) or [
-        p for p in table.candidates(RING) if p not in table.candidates(names.AGE)
-    ]
-    return table.at(places[0], Role(table.name(places[0]), "--cluster")) if places else None
 
 
 def runs_of_rings(rings: Floats) -> Ints:
@@ -72,7 +59,7 @@ def last_of_each(fish: Ints, ages: Floats) -> Mask:
 
 def is_of_the_whole_fish(table: Table, age: int, size: int) -> bool:
     """Whether a size stays the same while its fish's age changes, as a weight at capture does."""
-    values, column = values_of(table), fish_column(table)
+    values, column = values_of(table), table.fish()
     if column is None:
         return False
     fish = values.labels(column.place).codes

@@ -3,7 +3,7 @@
 import numpy as np
 
 from etal.checks import Floats, Mask
-from etal.numerics.classes import class_of
+from etal.numerics.ties import class_of
 
 FEWEST_UNAGED, MANY_UNAGED = 20, 0.1  # fish, and their share
 FEWEST_AGED = 20  # fewer cannot show how they were chosen

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from etal.inputs.recogniser import columns, layout, rows, sampling
+from etal.inputs.recogniser import columns, layout, sampling
 from etal.inputs.recogniser.layout import Layout
 from etal.inputs.recogniser.values import values_of
 from etal.tables import names
@@ -168,7 +168,7 @@ def _with_ages(table: Table, age: int) -> list[Use]:
         found.append(_sizes_at_age(table, age, "sizes at age"))
     if not table.has(names.LENGTH) and not counted and table.has_ages():
         found = _guessed_sizes(table, age) or found
-    elif (ring := next((p for p in table.candidates(rows.RING) if p != age), None)) is not None:
+    elif (ring := next((p for p in table.candidates(names.RING) if p != age), None)) is not None:
         found += _guessed_sizes(table, ring, "--age", table.flag_for(ring))[:1]
     for sex in table.candidates(names.SEX)[:1] if found and _are_single_fish(table, age) else ():
         texts, codes = values.labels(sex)

@@ -12,9 +12,9 @@ from etal.tables.grid import is_comment
 from etal.tables.labels import trimmed
 from etal.tables.numbers import parse_column
 from etal.tables.table import Table
+from etal.units import is_year
 
 MOST_ROWS = 3000
-CALENDAR_YEARS = (1800, 2200)
 
 
 class Values:
@@ -58,10 +58,6 @@ class Values:
 @lru_cache(maxsize=2)
 def values_of(table: Table) -> Values:
     return Values(table)
-
-
-def is_year(number: float) -> bool:
-    return CALENDAR_YEARS[0] <= number <= CALENDAR_YEARS[1] and number % 1 == 0
 
 
 def correlation(x: Floats, y: Floats) -> float:

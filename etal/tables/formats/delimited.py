@@ -29,7 +29,7 @@ LONGEST_JUDGED = 5000  # characters of a line
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _PHRASE = r'"([^"]*)"|(\S+(?:(?<![0-9]) [(\[][^)\]]*[)\]])?)'  # "Age (yr)" stays whole
 _SEP_LINE = re.compile(rb'"?sep=(.)"?[ \t;,]*\n', re.IGNORECASE)
-_LINE_WITHOUT_NUMBERS = re.compile(rb"\n([^0-9\n]++(?:(?<=[A-Za-z_])[0-9]++[^0-9\n]*+)*+)(?=\n)")
+_LINE_WITHOUT_NUMBERS = rb"\n([^0-9\n]++(?:(?<=[A-Za-z_])[0-9]++[^0-9\n]*+)*+)(?=\n)"
 
 
 class TextGrid(Grid):
@@ -92,7 +92,7 @@ class TextGrid(Grid):
         name = first_name.encode()
         if name and any(self.data.find(opening + name, start) >= 0 for opening in (b"\n", b'\n"')):
             return True
-        lines = {found[1] for found in _LINE_WITHOUT_NUMBERS.finditer(self.data, start)}
+        lines = {found[1] for found in re.compile(_LINE_WITHOUT_NUMBERS).finditer(self.data, start)}
         rows = (_split(line.decode(), self.separator) for line in lines)
         return any(sum(kind(cell) is Kind.WORD for cell in cells) > 1 for cells in rows)
 

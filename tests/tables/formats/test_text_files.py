@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from etal.inputs.fit import read_sizes_at_age
 from etal.inputs.growth_columns import GrowthColumns
-from etal.inputs.several_files import read_sizes_at_age
 from etal.tables.formats import delimited, source
 from etal.tables.reader import ReadOptions, open_table
 from tests.support import AGES, BODY, CLEAN, EUROPEAN, HEADER, LENGTHS, each_line

@@ -4,8 +4,8 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+from etal.inputs.fit import read_sizes_at_age
 from etal.inputs.growth_columns import GrowthColumns
-from etal.inputs.several_files import read_sizes_at_age
 from etal.tables.formats import sheet_size
 from etal.tables.reader import ReadOptions
 from tests.support import AGES, CLEAN_FIT, DATA, LENGTHS, values
