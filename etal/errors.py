@@ -60,6 +60,14 @@ def listing(items: Iterable[object], most: int = 12) -> str:
     return ", ".join(texts[:most]) + rest
 
 
+def in_prose(items: Iterable[object], most: int = 12) -> str:
+    """As `listing`, but with "and" before the last, for a sentence in a paper."""
+    every = list(items)
+    if not 1 < len(every) <= most:
+        return listing(every, most)
+    return f"{listing(every[:-1], most)} and {listing(every[-1:])}"
+
+
 def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

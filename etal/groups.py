@@ -121,7 +121,7 @@ class Groups(NamedTuple):
         return cls([Frozen(zip(columns, row)) for row in zip(*texts)], np.argsort(order)[key])
 
     def split_by(self, columns: Mapping[str, Labels]) -> "Groups":
-        """Each group parted by these further labels, which follow its own."""
+        """Each group split by these further labels, which follow its own."""
         own = Labels(list(map(str, range(len(self.labels)))), self.codes)
         parts, codes = Groups.by({"": own, **columns}, len(self.codes))
         labels: list[Mapping[str, str]] = [

@@ -48,3 +48,6 @@ class Provenance:
 
     def skip(self, lines: list[int], reason: str) -> None:
         self.skipped = sorted(self.skipped + [Skipped(line, reason) for line in lines])
+
+    def note_class_boundary(self, length: float) -> None:
+        self.methods.append(f"The length classes had a boundary at {length:g}.")

@@ -71,7 +71,17 @@ class PlainCurve(NamedTuple):
 
 
 class Estimate(NamedTuple):
-    """A value with its standard error and confidence interval. None marks an unbounded end."""
+    """A value with its standard error and confidence interval.
+
+    Attributes
+    ----------
+    value : float
+        The estimate itself.
+    se : float or None
+        Its standard error, if the method gives one.
+    ci : tuple of two floats, or None
+        The lower and the upper limit, if the method gives them. None marks an unbounded end.
+    """
 
     value: float
     se: float | None = None
@@ -80,7 +90,21 @@ class Estimate(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Test:
-    """A model against a simpler one: the likelihood-ratio chi-square, and F."""
+    """A model against a simpler one: the likelihood-ratio chi-square, and F.
+
+    Attributes
+    ----------
+    name : str
+        The parameter or term that the simpler model shares, fixes or leaves out.
+    chi2, F : float or None
+        The two statistics. A test may have only one of them.
+    df : tuple of two ints
+        The number of parameters tested, and the residual degrees of freedom.
+    p_chi2, p_F : float or None
+        The p value of each. A small one says that the simpler model is not enough.
+    group : dict
+        The labels of the group, if the test is of one result.
+    """
 
     name: str
     chi2: float | None
@@ -120,17 +144,58 @@ class _Presentable:
         return self.view.html(self._whole()) if self.view else None
 
     def to_text(self, digits: int | None = None) -> str:
-        """The report that `print` shows, with so many significant `digits` if they are given."""
+        """The report that `print` shows.
+
+        Parameters
+        ----------
+        digits : int, optional
+            The significant digits of every number. By default, estimates are rounded to their
+            errors.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> import etal
+        >>> "22.7" in etal.fit([1, 2, 3, 4], [15, 18, 20, 21]).to_text(digits=3)
+        True
+        """
         if digits is not None and digits not in range(1, 16):
             raise InputError(f"digits is {digits!r}; give a whole number from 1 to 15.")
         return self._presenter().text(self._whole(), digits)
 
     def plot(self) -> "Figure":
-        """The command's figure, as a matplotlib Figure to restyle, save or show in a notebook."""
+        """The command's figure, to restyle, save or show in a notebook.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> import etal
+        >>> figure = etal.fit([1, 2, 3, 4], [15, 18, 20, 21]).plot()
+        >>> figure.axes[0].get_ylabel()
+        'Length'
+        """
         return self._presenter().figure(self._whole())
 
     def to_frame(self) -> "DataFrame":
-        """The rows of the command's CSV, as a pandas DataFrame."""
+        """The rows of the command's CSV. It needs pandas.
+
+        Returns
+        -------
+        pandas.DataFrame
+
+        Examples
+        --------
+        >>> import etal
+        >>> table = etal.fit([1, 2, 3, 4], [15, 18, 20, 21]).to_frame()
+        >>> table["Linf"].round(1).tolist()
+        [22.7]
+        """
         return self._presenter().frame(self._whole())
 
     def _presenter(self) -> Presenter:
@@ -146,7 +211,33 @@ class _Presentable:
 
 @dataclass(frozen=True, kw_only=True)
 class Result(_Presentable):
-    """One analysis of one group. Unless `status` is "ok", `message` says why there is no answer."""
+    """One analysis of one group.
+
+    Attributes
+    ----------
+    n : int
+        The number of rows, fish or ages that were used.
+    status : "ok", "no_asymptote" or "failed"
+        Unless it is "ok", there are no estimates.
+    message : str or None
+        Why there is no answer, and what to try.
+    group : dict
+        The group's label in each grouping column.
+    model : str or None
+        The curve or formula, where an analysis has several.
+    estimates : dict of Estimate
+        By the name of the parameter, such as "Linf".
+    statistics : dict of float
+        Figures that have no interval, such as "rss". None marks one that does not exist.
+    tables : dict
+        Each table is a dict of columns.
+    warnings : tuple of str
+        The warnings, the gravest first.
+    tests : tuple of Test
+        Those of fixed values, and of terms.
+    diagnostics : tuple of Diagnostic
+        The same warnings, each with its code and facts.
+    """
 
     n: int
     status: Status = "ok"
@@ -201,16 +292,24 @@ class Result(_Presentable):
             Ages for a growth fit, and lengths for `length_weight`.
         covariates : dict
             After `vary` or `random`, a value for any of their columns, such as {"sex": "F"}, or one
-            for each of `x`. They may also be given as keywords. A column that is not given is at
-            its first label, or at its mean.
+            for each of `x`. A column that is not given is at its first label, or at its mean.
         interval : bool
             Whether to give the intervals too, at the level of the fit.
+        **named : labels or numbers
+            The same as `covariates`, as keywords: sex="F".
 
         Returns
         -------
         array, or dict of arrays
             With `interval`, the keys are "value", "ci_low" and "ci_high". A growth fit to single
             fish also has "prediction_low" and "prediction_high", for the size of one more fish.
+
+        Examples
+        --------
+        >>> import etal
+        >>> curve = etal.fit([1, 2, 3, 4], [15, 18, 20, 21], method="nls")
+        >>> curve.predict([2.5, 6]).round(1).tolist()
+        [19.1, 22.1]
         """
         curve: Any = self.curve
         if curve is None:
@@ -236,7 +335,21 @@ class Result(_Presentable):
 
 @dataclass(frozen=True, kw_only=True)
 class Analysis(_Presentable):
-    """Several results, with the tests, tables and warnings that concern them all."""
+    """Several results, with the tests, tables and warnings that concern them all.
+
+    Attributes
+    ----------
+    results : tuple of Result
+        One for each group, or for each model.
+    tests : tuple of Test
+        Such as whether the groups share a parameter.
+    tables : dict
+        Each table is a dict of columns.
+    warnings : tuple of str
+        Those that concern all the results. Each result has its own too.
+    diagnostics : tuple of Diagnostic
+        The same warnings, each with its code and facts.
+    """
 
     results: tuple[Result, ...]
     tests: tuple[Test, ...] = ()

@@ -18,13 +18,13 @@ WORDS = {
     "birth_sd": "SD of birth dates",
     "Z_over_K": "Z/K",
     "delta_deviance": "deviance above the best",
-    "t_isometry": "t for b = 3",
-    "p_isometry": "p for b = 3",
+    "t_isometry": "t (isometry)",
+    "p_isometry": "p (isometry)",
     "le_cren": "relative condition",
     "fulton": "Fulton's condition",
     "spr": "SPR",
-    "F_spr": "F at that SPR",
-    "yield_at_F_spr": "yield there",
+    "F_spr": "F at target SPR",
+    "yield_at_F_spr": "yield at target SPR",
     "spr_at_Fmax": "SPR at Fmax",
     "spr_at_F0.1": "SPR at F0.1",
     "corr": "correlation",
@@ -34,6 +34,10 @@ WORDS = {
     "alpha": "α",
     "beta": "β",
     "nu": "ν",
+    "a_corrected": "a for the mean weight",
+    "sd_growth_per_year": "SD of growth per year",
+    "resamples_no_asymptote": "resamples with no asymptote",
+    "resamples_failed": "resamples that failed",
     "sigma": "residual SD",
     "ln_a_se": "SE of ln a",
     "mean_above_cutoff": "mean length above, less the cut-off",
@@ -65,6 +69,15 @@ WORDS = {
     "then2015_growth": "Then et al. (2015), from growth",
     "then2015_tmax": "Then et al. (2015), from oldest age",
     "hamel_cope2022": "Hamel and Cope (2022)",
+}
+MODELS = {"vbgf": "von Bertalanffy (vbgf)"}
+TABLES = {  # the headings of those that only the HTML page shows
+    "classes": "Each length class",
+    "fitted": "The numbers observed and fitted, in each sample and class",
+    "individuals": "The estimates for each individual",
+    "models": "The models that the tests compare",
+    "restructured": "The restructured frequencies, on which a curve is scored",
+    "rivals": "The best fit, and any that fit nearly as well",
 }
 # These keys need only spaces. Any other with an underscore may be a user's own, and stays as it is.
 _SPACED = frozenset(

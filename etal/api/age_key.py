@@ -87,4 +87,5 @@ def age_key(
     age_name = "age" if age_unit == "years" else f"age_{age_unit}"
     options = KeyOptions(bin, bin_start, midpoints, level, age_name)
     analysis = analyse_age_key(fish, Groups.of(groups, len(L)), options)
-    return shown_by(AgeKeyView(options, age_unit), analysis)
+    strata_by = labels and ("the number measured" if totals is None else "their catches")
+    return shown_by(AgeKeyView(options, age_unit, strata_by), analysis)

@@ -116,6 +116,7 @@ def catch_curve(
     if (number is None or stratified) and not a_year_apart(age[~np.isnan(age)]):
         age = np.floor(age)
         provenance.notes.append("The ages of single fish are grouped into whole years.")
+        provenance.methods.append("Ages were rounded down to whole years.")
     diagnostics: list[Diagnostic] = []
     if stratified is not None:
         if length is None:
@@ -126,6 +127,8 @@ def catch_curve(
         catches, diagnostics = raised_by_a_key(
             fish, grouped, stratified, checks.number("--bin-start", bin_start)
         )
+        if bin_start:
+            provenance.note_class_boundary(bin_start)
     elif bin_start:
         raise InputError("--bin-start places the classes of --stratified. Add that, or drop it.")
     else:

@@ -9,14 +9,13 @@ from typing import Any, overload
 from etal import checks
 from etal.api.arguments import Columns, Data
 from etal.api.docstrings import with_parameters_of
-from etal.api.frequencies import FREQUENCIES, frequencies_by_group
+from etal.api.frequencies import FREQUENCIES, frequencies_by_group, provenance_of
 from etal.api.public import public
 from etal.checks import Column, Numbers
 from etal.length_frequency.elefan import Problem, analyse_frequencies
 from etal.length_frequency.frequencies import Classes
 from etal.length_frequency.options import ElefanOptions, own_name
 from etal.progress import counted
-from etal.provenance import Provenance
 from etal.results import Analysis, Frozen, Result, shown_by
 from etal.views.elefan import ElefanView
 
@@ -114,7 +113,7 @@ def elefan(
         replace(analyse_frequencies(problem, options), group=labels)
         for labels, problem in counted("groups", zip(grouped.labels, problems.values()))
     )
-    provenance = Provenance(units={"length": size_unit} if size_unit else {})
+    provenance = provenance_of(classes, size_unit)
     view = ElefanView(problems, options, tables[0].width, provenance=provenance)
     analysis = shown_by(view, Analysis(results=results))
     return analysis.results[0] if groups is None else analysis

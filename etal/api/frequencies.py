@@ -14,6 +14,7 @@ from etal.errors import InputError
 from etal.groups import GroupLabels, Groups
 from etal.length_frequency.frequencies import Classes, Frequencies, classified, tabulated
 from etal.length_frequency.growth import LengthGrowth, growth_of
+from etal.provenance import Provenance
 from etal.report.view import View
 from etal.results import Result
 from etal.units import in_years
@@ -131,3 +132,12 @@ def length_growth(
         zip(rivals.get("Linf", ()), rivals.get("K", ())),
         growth.warnings,
     )
+
+
+def provenance_of(classes: Classes, size_unit: str | None) -> Provenance:
+    provenance = Provenance(units={"length": size_unit} if size_unit else {})
+    if classes.lower_edges:
+        provenance.methods.append("Each length was taken as the lower edge of its class.")
+    if classes.start:
+        provenance.note_class_boundary(classes.start)
+    return provenance

@@ -8,7 +8,7 @@ from typing import Any, overload
 
 from etal.api.arguments import Columns, Data
 from etal.api.docstrings import with_parameters_of
-from etal.api.frequencies import FREQUENCIES, frequencies_by_group, length_growth
+from etal.api.frequencies import FREQUENCIES, frequencies_by_group, length_growth, provenance_of
 from etal.api.public import public
 from etal.checks import Column
 from etal.errors import InputError
@@ -16,7 +16,6 @@ from etal.length_frequency.catch_curve import LengthCatchOptions, Method, analys
 from etal.length_frequency.frequencies import Classes
 from etal.length_frequency.growth import LengthGrowth
 from etal.length_frequency.powell_wetherall import powell_wetherall
-from etal.provenance import Provenance
 from etal.report.view import View
 from etal.results import Analysis, Result, shown_by, warned
 from etal.views.length_catch_curve import LengthCatchView
@@ -98,7 +97,7 @@ def length_catch_curve(
     options = LengthCatchOptions(first_length, last_length, M, level, method)
     classes = Classes(bin, bin_start, lower_edges)
     grouped, tables = frequencies_by_group(lengths, None, counts, classes, groups)
-    provenance = Provenance(units={"length": size_unit} if size_unit else {})
+    provenance = provenance_of(classes, size_unit)
     view: View
     if method == "powell-wetherall":
         if any(given is not None for given in (growth, Linf, K, M)):

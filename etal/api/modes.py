@@ -8,7 +8,7 @@ from typing import Any, overload
 
 from etal.api.arguments import Columns, Data
 from etal.api.docstrings import with_parameters_of
-from etal.api.frequencies import FREQUENCIES, frequencies_by_group
+from etal.api.frequencies import FREQUENCIES, frequencies_by_group, provenance_of
 from etal.api.public import public
 from etal.checks import Column
 from etal.length_frequency import checks
@@ -25,7 +25,6 @@ from etal.length_frequency.modes_checks import about_the_fit
 from etal.length_frequency.options import own_name
 from etal.numerics.ties import exceeds
 from etal.progress import counted
-from etal.provenance import Provenance
 from etal.results import Analysis, Frozen, Result, failure, shown_by, warned
 from etal.views.modes import ModesView
 
@@ -93,7 +92,7 @@ def modes(
         if fit:
             fits[tuple(labels.values())] = fit
     pooled = by_month or any(own.counts.any(axis=1).sum() > MOST_UNPOOLED for own in tables)
-    provenance = Provenance(units={"length": size_unit} if size_unit else {})
+    provenance = provenance_of(classes, size_unit)
     if any(as_fish(own).n != own.n for own in tables):
         provenance.notes.append(
             "The counts seem to be shares or raised numbers. Each sample was scaled to the fewest "
@@ -118,7 +117,7 @@ def _analysed(data: Frequencies, options: ModesOptions) -> tuple[Result, ModesFi
         return failure(
             data.n, "No curve with the values of --fix gives these lengths. Check them."
         ), None
-    faults = checks.about_the_table(data, heap_is_fitted=True)
+    faults = checks.about_the_table(data, plus_group_is_fitted=True)
     doubts = [] if any(own.flags for own in faults) else about_the_fit(fit)
     empty = checks.empty_samples(data.times[~data.counts.any(axis=1)])
     return warned(fit.result(data.n), [*faults, *doubts, *empty]), fit

@@ -45,7 +45,7 @@ def read_table(
     header_line : int or "none", optional
         The line that names the columns, if it was not found.
     separator : str, optional
-        What parts the columns of text, such as "semicolon", if it was not found.
+        What separates the columns of text, such as "semicolon", if it was not found.
     decimal : "point" or "comma", optional
         The decimal mark, if a number such as 1,234 leaves it in doubt.
     encoding : str, optional

@@ -82,7 +82,10 @@ def prepared(given: dict[str, Any]) -> Prepared:
         scatter = best_scatter(sample, groups, options)
         options = scatter.options
     units: dict[str, str] = {options.measure: given["size_unit"]} if given["size_unit"] else {}
-    return Prepared(sample, groups, options, Provenance(units=units), diagnostics, scatter)
+    provenance = Provenance(units=units)
+    if given["bin_start"]:
+        provenance.note_class_boundary(given["bin_start"])
+    return Prepared(sample, groups, options, provenance, diagnostics, scatter)
 
 
 def _options(given: dict[str, Any]) -> FitOptions:

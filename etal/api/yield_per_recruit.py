@@ -152,9 +152,11 @@ def ricker_yield(
         and len(mature) <= 2
         and not (len(mature) == len(age) and mature.max() <= 1)
     ):
-        mature = Maturity.of(mature).at(age)
+        ogive, mature = Maturity.of(mature), None
+    else:
+        ogive = None
     checks.same_length(ages=age, maturity=mature)
-    model = Ricker.of(age, weight, share, M, method, plus_group, mature)
+    model = Ricker.of(age, weight, share, M, method, plus_group, ogive or mature)
     return _over_the_grid(model, F, checks.array("entry_ages", entry_ages, Range.NOT_NEGATIVE), spr)
 
 

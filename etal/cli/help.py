@@ -6,7 +6,7 @@ from typing import ClassVar
 import click
 
 Headings = Mapping[str, str]
-"""Each heading, with its flags or commands parted by spaces."""
+"""Each heading, with its flags or commands separated by spaces."""
 
 SHARED: Headings = {
     "Results": "--output --plot --format --digits --table --residuals",

@@ -1,10 +1,14 @@
 """The one command to run next: the present one, with the flags that all its warnings call for."""
 
+import os
+
 import click
 
 from etal.cli import COMMANDS, WORDS
 from etal.report.document import Report
 from etal.shell import REPEATABLE, merged, split_flags
+
+OUTPUTS = ("--output", "--plot", "--residuals")
 
 
 def next_step(report: Report) -> list[str] | None:
@@ -22,6 +26,7 @@ def next_step(report: Report) -> list[str] | None:
         return None
     if other := next((remedy[0] for remedy in remedies if remedy[0] in COMMANDS), None):
         name, remedies = other, [remedy[remedy[0] == other :] for remedy in remedies]
+        words = _with_new_outputs(words, other)
     if any("nls" in remedy for remedy in remedies):  # which brings intervals, and their assumptions
         remedies.append(report.provenance.flags_for_intervals)
     command = context.find_root().command.get_command(context, name)  # type: ignore[attr-defined]
@@ -43,6 +48,17 @@ def next_step(report: Report) -> list[str] | None:
         if after == [context.meta[WORDS][0], *(w for part in split_flags(words) for w in part)]
         else after
     )
+
+
+def _with_new_outputs(words: list[str], command: str) -> list[str]:
+    """Another analysis must not write over the files of this one: a.html becomes a-modes.html."""
+    found = []
+    for flag, *values in split_flags(words):
+        if flag in OUTPUTS and values and values[0] != "-":
+            stem, extension = os.path.splitext(values[0])  # noqa: PTH122 - keeps it as typed
+            values[0] = f"{stem}-{command}{extension}"
+        found += [flag, *values]
+    return found
 
 
 def _once_each(remedies: list[tuple[str, ...]]) -> list[list[str]]:

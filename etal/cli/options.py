@@ -166,7 +166,9 @@ reading = gathered(
         metavar="N|none",
         help="The line that names the columns.",
     ),
-    click.option("--separator", type=choices(Separator), help="What parts the columns of text."),
+    click.option(
+        "--separator", type=choices(Separator), help="What separates the columns of text."
+    ),
     click.option(
         "--decimal", type=choices(Decimal), help="The decimal mark, if 1,234 is ambiguous."
     ),

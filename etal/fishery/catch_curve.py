@@ -26,8 +26,9 @@ from etal.results import Estimate, PlainCurve, Result, estimate, failure, finite
 CatchMethod = Literal["chapman-robson", "regression", "weighted"]
 
 NO_DECLINE = "The catch does not fall with age, so there is no Z. Choose older ages with --ages."
+BIAS_CORRECTED = "bias-corrected"  # the variant of Z that needs every age from recruitment on
 OLDEST = 1000
-MATTERS = 1.0  # standard errors; a remedy that moves Z by less is not worth a warning
+MATTERS = 1.0  # standard errors; a remedy that moves Z by less needs no warning
 FEW_OLDER = 3  # fish that the table should have had beyond its last age
 WARNED_BELOW = (
     0.03  # the p of the first age; lower than 0.05, as the peak was chosen for being high
@@ -75,8 +76,9 @@ class Catch(NamedTuple):
     group: Mapping[str, str]
     ages: Floats
     numbers: Floats
-    # For numbers that were raised by a key: what each is worth in counted fish, between two ages.
-    worth: Callable[[float, float], float] | None = None
+    # For numbers that were raised by a key: the effective sample size over the raised one, between
+    # two ages.
+    efficiency: Callable[[float, float], float] | None = None
 
 
 def a_year_apart(ages: Floats) -> bool:
@@ -100,7 +102,7 @@ def catch_at_age(
 
 
 def analyse_catch_curve(caught: Catch, options: CatchOptions) -> Result:
-    _, ages, catch, worth = caught
+    _, ages, catch, efficiency = caught
     known = ~np.isnan(catch)
     first = (
         ages[first_largest(np.where(known, catch, -1))]
@@ -114,7 +116,11 @@ def analyse_catch_curve(caught: Catch, options: CatchOptions) -> Result:
     if options.method == "chapman-robson":
         cut_short = options.truncated or bool((catch[ages > ages[used][-1]] != 0).any())
         result = _chapman_robson(
-            ages[used], catch[used], cut_short, options, worth and worth(*ages[used][[0, -1]])
+            ages[used],
+            catch[used],
+            cut_short,
+            options,
+            efficiency and efficiency(*ages[used][[0, -1]]),
         )
     else:
         result = _regression(ages[used], catch[used], options)
@@ -169,10 +175,10 @@ def _regression(ages: Floats, catch: Floats, options: CatchOptions) -> Result:
 
 
 def _chapman_robson(
-    ages: Floats, catch: Floats, cut_short: bool, options: CatchOptions, worth: float | None
+    ages: Floats, catch: Floats, cut_short: bool, options: CatchOptions, efficiency: float | None
 ) -> Result:
     coded, pool = np.round(ages - ages[0]), options.pool_from
-    if not (worth or _whole(catch)):
+    if not (efficiency or _whole(catch)):
         message = (
             "Chapman-Robson needs counts of fish, and these catches are not whole numbers. "
             "For catch per effort or estimated numbers, use --method regression."
@@ -203,10 +209,13 @@ def _chapman_robson(
     variants = {"-ln S": (-math.log(S), se_S / S)}
     if complete:
         Z = -math.log(S) - cr.bias(coded, catch)
-        variants["bias-corrected"] = (Z, 2 * math.sinh(Z / 2) / math.sqrt(n))
-    worth = worth or 1.0
+        variants[BIAS_CORRECTED] = (Z, 2 * math.sinh(Z / 2) / math.sqrt(n))
+    efficiency = efficiency or 1.0
     dispersion = (
-        cr.dispersion(worth * catch, worth * survival.expected, fitted=1 if complete else 2) / worth
+        cr.dispersion(
+            efficiency * catch, efficiency * survival.expected, fitted=1 if complete else 2
+        )
+        / efficiency
     )
     name, (Z, se) = list(variants.items())[-1]
     name, se = f"{name}, error widened for overdispersion", se * math.sqrt(dispersion)
@@ -214,11 +223,11 @@ def _chapman_robson(
 
     rows = [{"variant": name, "Z": z, "se": error} for name, (z, error) in variants.items()]
     tables, warnings = {"variants": table_of_rows(rows)}, []
-    if complete and (checked := _recruitment(ages, worth * catch)):
+    if complete and (checked := _recruitment(ages, efficiency * catch)):
         tables["recruitment"] = table_of_rows(checked)
         warnings += _recruitment_warning(checked, se)
     older, matters = n * S ** (coded[-1] + 1), abs(Z + math.log(over_these_ages.S)) > MATTERS * se
-    if complete and older * worth > FEW_OLDER and catch[-1] and matters:
+    if complete and older * efficiency > FEW_OLDER and catch[-1] and matters:
         message = (
             f"The catches stop at age {ages[-1]:g}, but this Z implies about {older:.0f} older "
             "fish. It assumes that none were caught. If they were not counted, add --truncated: "

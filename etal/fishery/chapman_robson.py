@@ -2,9 +2,13 @@
 
 Ages are coded: 0 is the age of full recruitment.
 
-With n fish whose coded ages add up to T, survival is S = T / (n + T - 1), and Z = -ln S, less a
-small correction for bias. If the ages stop early, have gaps or end in a plus group, S is instead
-the value that makes the catches most likely, when the share at coded age x is in proportion to S^x.
+With n fish whose coded ages add up to T, survival and total mortality are
+
+    S = T / (n + T - 1)
+    Z = -ln S - (n - 1)(n - 2) / (n (T + 1)(n + T - 1)), where the last term corrects for bias
+
+If the ages stop early, have gaps or end in a plus group, S is instead the value that makes the
+catches most likely, when the share at coded age x is in proportion to S^x. Z is then -ln S.
 """
 
 import math

@@ -1,4 +1,11 @@
-"""Dorn's (1992) model: increment = exp(g0 + Σ g0i xi + (g1 + Σ g1j xj)(age - base age))."""
+"""Dorn's (1992) model of yearly growth, with covariates x such as sex or temperature:
+
+    increment = exp(g0 + Σ g0i xi + (g1 + Σ g1j xj)(age - base age))
+
+An increment is a cohort's gain in mean length over one year. exp(g0) is the increment at the base
+age, and g1 is how its logarithm changes with each year of age, which is -K on a von Bertalanffy
+curve. g0i and g1j are the effects of the covariates on those two. The fit is by least squares.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

@@ -37,16 +37,18 @@ def raised_by_a_key(
     ages, counts, factors, catches = fish.ages[aged], fish.counts[aged], factors[aged], []
     for code, labels in enumerate(groups.labels):
         if all(labels.values()) and (own := groups.codes[aged] == code).any():
-            worth = partial(_worth, ages, counts, factors, classes, own)
+            efficiency = partial(_efficiency, ages, counts, factors, classes, own)
             catches.append(
                 Catch(
-                    labels, *catch_at_age(ages[own], (counts * factors)[own], every_age=True), worth
+                    labels,
+                    *catch_at_age(ages[own], (counts * factors)[own], every_age=True),
+                    efficiency,
                 )
             )
     return catches, diagnostics
 
 
-def _worth(
+def _efficiency(
     ages: Floats,
     counts: Floats,
     factors: Floats,
@@ -55,7 +57,7 @@ def _worth(
     first: float,
     last: float,
 ) -> float:
-    """How many counted fish each raised one is worth, for the mean of these ages."""
+    """The effective sample size over the raised number of fish, for the mean of these ages."""
     used = own & (ages >= first) & (ages <= last)
     u = np.where(used, ages - np.average(ages[used], weights=(counts * factors)[used]), 0.0)
     n, measured = np.bincount(classes, counts), np.bincount(classes, counts * factors)

@@ -6,6 +6,13 @@ alive at age t, and W(t) its weight (Beverton and Holt 1957; Ricker 1975):
     yield             = F ∫ N(t) W(t) dt, from the age of entry
     spawning biomass  = ∫ N(t) W(t) maturity(t) dt, from the age of recruitment
 
+From a table of weights at age, each integral is a sum over the years of age. In each year, F is
+multiplied by the selectivity, Z = F + M, G = ln(W(t + 1) / W(t)), and the mean of N W is
+
+    exponential  N(t) W(t) (exp(G - Z) - 1) / (G - Z)
+    arithmetic   N(t) W(t) (exp(G - Z) + 1) / 2
+    baranov      N(t) W(t) (1 - exp(-Z)) / Z        (Baranov 1918)
+
 The spawning potential ratio is the spawning biomass over its value at F = 0 (Goodyear 1993).
 """
 
@@ -150,7 +157,7 @@ class Ricker:
     M: float
     method: RickerForm = "exponential"
     plus_group: bool = False
-    maturity: Floats | None = None  # the share that is mature at each age
+    maturity: Maturity | Floats | None = None  # an ogive, or the share mature at each age
 
     def __post_init__(self) -> None:
         checks.number("-M", self.M, Range.POSITIVE)
@@ -166,7 +173,7 @@ class Ricker:
                 f"Ricker's method needs each age once, a year apart, but age "
                 f"{self.ages[place + 1]:g} follows {self.ages[place]:g}. {remedy}."
             )
-        for noun, shares in (("selectivity", self.selectivity), ("maturity", self.maturity)):
+        for noun, shares in (("selectivity", self.selectivity), ("maturity", self.mature)):
             if shares is not None and shares.max() > 1:
                 raise InputError(
                     f"A {noun} of {shares.max():g} is above 1. Give shares, not percent."
@@ -181,7 +188,7 @@ class Ricker:
         M: float,
         method: RickerForm,
         plus_group: bool,
-        maturity: Floats | None,
+        maturity: Maturity | Floats | None,
     ) -> "Ricker":
         """From rows in any order. Without a selectivity, every age is fully selected."""
         order = np.argsort(ages)
@@ -193,12 +200,17 @@ class Ricker:
             M=M,
             method=method,
             plus_group=plus_group,
-            maturity=None if maturity is None else maturity[order],
+            maturity=maturity[order] if isinstance(maturity, np.ndarray) else maturity,
         )
 
     @property
     def recruit_age(self) -> float:
         return float(self.ages[0])
+
+    @property
+    def mature(self) -> Floats | None:
+        """The share that is mature at each age."""
+        return self.maturity.at(self.ages) if isinstance(self.maturity, Maturity) else self.maturity
 
     @property
     def fished(self) -> slice:
@@ -228,8 +240,8 @@ class Ricker:
         return (fishing * biomass)[..., self.fished].sum(axis=-1)
 
     def spawners(self, F: Floats, entry_age: float) -> Floats:
-        assert self.maturity is not None
-        return (self._each_year(F, entry_age)[1] * self.maturity)[..., self.fished].sum(axis=-1)
+        assert self.mature is not None
+        return (self._each_year(F, entry_age)[1] * self.mature)[..., self.fished].sum(axis=-1)
 
     def _each_year(self, F: Floats, entry_age: Floats | float) -> tuple[Floats, Floats]:
         """The fishing mortality, and the mean biomass."""

@@ -29,19 +29,19 @@ def summarise(results: Sequence[Result], across: str) -> Table:
     for (*labels, model), members in sets.items():
         heading = with_model(dict(zip(kept, labels)), model, several_models)
         fitted = [result for result in members if result.status == "ok"]
-        endless = sum(result.status == "no_asymptote" for result in members)
+        no_asymptote = sum(result.status == "no_asymptote" for result in members)
         for name, values in _values(fitted).items():
             row = {
                 "parameter": name,
                 "fits": len(values),
-                "no_asymptote": endless,
-                "failed": len(members) - len(fitted) - endless,
+                "no_asymptote": no_asymptote,
+                "failed": len(members) - len(fitted) - no_asymptote,
                 "mean": np.mean(values),
                 "sd": np.std(values, ddof=1) if len(values) > 1 else None,
                 "median": np.median(values),
             }
             if name in ("Linf", "Winf"):
-                row["median_all"] = np.median(values + [np.inf] * endless)
+                row["median_all"] = np.median(values + [np.inf] * no_asymptote)
             rows.append(labelled(heading, row))
     return table_of_rows(rows)
 

@@ -88,7 +88,10 @@ def best_scatter(sample: Sample, groups: Groups, options: FitOptions) -> Choice:
 
 
 def _score(result: Result) -> tuple[float, ...]:
-    """Empty if it has none that can be trusted. A curve with no asymptote has its limit's."""
+    """The log-likelihood and AICc, or nothing if they cannot be trusted.
+
+    A fit with no asymptote has those of the straight line that it tends to.
+    """
     loglik, aicc = (result.statistics.get(name) for name in ("loglik", "aicc_sizes"))
     on_a_bound = any(own.code == "sd_at_its_bound" for own in result.diagnostics)
     return () if loglik is None or aicc is None or on_a_bound else (loglik, aicc)

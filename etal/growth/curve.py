@@ -6,10 +6,12 @@ Gompertz and -1 for the logistic. As Schnute (1981) did, we describe the curve b
 
     height = last + (first - last) × (exp(-rate × position) - exp(-rate)) / (1 - exp(-rate))
 
-    position      age, from 0 at the youngest age sampled to 1 at the oldest; seasons shift it
+    position      age, from 0 at the youngest age sampled to 1 at the oldest
     height        (size^p - 1) / p, the Box-Cox transform of size, which is ln size at p = 0
     first, last   the heights at positions 0 and 1
     rate          K D times the span of the ages
+
+In a seasonal fit, the age t becomes t + C / 2π × sin 2π(t - ts), as in ETAL I.
 
 The data fix `first` and `last` well even when they barely fix L∞, which is why no start values are
 needed. The equation is smooth through m = 1, and through a rate of zero, where there is no

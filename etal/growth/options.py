@@ -84,7 +84,7 @@ class FitOptions(NamedTuple):
 
     @property
     def weighted(self) -> bool:
-        """Then the residuals do not show how single fish scatter."""
+        """Whether the rows have weights, so that residuals do not show how single fish scatter."""
         return self.weighting is not None
 
     @property
@@ -97,7 +97,7 @@ class FitOptions(NamedTuple):
 
     @property
     def robust_tests(self) -> bool:
-        """Whether the rows are no simple random sample, as a likelihood ratio assumes."""
+        """Whether Wald tests must replace likelihood ratios, which assume a random sample."""
         return self.ci == "robust" or self.clustered or bool(self.stratified)
 
     @property

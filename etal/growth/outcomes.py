@@ -40,7 +40,7 @@ class NoAnswerError(Exception):
         self.cause = failing(code, message, *flags)
 
 
-def beyond_sight(asymptote: Any, largest: Any, exponent: float) -> Any:
+def effectively_infinite(asymptote: Any, largest: Any, exponent: float) -> Any:
     """Whether an asymptote is so far above the largest fish that there is none to speak of."""
     return ~(asymptote < NO_ASYMPTOTE_BEYOND**exponent * largest)
 

@@ -1,8 +1,14 @@
 """How the sizes of fish scatter about the curve: the choices of --errors.
 
-Sizes are normal on some scale: as they are, or as logarithms. Their SD is either the same for every
-fish, or a function of the expected size with parameters of its own. To add a kind of scatter, write
-that function and give it a line in SCATTERS. The solver, every interval and every check follow.
+With f the expected size, and e drawn from a standard normal distribution:
+
+    normal      size = f + σ e                  (Kimura 1980)
+    lognormal   ln size = ln f + σ e
+    cv          size = f + CV f e
+    linear      size = f + SD(f) e, where SD(f) is a straight line in f
+
+To add a kind of scatter, write its SD as a function and give it a line in SCATTERS. The solver,
+every interval and every check follow.
 """
 
 from collections.abc import Callable

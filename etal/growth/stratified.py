@@ -72,7 +72,7 @@ def _unrepresented(lower: Floats, width: float, measured: Floats | Ints, lost: M
     classes = listing(f"{low:g}-{low + width:g}" for low in np.round(lower, 10))
     fish, share = measured[lost].sum(), measured[lost].sum() / measured.sum()
     message = (
-        f"No fish was aged in these length classes: {classes}. The result knows nothing of their "
-        f"{fish:,.0f} fish ({share:.1%}). Age some of them, or widen --stratified."
+        f"No fish was aged in these length classes: {classes}. Their {fish:,.0f} fish "
+        f"({share:.1%}) are not represented in the result. Age some of them, or widen --stratified."
     )
     return grave("classes_not_aged", message, fish=fish, share=share)

@@ -42,8 +42,7 @@ def read_measured(
         tallies.hint_at_counts(selection, "To use it, name it with --counts.")
     else:
         numbers["counts"] = selection.numbers(number, Range.NOT_NEGATIVE)
-        if not wanted.counts:
-            tallies.note_tally(selection, number)
+        tallies.note_tally(selection, number, wanted.counts)
     if catch:
         numbers["catches"] = selection.numbers(catch, Range.POSITIVE)
     strata = selection.labels(stratum) if stratum else None

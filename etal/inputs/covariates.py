@@ -19,6 +19,11 @@ class Covariates(NamedTuple):
         return [column for column in self.columns if column not in self.numbers]
 
     def read(self, selection: Selection, optional: bool = False) -> dict[str, Covariate]:
+        for column in self.categories:
+            if selection.table.holds_numbers(column.place):
+                selection.provenance.methods.append(
+                    f"The values of {column.name} were taken as categories."
+                )
         return {
             column.name: selection.numbers(
                 column, Range.ANY, optional=optional or column.name in selection.may_lack

@@ -43,6 +43,8 @@ class Series(NamedTuple):
             provenance.diagnostics.append(caution("dependent_rows", message, "--ci", "robust"))
         else:
             keywords["cluster"] = self.codes
+            whose = f"{self.noun} of the table" if self.noun == "row" else self.noun
+            provenance.methods.append(f"The sizes of each {whose} were taken as one cluster.")
             provenance.notes.append(
                 f"The sizes of one {self.noun} are not independent, so each {self.noun} is a "
                 "cluster."
@@ -83,6 +85,7 @@ def count_each_once(
             f"By {column.name}, the {len(rows):,} rows are of {last.sum():,} fish, such as a row "
             "for each ring. Each fish is counted once."
         )
+        selection.provenance.methods.append("A fish that had several rows was counted once.")
 
 
 def of_ids(

@@ -22,9 +22,7 @@ def tally_column(table: Table, given: str | None, weighted: bool = False) -> Col
 def read_tally(selection: Selection, column: Column | None, given: str | None) -> Floats | None:
     if column is None:
         return None
-    if not given:
-        note_tally(selection, column)
-    selection.provenance.methods.append(f"Each row counted as the number of fish in {column.name}.")
+    note_tally(selection, column, given)
     tally = selection.numbers(column, Range.NOT_NEGATIVE)
     selection.refuse(
         column,
@@ -35,8 +33,10 @@ def read_tally(selection: Selection, column: Column | None, given: str | None) -
     return tally
 
 
-def note_tally(selection: Selection, column: Column) -> None:
-    selection.note(f"Each row stands for as many fish as its {column.name} says.")
+def note_tally(selection: Selection, column: Column, given: str | None) -> None:
+    selection.provenance.methods.append(f"Each row counted as the number of fish in {column.name}.")
+    if not given:
+        selection.note(f"Each row stands for as many fish as its {column.name} says.")
 
 
 def repeated(

@@ -10,17 +10,17 @@ from etal.numerics.ties import exceeds
 from etal.units import date_of
 
 FEW_CLASSES, GIANT = 5, 2.0  # a last class so many times as long as the one before is an error
-HEAPED = 2.0  # times the fish of each of the two classes before the last
+PLUS_GROUP_RATIO = 2.0  # times the fish of each of the two classes before the last
 BEYOND_CHANCE = 4.0  # standard errors
-WIDEST_COMB, FEWEST_TEETH = 10, 5  # classes
-TOOTH, MOST_TEETH = 1.5, 0.8  # times both neighbours; and the share of the teeth that are so
-TAILS = 0.01  # of the fish at each end, where teeth are too small to see
+WIDEST_HEAPING, FEWEST_HEAPS = 10, 5  # classes
+HEAP_RATIO, SHARE_HEAPED = 1.5, 0.8  # times both neighbours; and the share of the heaps that are so
+TAILS = 0.01  # of the fish at each end, where heaps are too small to see
 MANY_BEYOND = 0.05  # of the fish, longer than L∞
 
 
-def about_the_table(data: Frequencies, heap_is_fitted: bool = False) -> list[Diagnostic]:
+def about_the_table(data: Frequencies, plus_group_is_fitted: bool = False) -> list[Diagnostic]:
     fish = as_fish(data)
-    found = _giant_class(data), _heap(fish, heap_is_fitted), _comb(fish)
+    found = _giant_class(data), _plus_group(fish, plus_group_is_fitted), _comb(fish)
     return [diagnostic for diagnostic in found if diagnostic]
 
 
@@ -58,24 +58,26 @@ def _giant_class(data: Frequencies) -> Diagnostic | None:
     return grave("giant_class", message, length=lengths[-1])
 
 
-def is_heaped(fish: Frequencies) -> bool:
+def has_plus_group(fish: Frequencies) -> bool:
     """Whether the last class seems to hold all larger fish too."""
     counts = np.trim_zeros(fish.counts.sum(axis=0))
     if len(counts) <= FEW_CLASSES:
         return False
     last, before = counts[-1], counts[-3:-1].max()
     return bool(
-        exceeds(last, HEAPED * before) and last - before > BEYOND_CHANCE * (last + before) ** 0.5
+        exceeds(last, PLUS_GROUP_RATIO * before)
+        and last - before > BEYOND_CHANCE * (last + before) ** 0.5
     )
 
 
-def _heap(fish: Frequencies, fitted: bool) -> Diagnostic | None:
-    if not is_heaped(fish):
+def _plus_group(fish: Frequencies, fitted: bool) -> Diagnostic | None:
+    if not has_plus_group(fish):
         return None
     counts = np.trim_zeros(fish.counts.sum(axis=0))
     finding = (
-        f"The last class ({fish.largest:g}) is a heap, with {counts[-1] / counts.sum():.0%} of the "
-        f"fish after {counts[-2] / counts.sum():.0%}. It seems to hold all larger fish too"
+        f"The last class ({fish.largest:g}) is unusually full, with "
+        f"{counts[-1] / counts.sum():.0%} of the fish after {counts[-2] / counts.sum():.0%}. It "
+        "seems to hold all larger fish too"
     )
     if fitted:
         message = f"{finding}, so it was fitted as an open class."
@@ -90,10 +92,10 @@ def _heap(fish: Frequencies, fitted: bool) -> Diagnostic | None:
 def _comb(fish: Frequencies) -> Diagnostic | None:
     """Lengths that were measured more coarsely than the classes fill only every so many of them."""
     for counts in (fish.counts.sum(axis=0), *fish.counts[fish.counts.any(axis=1)]):
-        if found := _teeth(counts):
-            step, tooth = found
+        if found := _heaping(counts):
+            step, place = found
             width = step * fish.width
-            start = round((fish.edges[tooth] - (step - 1) // 2 * fish.width) % width, 9) % width
+            start = round((fish.edges[place] - (step - 1) // 2 * fish.width) % width, 9) % width
             flags = ("--bin", f"{width:g}", *("--bin-start", f"{start:g}") * bool(start))
             message = (
                 f"The classes form a comb: one in every {step} is full, and those between are "
@@ -104,18 +106,18 @@ def _comb(fish: Frequencies) -> Diagnostic | None:
     return None
 
 
-def _teeth(counts: Floats) -> tuple[int, int] | None:
+def _heaping(counts: Floats) -> tuple[int, int] | None:
     """The spacing of the fuller classes, and the place of one of them."""
     first, last = np.searchsorted(np.cumsum(counts) / counts.sum(), [TAILS, 1 - TAILS])
     padded = np.pad(counts, 1)
     neighbours = np.maximum(padded[:-2], padded[2:])
-    for step in range(2, WIDEST_COMB + 1):
+    for step in range(2, WIDEST_HEAPING + 1):
         for start in range(first, first + step):
-            teeth, beside = counts[start : last + 1 : step], neighbours[start : last + 1 : step]
+            heaps, beside = counts[start : last + 1 : step], neighbours[start : last + 1 : step]
             if (
-                len(teeth) >= FEWEST_TEETH
-                and exceeds(teeth, TOOTH * beside).mean() >= MOST_TEETH
-                and (teeth - beside).sum() > BEYOND_CHANCE * (teeth + beside).sum() ** 0.5
+                len(heaps) >= FEWEST_HEAPS
+                and exceeds(heaps, HEAP_RATIO * beside).mean() >= SHARE_HEAPED
+                and (heaps - beside).sum() > BEYOND_CHANCE * (heaps + beside).sum() ** 0.5
             ):
                 return step, start
     return None

@@ -123,17 +123,17 @@ class Mixture(Model):
         logit = np.log(19) * (self.data.midlengths - p["L50"][:, None]) / p["L95_gap"][:, None]
         return -np.logaddexp(0, -logit)
 
-    def strain(self, x: Floats) -> Floats:
+    def z_scores(self, x: Floats) -> Floats:
         """How many of its SDs each penalised parameter lies from its centre: (point, penalty)."""
         p = self.reported(x)
         p["Z"], p["cv_K"] = p["Z"] / p["K"], p["cv_K"] / p["cv"]
-        strains = []
+        scores = []
         for name in self.penalised:
             centre, sd = self.penalties[name]
-            strains.append(
+            scores.append(
                 (p[name] - centre if name in NOT_LOGGED else np.log(p[name] / centre)) / sd
             )
-        return np.stack(strains, axis=-1)
+        return np.stack(scores, axis=-1)
 
     def expected(self, x: Floats) -> Floats:
         """The expected counts of each cohort: (sample, cohort, class)."""
@@ -159,7 +159,7 @@ class Mixture(Model):
         own, strengths = x[: len(self.free)], x[len(self.free) :]
         (mean, sd, log_numbers), cohort_slopes = with_gradient(self.cohorts, own)
         log_selection, selection_slopes = with_gradient(self.log_selection, own)
-        strain, strain_slopes = with_gradient(self.strain, own)
+        z_scores, z_slopes = with_gradient(self.z_scores, own)
         weights = np.ones(len(self.fish)) if used is None else used
 
         numbers, selection = self._numbers(x, log_numbers), np.exp(log_selection)
@@ -187,8 +187,8 @@ class Mixture(Model):
         by_own[-1] += theta * (weights @ by_theta)
         by_strength = np.bincount(self.year_class_of.ravel(), by_log_numbers[:, :SINGLE].ravel())
 
-        penalty = strain @ strain + strengths @ strengths / YEAR_CLASS_SD**2
-        by_penalty = np.append(strain_slopes @ strain, strengths / YEAR_CLASS_SD**2)
+        penalty = z_scores @ z_scores + strengths @ strengths / YEAR_CLASS_SD**2
+        by_penalty = np.append(z_slopes @ z_scores, strengths / YEAR_CLASS_SD**2)
         return float(penalty - 2 * weights @ loglik), 2 * (
             by_penalty - np.append(by_own, by_strength)
         )

@@ -17,7 +17,7 @@ from etal import checks
 from etal.checks import Floats, Range
 from etal.errors import InputError, listing, quoted
 from etal.growth.derived import phi_prime
-from etal.length_frequency.checks import is_heaped
+from etal.length_frequency.checks import has_plus_group
 from etal.length_frequency.frequencies import Frequencies, as_fish, pooled_by_month
 from etal.length_frequency.mixture import NOT_LOGGED, REPORTED, Mixture, coordinate
 from etal.length_frequency.optima import optima
@@ -75,7 +75,7 @@ class ModesOptions:
 def prepared(data: Frequencies, by_month: bool) -> Frequencies | None:
     """The samples that have fish, from the first class that has any to an open class at the top.
 
-    That is a further, empty class, unless the last one is a heap. None if there is too little to
+    That is a further, empty class, unless the last is a plus group. None if there is too little to
     fit.
     """
     occupied = np.flatnonzero(data.counts.any(axis=0))
@@ -93,7 +93,7 @@ def prepared(data: Frequencies, by_month: bool) -> Frequencies | None:
         fish.edges[occupied[0] : occupied[-1] + 2],
         fish.counts[:, occupied[0] : occupied[-1] + 1],
     )
-    if not is_heaped(fish):
+    if not has_plus_group(fish):
         edges, counts = np.append(edges, edges[-1] + fish.width), np.pad(counts, ((0, 0), (0, 1)))
     return Frequencies(edges, fish.times, counts) if fish.n >= FEWEST_FISH else None
 

@@ -86,12 +86,12 @@ def one_time_of_year(times: np.ndarray) -> Diagnostic | None:
 def _set_by_penalty(fit: ModesFit) -> Diagnostic | None:
     """By a Newton step: the penalties' part of the variance, and the shift if they were removed."""
     model, count = fit.model, len(fit.model.free)
-    strain, slopes = with_gradient(model.strain, fit.optima[0].x[:count])
+    z_scores, slopes = with_gradient(model.z_scores, fit.optima[0].x[:count])
     on_growth = np.isin(model.penalised, ("Linf", "K", "Z"))
     covariance = fit.covariance[:count, :count]
     leverage = covariance @ slopes[:, on_growth]
     shares = np.square(leverage).sum(axis=1) / np.diag(covariance)
-    shifts = np.abs(leverage @ strain[on_growth])
+    shifts = np.abs(leverage @ z_scores[on_growth])
     found = [
         {"Linf": "L∞"}.get(name, name)
         for name, share, shift in zip(model.free, shares, shifts)

@@ -1,6 +1,13 @@
 """ELEFAN's restructuring (Pauly and David 1981; Brey, Soriano and Pauly 1988).
 
-It turns each sample's counts into scores, positive in the peaks and negative in the troughs.
+It turns each sample's counts into scores, positive in the peaks and negative in the troughs:
+
+    ratio = count / the moving average of the counts
+    score = ratio / the mean of the ratios - 1
+
+A positive score is then halved for each empty class in its moving average. A negative score is set
+to zero in the last class, and halved in the one before. Last, the negative scores are scaled by the
+sum of the positive over the sum of the negative, and empty classes are given zero.
 """
 
 from typing import NamedTuple

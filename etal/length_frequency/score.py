@@ -50,7 +50,7 @@ class Cohorts(NamedTuple):
 
 
 def growing_time(time: Any, C: Any, ts: Any) -> Floats:
-    """Time as growth feels it: it runs fast around ts, and slow half a year later."""
+    """Seasonally adjusted time, which runs fast around ts, and slow half a year later."""
     return time + season(time, C, ts)
 
 

@@ -24,7 +24,7 @@ MOST_RESTARTS = 8
 MOST_IDLE_TRIALS = 5  # that leave the deviance as it was, before a descent is given up
 IMPOSSIBLE = 1e3  # the rise in deviance that stands for an impossible point in a line search
 LOADS = 1e-3  # a quantity that moves this much along a flat direction has no standard error
-FIRST_STEP = 0.5  # at most, along a profile; a longer one may lose the valley
+FIRST_STEP = 0.5  # at most, along a profile; a longer one may lose the optimum
 END_TOLERANCE = 1e-5
 
 Objective = Callable[[Floats], tuple[float, Floats]]
@@ -141,7 +141,7 @@ def covariance_of(hessian: Floats, slopes: Floats) -> tuple[Floats, Mask]:
 def minimise(
     objective: Objective, x: Floats, curvature: Curvature, tolerance: float = 1e-6
 ) -> Optimum:
-    """By BFGS, in coordinates that make the valley round. They are renewed if it stalls."""
+    """By BFGS, in coordinates that make the contours round. They are renewed if it stalls."""
     with np.errstate(all="ignore"):
         value, gradient = objective(x)
         if not np.isfinite(value + gradient.sum()):

@@ -111,7 +111,7 @@ def stragglers(values: Floats, gap: float) -> Mask:
 
 
 def in_another_unit(values: Floats, gap: float) -> Mask:
-    """If a gap parts the values into two sets about tenfold apart, the smaller set."""
+    """If a gap splits the values into two sets about tenfold apart, the smaller set."""
     ordered = np.log(np.sort(values))
     cut = int(np.diff(ordered, prepend=ordered[0]).argmax())
     if not cut or ordered[cut] - ordered[cut - 1] < math.log(gap):

@@ -10,7 +10,7 @@ RowFunction = Callable[[Floats, Ints], Floats]
 """Takes one argument for each of the rows named, and returns one value for each."""
 
 MOST_STEPS = 80
-LEAP = 2.0  # a rise so far above 1 that the step may only have lost the valley
+LEAP = 2.0  # a rise so far above 1 that the step may only have lost the optimum
 SHORT_STEP = 0.02  # of the distance; after one this short, a leap is believed
 OVERSHOOT = 1.1  # aim this far past the end, so that the next step brackets it
 END_TOLERANCE = 1e-7

@@ -8,10 +8,18 @@ from etal.errors import listing, plural
 from etal.groups import group_name, labelled
 from etal.provenance import Skipped
 from etal.report.document import Report
-from etal.report.rounding import Digits, error_of, number, rounded, statistic, to_its_error
+from etal.report.rounding import (
+    Digits,
+    Interval,
+    error_of,
+    number,
+    rounded,
+    statistic,
+    to_its_error,
+)
 from etal.results import Estimate, Result, Table, table_of_rows
 from etal.shell import for_the_shell
-from etal.words import WORDS, heading, in_words
+from etal.words import MODELS, WORDS, heading, in_words
 
 MOST_IN_FULL = 4  # more results than this get a row each
 MOST_REMARKS, MOST_IN_A_WHOLE_REPORT = 12, 5000
@@ -114,12 +122,19 @@ def written(estimate: Estimate, name: str, digits: int | None) -> tuple[Digits, 
     value, se, first, last = to_its_error(values, error_of(*values), digits)
     lowest = first if low is not None else "0" if name == "K" else "unbounded"
     highest = "unbounded" if high is None else last
-    ends = "unbounded" if lowest == highest == "unbounded" else f"{lowest} to {highest}"
+    ends = f"{lowest} to {highest}"
+    if lowest != "unbounded":
+        ends = Interval(ends)
+    elif highest == "unbounded":
+        ends = "unbounded"
     return value, Digits("") if estimate.se is None else se, ends if estimate.ci else ""
 
 
 def _in_full(report: Report, result: Result) -> list[Section]:
-    names = [group_name(result.group), result.model if report.several_models else None]
+    names = [
+        group_name(result.group),
+        MODELS.get(result.model or "", result.model) if report.several_models else None,
+    ]
     count = plural(result.n, report.counted) if report.counted else f"n = {result.n:,}"
     main: Section = [Paragraph(", ".join(filter(None, [*names, count])), "heading")]
     if result.message:
@@ -176,7 +191,8 @@ def _statistics(report: Report, result: Result) -> Section:
             continue
         if name.startswith("corr_"):
             one, other = (WORDS.get(part, part) for part in _pair(name, result))
-            correlations.append(f"{one}/{other} {value:.2f}")
+            figure = number(value, report.digits) if report.digits else Digits(f"{value:.2f}")
+            correlations.append(f"{one}/{other} {figure}")
         else:
             label = WORDS.get(name, name.replace("_", " "))
             figure = statistic(name, value, report.digits_of_results)

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from etal.diagnostics import Diagnostic, gravest_first
-from etal.errors import listing, plural
 from etal.groups import labelled, with_model
 from etal.provenance import Provenance
 from etal.results import EMPTY, Analysis, Result, Table, Test, rows_of, table_of_rows
@@ -20,23 +19,10 @@ class Spread(NamedTuple):
 
 
 class Methods(NamedTuple):
+    """What a paper would say of an analysis, and the works that it cites."""
+
     text: str
     references: Sequence[str]
-
-    def with_the_data(self, source: Provenance) -> "Methods":
-        """Preceded by what was done to the rows as they were read."""
-        said = list(source.methods)
-        if left_out := len(source.skipped):
-            reasons = listing(
-                dict.fromkeys(
-                    row.reason.partition(":")[0].replace("--max-age ", "") for row in source.skipped
-                ),
-                4,
-            )
-            said.append(f"We left out {plural(left_out, 'row')} ({reasons}).")
-        return (
-            self._replace(text=" ".join([*dict.fromkeys(said), self.text])) if self.text else self
-        )
 
 
 class Report(NamedTuple):

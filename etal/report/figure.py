@@ -203,7 +203,10 @@ def _points(
 
     if series.show_points:
         scatter(main, y[used], GREY if overlaid else colour)
-        main.scatter(x[~used], y[~used], area[~used], "white", marker=marker, edgecolors=colour)
+        hollow = main.scatter(
+            x[~used], y[~used], area[~used], "white", marker=marker, edgecolors=colour
+        )
+        hollow.set_gid("unused" if series.outliers is None and not used.all() else None)
     if series.outliers is not None and series.show_points:
         ringed = series.outliers[rows]
         main.scatter(x[ringed], y[ringed], 130, "none", edgecolors="black", gid="outlier")
@@ -253,6 +256,10 @@ def _legend(main: Axes, chart: Chart) -> None:
         "mark": (
             Line2D([], [], color="black", linestyle="", marker="D", ms=4.5),
             "age at a given size",
+        ),
+        "unused": (
+            Line2D([], [], color=GREY, linestyle="", marker="o", ms=4.5, mfc="white"),
+            "not used",
         ),
         "outlier": (Line2D([], [], color="black", linestyle="", marker="o", mfc="none"), "outlier"),
     }

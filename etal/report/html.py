@@ -7,12 +7,14 @@ from etal.report.blocks import Block, Columns, Items, Section, sections
 from etal.report.characters import inert
 from etal.report.document import Report
 from etal.report.layout import is_text
-from etal.report.rounding import on_the_point
+from etal.report.rounding import Interval, before_the_point, on_the_point
 from etal.words import heading
 
 MOST_NOTEBOOK_ROWS = 200
 MOST_UNFOLDED = 25  # rows
 FLAG = re.compile(r"(?<![\w-])--?[A-Za-z][\w-]*( \w+-[\w-]*)?")  # with a value that has hyphens
+NARROWER_MINUS = 0.4  # by so much of a digit
+MOST_UNBROKEN = 36  # characters of an item; a longer one might not fit a phone
 HEADINGS = ("title", "heading", "caption")
 
 
@@ -44,12 +46,19 @@ def _block(block: Block, most_rows: int, top_heading: int) -> str:
     if isinstance(block, Columns):
         return _table(block, most_rows)
     if isinstance(block, Items):
-        return f"<p>{escaped(', '.join(block.texts))}</p>"
+        return f"<p>{', '.join(map(_item if block.inside else escaped, block.texts))}</p>"
     if block.kind == "command":
         return f"<p><code>{prose(block.text)}</code></p>"
     tag = f"h{top_heading + HEADINGS.index(block.kind)}" if block.kind in HEADINGS else "p"
     mark = ' class="warning"' if block.kind == "warning" else ""
     return f"<{tag}{mark}>{prose(block.text)}</{tag}>"
+
+
+def _item(text: str) -> str:
+    """A statistic's label stays on one line with its value."""
+    if len(text) > MOST_UNBROKEN:
+        return escaped(text)
+    return f'<span style="white-space: nowrap">{escaped(text)}</span>'
 
 
 def _table(block: Columns, most_rows: int) -> str:
@@ -58,7 +67,8 @@ def _table(block: Columns, most_rows: int) -> str:
         side, texts = "left" if is_text(values) else "right", values[:most_rows]
         names.append(f'<th style="text-align: {side}">{escaped(heading(name))}</th>')
         if side == "left":
-            columns.append([f'<td style="text-align: left">{prose(text)}</td>' for text in texts])
+            room = before_the_point(texts)
+            columns.append([_text(text, room) for text in texts])
         else:
             columns.append(list(map(_number, texts, on_the_point(texts))))
     head = f"<thead><tr>{''.join(names)}</tr></thead>\n" if block.headed else ""
@@ -69,6 +79,15 @@ def _table(block: Columns, most_rows: int) -> str:
     if len(columns[0]) <= MOST_UNFOLDED:
         return table
     return f"<details>\n<summary>Show the {len(columns[0]):,} rows</summary>\n{table}\n</details>"
+
+
+def _text(text: str, room: int) -> str:
+    """`room` is for the part of an interval before its first decimal point, in digits."""
+    if not isinstance(text, Interval):
+        return f'<td style="text-align: left">{prose(text)}</td>'
+    indent = room - len(text.whole_part) + NARROWER_MINUS * text.startswith("-")
+    style = f"text-align: left; white-space: nowrap; text-indent: {indent:g}ch"
+    return f'<td style="{style}">{escaped(text)}</td>'
 
 
 def _number(text: str, gap: int) -> str:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from etal.report.characters import display_width, inert, plain_symbols
-from etal.report.rounding import Digits, on_the_point
+from etal.report.rounding import Digits, Interval, before_the_point, on_the_point
 from etal.results import Table
 from etal.words import heading
 
@@ -33,9 +33,14 @@ def grid(table: Table, page: Page, keys: int = 1) -> list[str]:
     columns = []
     for name, cells in table.items():
         left = is_text(cells)
-        padded = (
-            cells if left else [cell + " " * gap for cell, gap in zip(cells, on_the_point(cells))]
-        )
+        if left:
+            room = before_the_point(cells)
+            padded = [
+                " " * (room - len(cell.whole_part)) + cell if isinstance(cell, Interval) else cell
+                for cell in cells
+            ]
+        else:
+            padded = [cell + " " * gap for cell, gap in zip(cells, on_the_point(cells))]
         texts = list(map(inert, [heading(name), *padded]))
         if page.plain:
             texts = list(map(plain_symbols, texts))

@@ -6,6 +6,7 @@ from etal import __version__
 from etal.report.blocks import Paragraph, Section, columns, following, leading
 from etal.report.document import Methods, Report
 from etal.report.html import escaped, prose, rendered
+from etal.words import TABLES
 
 MOST_ROWS = 5000  # of one table; a browser slows down beyond
 POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
@@ -15,7 +16,9 @@ body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: white;
 h1 { font-size: 1.5rem; line-height: 1.25; margin: 0 0 .5rem; }
 h2 { font-size: 1.05rem; margin: 1.8rem 0 .4rem; }
 h3 { font-size: .95rem; margin: 1.2rem 0 .3rem; }
-section { overflow-x: auto; }
+section { overflow-x: auto;  /* a shadow at the edge shows that a table goes on */
+          background: linear-gradient(to left, white 1.5rem, transparent 3rem) right local,
+                      linear-gradient(to left, #0004, transparent 1rem) right scroll; }
 p, li { margin: .3rem 0; max-width: 50rem; overflow-wrap: anywhere; }
 table { border-collapse: collapse; margin: .5rem 0; font-variant-numeric: tabular-nums;
         border-top: 1.5px solid; border-bottom: 1.5px solid; }
@@ -33,7 +36,7 @@ code { background: #f2f2f2; padding: .1rem .3rem; white-space: pre-wrap; }
 }
 @media print {
   body { font-size: 9.5pt; margin: 0; max-width: none; }
-  section { overflow: visible; }
+  section { overflow: visible; background: none; }
   th, td { padding: .05rem .3rem; }
   h1, h2, h3 { break-after: avoid; }
   tr, figure, .warning { break-inside: avoid; }
@@ -92,7 +95,10 @@ def _methods(methods: Methods) -> str:
 def _further_tables(report: Report) -> list[Section]:
     """Those that the text report leaves to --table."""
     return [
-        [Paragraph(f"Table: {name.replace('_', ' ')}", "heading"), columns(table, report.digits)]
+        [
+            Paragraph(TABLES.get(name, name.replace("_", " ").capitalize()), "heading"),
+            columns(table, report.digits),
+        ]
         for name in report.table_names()
         if name not in report.captions and (table := report.table(name))
     ]

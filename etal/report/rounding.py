@@ -29,6 +29,16 @@ class Digits(str):
     __slots__ = ()
 
 
+class Interval(str):
+    """Such as "0.26 to 0.32". It is aligned on the decimal point of its lower end."""
+
+    __slots__ = ()
+
+    @property
+    def whole_part(self) -> str:
+        return self.partition(" ")[0].partition(".")[0]
+
+
 def number(value: Any, digits: int = DIGITS_1980) -> Digits:
     if value is None:
         return Digits("-")
@@ -42,6 +52,8 @@ def statistic(name: str, value: Any, digits: int | None) -> Digits:
     """`digits` is that of --digits, if it was given."""
     if value is not None and name in P_VALUES and not digits:
         return Digits("<0.0001") if value < 1e-4 else number(value, ERROR_DIGITS)
+    if name.endswith("_se") and not digits:
+        return number(value, ERROR_DIGITS)
     if value is not None and name in SCORES and not digits:
         return _at(value, 1)
     return number(value, digits or USUAL_DIGITS)
@@ -144,3 +156,8 @@ def on_the_point(cells: Sequence[str]) -> list[int]:
     tails = [len(cell) - cell.index(".") if "." in cell else 0 for cell in cells]
     most = max(tails, default=0)
     return [most - tail for tail in tails]
+
+
+def before_the_point(cells: Sequence[str]) -> int:
+    """How many characters a column of intervals needs to the left of its decimal points."""
+    return max((len(cell.whole_part) for cell in cells if isinstance(cell, Interval)), default=0)

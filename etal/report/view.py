@@ -41,6 +41,10 @@ class View(ABC):
         """A paragraph for a paper."""
         return Methods("", ())
 
+    def grouping(self, analysis: Analysis) -> list[str]:
+        """The columns by which the data were split into groups."""
+        return list(analysis.results[0].group) if analysis.results else []
+
     def observations(self, analysis: Analysis) -> Iterable["Observations"]:
         return ()
 
@@ -49,9 +53,12 @@ class View(ABC):
         return []
 
     def of_file(self, provenance: Provenance) -> Self:
-        """With the file's names and units. Notes that the analysis made come after the reader's."""
-        notes = provenance.notes + self.provenance.notes
-        return replace(self, provenance=replace(provenance, notes=notes))
+        """With the file's names and units. What the analysis noted comes after the reader's."""
+        own = self.provenance
+        both = replace(
+            provenance, notes=provenance.notes + own.notes, methods=provenance.methods + own.methods
+        )
+        return replace(self, provenance=both)
 
     def without_outliers(self, analysis: Analysis, dropped: bool) -> Provenance:
         """The provenance, with any outliers that were dropped among its skipped rows."""
@@ -77,14 +84,15 @@ class View(ABC):
         return html.fragment(self.report(self.completed(analysis)))
 
     def page(self, analysis: Analysis, report: Report, command: str) -> str:
-        from etal.report import figure, page
+        from etal.report import figure, methods, page
 
         try:
             image = figure.render(self.chart(analysis), "svg")[0]
         except InputError:  # there is nothing to draw, and the report says why
             image = None
+        own, grouping = self.methods(analysis), self.grouping(analysis)
         return page.render(
-            report, image, self.methods(analysis).with_the_data(report.provenance), command
+            report, image, methods.in_full(own, self.provenance, grouping, report), command
         )
 
     def figure(self, analysis: Analysis) -> "Figure":

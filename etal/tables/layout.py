@@ -110,7 +110,7 @@ def _usual_kind(cells: list[str]) -> Kind:
 
 
 def find_layout(head: list[Row], grid: Grid, wide: bool) -> Layout:
-    """Part a file's first rows into title, header and body. `wide` expects numbers as names."""
+    """Split a file's first rows into title, header and body. `wide` expects numbers as names."""
     best = max(_readings(head, grid, wide), key=lambda reading: reading[0], default=None)
     if best is None:
         plain = [place for place, (_, cells) in enumerate(head) if not is_comment(cells)]
@@ -153,7 +153,7 @@ def _readings(head: list[Row], grid: Grid, wide: bool) -> Iterator[tuple[Evidenc
         for split in (cells, *grid.other_splits(line)):
             spaced = grid.separator == "space" or split is not cells
             header = _Header(_as_names(split, data), data, wide, spaced)
-            # A comment, a line parted by other means, or one below data needs both kinds of sign.
+            # A comment, a line with another separator, or one below data needs both kinds of sign.
             doubtful = is_comment(cells) or split is not cells or lost > 0
             signs = header.spans_the_data, header.usual == CONVINCING and not header.is_prose
             doubtful &= not (header.usual and len(header.words) == data.width > CONVINCING + 1)
@@ -211,7 +211,7 @@ class _Header:
 
     @property
     def is_prose(self) -> bool:
-        """Spaces part any sentence into words, so only their number shows them to be names."""
+        """Spaces split any sentence into words, so only their number shows them to be names."""
         return self.spaced and not self.lines_up
 
 

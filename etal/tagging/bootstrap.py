@@ -46,24 +46,25 @@ def bootstrapped(
                 refit = estimator(own) if np.ptp(own.release + own.recapture) else {}
                 found.append([refit.get(name, np.nan) for name in (*result.estimates, "K")])
     *columns, K = np.array(found).T
-    estimates, endless, failed = {}, K <= 0, np.isnan(K)
+    estimates, no_asymptote, failed = {}, K <= 0, np.isnan(K)
     for (name, whole), values in zip(result.estimates.items(), columns):
         if name == "w":  # a time of year, which lies on a circle
             values = values - np.round(values - whole.value)
-        values = np.where(endless, np.inf, values) if name == "Linf" else values
+        values = np.where(no_asymptote, np.inf, values) if name == "Linf" else values
         known = values[~failed]
         se = known.std(ddof=1) if len(known) > 1 and np.isfinite(known).all() else None
         estimates[name] = estimate(whole.value, se, percentiles(values, level))
     statistics = {
         "resamples": count,
-        "resamples_no_asymptote": int(endless.sum()),
+        "resamples_no_asymptote": int(no_asymptote.sum()),
         "resamples_failed": int(failed.sum()),
     }
     diagnostics = [own for own in result.diagnostics if own.code != "unbounded_asymptote"]
     if "Linf" in estimates and (estimates["Linf"].ci or (0, 0))[1] is None:
         message = (
-            f"{endless.sum() + failed.sum():,} of {count:,} resamples give no L∞, so its interval "
-            "has no upper end. Add returns of larger fish, or of fish that were free for longer."
+            f"{no_asymptote.sum() + failed.sum():,} of {count:,} resamples give no L∞, so its "
+            "interval has no upper end. Add returns of larger fish, or of fish that were free for "
+            "longer."
         )
         diagnostics.append(grave("unbounded_asymptote", message))
     if n < FEW_RETURNS:

@@ -106,7 +106,7 @@ class Francis(likelihood.Model):
         return -2 * logs.sum(axis=1)
 
     def expected(self, values: dict[str, Floats]) -> Floats:
-        """Each return's mean growth: a year's at its length, times the years' worth that it had."""
+        """Each return's mean growth: a year's at its length, scaled to its time at liberty."""
         years = self.returns.years
         if "u" in values and self.season is not None:
             start, end = (
@@ -146,10 +146,10 @@ class Francis(likelihood.Model):
         """At a given K, growth is linear in the yearly growth at one length."""
         (alpha, beta), release, years = self.at, self.returns.release, self.returns.years
         K = START_K[:, None]
-        worth, slope = np.expm1(-K * years) / np.expm1(-K), np.expm1(-K)
-        rest = self.returns.growth - slope * (release - alpha) * worth
-        g_alpha = (rest * worth).sum(axis=1) / (worth * worth).sum(axis=1)
-        rss = np.square(rest - g_alpha[:, None] * worth).sum(axis=1)
+        times_a_year, slope = np.expm1(-K * years) / np.expm1(-K), np.expm1(-K)
+        rest = self.returns.growth - slope * (release - alpha) * times_a_year
+        g_alpha = (rest * times_a_year).sum(axis=1) / (times_a_year * times_a_year).sum(axis=1)
+        rss = np.square(rest - g_alpha[:, None] * times_a_year).sum(axis=1)
         best = int(rss.argmin())
         return {
             "g_alpha": g_alpha[best],

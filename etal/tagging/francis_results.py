@@ -45,7 +45,7 @@ class _Fitted(NamedTuple):
 
     @property
     def degenerate(self) -> bool:
-        """Too doubtful a fit to choose unasked."""
+        """Whether the share of outliers, or the variability, is too large to be believed."""
         return any(self.values.get(name, 0.0) > most for name, most in MOST.items())
 
     @property
@@ -113,12 +113,13 @@ def by_francis(
         multiple = float(t_quantile(level, n - len(fitted.model.names)))
         inference = Inference(fitted.model, fitted.optimum, multiple)
         estimates, warnings = _estimates(fitted, inference, profile)
-    if any(step["added"] == "degenerate" for step in steps):
+    last_verdicts = {step["term"]: step["added"] for step in steps}
+    for term in (term for term, added in last_verdicts.items() if added == "degenerate"):
         message = (
-            "A term was left out as degenerate: with it, the fit takes much of the growth for "
-            "scatter."
+            f"The term {term} was left out as degenerate: with it, the fit takes much of the "
+            "growth for scatter. The estimates are those without it."
         )
-        warnings.append(caution("term_left_out", message))
+        warnings.append(caution("term_left_out", message, term=term))
     return Result(
         n=n,
         model=", ".join(term for term in TERMS if term in fitted.model.terms) or "no further term",

@@ -38,7 +38,7 @@ TagMethod = Literal["fabens", "gulland-holt", "francis"]
 TagInterval = Literal["wald", "profile", "bootstrap"]
 
 MANY_SHRUNKEN = 0.12  # of the returns; errors of measurement alone make a few
-DISAGREE = 0.25  # in K; errors of measurement alone part them by less
+DISAGREE = 0.25  # in K; errors of measurement alone make them differ by less
 MORE_SIZES = "Add returns of larger fish, or of fish that were free for longer."
 
 

@@ -24,6 +24,7 @@ CAPTIONS = {
 class AgeKeyView(View):
     options: KeyOptions
     age_unit: str
+    strata_by: str | None  # what the strata are weighted by, if there are any
 
     def report(self, analysis: Analysis) -> Report:
         key, unit = self.options, self.provenance.unit_of("length")
@@ -46,12 +47,24 @@ class AgeKeyView(View):
         )
 
     def methods(self, analysis: Analysis) -> Methods:
+        key = self.options
+        width = f"{key.width:g} {self.provenance.unit_of('length') or ''}".strip()
+        own = "the middle of its class" if key.midpoints else "its own length"
         return cited(
-            f"Fish were sorted into length classes of {self.options.width:g}. The mean length and "
-            "the proportion at each age were estimated with an age-length key, which weights the "
-            "aged fish of each class by the number measured in it, with variances for that "
-            "two-phase sample (Dorn 1992)."
+            f"Fish were sorted into length classes of {width}"
+            + f", with a boundary at {key.start:g}" * bool(key.start)
+            + ".",
+            "The mean length and the proportion at each age were estimated with an age-length key, "
+            "which weights the aged fish of each class by the number measured in it (Dorn 1992).",
+            f"Each aged fish counted at {own}.",
+            self.strata_by
+            and f"Each stratum had its own key, and the strata were weighted by {self.strata_by}.",
+            f"The {100 * key.level:g}% confidence intervals are from the variances of that "
+            "two-phase sample.",
         )
+
+    def grouping(self, analysis: Analysis) -> list[str]:
+        return [name for name in super().grouping(analysis) if name != self.options.age_name]
 
     def chart(self, analysis: Analysis) -> Chart:
         multiple, points = normal_quantile(self.options.level), defaultdict(list)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from etal.checks import Floats
-from etal.errors import listing
+from etal.errors import in_prose
 from etal.groups import Groups, Labels, group_name
 from etal.report.chart import Chart, Series
 from etal.report.document import Methods, Report
@@ -53,17 +53,19 @@ class AnovaView(View):
         )
 
     def methods(self, analysis: Analysis) -> Methods:
-        factors = listing(self.factors)
+        factors, value = in_prose(self.factors), self.provenance.columns.get("value", "the values")
         if self.ranks:
             return cited(
-                f"The levels of {factors} were compared by ranks (Kruskal and Wallis 1952)."
+                f"The levels of {factors} were compared by the ranks of {value} (Kruskal and "
+                "Wallis 1952)."
             )
-        pairs = listing(":".join(term) for term in self.interactions)
+        pairs = in_prose(":".join(term) for term in self.interactions)
         return cited(
-            f"The effects of {factors} were tested by analysis of variance, each term after all "
-            "others that do not contain it.",
+            f"The effects of {factors} on {value} were tested by analysis of variance, each term "
+            "after all others that do not contain it.",
             pairs and f"The model had the interactions {pairs}.",
             self.weighted and "Each value was weighted by the inverse of its variance (Dorn 1992).",
+            f"Student's t gave the {100 * self.level:g}% confidence intervals of the effects.",
         )
 
     def chart(self, analysis: Analysis) -> Chart:

@@ -1,13 +1,13 @@
 """How a catch curve is shown."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from etal.checks import Floats
-from etal.errors import listing
-from etal.fishery.catch_curve import CatchOptions
+from etal.errors import in_prose
+from etal.fishery.catch_curve import BIAS_CORRECTED, CatchOptions
 from etal.groups import group_name
 from etal.report.chart import Chart, Series
 from etal.report.document import Methods, Report
@@ -17,13 +17,23 @@ from etal.views.references import cited
 
 CAPTIONS = {
     "variants": "Variants of Z; the last is the one reported",
-    "recruitment": "Is this age fully recruited? A small p says no",
+    "recruitment": (
+        "Is this age fully recruited? A small p says no; p allows for overdispersion, and χ² does "
+        "not"
+    ),
+}
+LEFT_OUT = {  # by the code of the warning that names them
+    "zero_catches": "with a catch of zero",
+    "zero_weights": "with a fitted catch below one",
+    "ages_without_catch": "whose catch was unknown",
 }
 METHODS = {
     "chapman-robson": "Chapman and Robson",
     "regression": "regression",
     "weighted": "weighted regression",
 }
+
+SE_OF_S = "The SE of S does not allow for overdispersion, so quote its interval."
 
 
 @dataclass(eq=False, repr=False)
@@ -40,29 +50,38 @@ class CatchCurveView(View):
             analysis,
             self.provenance,
             subtitle=f"Z reported: {variants}. Its interval gives that of S." if variants else "",
-            units={"Z": "per year", "S": "survive a year"},
+            remark=SE_OF_S if variants and self.options.method == "chapman-robson" else "",
+            units={"Z": "per year", "S": "annual survival"},
             captions=CAPTIONS,
             counted="age",
         )
 
     def methods(self, analysis: Analysis) -> Methods:
-        by = {
-            "chapman-robson": "the mean age of the fish (Chapman and Robson 1960), with a standard "
-            "error that allows for overdispersion (Smith et al. 2012)",
-            "regression": "a regression of ln catch on age (Ricker 1975)",
-            "weighted": "a weighted regression of ln catch on age (Smith et al. 2012)",
-        }
-        options, fitted = self.options, [r.statistics for r in analysis.results if r.status == "ok"]
-        ages = dict.fromkeys(f"{own['first_age']:g} to {own['last_age']:g}" for own in fitted)
+        options, fitted = self.options, [r for r in analysis.results if r.status == "ok"]
+        ages = dict.fromkeys(
+            f"{r.statistics['first_age']:g} to {r.statistics['last_age']:g}" for r in fitted
+        )
+        width = f"{options.stratified or 0:g} {self.provenance.unit_of('length') or ''}".strip()
+        by = " or, in some groups, ".join(dict.fromkeys(_estimator(r, options) for r in fitted))
+        counted = options.method == "chapman-robson"
         return cited(
-            f"Total mortality Z was estimated from {by[options.method]}.",
-            ages and f"The ages used were {listing(ages)}.",
+            f"Total mortality Z was estimated {by}.",
+            f"The catch curve ran over the ages {in_prose(ages)}"
+            + ", from the age of the largest catch" * (options.first_age is None)
+            + ".",
+            *_ages_left_out(fitted),
             options.pool_from is not None
             and f"Fish of age {options.pool_from:g} and older were taken as one plus group.",
             options.truncated and "The catch was taken as cut off after the last age used.",
-            self.options.stratified
-            and f"The aged fish were raised to all those measured by an age-length key, in "
-            f"classes of {self.options.stratified:g}.",
+            options.stratified
+            and "The aged fish were raised to all those measured by an age-length key, in "
+            f"classes of {width}.",
+            f"The {100 * options.level:g}% confidence interval is from the standard error"
+            + (
+                ", which allows for overdispersion (Smith et al. 2012)."
+                if counted
+                else " of the slope, and Student's t."
+            ),
             "This assumes that recruitment and mortality were constant, and that the ages used "
             "were equally likely to be caught.",
         )
@@ -70,6 +89,23 @@ class CatchCurveView(View):
     def chart(self, analysis: Analysis) -> Chart:
         series = [_series(r, *self.totals[tuple(r.group.values())]) for r in analysis.results]
         return Chart(series, "Age (years)", "Catch", log_y=True, log_residuals=True)
+
+
+def _estimator(result: Result, options: CatchOptions) -> str:
+    if options.method == "regression":
+        return "by a regression of ln catch on age (Ricker 1975)"
+    if options.method == "weighted":
+        return "by a weighted regression of ln catch on age (Smith et al. 2012)"
+    if BIAS_CORRECTED in result.tables["variants"]["variant"]:
+        return "from the mean age of the fish, with a correction for bias (Chapman and Robson 1960)"
+    return "by maximum likelihood from the numbers at the ages used (Chapman and Robson 1960)"
+
+
+def _ages_left_out(results: list[Result]) -> Iterator[str]:
+    for code, reason in LEFT_OUT.items():
+        found = [own for result in results for own in result.diagnostics if own.code == code]
+        if ages := sorted({age for own in found for age in own.facts["ages"]}):
+            yield f"Ages {reason} ({in_prose(ages)}) were left out."
 
 
 def _series(result: Result, ages: Floats, catch: Floats) -> Series:

@@ -31,12 +31,11 @@ class CompareView(FitView):
         )
 
     def methods(self, analysis: Analysis) -> Methods:
-        test = "robust Wald" if self.options.interval == "robust" else "likelihood-ratio and F"
+        robust = self.options.interval == "robust"
+        tests = "robust Wald tests" if robust else "likelihood-ratio and F tests (Kimura 1980)"
         return cited(
             *self.growth_sentences(analysis),
-            analysis.tests
-            and f"Whether the groups share each parameter was judged by {test} tests "
-            "(Kimura 1980).",
+            analysis.tests and f"Whether the groups share each parameter was judged by {tests}.",
             "patterns" in analysis.tables
             and "Every pattern of shared and separate parameters was ranked by AICc "
             "(Burnham and Anderson 2002).",

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-from etal.errors import listing
+from etal.errors import in_prose, listing
 from etal.groups import Groups
 from etal.growth.fitted import FittedCurve
 from etal.growth.options import DEFAULT_RESAMPLES, DEFAULT_SEED, FitOptions
@@ -38,7 +38,7 @@ CAPTIONS = {
     "tests": "Is the simpler model enough, with the value fixed or the term left out? A small p "
     "says no",
     "ranking": "Models ranked by AICc",
-    "summary": "Across groups (the median of all ranks fits with no asymptote highest)",
+    "summary": "Across groups. In the median of all, a fit with no asymptote counts as the largest",
 }
 
 UNLIKE = ("held_up", "unlike_least_squares")
@@ -145,7 +145,7 @@ class FitView(View):
         return cited(
             *self.growth_sentences(analysis),
             self.spans
-            and f"The curve was fitted anew to the ages up to each of {listing(self.spans)} years.",
+            and f"The curve was fitted in turn to the ages up to {in_prose(self.spans)} years.",
             "ages_at_size" in has
             and "The age at a given size was read off the curve"
             + (f", and its interval came from {by}." if self.options.interval else "."),
@@ -157,9 +157,10 @@ class FitView(View):
     def growth_sentences(self, analysis: Analysis) -> list[str]:
         from etal.views import growth_methods
 
-        return growth_methods.sentences(
-            self.options, analysis, self.provenance.settings.get("cluster")
-        )
+        return growth_methods.sentences(self.options, analysis, self.provenance)
+
+    def grouping(self, analysis: Analysis) -> list[str]:
+        return list(self.groups.labels[0])
 
     def chart(self, analysis: Analysis) -> "Chart":
         from etal.views.growth_chart import chart

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from etal.errors import InputError, listing
+from etal.errors import InputError
 from etal.growth.derived import calendar_date
 from etal.results import Analysis, Result
 
@@ -33,5 +33,9 @@ def to_draw(analysis: Analysis) -> list[Result]:
 
 def classes_used(analysis: Analysis) -> str:
     fitted = [result.statistics for result in analysis.results if result.status == "ok"]
-    spans = dict.fromkeys(f"{own['first_length']:g} to {own['last_length']:g}" for own in fitted)
-    return f"The middles of the classes used ran from {listing(spans)}." if spans else ""
+    spans = dict.fromkeys(
+        f"{own['classes']} length classes, whose middles ran from {own['first_length']:g} to "
+        f"{own['last_length']:g}"
+        for own in fitted
+    )
+    return f"We used {'; and '.join(spans)}." if spans else ""

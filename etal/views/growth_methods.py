@@ -1,9 +1,10 @@
 """The methods paragraph of a growth fit, sentence by sentence."""
 
-from etal.errors import listing, plural
+from etal.errors import in_prose, plural
 from etal.growth.options import DEFAULT_RESAMPLES, FitOptions
 from etal.growth.outcomes import fixed_values
 from etal.growth.scatter import SCATTERS
+from etal.provenance import Provenance
 from etal.results import Analysis
 from etal.words import heading
 
@@ -19,14 +20,16 @@ WEIGHTS = {
     "counts": "Each row was weighted by its number of fish.",
     "variances": "Each row was weighted by the inverse of its variance.",
     "sampling": "Each aged fish was weighted by the number measured over the number aged in its "
-    "length class, of width {width:g}.",
+    "length class, of width {width}.",
 }
 
 
 def on_outliers(analysis: Analysis, dropped: bool) -> str:
     """Nothing, unless some were left out."""
     lines = {
-        line for own in analysis.results for line in own.tables.get("outliers", {}).get("line", ())
+        (own.group.get("file"), line)
+        for own in analysis.results
+        for line in own.tables.get("outliers", {}).get("line", ())
     }
     count = plural(len(lines), "row")
     return (
@@ -36,33 +39,51 @@ def on_outliers(analysis: Analysis, dropped: bool) -> str:
     )
 
 
-def sentences(options: FitOptions, analysis: Analysis, cluster: str | None) -> list[str]:
-    """`cluster` is the name of the column that labels the clusters, if it is known."""
-    varied = listing(
+def by_bootstrap(units: str, resamples: int | None, seed: int | None) -> str:
+    seeded = "" if seed is None else f", drawn with the seed {seed}"
+    return (
+        f"the percentiles of {resamples or DEFAULT_RESAMPLES:,} bootstrap resamples of the {units} "
+        f"(Efron and Tibshirani 1993){seeded}"
+    )
+
+
+def sentences(options: FitOptions, analysis: Analysis, data: Provenance) -> list[str]:
+    width = f"{options.stratified or 0:g} {data.unit_of('length') or ''}".strip()
+    unit = options.age_unit
+    varied = in_prose(
         f"{heading(options.public_name(name))} on {column}" for name, column in options.vary
     )
     details = {
+        "That kind of error had the best AICc of those tried.": options.auto_errors,
+        f"Ages were in {unit}, of which {options.per_year:.4g} made a year.": unit != "years",
         "Growth oscillated with the seasons (Gaschütz et al. 1980).": options.seasonal,
         f"The constant D (Gaschütz et al. 1980) was {options.D:.4g}.": options.D != 1,
         f"The length-weight exponent was {options.exponent:g}.": options.measure == "weight"
         and options.model in ("vbgf", "all"),
         f"The shape m was fixed at {options.shape or 0:g}.": options.shape is not None,
         f"The asymptote was fixed at {options.force_asymptote or 0:g}.": options.force_asymptote,
-        f"We fixed {fixed_values(options)}, and tested that against the free fit.": options.fix,
+        _fixed(options, analysis): options.fix,
         f"Parameters depended on covariates (Kimura 2008): {varied}. Numeric ones were centred, "
         "and all had additive effects.": options.vary,
-        f"Each {options.random} had its own asymptote and K, jointly lognormal, so the estimates "
-        "are medians.": options.random,
-        WEIGHTS.get(options.weighting or "", "").format(width=options.stratified): True,
-        "That kind of scatter had the best AICc of those tried.": options.auto_errors,
+        f"Each {options.random} had its own asymptote and K, jointly lognormal, so the values "
+        "given are medians.": options.random,
+        WEIGHTS.get(options.weighting or "", "").format(width=width): True,
         on_outliers(analysis, options.drop_outliers): True,
     }
     return [
         f"{options.measure.capitalize()} at age was described by {CURVES[options.model]}, and "
         f"fitted by {_method(options)}.",
         *(text for text, applies in details.items() if applies),
-        _intervals(options, cluster),
+        _intervals(options, data),
     ]
+
+
+def _fixed(options: FitOptions, analysis: Analysis) -> str:
+    untested = any(
+        own.code == "fixed_value_untested" for r in analysis.results for own in r.diagnostics
+    )
+    tested = ", and tested that against the free fit" * (not untested)
+    return f"We fixed {fixed_values(options)}{tested}."
 
 
 def _method(options: FitOptions) -> str:
@@ -88,17 +109,27 @@ def _method(options: FitOptions) -> str:
     )
 
 
-def _intervals(options: FitOptions, cluster: str | None) -> str:
-    unit = "clusters" + f" (by {cluster})" * bool(cluster) if options.clustered else "rows"
-    unit = f"values of {options.random}, each with all its rows" if options.random else unit
+def _sampling_units(options: FitOptions, data: Provenance) -> str:
+    """What the robust and bootstrap intervals take to be independent."""
+    if options.random:
+        return f"values of {options.random}, each with all its rows"
+    if options.clustered:
+        column = data.settings.get("cluster")
+        return f"clusters (by {column})" if column else "clusters"
+    if options.stratified:
+        return "aged fish"
+    return "fish" if "tally" in data.columns else "rows"
+
+
+def _intervals(options: FitOptions, data: Provenance) -> str:
+    unit = _sampling_units(options, data)
     plain = options.stratified and not options.clustered and not options.ci
     kinds = {
         "profile": "profile likelihood",
         "wald": "standard errors (Wald)",
         "robust": "a sandwich estimator"
         + ("" if plain else f", as a jackknife over {unit} (MacKinnon and White 1985)"),
-        "bootstrap": f"the percentiles of {options.resamples or DEFAULT_RESAMPLES:,} bootstrap "
-        f"resamples of the {unit} (Efron and Tibshirani 1993)",
+        "bootstrap": by_bootstrap(unit, options.resamples, options.seed),
     }
     kind = kinds.get(options.interval or "")
     return f"The {100 * options.level:g}% confidence intervals are from {kind}." if kind else ""

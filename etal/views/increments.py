@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from etal.errors import in_prose
 from etal.fishery.cohorts import Increments
-from etal.fishery.increments import IncrementOptions
+from etal.fishery.increments import ENTER_BELOW, IncrementOptions
 from etal.report.chart import Chart, Series, axis_label
 from etal.report.document import Methods, Report
 from etal.report.view import View
@@ -31,10 +32,31 @@ class IncrementsView(View):
         )
 
     def methods(self, analysis: Analysis) -> Methods:
+        options, [result] = self.options, analysis.results
+        kept = [test.name.split(":", 1) for test in analysis.tests]
+        final = [
+            f"{in_prose(names)} in {place}"
+            for place in ("g0", "g1")
+            if (names := [name for own, name in kept if own == place])
+        ]
+        offered = dict.fromkeys([*options.intercept, *options.slope])
         return cited(
             "The yearly increments in mean length were fitted by least squares as exp(g0 + g1 (age "
-            "- base age)), with covariates entering g0 and g1 linearly (Dorn 1992). Each term was "
-            "tested given the others."
+            f"- {result.statistics.get('base_age') or 0:g})) (Dorn 1992).",
+            self.data.variances is not None
+            and "Each increment was weighted by the inverse of its variance.",
+            options.select
+            and offered
+            and f"Covariates were chosen from {in_prose(offered)} by forward selection, with F "
+            f"tests at the {ENTER_BELOW:.0%} level"
+            + f"; {in_prose(options.keep)} could not be left out" * bool(options.keep)
+            + ".",
+            final
+            and f"Covariates entered linearly: {'; '.join(final)}. Each was tested given the "
+            "others.",
+            offered and not final and "No covariate entered the model.",
+            f"The {100 * options.level:g}% confidence intervals are from standard errors, and "
+            "Student's t.",
         )
 
     def chart(self, analysis: Analysis) -> Chart:

@@ -52,6 +52,8 @@ class LengthCatchView(View):
             any("L50" in result.estimates for result in analysis.results)
             and "Selection was estimated by running that line back, and fitting a logistic "
             "curve in age.",
+            f"Student's t gave the {100 * self.options.level:g}% confidence interval of Z, which "
+            "takes the growth curve as exact.",
             self.options.M and f"With M = {self.options.M:g}, F = Z - M and E = F / Z.",
         )
 

@@ -6,7 +6,7 @@ from functools import partial
 
 from etal.errors import listing
 from etal.groups import group_name
-from etal.length_frequency.checks import is_heaped
+from etal.length_frequency.checks import has_plus_group
 from etal.length_frequency.modes import FEWEST_TO_LEAVE_OUT, MOST_UNPOOLED, ModesFit, ModesOptions
 from etal.length_frequency.score import oldest_age
 from etal.report.chart import Modes, ModesChart, axis_label
@@ -59,7 +59,7 @@ class ModesView(View):
             "strength. The likelihood was Dirichlet-multinomial, with weak penalties on the "
             "parameters.",
             self.pooled and "The samples of each month were pooled.",
-            any(is_heaped(fit.data) for fit in fits) and "The last class was taken as open.",
+            any(has_plus_group(fit.data) for fit in fits) and "The last class was taken as open.",
             fixed and f"We fixed {fixed}.",
             f"The {100 * options.level:g}% intervals are from the curvature of the likelihood"
             + ", or from a jackknife over samples where that was wider" * jackknifed

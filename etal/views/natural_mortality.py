@@ -58,12 +58,19 @@ class NaturalMortalityView(View):
         )
 
     def methods(self, analysis: Analysis) -> Methods:
+        curve = (
+            f"L∞ = {self.growth.Linf:.5g} cm and K = {self.growth.K:.4g} a year"
+            if self.growth
+            else ""
+        )
         sources = {
-            "growth and temperature (Pauly 1980)": self.growth and self.temperature,
-            "growth (Then et al. 2015)": self.growth,
-            "the oldest age (Then et al. 2015; Hamel and Cope 2022)": self.max_age,
+            f"{curve} (Then et al. 2015)": self.growth,
+            f"that growth at {self.temperature or 0:g} °C (Pauly 1980)": self.growth
+            and self.temperature,
+            f"an oldest age of {self.max_age or 0:g} years (Then et al. 2015; Hamel and Cope "
+            "2022)": self.max_age,
         }
-        used = " and from ".join(source for source, known in sources.items() if known)
+        used = ", and from ".join(source for source, known in sources.items() if known)
         return cited(f"Natural mortality M was predicted by empirical formulas, from {used}.")
 
     def chart(self, analysis: Analysis) -> Chart:

@@ -1,6 +1,5 @@
 """The works that a methods paragraph may cite."""
 
-from etal import __version__
 from etal.report.document import Methods
 
 REFERENCES = {
@@ -84,4 +83,4 @@ def cited(*sentences: object) -> Methods:
     """The sentences that are not empty, with the works that they name in brackets."""
     text = " ".join(str(sentence) for sentence in sentences if sentence)
     works = [full for short, full in REFERENCES.items() if short in text]
-    return Methods(f"{text} The computations used etal {__version__}.", works)
+    return Methods(text, works)

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from etal.errors import listing
+from etal.errors import in_prose
 from etal.groups import Groups, group_name
 from etal.growth.derived import calendar_date
-from etal.growth.options import DEFAULT_RESAMPLES
 from etal.provenance import Lines
 from etal.report.chart import Chart, Series, axis_label
 from etal.report.document import Methods, Report
@@ -89,26 +88,38 @@ class TagsView(View):
 
     def methods(self, analysis: Analysis) -> Methods:
         options = self.options
+        regression = (
+            "a regression of growth rate on mean length (Gulland and Holt 1959), in which each "
+            "rate was multiplied by b / tanh b, with b = K t / 2 for a time at liberty t, until K "
+            "settled"
+        )
+        increments = "least squares on the increments (Fabens 1965)"
+        lengths = dict.fromkeys(
+            f"{r.statistics['alpha']:g} and {r.statistics['beta']:g}"
+            for r in analysis.results
+            if "alpha" in r.statistics
+        )
         by = {
-            "fabens": "least squares on the increments (Fabens 1965), and checked against a "
-            "regression of growth rate on mean length (Gulland and Holt 1959)",
-            "gulland-holt": "a regression of growth rate on mean length (Gulland and Holt 1959), "
-            "and checked against least squares on the increments (Fabens 1965)",
-            "francis": "maximum likelihood, as the mean yearly growth at two lengths (Francis "
-            "1988)",
+            "fabens": f"{increments}, and checked against {regression}",
+            "gulland-holt": f"{regression}. It was checked against {increments}",
+            "francis": "maximum likelihood, as the mean yearly growth at the lengths "
+            f"{'; '.join(lengths)} (Francis 1988)",
         }
-        terms = f"The further terms were: {listing(options.terms or ['none'])}."
         if options.terms is None:
+            chosen = "; ".join(dict.fromkeys(r.model for r in analysis.results if r.model))
             terms = (
                 "Further terms were added one at a time for as long as they lowered the AIC, which "
-                f"gave: {'; '.join(dict.fromkeys(r.model for r in analysis.results if r.model))}."
+                f"gave: {chosen}."
             )
+        elif options.terms:
+            terms = f"The model had further terms for {in_prose(options.terms)}."
+        else:
+            terms = "The model had no further terms."
         kind = {
             "wald": "standard errors"
             + ", and for L∞ from Fieller's method" * (options.method == "gulland-holt"),
             "profile": "profile likelihood",
-            "bootstrap": f"the percentiles of {options.resamples or DEFAULT_RESAMPLES:,} bootstrap "
-            "resamples of the returns (Efron and Tibshirani 1993)",
+            "bootstrap": growth_methods.by_bootstrap("returns", options.resamples, options.seed),
         }[options.ci]
         tests = (
             "likelihood-ratio tests" if options.method == "francis" else "F tests of Fabens' model"
@@ -120,6 +131,10 @@ class TagsView(View):
             f"The {100 * options.level:g}% confidence intervals are from {kind}.",
             analysis.tests
             and f"Whether the groups share L∞ and K was judged by {tests} (Kimura 1980).",
+            options.growth_per_year
+            and f"Age at release was the length over {options.growth_per_year:g}, rounded.",
+            any("ages" in result.tables for result in analysis.results)
+            and "Age at recapture was the age at release plus the time at liberty, rounded.",
         )
 
     def chart(self, analysis: Analysis) -> Chart:
@@ -149,13 +164,13 @@ class TagsView(View):
             ]
             rows = long_enough if len(long_enough) else rows
             own, K = self.returns.take(rows), result.estimates.get("K")
-            worth = (
+            times_a_year = (
                 np.expm1(-K.value * own.years) / np.expm1(-K.value) if K and K.value else own.years
             )
             points = Series(
                 group_name(result.group),
                 own.release,
-                own.growth / worth,
+                own.growth / times_a_year,
                 result.curve,
                 counts=own.years,
             )

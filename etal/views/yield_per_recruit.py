@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from etal.checks import Floats
-from etal.fishery.yield_models import BevertonHolt, Maturity
+from etal.errors import in_prose
+from etal.fishery.yield_models import BevertonHolt, Maturity, Ricker
 from etal.fishery.yield_per_recruit import YieldModel, spawning_ratio
 from etal.report.chart import Isopleths, axis_label
 from etal.report.document import Methods, Report, Spread
@@ -84,16 +85,31 @@ class YieldView(View):
             by = f"weights at the start of each age, in the {self.model.method} form (Ricker 1975)"
             if self.model.method == "baranov":
                 by = "mean weights at age, by the catch equation (Baranov 1918)"
+        model, tabled = self.model, isinstance(self.model, Ricker)
+        entry_ages = [float(result.group["entry_age"]) for result in analysis.results]
         return cited(
-            f"Yield per recruit was computed for M = {self.model.M:g} a year from {by}.",
-            f"Recruits were counted at age {self.model.recruit_age:g}"
-            + (f", and followed to age {self.model.last_age:g}." if self.model.last_age else "."),
+            f"Yield per recruit was computed for M = {model.M:g} a year from {by}.",
+            f"Recruits were counted at age {model.recruit_age:g}"
+            + (f", and followed to age {model.last_age:g}." if model.last_age else "."),
+            f"Fishing began at age{'s' * (len(entry_ages) > 1)} {in_prose(entry_ages)}"
+            + " in turn" * (len(entry_ages) > 1)
+            + ".",
+            isinstance(model, Ricker)
+            and (model.selectivity < 1).any()
+            and "At each age, F was multiplied by the selectivity of that age.",
+            isinstance(model, Ricker)
+            and model.plus_group
+            and f"Age {model.ages[-1]:g} was a plus group, whose fish kept their weight for life.",
             "Fmax gives the greatest yield, and F0.1 a tenth of the slope that yield has at F = 0.",
-            self.model.maturity is not None
+            model.maturity is not None
             and "The spawning potential ratio (Goodyear 1993) is the spawning biomass per recruit, "
-            "integrated over age, as a share of its value at F = 0; "
-            f"{_maturity(self.model.maturity)}.",
+            f"{'summed' if tabled else 'integrated'} over age, as a share of its value at F = 0; "
+            f"{_maturity(model.maturity)}.",
+            self.spr and f"We solved for the F at which that ratio is {self.spr:g}.",
         )
+
+    def grouping(self, analysis: Analysis) -> list[str]:
+        return []
 
     def chart(self, analysis: Analysis) -> Isopleths:
         """The same ranges as the report's, but finely enough for smooth lines."""

@@ -26,11 +26,19 @@ def test_a_notebook_shows_every_keyword(name):
     ] == []
 
 
-@pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.parametrize("name", ["Estimate", "Test", "Diagnostic", "Result", "Analysis"])
+def test_the_docstring_of_a_class_has_every_public_field(name):
+    kind = getattr(etal, name)
+    described = ", ".join(re.findall(r"(?m)^([\w, ]+) : ", inspect.getdoc(kind))).split(", ")
+    assert set(described) == set(kind.__annotations__) - {"cause", "curve", "view"}
+
+
+@pytest.mark.parametrize("name", [*FUNCTIONS, "predict", "to_text", "to_frame", "plot"])
 def test_the_docstring_has_every_parameter_and_an_example_that_runs(name):
-    function = getattr(etal, name)
+    function = getattr(etal if name in FUNCTIONS else etal.Result, name)
     text = inspect.getdoc(function)
-    assert re.findall(r"(?m)^(\w+) : ", text) == list(inspect.signature(function).parameters)
+    parameters = [own for own in inspect.signature(function).parameters if own != "self"]
+    assert re.findall(r"(?m)^\**(\w+) : ", text) == parameters
     assert "Returns\n-------" in text
     [test] = doctest.DocTestFinder().find(function, name, module=False, globs={})
     failed, attempted = doctest.DocTestRunner().run(test)

@@ -1,8 +1,9 @@
-"""Rounding, the order of a report, its words, and the methods paragraph."""
+"""Rounding, the order of a report, and its words."""
 
 import html
+import json
 import re
-from itertools import combinations
+from pathlib import Path
 
 import pytest
 
@@ -23,24 +24,6 @@ COMMANDS = [
     "natural-mortality --max-age 9",
     "yield --winf 2867 -K 0.095 --t0 0 -M 0.1 -F 0.2 --entry-age 4 --maturity 5 --spr 0.4",
 ]
-SAID = {  # flags of fit, and what the methods paragraph must then say
-    "--errors cv": "in proportion to the expected size",
-    "--errors lognormal": "lognormal",
-    "--errors auto": "best AICc",
-    "--counts haul": "weighted by its number of fish",
-    "--tally haul": "number of fish in haul",
-    "--fix t0=0": "We fixed t0 = 0",
-    "--force-asymptote 70": "asymptote was fixed at 70",
-    "--cluster haul": "clusters (by haul)",
-    "--stratified 4": "length class, of width 4",
-    "--max-age 8": "older than 8",
-    "--where sex=F": "Only the rows with sex = F",
-    "--vary Linf=sex": "L∞ on sex",
-    "--random haul": "Each haul had its own",
-    "--model gompertz": "Gompertz",
-    "--ci wald": "(Wald)",
-    "--ci bootstrap --resamples 20": "20 bootstrap resamples",
-}
 
 
 @pytest.mark.parametrize(
@@ -106,28 +89,27 @@ def test_a_page_folds_long_tables_and_keeps_flags_whole(run):
     assert '<span style="white-space: nowrap">--fix</span>' in page
 
 
-@pytest.mark.parametrize("first", SAID)
-def test_the_methods_say_what_was_done_and_no_more(run, monkeypatch, first):
-    monkeypatch.setattr("etal.report.figure.render", lambda *_: (None, []))
-    for pair in [(first,), *(pair for pair in combinations(SAID, 2) if pair[0] == first)]:
-        ran = run("fit example:survey --where haul<9 --method nls --format html", *pair, code=None)
-        flags = [own.split()[0] for own in pair]
-        if (
-            ran.exit_code == 2
-            or len(set(flags)) < len(flags)
-            or {"--counts", "--stratified"} <= set(flags)
-        ):
-            continue
-        text = re.search("for a paper</h2>\n<p>(.*)</p>", ran.stdout)[1]
-        text = html.unescape(text).replace("haul < 9 and ", "").replace("jointly lognormal", "")
-        free = {"--errors cv", "--errors lognormal"} if "--errors auto" in pair else set()
-        free |= {"--ci wald"} if "--random haul" in pair else set()
-        assert {own for own, words in SAID.items() if words in text} - free == set(pair) - free, (
-            text
-        )
-
-
 @pytest.mark.parametrize("column", [[1.0, 0.25513, 0.01], [0.5, 2.0], [1000.5, 21.5, 33.333]])
 @pytest.mark.parametrize("by", [1 - 2e-16, 1 + 2e-16])
 def test_the_last_bit_does_not_decide_the_digits_shown(column, by):
     assert rounded({"x": [value * by for value in column]}, None) == rounded({"x": column}, None)
+
+
+def test_intervals_line_up_on_the_decimal_point(run):
+    lines = run("fit example:survey --method nls --where sex=F").stdout.splitlines()
+    found = [re.search(r"\.[0-9]+ to ", line) for line in lines if re.match(" +(L∞|K|t0) ", line)]
+    assert (len(found), len({own.start() for own in found})) == (3, 1)
+
+
+def test_another_command_is_not_told_to_write_over_this_report(run):
+    run("elefan example:length-frequencies --output a.json")
+    found = json.loads(Path("a.json").read_text("utf-8"))
+    assert found["next"][0] == "modes"
+    assert found["next"][found["next"].index("--output") + 1] == "a-modes.json"
+
+
+def test_a_term_that_was_added_later_is_not_said_to_be_left_out(report):
+    [result] = report("tags example:flounder-tags --method francis")["results"]
+    verdicts = [row["added"] for row in result["tables"]["steps"] if row["term"] == "outliers"]
+    assert (verdicts[0], verdicts[-1]) == ("degenerate", "yes")
+    assert "term_left_out" not in [own["code"] for own in result["diagnostics"]]

@@ -76,7 +76,7 @@ def rough_sandwich(at: Evidence) -> Findings:
 
 def lost_resamples(at: Evidence) -> Findings:
     for row, bootstrap in at.intervals.bootstraps.items():
-        if count := bootstrap.endless.sum():
+        if count := bootstrap.no_asymptote.sum():
             message = (
                 f"{count:,} of {bootstrap.count:,} resamples had no asymptote. They count in the "
                 "intervals as an infinite asymptote and K = 0. Older fish would determine it "

@@ -60,9 +60,9 @@ def on_a_bound(at: Evidence) -> Findings:
                 yield row, caution("sd_at_its_bound", message, "--errors", "auto", parameter=name)
             elif name == "corr":
                 message = (
-                    f"The correlation goes to {at.fits.values[name][row]:g}: the values of "
-                    f"{column} differ in one way only, so the data cannot part the spread of "
-                    f"{symbol} from that of K."
+                    f"The correlation goes to {at.fits.values[name][row]:g}: among the values of "
+                    f"{column}, {symbol} and K vary wholly together, so their variances cannot be "
+                    "estimated separately."
                 )
                 yield row, caution("perfect_correlation", message)
             else:

@@ -121,12 +121,12 @@ class Etal1Fits(Fits):
             sizes = np.where(times > 0, sample.sizes, sample.sizes.min())
             years = np.broadcast_to(sample.ages / self.options.per_year, times.shape)
             found = attempt(Samples(years, sizes, sample.weights_or_ones() * times), self.options)
-            curves, endless = (
+            curves, no_asymptote = (
                 Answers(found.answers, self.options),
                 found.outcomes == Outcome.NO_ASYMPTOTE,
             )
             values = curves.values()
-            values["asymptote"][endless], values["K"][endless] = np.inf, 0.0
+            values["asymptote"][no_asymptote], values["K"][no_asymptote] = np.inf, 0.0
             yield Refits(found.outcomes, values, curves)
 
     def new_fish(self, row: int, years: Floats, design: Floats | None) -> tuple[Floats, Floats]:

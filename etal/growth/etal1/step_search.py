@@ -1,7 +1,12 @@
 """The method of ETAL I (Gaschütz, Pauly and David 1980), step for step.
 
-For a trial asymptote Z, ln(Z - z) is linear in age, where z = size^(D/b). A regression gives the
-other parameters, and a search by doubling and halving steps looks for the Z that fits best.
+The curve at age t, with b = 1 for lengths, and C = 0 without seasons, is
+
+    size = asymptote × (1 - exp(-K D (t - t0 + C / 2π × sin 2π(t - ts))))^(b/D)
+
+With z = size^(D/b) and a trial asymptote Z on the same scale, ln(Z - z) is linear in t, sin 2πt and
+cos 2πt. A regression gives the other parameters, and a search by doubling and halving steps looks
+for the Z that fits best.
 
 Many samples (groups, or resamples) are searched side by side, each by its own steps. So a quantity
 of the paper is here an array with one value for each sample.

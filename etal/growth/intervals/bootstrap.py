@@ -9,7 +9,7 @@ from etal.checks import Floats
 from etal.groups import Labels
 from etal.growth.intervals.wald import is_a_time_of_year
 from etal.growth.options import DEFAULT_RESAMPLES, DEFAULT_SEED
-from etal.growth.outcomes import Outcome, beyond_sight
+from etal.growth.outcomes import Outcome, effectively_infinite
 from etal.growth.sample import Sample
 from etal.growth.solvers.fits import Fits
 from etal.numerics.resampling import draws, percentiles
@@ -33,14 +33,16 @@ class Bootstrap:
         )
         self.curves = [part.curves for part in parts]
         outcomes = np.concatenate([part.outcomes for part in parts])
-        self.endless = outcomes == Outcome.NO_ASYMPTOTE
-        self.failed = ~self.endless & (outcomes != Outcome.FITTED)
+        self.no_asymptote = outcomes == Outcome.NO_ASYMPTOTE
+        self.failed = ~self.no_asymptote & (outcomes != Outcome.FITTED)
         self.values = {
             name: np.concatenate([part.values.pop(name) for part in parts])
             for name in fits.estimated
         }
         if (top := self.values.get("asymptote")) is not None:
-            top[self.endless & beyond_sight(top, fits.largest[row], options.exponent)] = np.inf
+            top[
+                self.no_asymptote & effectively_infinite(top, fits.largest[row], options.exponent)
+            ] = np.inf
         for name, values in self.values.items():
             values[self.failed] = np.nan
             if is_a_time_of_year(name):  # which lies on a circle
@@ -49,7 +51,7 @@ class Bootstrap:
     def statistics(self) -> dict[str, int]:
         return {
             "resamples": self.count,
-            "resamples_no_asymptote": int(self.endless.sum()),
+            "resamples_no_asymptote": int(self.no_asymptote.sum()),
             "resamples_failed": int(self.failed.sum()),
         }
 

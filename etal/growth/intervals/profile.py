@@ -16,10 +16,10 @@ from etal.numerics.roots import END_TOLERANCE, NEARLY_INSIDE, profile_distance
 from etal.progress import counted
 
 MOST_EFFECTS = 40  # each takes dozens of fits of the whole model, so more keep their Wald intervals
-FIRST_STEP = (1e-12, 0.25)  # the Wald interval sets it, within these; a longer one loses the valley
-MOST_VALLEYS = 4  # that are followed in turn, each deeper than the last
+FIRST_STEP = (1e-12, 0.25)  # set by the Wald interval, within these; a longer one loses the optimum
+MOST_OPTIMA = 4  # that are followed in turn, each better than the last
 # A "rise" is the root of the loss of fit, as a share of what the interval allows.
-DEEPER = 0.999  # a fresh fit that rose less is in another valley, not at this end to rounding
+DEEPER = 0.999  # a fresh fit that rose less has found another optimum, and not this one again
 
 
 def profile_ends(wald: Wald) -> dict[str, Floats]:
@@ -84,10 +84,10 @@ class _Profile:
         inside = self.fits.known_inside(self.name, self.rows, self.multiple**2)
         distance = np.where(unbounded, np.inf, np.where(self.side > 0, inside - self.value, 0.0))
         going, tolerance = np.isfinite(distance), END_TOLERANCE if self.fits.model.plain else LOOSE
-        for _ in range(MOST_VALLEYS):
+        for _ in range(MOST_OPTIMA):
             found = profile_distance(self._rise, self.step, self.reach * going, distance, tolerance)
             distance = np.where(going, found, distance)
-            going = self._deeper_valley(distance, np.flatnonzero(going & np.isfinite(distance)))
+            going = self._better_optimum(distance, np.flatnonzero(going & np.isfinite(distance)))
             if not going.any():
                 break
         ends = self._moved(distance, np.arange(len(distance)))
@@ -97,8 +97,8 @@ class _Profile:
         held = self._held(distance, ends, self.x[ends])
         return self._follow(held, ends, np.where(held.converged, NEARLY_INSIDE, 1))
 
-    def _deeper_valley(self, distance: Floats, ends: Ints) -> Mask:
-        """The false ends: those at which fresh starts fit better than the valley followed."""
+    def _better_optimum(self, distance: Floats, ends: Ints) -> Mask:
+        """Which limits are false, as a fit from new start values beats the profile there."""
         deeper = np.zeros(len(distance), bool)
         if len(ends):
             deeper[ends] = (

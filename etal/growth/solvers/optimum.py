@@ -11,7 +11,7 @@ from etal.growth.curve import STRAIGHT
 from etal.growth.expected import Curves
 from etal.growth.model import AMPLITUDE, FIRST, LAST, POWER, RATE, Model
 from etal.growth.options import SHAPE_RANGE
-from etal.growth.outcomes import Outcome, beyond_sight
+from etal.growth.outcomes import Outcome, effectively_infinite
 from etal.growth.parameters import Fixed, differentiate, free_columns, to_curves, top_height
 from etal.growth.solvers.equations import equations
 from etal.growth.solvers.fits import fixed_rows
@@ -197,7 +197,7 @@ def outcomes(
     first, last, rate, power = curves.coordinates.T[:4]
     top, each = top_height(curves.coordinates), curves.of_each_fish(points.design)
     highest = (each["asymptote"] if asymptotes is None else asymptotes).max(axis=1)
-    endless = (rate <= lowest_rate(model)) | beyond_sight(
+    no_asymptote = (rate <= lowest_rate(model)) | effectively_infinite(
         highest, points.frame.largest, model.exponent
     )
 
@@ -217,7 +217,7 @@ def outcomes(
         and ~covers_seasons(points.years, points.weights > 0),
         Outcome.TOO_FEW_AGES: points.ages < len(model.parameters),
         Outcome.NO_GROWTH: one_size | no_rise,
-        Outcome.NO_ASYMPTOTE: endless & (not forced) & separable(model, points),
+        Outcome.NO_ASYMPTOTE: no_asymptote & (not forced) & separable(model, points),
         Outcome.NO_SHAPE: ("m" in model.parameters) & (shape_at_limit | ~converged),
         Outcome.NO_RATE: (step & ("K" not in model.fixed)) | (~converged & model.plain),
         Outcome.NO_OPTIMUM: ~converged | ~separable(model, points),

@@ -23,7 +23,7 @@ MARKS: dict[Separator, str] = {
 """In order of preference, where the evidence is even."""
 
 QUICK_FROM_BYTES = 50_000
-STEADY = 0.6  # the share of rows as wide as the one before, below which spaces only part words
+STEADY = 0.6  # the share of rows as wide as the one before, below which spaces are in text
 LONGEST_JUDGED = 5000  # characters of a line
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
@@ -135,13 +135,13 @@ def _separator(lines: list[str]) -> Separator:
     }
     tabbed = sum("\t" in line for line in lines) > STEADY * len(lines) and _is_even(lines)
     if tabbed and fits["tab"].header_agrees >= fits["space"].header_agrees:
-        del fits["space"]  # it parts cells at tabs too, and would win by tearing up "Lake 1"
+        del fits["space"]  # it splits cells at tabs too, and would win by tearing up "Lake 1"
     best = max(fits, key=fits.__getitem__, default=None)
     return best if best and fits[best].splits else "comma"
 
 
 def _is_even(lines: list[str]) -> bool:
-    """Whether tabs part the cells, one to a gap, rather than pad them into line."""
+    """Whether tabs separate the cells, one to a gap, rather than pad them into line."""
     rows = [cells for line in lines if holds_data(cells := _split(line, "tab"))]
     return len(set(map(len, rows))) == 1 or not any("\t\t" in line for line in lines)
 
