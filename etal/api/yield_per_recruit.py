@@ -146,18 +146,18 @@ def ricker_yield(
     weight = checks.array("weights", weights, Range.POSITIVE)
     share = optional("selectivity", selectivity)
     checks.same_length(ages=age, weights=weight, selectivity=share)
-    mature = optional("maturity", maturity)
-    if (
-        mature is not None
-        and len(mature) <= 2
-        and not (len(mature) == len(age) and mature.max() <= 1)
-    ):
-        ogive, mature = Maturity.of(mature), None
-    else:
-        ogive = None
-    checks.same_length(ages=age, maturity=mature)
-    model = Ricker.of(age, weight, share, M, method, plus_group, ogive or mature)
+    mature = _maturity_by_age(maturity, age)
+    model = Ricker.of(age, weight, share, M, method, plus_group, mature)
     return _over_the_grid(model, F, checks.array("entry_ages", entry_ages, Range.NOT_NEGATIVE), spr)
+
+
+def _maturity_by_age(given: Column | None, ages: Floats) -> Maturity | Floats | None:
+    """One or two numbers are A50 and A95, unless they could be the shares of so few ages."""
+    values = optional("maturity", given)
+    if values is not None and len(values) <= 2 and (len(values) != len(ages) or values.max() > 1):
+        return Maturity.of(values)
+    checks.same_length(ages=ages, maturity=values)
+    return values
 
 
 def _over_the_grid(

@@ -133,8 +133,12 @@ def measure(job, folder):
     )
     print("|", " | ".join(cells), "|", flush=True)
     if job == JOBS["small"]:
-        ratio = median_ratio(etal_command(job, path), [sys.executable, "-c", "import numpy"])
-        return f"\nOne 1980 fit takes {ratio:.2f} times as long as importing numpy."
+        numpy, command = [sys.executable, "-c", "import numpy"], etal_command(job, path)
+        plain, with_D = (median_ratio([*command, *flags], numpy) for flags in ([], ["-D", "0.3"]))
+        return (
+            f"\nOne 1980 fit takes {plain:.2f} times as long as importing numpy, "
+            f"and {with_D:.2f} with -D 0.3."
+        )
     return ""
 
 
