@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 NOT_NEEDED = (
-    "scipy matplotlib pandas rich prompt_toolkit numpy.typing numpy.ma json pathlib shutil "
+    "scipy matplotlib pandas rich prompt_toolkit numpy.typing numpy.ma json pathlib "
     "etal.dialogue etal.tagging etal.fishery etal.length_frequency etal.inputs.advice "
     "etal.inputs.recogniser.layout etal.inputs.recogniser.values etal.inputs.wide "
     "etal.tables.where etal.tables.dates etal.growth.intervals.wald "
