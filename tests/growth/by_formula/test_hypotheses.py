@@ -226,3 +226,19 @@ def test_levenes_test_is_an_anova_of_the_sizes_of_residuals(errors):
     expected = {"ratio": max(means) / min(means), "F": F, "p_F": p}
     expected |= {"df1": 2, "df2": sum(map(len, spreads)) - 3}
     assert row == pytest.approx(expected, rel=1e-3)
+
+
+def test_a_free_shape_with_a_varying_parameter_recovers_the_true_curve():
+    sizes = ref.richards(AGE, 58.0, 0.5 + 0.1 * (LAKE == 1), 2.0, 0.6)
+    result = etal.fit(AGE, sizes, model="richards", vary={"K": {"b": LAKE == 1}}, ci="wald")
+    found = {name: own.value for name, own in result.estimates.items()}
+    expected = {"Linf": 58.0, "m": 0.6, "t_inflection": 2.0}
+    assert {name: found[name] for name in expected} == pytest.approx(expected, rel=1e-5)
+
+
+def test_differences_are_extrapolated_only_beyond_the_ages_in_their_own_unit():
+    months = 12 * AGE
+    at = [months.mean(), months.max() + 6]
+    analysis = etal.compare(months, SIZES, LAKES, age_unit="months", predict=at, ci="wald")
+    [warning] = [own for own in analysis.diagnostics if own.code == "age_outside_data"]
+    assert warning.facts["ages"] == at[1:]
