@@ -46,6 +46,9 @@ class Provenance:
     def unit_of(self, *nouns: str) -> str | None:
         return next((self.units[noun] for noun in nouns if noun in self.units), None)
 
+    def length_with_unit(self, length: float) -> str:
+        return f"{length:g} {self.unit_of('length') or ''}".strip()
+
     def skip(self, lines: list[int], reason: str) -> None:
         self.skipped = sorted(self.skipped + [Skipped(line, reason) for line in lines])
 

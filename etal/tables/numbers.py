@@ -55,10 +55,10 @@ def _with_point(text: str) -> float | None:
 def _readings(text: str) -> tuple[float | None, float | None]:
     """The value if the decimal mark is a point, and if it is a comma."""
     text = ascii_digits(tidy(text))
-    if not any(map(str.isdigit, text)):
-        return None, None
     if (value := plain_number(text)) is not None and text[-4:-3] != ".":
         return value, None if "." in text else value
+    if not any(map(str.isdigit, text)):
+        return None, None
     return _with_point(text), _with_point(text.translate(_SWAP))
 
 

@@ -48,7 +48,7 @@ class AgeKeyView(View):
 
     def methods(self, analysis: Analysis) -> Methods:
         key = self.options
-        width = f"{key.width:g} {self.provenance.unit_of('length') or ''}".strip()
+        width = self.provenance.length_with_unit(key.width)
         own = "the middle of its class" if key.midpoints else "its own length"
         return cited(
             f"Fish were sorted into length classes of {width}"

@@ -61,7 +61,7 @@ class CatchCurveView(View):
         ages = dict.fromkeys(
             f"{r.statistics['first_age']:g} to {r.statistics['last_age']:g}" for r in fitted
         )
-        width = f"{options.stratified or 0:g} {self.provenance.unit_of('length') or ''}".strip()
+        width = self.provenance.length_with_unit(options.stratified or 0)
         by = " or, in some groups, ".join(dict.fromkeys(_estimator(r, options) for r in fitted))
         counted = options.method == "chapman-robson"
         return cited(

@@ -64,7 +64,7 @@ class ElefanView(View):
         problems = list(filter(None, self.problems.values()))
         searched = any(problem.space.free for problem in problems)
         shuffled = searched and any(can_be_shuffled(p.data.times) for p in problems)
-        width = f"{self.width:g} {self.provenance.unit_of('length') or ''}".strip()
+        width = self.provenance.length_with_unit(self.width)
         return cited(
             f"A {'seasonal ' * options.has_seasons}von Bertalanffy curve was "
             f"{'fitted to' if searched else 'scored on'} length frequencies by ELEFAN (Pauly and "

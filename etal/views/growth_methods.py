@@ -48,7 +48,7 @@ def by_bootstrap(units: str, resamples: int | None, seed: int | None) -> str:
 
 
 def sentences(options: FitOptions, analysis: Analysis, data: Provenance) -> list[str]:
-    width = f"{options.stratified or 0:g} {data.unit_of('length') or ''}".strip()
+    width = data.length_with_unit(options.stratified or 0)
     unit = options.age_unit
     varied = in_prose(
         f"{heading(options.public_name(name))} on {column}" for name, column in options.vary

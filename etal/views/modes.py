@@ -50,7 +50,7 @@ class ModesView(View):
     def methods(self, analysis: Analysis) -> Methods:
         options, fits = self.options, self.fits.values()
         fixed = listing(f"{heading(name)} = {value:g}" for name, value in options.fix.items())
-        width = f"{self.width:g} {self.provenance.unit_of('length') or ''}".strip()
+        width = self.provenance.length_with_unit(self.width)
         jackknifed = any(len(fit.data.times) >= FEWEST_TO_LEAVE_OUT for fit in fits)
         return cited(
             f"A {'seasonal ' * options.has_seasons}von Bertalanffy curve was fitted to length "
