@@ -51,6 +51,15 @@ RUNS = [
     "length-catch-curve example:length-frequencies --linf 40 -K 0.6 -M 0.9",
     "natural-mortality --linf 40 -K 0.6 --temperature 26 --max-age 6",
     "inspect example:survey",
+    "fit example:survey --errors auto --age-at 40",
+    "fit example:survey",
+    "compare example:survey --by sex --predict 2,4",
+    "tags example:flounder-tags --ci profile",
+    "length-weight example:survey --method nls",
+    "catch-curve example:two-phase --stratified 4",
+    "modes example:length-frequencies",
+    "length-catch-curve example:length-frequencies --method powell-wetherall",
+    "yield --winf 2867 -K 0.095 --t0 -0.815 -M 0.1 -F 0.2 --entry-age 4 --maturity 5,7 --spr 0.4",
 ]
 
 

@@ -60,9 +60,10 @@ def test_json_keys_stay_and_new_csv_columns_come_last(command, promised):
         assert now["tests"] == about(promised["tests"], rel=2e-3)  # a small p magnifies any change
 
 
+@pytest.mark.parametrize("release", ["2f19f01", "e12ed80"])
 @pytest.mark.parametrize("name", ["fit", "compare"])
-def test_stored_results_still_give_their_curve(report, name):
-    path = DATA / "stored" / f"{name}-2f19f01.json"
+def test_stored_results_still_give_their_curve(report, name, release):
+    path = DATA / "stored" / f"{name}-{release}.json"
     stored = json.loads(path.read_text("utf-8"))["results"][0]
     where = [f"--where {column}={label}" for column, label in stored["group"].items()]
     settings = report("natural-mortality --growth", path, *where)["settings"]
