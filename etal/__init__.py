@@ -9,6 +9,7 @@ __version__ = "1.2.0"
 
 __all__ = [
     "Analysis",
+    "Answer",
     "Diagnostic",
     "Estimate",
     "InputError",
@@ -37,6 +38,8 @@ __all__ = [
 # The file in api/ of each function that is not in one of its own name.
 _FILES = {"estimate_D": "fit", "fit_groups": "fit", "ricker_yield": "yield_per_recruit"}
 
+_CLASSES = {"InputError": "errors", "Answer": "diagnostics", "Diagnostic": "diagnostics"}
+
 if TYPE_CHECKING:
     from etal.api.age_key import age_key
     from etal.api.anova import anova
@@ -53,7 +56,7 @@ if TYPE_CHECKING:
     from etal.api.read_table import read_table
     from etal.api.tags import tags
     from etal.api.yield_per_recruit import ricker_yield, yield_per_recruit
-    from etal.diagnostics import Diagnostic
+    from etal.diagnostics import Answer, Diagnostic
     from etal.errors import InputError
     from etal.results import Analysis, Estimate, Result, Test
 else:
@@ -64,7 +67,7 @@ else:
 
         if name not in __all__:
             raise AttributeError(f"module 'etal' has no attribute {name!r}")
-        module = {"InputError": "errors", "Diagnostic": "diagnostics"}.get(name, "results")
+        module = _CLASSES.get(name, "results")
         if name[0].islower():
             module = f"api.{_FILES.get(name, name)}"
         return getattr(import_module(f"etal.{module}"), name)

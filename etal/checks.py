@@ -19,6 +19,9 @@ Numbers = float | Collection[float]
 Column = Any
 """A value or a label for each row: a list, an array or a Series; or with `data`, its name."""
 
+Codes = str | Collection[str]
+"""The code of a question, or of several."""
+
 RESAMPLES = (20, 10_000_000)
 LARGEST = 1e30  # far beyond any measurement, and small enough that sums of squares stay finite
 MOST_GRID_CELLS = 500_000  # of a table that a report holds; as JSON each takes about 1 kB

@@ -1,5 +1,8 @@
 """Warnings that a program can act on: each has a stable code, its facts, and flags that would help.
 
+Advice is of two kinds. A remedy is a better analysis of the same data, and goes into the next
+command. A question is about a fact that only the user knows, so it shows its answers and waits.
+
 docs/reference/warnings.md lists the codes. Code decides on them, and never on a message's text.
 """
 
@@ -10,10 +13,60 @@ from typing import Any
 
 import numpy as np
 
+from etal.flags import as_flags
+from etal.shell import for_the_shell
+
+# Every question, in the order in which they are asked, with what it means to dismiss it.
+QUESTIONS = {
+    "another_column": "the columns used were the right ones",
+    "weights_as_lengths": "the sizes were lengths",
+    "missing_code": "a value that repeats far above the others was a true measurement",
+    "several_species": "the fish were of one kind",
+    "repeated_fish": "the rows were independent",
+    "counts_or_tally": "each row was a mean",
+    "aged_subsample": "the aged fish were a random sample",
+    "stratified_width": "the length classes were as stated",
+    "cluster_restarts": "the rows of each cluster were of one fish or haul",
+    "catches_stop": "no older fish were caught",
+    "last_age_heaped": "the last age held only fish of that age",
+    "plus_group_fitted": "the oldest fish were of the age given",
+    "recruits_outlive_table": "no fish lived beyond the last age",
+    "unsexed_fish": "fish of unknown sex were a group of their own",
+    "outliers": "the values far from the others were true measurements",
+}
+
+
+@dataclass(frozen=True)
+class Answer:
+    """One answer to a question.
+
+    Attributes
+    ----------
+    meaning : str
+        What it says of the data.
+    flags : tuple of str
+        The arguments that give this answer.
+    estimates : dict of float
+        The main estimates under it, by name. Those of a group are named like "Linf:sex=F", and a
+        test's p like "p:all".
+    """
+
+    meaning: str
+    flags: tuple[str, ...]
+    estimates: Mapping[str, float] = field(default_factory=dict, hash=False)
+    # The rest serve to try it and to show it, and are not part of the public API.
+    keywords: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    to_type: str = field(default="", repr=False, compare=False)
+    tried: bool = field(default=True, repr=False, compare=False)
+
+    @property
+    def dismisses(self) -> bool:
+        return "dismiss" in self.keywords
+
 
 @dataclass(frozen=True)
 class Diagnostic:
-    """One warning.
+    """One warning, or one question.
 
     Attributes
     ----------
@@ -23,11 +76,14 @@ class Diagnostic:
         The warning, as a report prints it.
     flags : tuple of str
         Arguments that would help, ready to add to the command. It is empty if no flag would help,
-        or if the flag needs a value that only you know.
+        or if the flag needs a value that only you know. A question has those of its first answer,
+        which are right only if that answer is.
     facts : dict
         The figures and names that the message rests on.
     grave : bool
         True if the estimates themselves may be wrong, and not only their intervals.
+    answers : tuple of Answer
+        For a question, what the data might be, and the result in each case. Otherwise it is empty.
     """
 
     code: str
@@ -35,10 +91,20 @@ class Diagnostic:
     flags: tuple[str, ...] = ()
     facts: Mapping[str, Any] = field(default_factory=dict, hash=False)
     grave: bool = False
+    answers: tuple[Answer, ...] = ()
+    asked: str = field(default="", repr=False)  # a question's message, less its answers
 
     def about(self, subject: str) -> "Diagnostic":
         """With the group or file that it concerns in front, if there is one."""
-        return replace(self, message=f"{subject}: {self.message}") if subject else self
+        if not subject:
+            return self
+        asked = self.asked and f"{subject}: {self.asked}"
+        return replace(self, message=f"{subject}: {self.message}", asked=asked)
+
+    @property
+    def remedy(self) -> tuple[str, ...]:
+        """The flags that may go into the next command without the user's word."""
+        return () if self.asked else self.flags
 
     @property
     def kind(self) -> tuple[Any, ...]:
@@ -57,6 +123,24 @@ def caution(code: str, message: str, /, *flags: str, **facts: Any) -> Diagnostic
 def grave(code: str, message: str, /, *flags: str, **facts: Any) -> Diagnostic:
     """A warning that the estimates may be wrong."""
     return replace(caution(code, message, *flags, **facts), grave=True)
+
+
+def answer(
+    meaning: str, estimates: Mapping[str, float] | None = None, /, **keywords: Any
+) -> Answer:
+    """`keywords` name its flags. Estimates that are not given are found by trying those."""
+    flags = as_flags(keywords)
+    return Answer(meaning, flags, dict(estimates or {}), keywords, for_the_shell(flags))
+
+
+def question(
+    code: str, asked: str, /, *answers: Answer, otherwise: str, **facts: Any
+) -> Diagnostic:
+    """What was seen and what is asked. `otherwise` is the answer that changes nothing."""
+    every = (*answers, answer(otherwise, dismiss=code))
+    choices = " ".join(f"{own.meaning}: add {own.to_type}." for own in every)
+    found = grave(code, f"{asked} {choices}", *(answers[0].flags if answers else ()), **facts)
+    return replace(found, answers=every, asked=asked)
 
 
 def failing(code: str, message: str, /, *flags: str) -> Diagnostic:

@@ -1,8 +1,8 @@
 """The one exception for input that cannot be used, and helpers to word its message."""
 
 import re
-from collections.abc import Iterable, Mapping
-from typing import Self
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Self
 
 # A flag, with a value if one that is a choice or a number follows. Quoted text is the user's own.
 _FLAG = (
@@ -21,13 +21,13 @@ class InputError(ValueError):
     """Input that etal cannot use. The message names the place, the value and the remedy."""
 
     with_flags: str | None = None  # as the command line words it, if the message names keywords
-    remedy: tuple[str, ...] = ()  # arguments that would get past it, if the data can tell them
-    needs: str = (
-        ""  # what only the user knows; the value in `remedy` is then just one that is valid
-    )
+    remedy: Mapping[str, Any] = {}  # the flags that would get past it, if the data can tell them
+    needs: str = ""  # what only the user knows; the value in `remedy` is then just a valid one
 
-    def remedied_by(self, *flags: str, needs: str = "") -> Self:
-        self.remedy, self.needs = flags, needs
+    below: Sequence[str] = ()  # lines that the command line prints under the message
+
+    def remedied_by(self, needs: str = "", /, **keywords: Any) -> Self:
+        self.remedy, self.needs = keywords, needs
         return self
 
 
@@ -44,7 +44,7 @@ def in_keywords(message: str, keywords: Mapping[str, str] | None = None) -> str:
         keyword = (keywords or {}).get(flag, flag.lstrip("-").replace("-", "_"))
         if word and word.endswith("-"):  # FROM-TO with no end
             return f"{keyword.split()[0]}={word[:-1]}"
-        if word in _CHOICES and "=" not in keyword:
+        if word and (word in _CHOICES or flag == "--dismiss") and "=" not in keyword:
             return f'{keyword}="{word}"'
         if word and "=" not in keyword and re.fullmatch(r"-?[0-9.]+", word):
             return f"{keyword}={word}"

@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from etal.checks import Floats, Ints
-from etal.diagnostics import Diagnostic, caution, grave
+from etal.diagnostics import Diagnostic, answer, caution, question
 from etal.errors import line_list, listing
 from etal.numerics.outliers import TENFOLD
 from etal.provenance import Lines
+from etal.questions import changes_a_conclusion, main_estimates
 from etal.results import Result, table_of_rows
 from etal.words import heading
 
@@ -51,10 +52,17 @@ class OutlierRows(NamedTuple):
                 result.cause, message=message, facts={"lines": self._numbers}
             )
             result = replace(result, message=message, cause=cause)
-        warning = f"{self._finding()} {outcome} {remedy}"
-        return self._added(
-            result, grave("outliers", warning, "--drop-outliers", lines=self._numbers)
+        asked = question(
+            "outliers",
+            f"{self._finding()} {'Is it an error' if self._is_one else 'Are they errors'}?",
+            answer(f"Yes: leave {it} out", main_estimates(without), drop_outliers=True),
+            otherwise="No",
+            lines=self._numbers,
         )
+        asked = replace(asked, message=f"{self._finding()} {outcome} {remedy}")
+        if not changes_a_conclusion(result, without):  # an error is still worth knowing of
+            asked = replace(asked, answers=())
+        return self._added(result, asked)
 
     def dropped_from(self, result: Result) -> Result:
         warning = f"Left out by --drop-outliers. {self._finding()}"
@@ -88,7 +96,7 @@ class OutlierRows(NamedTuple):
             values = listing(f"{name} {column[0]:g}" for name, column in self.values.items())
             return (
                 f"{where} ({values}) lies far from the other fish, which put its {noun} near "
-                f"{self.expected[0]:.3g}."
+                f"{float(f'{self.expected[0]:.3g}'):g}."
             )
         apart = np.abs(np.log(observed / self.expected))
         low, high = np.log(TENFOLD)

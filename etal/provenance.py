@@ -41,7 +41,8 @@ class Provenance:
     methods: list[str] = field(default_factory=list)  # sentences for a paper, on how it was read
     diagnostics: list[Diagnostic] = field(default_factory=list)
     settings: dict[str, Any] = field(default_factory=dict)  # choices made in reading
-    flags_for_intervals: tuple[str, ...] = ()  # that the data would need, if the fit had intervals
+    stated: list[str] = field(default_factory=list)  # the keywords by which the user stated facts
+    dismissed: list[str] = field(default_factory=list)  # the codes of questions
 
     def unit_of(self, *nouns: str) -> str | None:
         return next((self.units[noun] for noun in nouns if noun in self.units), None)

@@ -3,24 +3,10 @@
 import os
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Literal
 
 Shell = Literal["posix", "cmd", "powershell"]
-
-REPEATABLE = frozenset("--by --where --missing --fix --vary --categorical --factor".split())
-SWITCHES = frozenset(
-    "--wide --seasonal --per-fish --truncated --drop-outliers --drop-shrunken --skip-bad-rows "
-    "--trace "
-    "--stevens --lower-edges --by-month --sqrt --plus-group --ranks --select --midpoints".split()
-)
-RULES_OUT = {  # a flag, with its value if only some conflict
-    "--method": ("--trace", "--table trials"),
-    "--cluster": ("--ci wald", "--ci profile"),
-    "--stratified": ("--ci wald", "--ci profile", "--errors auto"),
-    "--tally": ("--counts",),
-    "--truncated": ("--pool-from",),
-}
 
 _PLAIN_ON_WINDOWS = r"[\w+=:./\\-]+"
 _SPECIAL_TO_POWERSHELL = '[$`"“”„]'  # even between double quotes
@@ -37,9 +23,7 @@ def for_the_shell(words: Iterable[str], shell: Shell | None = None) -> str:
     """On Windows a word gets double quotes wherever they suit both cmd and PowerShell."""
     shell = shell or users_shell()
     if shell == "posix":
-        import shlex
-
-        return shlex.join(words)
+        return " ".join(map(_for_posix, words))
     return " ".join(_for_windows(word, shell) for word in words)
 
 
@@ -48,43 +32,27 @@ def typed(*words: str) -> str:
     return for_the_shell(words)
 
 
-def merged(words: Sequence[str], remedies: Iterable[Sequence[str]]) -> list[str]:
-    """Arguments with each remedy's flags added. A flag replaces itself, and any it rules out."""
-    found = list(words)
-    for remedy in remedies:
-        for flag, *value in split_flags(remedy):
-            if flag in REPEATABLE and [flag, *value] in split_flags(found):
-                continue
-            gone = {*[flag] * (flag not in REPEATABLE), *RULES_OUT.get(flag, ())}
-            parts = split_flags(found)
-            if [flag, *value] not in parts and not any(
-                " ".join([flag, *value]) in RULES_OUT.get(own[0], ()) for own in parts
-            ):
-                kept = [own for own in parts if gone.isdisjoint({own[0], " ".join(own)})]
-                found = [word for own in (*kept, [flag, *value]) for word in own]
-    return found
+def _for_posix(word: str) -> str:
+    """A tab or the like is spelled out between $'...', since a report never prints one as it is."""
+    if word.isprintable():
+        import shlex
+
+        return shlex.quote(word)
+    return "$'" + "".join(map(_escaped, word)) + "'"
 
 
-def split_flags(words: Sequence[str]) -> list[list[str]]:
-    """Each flag with its value, and each other word alone."""
-    parts: list[list[str]] = []
-    for word in words:
-        waiting = (
-            parts
-            and len(parts[-1]) == 1
-            and parts[-1][0][:2] not in ("-", "")
-            and parts[-1][0][0] == "-"
-        )
-        if waiting and parts[-1][0] not in SWITCHES:
-            parts[-1].append(word)
-        else:
-            parts.append(word.split("=", 1) if word.startswith("--") else [word])
-    return parts
+def _escaped(character: str) -> str:
+    if character.isprintable():
+        return "\\" * (character in "'\\") + character
+    return "".join(f"\\{byte:03o}" for byte in character.encode(errors="surrogateescape"))
 
 
 def _for_windows(word: str, shell: Shell) -> str:
     if re.fullmatch(_PLAIN_ON_WINDOWS, word):
         return word
+    if shell == "powershell" and not word.isprintable():
+        inner = re.sub(_SPECIAL_TO_POWERSHELL, r"`\g<0>", word)
+        return '"' + "".join(c if c.isprintable() else f"$([char]{ord(c)})" for c in inner) + '"'
     if shell == "powershell" and re.search(_SPECIAL_TO_POWERSHELL, word):
         return "'" + re.sub("(['‘’‚‛])", r"\1\1", word) + "'"
     if shell == "cmd" and "%" in word:  # %NAME% is a variable, even between quotes

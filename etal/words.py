@@ -79,6 +79,10 @@ TABLES = {  # the headings of those that only the HTML page shows
     "restructured": "The restructured frequencies, on which a curve is scored",
     "rivals": "The best fit, and any that fit nearly as well",
 }
+_SEXES = {
+    "Female": "f female females fem femelle hembra fêmea femea weiblich betina ♀",
+    "Male": "m male males mâle macho männlich jantan ♂",
+}
 # These keys need only spaces. Any other with an underscore may be a user's own, and stays as it is.
 _SPACED = frozenset(
     "no_asymptote prediction_low prediction_high years_free otolith_age entry_age best_entry_age "
@@ -106,3 +110,8 @@ def in_words(column: str, values: Sequence[Any]) -> Sequence[Any]:
     if column not in COLUMNS_OF_KEYS:
         return values
     return [" ".join(map(heading, v.split(" "))) if isinstance(v, str) else v for v in values]
+
+
+def sex_of(label: str) -> str | None:
+    """ "Female" or "Male", if the label plainly says so."""
+    return next((sex for sex, words in _SEXES.items() if label.casefold() in words.split()), None)

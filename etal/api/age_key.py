@@ -8,7 +8,7 @@ from etal import checks
 from etal.api.arguments import Columns, Data, optional
 from etal.api.docstrings import COMMON, with_parameters_of
 from etal.api.public import public
-from etal.checks import Column, Range
+from etal.checks import Codes, Column, Range
 from etal.fishery.age_key import KeyOptions, Measured, analyse_age_key
 from etal.groups import Groups, Labels
 from etal.results import Analysis, shown_by
@@ -31,6 +31,7 @@ def age_key(
     level: float = 0.95,
     groups: Columns | None = None,
     age_unit: str = "years",
+    dismiss: Codes = (),
 ) -> Analysis:
     """Age composition and mean length at age, from measured fish of which only some were aged.
 

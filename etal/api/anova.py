@@ -8,7 +8,7 @@ from etal import checks
 from etal.api.arguments import Columns, Data, optional
 from etal.api.docstrings import COMMON, with_parameters_of
 from etal.api.public import public
-from etal.checks import Column, Range
+from etal.checks import Codes, Column, Range
 from etal.errors import InputError, listing, quoted
 from etal.fishery.anova import analyse_ranks, analyse_variance
 from etal.groups import Labels
@@ -27,6 +27,7 @@ def anova(
     variances: Column | None = None,
     ranks: bool = False,
     level: float = 0.95,
+    dismiss: Codes = (),
 ) -> Analysis:
     """Test whether a measurement differs among the levels of one or more factors.
 

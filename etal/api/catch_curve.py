@@ -11,7 +11,7 @@ from etal import checks
 from etal.api.arguments import Columns, Data, optional
 from etal.api.docstrings import COMMON, with_parameters_of
 from etal.api.public import public
-from etal.checks import Column, Range
+from etal.checks import Codes, Column, Range
 from etal.diagnostics import Diagnostic
 from etal.errors import InputError
 from etal.fishery.age_key import Measured
@@ -58,6 +58,7 @@ def catch_curve(
     lengths: Column | None = None,
     stratified: float | None = None,
     bin_start: float = 0.0,
+    dismiss: Codes = (),
 ) -> Result | Analysis:
     """Estimate total mortality Z, and survival S, from the numbers caught at each age.
 

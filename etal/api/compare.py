@@ -10,7 +10,7 @@ from etal.api.docstrings import with_parameters_of
 from etal.api.fit import KEYWORDS, fit
 from etal.api.public import public
 from etal.api.sizes_at_age import prepared
-from etal.checks import Column, Numbers, Range
+from etal.checks import Codes, Column, Numbers, Range
 from etal.growth.compare import compare_groups
 from etal.growth.options import Form, Interval, Measure, ModelName
 from etal.results import Analysis, shown_by
@@ -50,6 +50,7 @@ def compare(
     ci: Interval | None = None,
     level: float = 0.95,
     predict: Numbers | None = None,
+    dismiss: Codes = (),
 ) -> Analysis:
     """Test whether two or more groups share a growth curve, and rank what they might share.
 

@@ -25,6 +25,8 @@ COMMON = """
         Leave out gross outliers. By default they are only named.
     resamples : int, optional
         For the bootstrap. The default is 1,000.
+    dismiss : str or list of str
+        The codes of questions to which the answer is that the data are as they were taken.
     seed : int, optional
         For the bootstrap. The default is 1980.
 

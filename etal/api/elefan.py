@@ -11,7 +11,7 @@ from etal.api.arguments import Columns, Data
 from etal.api.docstrings import with_parameters_of
 from etal.api.frequencies import FREQUENCIES, frequencies_by_group, provenance_of
 from etal.api.public import public
-from etal.checks import Column, Numbers
+from etal.checks import Codes, Column, Numbers
 from etal.length_frequency.elefan import Problem, analyse_frequencies
 from etal.length_frequency.frequencies import Classes
 from etal.length_frequency.options import ElefanOptions, own_name
@@ -59,6 +59,7 @@ def elefan(
     fix: Mapping[str, float] | None = None,
     size_unit: str | None = None,
     groups: Columns | None = None,
+    dismiss: Codes = (),
 ) -> Result | Analysis:
     """Find the growth curve that passes through most peaks of length frequencies, by ELEFAN I.
 

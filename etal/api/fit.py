@@ -10,7 +10,7 @@ from etal.api.arguments import Columns, Data, optional
 from etal.api.docstrings import with_parameters_of
 from etal.api.public import public
 from etal.api.sizes_at_age import prepared
-from etal.checks import Column, Numbers, Range
+from etal.checks import Codes, Column, Numbers, Range
 from etal.errors import InputError, listing
 from etal.growth.derived import estimate_D
 from etal.growth.fit import Progress, fit_growth
@@ -85,6 +85,7 @@ def fit(
     spans: Numbers | None = None,
     summary: bool = False,
     progress: Progress | None = None,
+    dismiss: Codes = (),
 ) -> Result:
     """Fit one growth curve to sizes at age. No start values are needed.
 
@@ -172,6 +173,8 @@ def fit(
         Add the table "summary", with each parameter's mean, SD and median across the groups.
     progress : function, optional
         It is told how many fits are done, and of how many.
+    dismiss : str or list of str
+        The codes of questions to which the answer is that the data are as they were taken.
 
     Returns
     -------
@@ -244,6 +247,7 @@ def fit_groups(
     spans: Numbers | None = None,
     summary: bool = False,
     progress: Progress | None = None,
+    dismiss: Codes = (),
 ) -> Analysis:
     """Fit a growth curve to each group, all in one go. A group with no answer stops no other.
 

@@ -10,7 +10,7 @@ from etal import checks
 from etal.api.arguments import Columns, Data, covariate, optional
 from etal.api.docstrings import COMMON, with_parameters_of
 from etal.api.public import public
-from etal.checks import Column, Range
+from etal.checks import Codes, Column, Range
 from etal.errors import InputError
 from etal.fishery.cohorts import Increments, follow_cohorts
 from etal.fishery.increments import IncrementOptions, analyse_increments
@@ -36,6 +36,7 @@ def increments(
     changes: Mapping[str, float] | None = None,
     base_age: float | None = None,
     level: float = 0.95,
+    dismiss: Codes = (),
 ) -> Analysis:
     """Fit Dorn's model of how yearly growth falls with age, and changes with the environment.
 

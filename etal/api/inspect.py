@@ -11,6 +11,7 @@ from etal.api.public import public
 from etal.api.read_table import read_options, read_table
 from etal.inputs.inspect import look_at
 from etal.results import Analysis, shown_by
+from etal.tables.formats.source import remembering_streams
 from etal.tables.grid import Separator
 from etal.tables.numbers import Decimal
 from etal.views.inspect import InspectView
@@ -45,5 +46,6 @@ def inspect(
     ('etal tags example:flounder-tags',)
     """
     options = read_options(locals())
-    analysis, provenance = look_at(os.fspath(path), options)
+    with remembering_streams():
+        analysis, provenance = look_at(os.fspath(path), options)
     return shown_by(InspectView(provenance=provenance), analysis)

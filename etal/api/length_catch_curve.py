@@ -10,7 +10,7 @@ from etal.api.arguments import Columns, Data
 from etal.api.docstrings import with_parameters_of
 from etal.api.frequencies import FREQUENCIES, frequencies_by_group, length_growth, provenance_of
 from etal.api.public import public
-from etal.checks import Column
+from etal.checks import Codes, Column
 from etal.errors import InputError
 from etal.length_frequency.catch_curve import LengthCatchOptions, Method, analyse_lengths
 from etal.length_frequency.frequencies import Classes
@@ -52,6 +52,7 @@ def length_catch_curve(
     lower_edges: bool = False,
     size_unit: str | None = None,
     groups: Columns | None = None,
+    dismiss: Codes = (),
 ) -> Result | Analysis:
     """Estimate total mortality from lengths. All the samples are added up.
 

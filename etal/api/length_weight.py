@@ -9,7 +9,7 @@ from etal import checks
 from etal.api.arguments import Columns, Data, each_fish, line_numbers
 from etal.api.docstrings import COMMON, with_parameters_of
 from etal.api.public import public
-from etal.checks import Column, Range
+from etal.checks import Codes, Column, Range
 from etal.fishery.length_weight import Method, analyse_length_weight
 from etal.groups import Groups
 from etal.provenance import Lines, Provenance
@@ -36,6 +36,7 @@ def length_weight(
     residuals: bool = False,
     length_unit: str | None = None,
     weight_unit: str | None = None,
+    dismiss: Codes = (),
 ) -> Analysis:
     """Fit W = a L^b to each group, test whether b is 3, and compare the groups.
 

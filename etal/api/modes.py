@@ -10,7 +10,7 @@ from etal.api.arguments import Columns, Data
 from etal.api.docstrings import with_parameters_of
 from etal.api.frequencies import FREQUENCIES, frequencies_by_group, provenance_of
 from etal.api.public import public
-from etal.checks import Column
+from etal.checks import Codes, Column
 from etal.length_frequency import checks
 from etal.length_frequency.frequencies import Classes, Frequencies, as_fish
 from etal.length_frequency.modes import (
@@ -59,6 +59,7 @@ def modes(
     level: float = 0.95,
     size_unit: str | None = None,
     groups: Columns | None = None,
+    dismiss: Codes = (),
 ) -> Result | Analysis:
     """Growth, mortality and selection from length frequencies, with no ages and no start values.
 

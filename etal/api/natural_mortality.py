@@ -7,7 +7,7 @@ from dataclasses import replace
 from etal import checks
 from etal.api.frequencies import length_growth
 from etal.api.public import public
-from etal.checks import Range
+from etal.checks import Codes, Range
 from etal.diagnostics import caution
 from etal.errors import InputError
 from etal.fishery.natural_mortality import LONGEST_CM, estimate_all
@@ -28,6 +28,7 @@ def natural_mortality(
     temperature: float | None = None,
     max_age: float | None = None,
     size_unit: str | None = None,
+    dismiss: Codes = (),
 ) -> Analysis:
     """Guess natural mortality M from life history, by each formula that has what it needs.
 
@@ -45,6 +46,8 @@ def natural_mortality(
         The greatest age known, in years.
     size_unit : "cm", "mm", "m" or "in", optional
         The unit of L∞, unless `growth` knows it.
+    dismiss : str or list of str
+        The codes of questions to which the answer is that the data are as they were taken.
 
     Returns
     -------

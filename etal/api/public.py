@@ -1,7 +1,8 @@
 """What every public function does on the way in and out.
 
-On the way in, it takes named columns from `data`. On the way out, it fills in `warnings`. The
-methods word their messages with flags, so for Python users it rewords them with keywords.
+On the way in, it takes named columns from `data`. On the way out, it tries the answers to any
+questions, and fills in `warnings`. The methods word their messages with flags, so for Python users
+it rewords them with keywords.
 """
 
 from collections.abc import Callable, Iterator
@@ -11,8 +12,9 @@ from dataclasses import replace
 from functools import partial, wraps
 from typing import Any, ParamSpec, TypeVar
 
-from etal.diagnostics import gravest_first
+from etal.diagnostics import Diagnostic, gravest_first
 from etal.errors import InputError, in_keywords
+from etal.questions import checked_codes, in_a_trial, settled, stated_by
 from etal.results import Analysis, Result
 
 Arguments = ParamSpec("Arguments")
@@ -55,6 +57,10 @@ def public(
                     arguments, options = (), with_columns(function, arguments, options)
                 with wording_with_flags():
                     returned = function(*arguments, **options)
+                    if isinstance(returned, Result | Analysis) and not in_a_trial():
+                        returned = _settled(returned, partial(function, *arguments), options)
+                        if reworded is not str:  # the command line keeps its own record
+                            _record(returned, options)
             except InputError as error:
                 error.with_flags = error.with_flags or str(error)
                 error.args = (reworded(error.with_flags),)
@@ -68,12 +74,33 @@ def public(
     return decorate
 
 
+def _settled(returned: Any, function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    """With its questions answered or dismissed."""
+    dismissed = checked_codes(options.get("dismiss", ()))
+    whole = returned._whole()
+    if not any(own.asked for part in (whole, *whole.results) for own in part.diagnostics):
+        return returned
+    found = settled(
+        whole, [], dismissed, lambda own: function(**{**options, **own.keywords})._whole()
+    )
+    returned.view.provenance.notes.extend(found.notes)
+    return found.analysis if returned is whole else found.analysis.results[0]
+
+
+def _record(returned: Any, options: dict[str, Any]) -> None:
+    returned.view.provenance.stated = stated_by(options)
+    returned.view.provenance.dismissed = checked_codes(options.get("dismiss", ()))
+
+
+def _reworded(own: Diagnostic, reworded: Callable[[str], str]) -> Diagnostic:
+    answers = tuple(replace(each, to_type=reworded(each.to_type)) for each in own.answers)
+    return replace(own, message=reworded(own.message), answers=answers, asked=reworded(own.asked))
+
+
 def _word(part: Any, reworded: Callable[[str], str]) -> None:
     """Nobody has seen it yet, so it may still be changed."""
     if getattr(part, "diagnostics", None):
-        diagnostics = tuple(
-            replace(own, message=reworded(own.message)) for own in gravest_first(part.diagnostics)
-        )
+        diagnostics = tuple(_reworded(own, reworded) for own in gravest_first(part.diagnostics))
         texts = [own.message for own in diagnostics]
         object.__setattr__(part, "diagnostics", diagnostics)
         object.__setattr__(

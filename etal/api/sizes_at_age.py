@@ -15,6 +15,7 @@ from etal.growth.derived import estimate_D
 from etal.growth.options import FitOptions, own_name
 from etal.growth.sample import Sample
 from etal.provenance import Provenance
+from etal.questions import in_a_trial
 from etal.results import Analysis, Frozen, warned
 
 if TYPE_CHECKING:
@@ -67,12 +68,19 @@ def prepared(given: dict[str, Any]) -> Prepared:
         "clustered": sample.clusters is not None,
     }
     options = _options(given | names | of_the_data)
+    if in_a_trial() and options.interval in ("profile", "bootstrap"):
+        options = options.with_quick_intervals()
     diagnostics: list[Diagnostic] = []
+    if sample.clusters is not None and given["tally"] is None:
+        from etal.growth.clusters import doubts_of
+
+        diagnostics += doubts_of(sample.clusters, sample.ages)
     if options.stratified:
         from etal.growth.stratified import aged_fish
 
         start = checks.number("--bin-start", given["bin_start"])
-        sample, groups, diagnostics = aged_fish(sample, groups, options.stratified, start, measured)
+        sample, groups, found = aged_fish(sample, groups, options.stratified, start, measured)
+        diagnostics += found
     elif given["bin_start"]:
         raise InputError("--bin-start places the classes of --stratified. Add that, or drop it.")
     scatter = None

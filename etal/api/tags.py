@@ -12,7 +12,7 @@ from etal import checks
 from etal.api.arguments import Columns, Data, line_numbers, optional
 from etal.api.docstrings import COMMON, with_parameters_of
 from etal.api.public import public
-from etal.checks import Column, Ints, Numbers, Range
+from etal.checks import Codes, Column, Ints, Numbers, Range
 from etal.errors import InputError
 from etal.groups import Groups
 from etal.provenance import Lines
@@ -69,6 +69,7 @@ def tags(
     release_times: Column | None = None,
     resamples: int | None = None,
     seed: int | None = None,
+    dismiss: Codes = (),
 ) -> Result | Analysis:
     """Estimate growth from tagged fish that were caught again.
 

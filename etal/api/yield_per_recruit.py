@@ -8,7 +8,7 @@ from etal import checks
 from etal.api.arguments import Data, optional
 from etal.api.docstrings import with_parameters_of
 from etal.api.public import public
-from etal.checks import Column, Floats, Numbers, Range
+from etal.checks import Codes, Column, Floats, Numbers, Range
 from etal.fishery.yield_models import BevertonHolt, Maturity, Ricker, RickerForm
 from etal.fishery.yield_per_recruit import YieldModel, analyse_yield
 from etal.growth.options import DEFAULT_B
@@ -32,6 +32,7 @@ def yield_per_recruit(
     last_age: float | None = None,
     maturity: Numbers | None = None,
     spr: float | None = None,
+    dismiss: Codes = (),
 ) -> Analysis:
     """Yield and spawning biomass per recruit, from a growth curve in weight.
 
@@ -60,6 +61,8 @@ def yield_per_recruit(
     spr : float, optional
         A share of the unfished spawning biomass, such as 0.4. The statistic F_spr leaves that
         share.
+    dismiss : str or list of str
+        The codes of questions to which the answer is that the data are as they were taken.
 
     Returns
     -------
@@ -103,6 +106,7 @@ def ricker_yield(
     plus_group: bool = False,
     maturity: Column | None = None,
     spr: float | None = None,
+    dismiss: Codes = (),
 ) -> Analysis:
     """Yield and spawning biomass per recruit, from a table of weight and selectivity at age.
 

@@ -23,7 +23,6 @@ HEADINGS = {
     "Files": "inspect examples replay",
 }
 COMMANDS = tuple(name for names in HEADINGS.values() for name in names.split())
-WORDS = "etal.words"  # the key under which a context keeps the command line
 NO_ANSWER, BAD_INPUT, OUR_FAULT, INTERRUPTED = 1, 2, 70, 130
 
 
@@ -49,10 +48,6 @@ class _Etal(click.Group):
             with formatter.section(heading):
                 formatter.write_dl(rows)
 
-    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        ctx.meta[WORDS] = list(args)
-        return super().parse_args(ctx, args)
-
     def make_context(self, *args: Any, **kwargs: Any) -> click.Context:
         with _explained():  # --help and --version print from here
             return super().make_context(*args, **kwargs)
@@ -60,8 +55,10 @@ class _Etal(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         with _explained():
             from etal.api.public import wording_with_flags
+            from etal.cli.refusals import with_a_command_to_try
+            from etal.tables.formats.source import remembering_streams
 
-            with wording_with_flags():
+            with wording_with_flags(), remembering_streams(), with_a_command_to_try(ctx):
                 return super().invoke(ctx)
 
 
@@ -73,7 +70,7 @@ def _explained() -> Iterator[None]:
         finally:
             sys.stdout.flush()  # here, where a closed pipe or a full disk can be handled
     except InputError as error:
-        _fail(f"Error: {_with_advice(error)}", BAD_INPUT)
+        _fail(f"Error: {error}", BAD_INPUT, *error.below)
     except KeyboardInterrupt:
         _fail("Interrupted.", INTERRUPTED)
     except MemoryError:
@@ -95,20 +92,10 @@ def _explained() -> Iterator[None]:
         _fail(f"Error: a fault in etal: {error!r}. Set ETAL_DEBUG=1 to see where.", OUR_FAULT)
 
 
-def _with_advice(error: InputError) -> str:
-    from etal.tables.table import WAY_THROUGH, MissingColumnError
-
-    if not isinstance(error, MissingColumnError):
-        return str(error)
-    from etal.inputs.advice import with_advice
-
-    return f"{with_advice(error)} {WAY_THROUGH}"
-
-
-def _fail(message: str, code: int) -> None:
+def _fail(message: str, code: int, *below: str) -> None:
     from etal.report.characters import inert
 
-    streams.complain(inert(message))
+    streams.complain("\n".join(map(inert, (message, *below))))
     sys.exit(code)
 
 

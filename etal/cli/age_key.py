@@ -27,6 +27,7 @@ from etal.tables.reader import ReadOptions
     column("--counts", "The number of fish that each row stands for.", also="--tally"),
     column("--stratum", "Make a key for each of these, and combine them by catch at age."),
     column("--catch", "The stratum's whole catch in numbers.  [default: the number measured]"),
+    options.fish,
     options.by,
 )
 @options.reading

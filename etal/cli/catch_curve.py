@@ -47,6 +47,7 @@ from etal.tables.reader import ReadOptions
         help="Fish were aged by length classes this wide; raise them to all those measured.",
     ),
     options.column("--length", "The lengths, for --stratified."),
+    options.fish,
     options.by,
 )
 @options.reading

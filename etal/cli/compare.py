@@ -44,7 +44,7 @@ def command(
     if not columns.by and len(files) < 2:
         raise InputError("There is nothing to compare. Add --by COLUMN, or give several files.")
     out.begin(files)
-    data = read_sizes_at_age(files, columns, reading)
+    data = read_sizes_at_age(files, columns._replace(compared=True), reading)
     keywords = data.keywords(columns) | options.given(flags)
     data.allow_for_repeats(keywords)
     out.emit(compare(**keywords), data.provenance)

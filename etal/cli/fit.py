@@ -72,7 +72,5 @@ def command(
     keywords["trace"] |= out.table == "trials" and not least_squares
     if least_squares or columns.ci:
         data.allow_for_repeats(keywords)
-    elif data.series:
-        data.provenance.flags_for_intervals = data.series.flags
     analysis = fit_groups(**keywords, summary=out.table == "summary")
     out.emit(analysis, data.provenance)

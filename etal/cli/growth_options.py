@@ -24,6 +24,7 @@ DATA = (
     *BASIC_COLUMNS,
     column("--variance", "The variance of each mean size, to weight it by the inverse."),
     options.tally,
+    options.fish,
     options.by,
     column("--cluster", "Labels the rows of one fish or haul, for intervals that allow for it."),
     click.option(

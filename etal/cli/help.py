@@ -5,11 +5,13 @@ from typing import ClassVar
 
 import click
 
+from etal.cli.command_line import WORDS
+
 Headings = Mapping[str, str]
 """Each heading, with its flags or commands separated by spaces."""
 
 SHARED: Headings = {
-    "Results": "--output --plot --format --digits --table --residuals",
+    "Results": "--output --plot --format --digits --table --residuals --dismiss",
     "Reading the file": "--sheet --where --missing --header-line --separator --decimal --encoding "
     "--skip-bad-rows",
     "Help": "-h --help",
@@ -20,6 +22,10 @@ class Command(click.Command):
     """Flags that no heading names come first, as options."""
 
     headings: ClassVar[Headings] = {}
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta[WORDS] = list(args)
+        return super().parse_args(ctx, args)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         flags = [param for param in self.get_params(ctx) if isinstance(param, click.Option)]
@@ -41,6 +47,6 @@ class GrowthCommand(Command):
         "--date-order --age-unit --size-unit --max-age",
         "The curve": "--model --fix --force-asymptote --form -D --max-weight -b --shape --stevens "
         "--vary --categorical --random --spans --trace",
-        "Scatter, sampling and intervals": "--errors --cluster --stratified --bin-start "
+        "Scatter, sampling and intervals": "--errors --cluster --fish --stratified --bin-start "
         "--drop-outliers --ci --level --resamples --seed",
     }

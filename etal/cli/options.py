@@ -122,6 +122,7 @@ file = click.argument("file", type=one_file)
 files = click.argument("files", metavar="FILE...", nargs=-1, required=True, callback=several_files)
 by = column("--by", "Analyse each value of this column separately. Repeatable.", multiple=True)
 tally = column("--tally", "Each row stands for this many fish, as if it were repeated.")
+fish = column("--fish", "Rows with one label are readings of one fish; count it once.")
 categorical = column(
     "--categorical", "A covariate whose numbers are only labels. Repeatable.", multiple=True
 )
@@ -155,10 +156,13 @@ reading = gathered(
         "--where",
         metavar="COL=VALUE",
         multiple=True,
-        help="Use only these rows; also !=, <, <=, > and >=. Repeatable.",
+        help="Use only these rows: sex=F, or sex=F,M; also !=, <, <=, > and >=. Repeatable.",
     ),
     click.option(
-        "--missing", metavar="CODE", multiple=True, help="Such as -9, for unknown. Repeatable."
+        "--missing",
+        metavar="COL=CODE",
+        multiple=True,
+        help="A code for unknown, such as age=-9; without COL=, in every column. Repeatable.",
     ),
     click.option(
         "--header-line",
@@ -196,6 +200,12 @@ _REPORT = (
         type=path,
         metavar="FILE",
         help="Write the report here; a .html one has the figure and methods too.",
+    ),
+    click.option(
+        "--dismiss",
+        metavar="CODE",
+        multiple=True,
+        help="Answer this question with: the data are as they were taken. Repeatable.",
     ),
 )
 _FIGURE = click.option(

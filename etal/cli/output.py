@@ -8,13 +8,16 @@ from typing import IO, TYPE_CHECKING
 
 import click
 
-from etal.cli import NO_ANSWER, WORDS
+from etal.cli import NO_ANSWER
+from etal.cli.command_line import CommandLine
 from etal.cli.next_step import next_step
 from etal.cli.progress import finish_progress, start_progress
 from etal.cli.streams import complain
+from etal.cli.trials import TrialFinished, tried
 from etal.errors import InputError, listing, quoted
 from etal.groups import group_name
 from etal.provenance import Provenance
+from etal.questions import checked_codes, in_a_trial, settled, stated_by
 from etal.report.characters import is_unicode
 from etal.report.document import Report
 from etal.report.view import View
@@ -39,8 +42,10 @@ class Output:
     digits: int | None = None
     plot: str | None = None
     residuals: str | None = None
+    dismiss: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        self.dismiss = tuple(checked_codes(self.dismiss))
         self.output = None if self.output == "-" else self.output
         kind = _kind(self.output or "")
         if kind in ("xlsx", "xls", "ods", *FIGURES):
@@ -63,12 +68,16 @@ class Output:
             from etal.report.files import check_targets
 
             check_targets({f"--{flag}": name for flag, name in named.items()}, filter(None, inputs))
-        start_progress()
+        if not in_a_trial():
+            start_progress()
 
     def emit(self, analysis: Analysis, provenance: Provenance | None = None) -> None:
         """Write what an analysis returned, with what is known of the file that it came from."""
         assert isinstance(analysis.view, View)
         view = analysis.view.of_file(provenance) if provenance else analysis.view
+        if in_a_trial():
+            raise TrialFinished(view.report(view.completed(analysis) if self.table else analysis))
+        analysis = self._with_answers(analysis, view.provenance)
         report = view.report(
             analysis if self.format == "csv" and not self.table else view.completed(analysis)
         )
@@ -94,6 +103,20 @@ class Output:
             self._tell_the_rest(report)
         if any(result.status != "ok" for result in report.analysis.results):
             sys.exit(NO_ANSWER)
+
+    def _with_answers(self, analysis: Analysis, provenance: Provenance) -> Analysis:
+        """Try the answers to the open questions, and record those that the user has given."""
+        line = CommandLine.present().without("--table")
+        analysis, provenance.diagnostics, notes = settled(
+            analysis,
+            provenance.diagnostics,
+            self.dismiss,
+            lambda answer: tried(line.with_flags(answer.flags)).analysis,
+        )
+        provenance.notes += notes
+        provenance.stated = stated_by(click.get_current_context().params)
+        provenance.dismissed = list(self.dismiss)
+        return analysis
 
     def _write(self, content: str, view: View, analysis: Analysis, report: Report) -> None:
         from etal.report.files import write_whole
@@ -171,7 +194,7 @@ class Output:
 
 
 def _command() -> str:
-    return for_the_shell(["etal", *click.get_current_context().meta[WORDS]])
+    return for_the_shell(["etal", *CommandLine.present().words])
 
 
 def _kind(name: str) -> str:

@@ -11,6 +11,7 @@ from etal.cli.help import Command
 from etal.cli.options import column
 from etal.cli.output import Output
 from etal.errors import InputError, listing, quoted
+from etal.flags import flag_of
 from etal.inputs.stored_results import weight_growth
 from etal.inputs.yield_per_recruit import read_weights_at_age
 from etal.provenance import Provenance
@@ -165,10 +166,7 @@ def _refuse(flags: Mapping[str, Any], reason: str) -> None:
         if value is not None and value is not False and value != ()
     ]
     if given:
-        spelled = [
-            f"-{name}" if len(name) == 1 else f"--{name.replace('_', '-')}" for name in given
-        ]
-        raise InputError(f"Drop {listing(spelled)}: such flags {reason}.")
+        raise InputError(f"Drop {listing(map(flag_of, given))}: such flags {reason}.")
 
 
 def _growth(flags: CurveFlags, where: tuple[str, ...]) -> tuple[dict[str, Any], Provenance]:

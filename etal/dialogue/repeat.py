@@ -4,12 +4,13 @@ from itertools import count
 from pathlib import Path
 
 from etal.dialogue.sheet import Origin, exact
+from etal.flags import file_word
 from etal.growth.options import FitOptions
 
 
 def fit_command(origin: Origin, options: FitOptions) -> list[str]:
     file, *reading = origin.words
-    words = ["etal", "fit", f"./{file}" if file.startswith("-") else file, *reading]
+    words = ["etal", "fit", file_word(file), *reading]
     words += origin.counts if options.weighting else []
     words += ["--age-unit", options.age_unit] + ["--seasonal"] * options.seasonal
     numbers = {"-D": options.D, "-b": options.b, "--force-asymptote": options.force_asymptote}

@@ -15,6 +15,7 @@ from etal.checks import Range
 from etal.dialogue.data_entry import MOST_OBSERVATIONS
 from etal.dialogue.sheet import Origin, Sheet, exact
 from etal.errors import InputError
+from etal.flags import as_flags
 from etal.inputs.fit import sizes_in
 from etal.inputs.growth_columns import GrowthColumns, needs
 from etal.provenance import Provenance
@@ -22,7 +23,7 @@ from etal.report.files import write_whole
 from etal.report.text import skipped_lines
 from etal.tables import names
 from etal.tables.formats.source import ARCHIVE_SIGNATURES, WORKBOOK_SIGNATURES, decoded, read_bytes
-from etal.tables.reader import ReadOptions, as_flags, table_in
+from etal.tables.reader import ReadOptions, table_in
 from etal.tables.selection import Selection
 from etal.tables.table import Table
 
@@ -106,7 +107,7 @@ def load(
     source: str, columns: GrowthColumns, options: ReadOptions, content: bytes | None = None
 ) -> Loaded:
     content = read_bytes(source) if content is None else content
-    words = [source, *as_flags(columns._replace(counts=None)), *as_flags(options)]
+    words = [source, *as_flags(columns._replace(counts=None)._asdict() | options._asdict())]
     table = table_in(content, source, options, needs(columns), wide=columns.wide)
     if mark := _mark(content, source):
         if columns != GrowthColumns():

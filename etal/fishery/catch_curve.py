@@ -15,20 +15,24 @@ import numpy as np
 
 from etal import checks
 from etal.checks import Floats
-from etal.diagnostics import Diagnostic, caution, failing, grave
+from etal.diagnostics import Diagnostic, answer, caution, failing, grave, question
 from etal.errors import InputError, listing
 from etal.fishery import chapman_robson as cr
 from etal.numerics.distributions import normal_quantile, wald
+from etal.numerics.heaping import BEYOND_CHANCE, HEAPED, is_heaped
 from etal.numerics.regression import LineCurve, fit_line
 from etal.numerics.ties import exceeds, first_largest
+from etal.questions import MOVES
 from etal.results import Estimate, PlainCurve, Result, estimate, failure, finite, table_of_rows
 
 CatchMethod = Literal["chapman-robson", "regression", "weighted"]
 
 NO_DECLINE = "The catch does not fall with age, so there is no Z. Choose older ages with --ages."
 BIAS_CORRECTED = "bias-corrected"  # the variant of Z that needs every age from recruitment on
+STRONG = "It is a strong year class"
 OLDEST = 1000
 MATTERS = 1.0  # standard errors; a remedy that moves Z by less needs no warning
+FEWEST_FOR_A_HEAP = 5  # ages, to judge the last by a line through the others
 FEW_OLDER = 3  # fish that the table should have had beyond its last age
 WARNED_BELOW = (
     0.03  # the p of the first age; lower than 0.05, as the peak was chosen for being high
@@ -164,6 +168,14 @@ def _regression(ages: Floats, catch: Floats, options: CatchOptions) -> Result:
         line = fit_line(ages, logs, weights)
     if line.slope >= 0:
         return failure(len(ages), NO_DECLINE)
+    if options.last_age is None and (times := _above_the_line(ages, logs)):
+        asked = (
+            f"The last age, {ages[-1]:g}, has {times:.1f} times the catch that the younger ages "
+            "lead to. Why?"
+        )
+        without = answer("It holds all older fish too", ages=f"{ages[0]:g}-{ages[-2]:g}")
+        without = replace(without, keywords={"first_age": ages[0], "last_age": ages[-2]})
+        warnings.append(question("last_age_heaped", asked, without, otherwise=STRONG))
     return Result(
         n=line.df + 2,
         model="minus the slope" + (", weighted" if options.method == "weighted" else ""),
@@ -172,6 +184,16 @@ def _regression(ages: Floats, catch: Floats, options: CatchOptions) -> Result:
         diagnostics=tuple(warnings),
         curve=LineCurve(line, options.level, log_y=True),
     )
+
+
+def _above_the_line(ages: Floats, logs: Floats) -> float | None:
+    """The last catch over that expected of the others' line, if it rises beyond their scatter."""
+    if len(ages) < FEWEST_FOR_A_HEAP or logs[-1] < logs[-2]:
+        return None
+    line = fit_line(ages[:-1], logs[:-1])
+    above = float(logs[-1] - line.at(ages[-1:])[0])
+    sd = math.sqrt(line.rss / line.df + math.exp(-logs[-2]))  # the second part is that of counting
+    return math.exp(above) if above > max(BEYOND_CHANCE * sd, math.log(HEAPED)) else None
 
 
 def _chapman_robson(
@@ -199,8 +221,8 @@ def _chapman_robson(
     absent = np.setdiff1d(np.arange(coded[-1]), coded) + ages[0]
     complete = not (len(absent) or cut_short or pool is not None)
 
-    survival = over_these_ages = cr.by_likelihood(coded, catch, pooled=pool is not None)
-    if survival is None or over_these_ages is None:
+    survival = cr.by_likelihood(coded, catch, pooled=pool is not None)
+    if survival is None:
         return failure(len(catch), NO_DECLINE)
     complete = complete and catch.sum() + coded @ catch > cr.FEWEST_FOR_A_LIMB
     if complete:
@@ -223,17 +245,12 @@ def _chapman_robson(
 
     rows = [{"variant": name, "Z": z, "se": error} for name, (z, error) in variants.items()]
     tables, warnings = {"variants": table_of_rows(rows)}, []
+    if pool is None and not len(absent) and (options.truncated or not cut_short):
+        warnings += _about_the_last_age(ages, catch, efficiency, Z, se, options.truncated)
     if complete and (checked := _recruitment(ages, efficiency * catch)):
         tables["recruitment"] = table_of_rows(checked)
-        warnings += _recruitment_warning(checked, se)
-    older, matters = n * S ** (coded[-1] + 1), abs(Z + math.log(over_these_ages.S)) > MATTERS * se
-    if complete and older * efficiency > FEW_OLDER and catch[-1] and matters:
-        message = (
-            f"The catches stop at age {ages[-1]:g}, but this Z implies about {older:.0f} older "
-            "fish. It assumes that none were caught. If they were not counted, add --truncated: "
-            f"Z is then {-math.log(over_these_ages.S):.3g}."
-        )
-        warnings.append(caution("catches_stop", message, "--truncated", older=older))
+        if not any(own.facts["heaped"] for own in warnings):  # which fails that check too
+            warnings += _recruitment_warning(checked, se)
     if len(absent):
         message = (
             f"There is no catch for these ages: {listing(absent)}. They count as unknown; "
@@ -250,6 +267,54 @@ def _chapman_robson(
         diagnostics=tuple(warnings),
         curve=PlainCurve(partial(_declining, float(level), S, float(ages[0]))),
     )
+
+
+def _heap(ages: Floats, catch: Floats) -> str:
+    """What was seen, if the last age has far more fish than the fall of the others leads to."""
+    coded = np.round(ages - ages[0])
+    before = cr.by_likelihood(coded[:-1], catch[:-1], pooled=False) if len(ages) > 3 else None
+    if before is None:
+        return ""
+    expected = before.expected[-1] * before.S ** (coded[-1] - coded[-2])
+    scatter = cr.dispersion(catch[:-1], before.expected, fitted=2)
+    if not is_heaped(catch[-1], expected, scatter * (1 + 1 / len(ages))):
+        return ""
+    return f"which has {catch[-1] / expected:.1f} times the fish that the younger ages lead to"
+
+
+def _about_the_last_age(
+    ages: Floats, catch: Floats, efficiency: float, Z: float, se: float, truncated: bool
+) -> list[Diagnostic]:
+    """For Chapman and Robson's Z, which depends on why the table ends where it does."""
+    coded, last = np.round(ages - ages[0]), float(ages[-1])
+    pooled, cut = (cr.by_likelihood(coded, catch, pooled=own) for own in (True, False))
+    if pooled is None or cut is None or not catch[-1]:
+        return []
+    if_pooled, if_cut = ({"Z": -math.log(own.S), "S": own.S} for own in (pooled, cut))
+    holds_all = answer("It holds all older fish too", if_pooled, pool_from=last)
+    heap = _heap(ages, efficiency * catch)
+    heap *= abs(Z - if_pooled["Z"]) > MOVES * se
+    if truncated:
+        asked = (
+            f"--truncated says that nothing is counted beyond age {last:g}, {heap}. Why is that?"
+        )
+        found = question("last_age_heaped", asked, holds_all, otherwise=STRONG, heaped=True)
+        return [found] if heap else []
+    older = catch.sum() * math.exp(-Z * (coded[-1] + 1))
+    if not (heap or (older * efficiency > FEW_OLDER and abs(Z - if_cut["Z"]) > MATTERS * se)):
+        return []
+    answers = [holds_all, answer("Older fish were not counted", if_cut, truncated=True)]
+    seen = heap or f"though this Z implies about {older:,.0f} older fish"
+    return [
+        question(
+            "catches_stop",
+            f"The catches stop at age {last:g}, {seen}. Why?",
+            *(answers if heap else reversed(answers)),
+            otherwise="No older fish were caught",
+            older=older,
+            heaped=bool(heap),
+        )
+    ]
 
 
 def _declining(level: float, S: float, first_age: float, ages: Floats) -> Floats:

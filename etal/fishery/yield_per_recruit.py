@@ -11,7 +11,7 @@ import numpy as np
 
 from etal import checks
 from etal.checks import Floats
-from etal.diagnostics import caution, grave
+from etal.diagnostics import answer, caution, grave, question
 from etal.errors import InputError, listing
 from etal.fishery.yield_models import BevertonHolt, Ricker
 from etal.numerics.scan import scan_minimum
@@ -45,13 +45,18 @@ def analyse_yield(
         )
         warnings.append(grave("arithmetic_at_high_F", message, "--method", "exponential", F=high))
     if isinstance(model, Ricker) and model.outliving > MANY_OUTLIVE:
-        message = (
-            f"Unfished, {model.outliving:.0%} of recruits outlive the table and yield nothing, so "
-            "yield at low F is too small, and F0.1 and Fmax too high. Add older ages, or "
-            "--plus-group."
+        asked = (
+            f"Unfished, {model.outliving:.0%} of recruits outlive the table and yield nothing, "
+            "which makes F0.1 and Fmax high. What becomes of them?"
         )
         warnings.append(
-            grave("recruits_outlive_table", message, "--plus-group", share=model.outliving)
+            question(
+                "recruits_outlive_table",
+                asked,
+                answer("They live on at the last weight", plus_group=True),
+                otherwise="They die or leave",
+                share=model.outliving,
+            )
         )
     if isinstance(model, BevertonHolt) and (early := entry_ages[entry_ages < model.t0]).size:
         message = (

@@ -159,6 +159,12 @@ class FitOptions(NamedTuple):
             ci=ci, level=0.95, resamples=None, seed=None, stratified=None, clustered=False
         )
 
+    def with_quick_intervals(self) -> "FitOptions":
+        """The same curve and tests, without profiles or resamples."""
+        if self.method == "etal1":
+            return self._replace(ci=None, level=0.95, resamples=None, seed=None)
+        return self._replace(ci=None if self.robust_tests else "wald", resamples=None, seed=None)
+
     def _check_values(self) -> None:
         checks.one_of("method", self.method, get_args(Method))
         checks.one_of("measure", self.measure, get_args(Measure))

@@ -6,11 +6,13 @@ An aged fish stands for (measured / aged) fish of its length class (Bettoli and 
 import numpy as np
 
 from etal.checks import Floats, Ints, Mask
-from etal.diagnostics import Diagnostic, caution, grave
+from etal.diagnostics import Diagnostic, answer, caution, grave, question
 from etal.errors import InputError, listing
 from etal.groups import Groups, gaps_in, group_name
+from etal.growth import quotas
 from etal.growth.sample import Sample
 from etal.numerics.ties import class_of
+from etal.questions import in_a_trial
 
 
 def aged_fish(
@@ -54,6 +56,15 @@ def raising_factors(
             "only measured too, with their ages left empty."
         )
         diagnostics.append(caution("all_fish_aged", message))
+    elif not in_a_trial() and (better := quotas.better_width(lengths, aged, counts, width, start)):
+        asked = (
+            f"Inside the classes of {width:g}, the share that was aged still changes with length. "
+            f"Classes of {better:g} fit it better. How wide were they?"
+        )
+        narrower = answer(f"{better:g} wide", stratified=better)
+        diagnostics.append(
+            question("stratified_width", asked, narrower, otherwise=f"{width:g} wide", width=better)
+        )
     for labels, rows in zip(strata.labels, strata.members()):
         steps, of_fish = np.unique(class_of(lengths[rows], width, start), return_inverse=True)
         fish = np.ones(len(rows)) if counts is None else counts[rows]

@@ -1,34 +1,33 @@
 """Commands to suggest for a table, each of them tried on it first.
 
-The recogniser proposes a command. Its own reader then reads the table. Where the reader's errors
-and warnings name the flags that would help, those are added, and it is tried again.
+The recogniser proposes a command, and the command's own reader then reads the table. If the reader
+names a remedy, that is added, and it is tried again. The answer to a question is never added: the
+command will ask.
 """
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from etal.diagnostics import Diagnostic
+from etal.checks import Floats
 from etal.errors import InputError, quoted
+from etal.flags import as_flags, file_word
+from etal.growth import quotas
 from etal.inputs import age_key, catch_curve, frequencies, increments, length_weight, tags
 from etal.inputs.fit import read_sizes_at_age
 from etal.inputs.growth_columns import GrowthColumns
-from etal.inputs.recogniser import columns, sampling
 from etal.inputs.recogniser.layout import layouts
-from etal.inputs.recogniser.uses import Use, uses
+from etal.inputs.recogniser.uses import UNKNOWN, Use, uses, years_that_give_ages
 from etal.length_frequency.frequencies import Classes, classified
 from etal.provenance import Provenance
-from etal.shell import for_the_shell, merged
-from etal.tables.reader import ReadOptions, as_flags
+from etal.shell import for_the_shell
+from etal.tables.reader import ReadOptions
 from etal.tables.table import MissingColumnError, Table
 
-MOST_TRIES = 8
+MOST_TRIES, MOST_OFFERED = 8, 2
 FEWEST_AGES, FEWEST_FISH = 3, 3
 FEWEST_FOR_MODES, FEWEST_SAMPLES = 100, 2  # fish, and dates
-
-Given = Callable[[type], Any]
-"""Makes one of the readers' dataclasses from the flags so far."""
 
 
 class Advice(NamedTuple):
@@ -39,6 +38,33 @@ class Advice(NamedTuple):
     @property
     def command(self) -> str:
         return for_the_shell(["etal", *self.words])
+
+
+class Attempt(NamedTuple):
+    """A command with the flags that it has so far."""
+
+    command: str
+    file: str
+    keywords: Mapping[str, Any]
+
+    def given(self, kind: Any) -> Any:
+        """One of the readers' named tuples, from those flags."""
+        absent = dict.fromkeys(kind._fields) | {"by": (), "series": (), "categorical": ()}
+        every = absent | kind._field_defaults | dict(self.keywords)
+        return kind(*(every[name] for name in kind._fields))
+
+    @property
+    def reading(self) -> ReadOptions:
+        return self.given(ReadOptions)
+
+    def with_flags(self, more: Mapping[str, Any]) -> "Attempt":
+        keywords = dict(self.keywords)
+        for name, value in more.items():
+            repeatable = isinstance(value, tuple)
+            keywords[name] = (
+                tuple(dict.fromkeys(keywords.get(name, ()) + value)) if repeatable else value
+            )
+        return self._replace(keywords=keywords)
 
 
 class UnsupportedError(Exception):
@@ -52,32 +78,28 @@ def advice_for(
     found, refusals = [], []
     for use in uses(table):
         try:
-            flags, needs = _completed(use, file, options)
+            found.append(_completed(use, Attempt(use.command, str(file), options._asdict())))
         except InputError as refusal:
             refusals.append(refusal)
         except UnsupportedError:
             continue
-        else:
-            found.append(
-                Advice(use.holds, [use.command, str(file), *as_flags(options), *flags], needs)
-            )
     return found, refusals
 
 
-def with_advice(error: MissingColumnError) -> str:
-    """The error's message, with what the table looks like and the commands for that."""
-    table, looks = error.table, ages_from_years(error.table)
-    if not looks and table.opened_as and (found := advice_for(table, *table.opened_as)[0]):
-        each = [f"for {own.holds}, try {own.command}" for own in found if not own.needs][:2]
-        looks = f"Judging by what it holds: {'; or '.join(each)}." if each else ""
-    if not looks and (kind := layouts(table)[0]).name != "LONG":
-        looks = f"It looks like {kind.value}."
-    return " ".join(filter(None, [error.finding, looks, error.otherwise]))
+def what_it_looks_like(error: MissingColumnError) -> list[str]:
+    """For a table that does not suit its command: its kind, and the commands for that."""
+    table = error.table
+    if how := ages_from_years(table):
+        return [how]
+    found = advice_for(table, *table.opened_as)[0] if table.opened_as else []
+    if ready := [own for own in found if not own.needs][:MOST_OFFERED]:
+        return [line for own in ready for line in (f"For {own.holds}, try:", f"  {own.command}")]
+    return [] if (kind := layouts(table)[0]).name == "LONG" else [f"It looks like {kind.value}."]
 
 
 def ages_from_years(table: Table) -> str:
     """What to do with a table that has year classes in place of ages; empty for any other."""
-    if not (years := columns.years_that_give_ages(table)):
+    if not (years := years_that_give_ages(table)):
         return ""
     caught, born = (quoted(table.name(place)) for place in years)
     return (
@@ -86,125 +108,106 @@ def ages_from_years(table: Table) -> str:
     )
 
 
-def _completed(use: Use, file: str, options: ReadOptions) -> tuple[list[str], str]:
-    """The flags that satisfy the command's reader; and what the user must still supply."""
-    flags, needs = list(use.flags), use.needs
-    unknown: list[tuple[str, str]] = []
+def _completed(use: Use, attempt: Attempt) -> Advice:
+    """With the flags that satisfy the command's reader."""
+    attempt, needs, unknown = attempt.with_flags(use.keywords), use.needs, {}
     for _ in range(MOST_TRIES):
-
-        def given(kind: type, flags: list[str] = flags) -> Any:
-            return _from_flags(kind, flags, options if kind is ReadOptions else None)
-
         try:
-            wanted = [own.flags for own in TRIALS[use.command](use, file, given, flags)]
+            TRIALS[use.command](attempt)
         except InputError as error:
-            if merged(flags, [error.remedy]) == flags:
+            if attempt.with_flags(error.remedy) == attempt:
                 raise
-            wanted = [error.remedy]
+            attempt = attempt.with_flags(error.remedy)
             if error.needs:
-                needs, unknown = error.needs, [(error.remedy[0], "X")]
-        if merged(flags, wanted) == flags:
-            return merged(flags, unknown), needs
-        flags = merged(flags, wanted)
+                needs, unknown = error.needs, dict.fromkeys(error.remedy, UNKNOWN)
+        else:
+            flags = as_flags({**attempt.keywords, **unknown})
+            return Advice(use.holds, [use.command, file_word(attempt.file), *flags], needs)
     raise UnsupportedError
 
 
-def _from_flags(kind: type, flags: list[str], base: Any) -> Any:
-    found: dict[str, Any] = {}
-    for field, declared in kind.__annotations__.items():
-        flag, annotation = f"--{field.replace('_', '-')}", str(declared)
-        values = [value for name, value in zip(flags, [*flags[1:], ""]) if name == flag]
-        if "bool" in annotation:
-            found[field] = bool(values or getattr(base, field, False))
-        elif annotation.startswith("tuple"):
-            found[field] = (*getattr(base, field, ()), *values)
-        elif values:
-            found[field] = float(values[-1]) if "float" in annotation else values[-1]
-        else:
-            found[field] = getattr(base, field, None)
-    return kind(**found)
-
-
-def _supported(condition: Any, provenance: Provenance) -> list[Diagnostic]:
+def _supported(condition: Any, provenance: Provenance, attempt: Attempt) -> None:
+    """What the file itself settles is added: a column of species, and the rule of DATRAS."""
+    for own in provenance.diagnostics:
+        if own.code == "several_species" and own.facts.get("named"):
+            raise InputError(own.message).remedied_by(by=(own.facts["column"],))
+        if own.remedy[:1] == ("--stratified",) and attempt.command != "age-key":
+            raise InputError(own.message).remedied_by(stratified=float(own.remedy[1]))
     if not condition:
         raise UnsupportedError
-    return provenance.diagnostics
 
 
-def _growth(use: Use, file: str, given: Given, flags: list[str]) -> list[Diagnostic]:
-    wanted = given(GrowthColumns)
-    data = read_sizes_at_age([file], wanted, given(ReadOptions))
-    if "nls" in flags or use.command == "compare":
-        data.allow_for_repeats({})
-    one_species = use.command == "fit" or len(wanted.by) == 1
+def _growth(attempt: Attempt) -> None:
+    wanted = attempt.given(GrowthColumns)
+    data = read_sizes_at_age([attempt.file], wanted, attempt.reading)
+    one_species = attempt.command == "fit" or len(wanted.by) == 1
     ages = data.sample.ages[~np.isnan(data.sample.ages)]
-    return _supported(one_species and len(np.unique(ages)) >= FEWEST_AGES, data.provenance)
+    _supported(one_species and len(np.unique(ages)) >= FEWEST_AGES, data.provenance, attempt)
 
 
-def _catch_curve(use: Use, file: str, given: Given, flags: list[str]) -> list[Diagnostic]:
-    data = catch_curve.read_catches(file, given(catch_curve.CatchColumns), given(ReadOptions))
-    if not any(own.flags for own in data.provenance.diagnostics):
-        aged, numbers = ~np.isnan(data.ages), data.catch
-        falls = data.lengths is not None or sampling.falls_like_a_catch(
-            data.ages[aged], None if numbers is None else np.nan_to_num(numbers[aged])
-        )
-        _supported(
-            falls and all(own.code != "aged_subsample" for own in data.provenance.diagnostics),
-            data.provenance,
-        )
-    return data.provenance.diagnostics
+def _catch_curve(attempt: Attempt) -> None:
+    wanted = attempt.given(catch_curve.CatchColumns)
+    data = catch_curve.read_catches(attempt.file, wanted, attempt.reading)
+    aged = ~np.isnan(data.ages)
+    numbers = None if data.catch is None else np.nan_to_num(data.catch[aged])
+    chosen = [own for own in data.provenance.diagnostics if own.code == "aged_subsample"]
+    if chosen:  # then the numbers aged say nothing, unless they can be raised
+        _supported(chosen[0].flags, data.provenance, attempt)
+    else:
+        falls = data.lengths is not None or _falls_like_a_catch(data.ages[aged], numbers)
+        _supported(falls, data.provenance, attempt)
 
 
-def _lengths(use: Use, file: str, given: Given, flags: list[str]) -> list[Diagnostic]:
-    dated = use.command == "modes"
+def _falls_like_a_catch(ages: Floats, counts: Floats | None) -> bool:
+    """Whether the numbers fall after their peak, over enough ages for a catch curve."""
+    totals = np.bincount(np.unique(np.floor(ages), return_inverse=True)[1], counts)
+    limb = totals[totals.argmax() :]
+    return len(limb) >= 3 and limb.min() < limb[0] / 2 and np.median(limb[1:]) < 0.9 * limb[0]
+
+
+def _lengths(attempt: Attempt) -> None:
+    dated, wanted = attempt.command == "modes", attempt.given(frequencies.FrequencyColumns)
     try:
         data, provenance = frequencies.read_frequencies(
-            file, given(frequencies.FrequencyColumns), given(ReadOptions), dated
+            attempt.file, wanted, attempt.reading, dated
         )
     except MissingColumnError:  # such as dates, without which the other commands still serve
         raise UnsupportedError from None
-    tallied, width = (
-        "counts" in data,
-        float(flags[flags.index("--bin") + 1]) if "--bin" in flags else None,
-    )
+    tallied, width = "counts" in data, attempt.keywords.get("bin")
     if not (tallied or width):
-        raise InputError("").remedied_by("--bin", f"{sampling.usual_width(data['lengths']):g}")
+        raise InputError("").remedied_by(bin=quotas.usual_width(data["lengths"]))
     classified(data["lengths"], tallied, Classes(width))
     fish = np.nansum(data["counts"]) if tallied else len(data["lengths"])
     samples = len(np.unique(data["dates"])) if dated else FEWEST_SAMPLES
-    return _supported(fish >= FEWEST_FOR_MODES and samples >= FEWEST_SAMPLES, provenance)
+    _supported(fish >= FEWEST_FOR_MODES and samples >= FEWEST_SAMPLES, provenance, attempt)
 
 
-def _tags(use: Use, file: str, given: Given, flags: list[str]) -> list[Diagnostic]:
-    data, provenance = tags.read_tag_returns(
-        file, given(tags.TagColumns), given(ReadOptions), False, False
-    )
-    return _supported(len(data["years"]) >= FEWEST_FISH, provenance)
+def _tags(attempt: Attempt) -> None:
+    wanted = attempt.given(tags.TagColumns)
+    data, provenance = tags.read_tag_returns(attempt.file, wanted, attempt.reading, False, False)
+    _supported(len(data["years"]) >= FEWEST_FISH, provenance, attempt)
 
 
-def _length_weight(use: Use, file: str, given: Given, flags: list[str]) -> list[Diagnostic]:
-    data = length_weight.read_lengths_and_weights(
-        file, given(length_weight.WeighedColumns), given(ReadOptions)
-    )
-    return _supported(len(data.lengths) >= FEWEST_FISH, data.provenance)
+def _length_weight(attempt: Attempt) -> None:
+    wanted = attempt.given(length_weight.WeighedColumns)
+    data = length_weight.read_lengths_and_weights(attempt.file, wanted, attempt.reading)
+    _supported(len(data.lengths) >= FEWEST_FISH, data.provenance, attempt)
 
 
-def _age_key(use: Use, file: str, given: Given, flags: list[str]) -> list[Diagnostic]:
-    data, provenance = age_key.read_measured(file, given(age_key.KeyColumns), given(ReadOptions))
-    aged = ~np.isnan(data["ages"])
-    if "--bin" not in flags:
-        width = sampling.width_of_quotas(data["lengths"], aged) or sampling.usual_width(
-            data["lengths"]
-        )
-        raise InputError("").remedied_by("--bin", f"{width:g}")
-    return _supported((data["ages"][aged] % 1 == 0).all(), provenance)
+def _age_key(attempt: Attempt) -> None:
+    wanted = attempt.given(age_key.KeyColumns)
+    data, provenance = age_key.read_measured(attempt.file, wanted, attempt.reading)
+    lengths, aged = data["lengths"], ~np.isnan(data["ages"])
+    if "bin" not in attempt.keywords:
+        width = quotas.width_of_quotas(lengths, aged) or quotas.usual_width(lengths)
+        raise InputError("").remedied_by(bin=width)
+    _supported((data["ages"][aged] % 1 == 0).all(), provenance, attempt)
 
 
-def _increments(use: Use, file: str, given: Given, flags: list[str]) -> list[Diagnostic]:
-    wanted, options = given(increments.IncrementColumns), given(ReadOptions)
-    table = increments.open_increments(file, wanted, options)
-    _, provenance, *_ = increments.read_increments(table, wanted, (), options)
-    return provenance.diagnostics
+def _increments(attempt: Attempt) -> None:
+    wanted = attempt.given(increments.IncrementColumns)
+    table = increments.open_increments(attempt.file, wanted, attempt.reading)
+    increments.read_increments(table, wanted, (), attempt.reading)
 
 
 TRIALS = {

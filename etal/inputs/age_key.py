@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from etal.checks import Range
-from etal.inputs import aged_subsample, tallies
+from etal.inputs import aged_subsample, repeated_fish, tallies
 from etal.provenance import Provenance
 from etal.tables import names
 from etal.tables.reader import ReadOptions, open_table
@@ -21,6 +21,7 @@ class KeyColumns(NamedTuple):
     stratum: str | None
     catch: str | None
     by: tuple[str, ...]
+    fish: str | None = None
 
 
 def read_measured(
@@ -33,11 +34,14 @@ def read_measured(
     catch = table.column(names.CATCH, wanted.catch) if wanted.catch else None
     stratum = table.labels("--stratum", wanted.stratum) if wanted.stratum else None
     age, length = table.in_order(*needs)
-    selection = Selection(table, options, [age, length, number, catch], [stratum], wanted.by)
+    identity = repeated_fish.identity_in(table, age, length, wanted.by, wanted.fish)
+    texts = [stratum, identity and identity.column]
+    selection = Selection(table, options, [age, length, number, catch], texts, wanted.by)
     numbers = {
         "lengths": selection.numbers(length, Range.POSITIVE),
         "ages": selection.numbers(age, Range.NOT_NEGATIVE, optional=True),
     }
+    repeated_fish.count_each_once(selection, identity, numbers["ages"])
     if not number:
         tallies.hint_at_counts(selection, "To use it, name it with --counts.")
     else:

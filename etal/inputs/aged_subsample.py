@@ -5,9 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from etal.checks import Floats, Mask, Range
-from etal.diagnostics import grave
-from etal.errors import InputError
+from etal.diagnostics import answer, caution, grave, question
+from etal.errors import InputError, quoted
 from etal.groups import Groups, Labels
+from etal.growth import quotas
+from etal.numerics.ties import class_of
+from etal.questions import in_a_trial
 from etal.tables import names
 from etal.tables.formats import datras
 from etal.tables.selection import Selection
@@ -15,45 +18,83 @@ from etal.tables.table import Column, Table
 
 MOST_UNAGED_LOST = 0.1
 FEWEST_TO_JUDGE = 20  # rows; fewer cannot show how they were chosen
+MOST_LABELS = 40  # of a column that may explain which fish were aged
 MOST_WITH_QUOTAS = 20_000  # rows; nobody ages more in one sample
 
 
-def warn_if_not_random(selection: Selection, ages: Floats, lengths: Floats) -> None:
+def ask_how_they_were_chosen(selection: Selection, ages: Floats, lengths: Floats) -> None:
     """For an analysis that was not told --stratified."""
-    table = selection.table
-    flags: tuple[str, ...] = ()
-    if table.record_type == datras.AGED_FISH:
-        finding = "The aged fish (CA) of a DATRAS file were chosen by length class"
-        if _length_frequencies(table):
-            flags = ("--stratified", "1")
-    elif len(lengths) < FEWEST_TO_JUDGE:
+    table, rows = selection.table, selection.wanted & ~np.isnan(lengths)
+    more = "add the fish that were only measured, and --stratified"
+    if table.record_type == datras.AGED_FISH:  # the format's own rule, so there is nothing to ask
+        flags = ("--stratified", "1") if _length_frequencies(table) else ()
+        message = (
+            "The aged fish (CA) of a DATRAS file were chosen by length class, so this result is "
+            f"biased: {'add --stratified 1' if flags else more}."
+        )
+        selection.warn(grave("aged_subsample", message, *flags))
+    if table.is_exchange or in_a_trial() or rows.sum() < FEWEST_TO_JUDGE:
         return
-    else:
-        from etal.inputs.recogniser import sampling
+    if quotas.many_unaged(aged := ~np.isnan(ages[rows])):
+        if uneven := _aged_by_label(selection, ages, lengths):
+            message = (
+                f"{uneven} The result is that of the aged fish, and may not hold for the rest."
+            )
+            selection.warn(caution("ageing_by_label", message))
+        elif width := quotas.width_of_quotas(lengths[rows], aged):
+            shares = quotas.shares_aged(class_of(lengths[rows], width), aged)
+            asked = (
+                f"{np.count_nonzero(~aged):,} fish were measured but not aged. In length classes "
+                f"of {width:g}, the share that was aged goes from {shares.min():.0%} to "
+                f"{shares.max():.0%}. How were fish chosen for ageing?"
+            )
+            by_class = answer("So many from each length class", stratified=width)
+            selection.warn(question("aged_subsample", asked, by_class, otherwise="At random"))
+    elif rows.sum() <= MOST_WITH_QUOTAS and quotas.filled_quotas(lengths[rows]):
+        asked = (
+            "Most length classes hold the same number of fish. Were so many chosen from each? If "
+            f"so, this result is biased: {more}."
+        )
+        selection.warn(question("aged_subsample", asked, otherwise="No, at random"))
 
-        rows = selection.wanted & ~np.isnan(lengths)
-        if np.isnan(ages.max()) and sampling.many_unaged(aged := ~np.isnan(ages[rows])):
-            if not (width := sampling.width_of_quotas(lengths[rows], aged)):
-                return
-            finding = (
-                f"{np.count_nonzero(~aged):,} fish were measured but not aged, and the others were "
-                "chosen by length class"
-            )
-            flags = ("--stratified", f"{width:g}")
-        elif 0 < rows.sum() <= MOST_WITH_QUOTAS and sampling.filled_quotas(lengths[rows]):
-            finding = (
-                "Most length classes hold the same number of fish, as if so many were chosen from "
-                "each"
-            )
-        else:
-            return
-    remedy = (
-        f"Add {' '.join(flags)}."
-        if flags
-        else "Add the fish that were only measured, and --stratified."
+
+def check_the_classes(selection: Selection, ages: Floats, lengths: Floats) -> None:
+    """For an analysis that was told --stratified."""
+    if not in_a_trial() and (uneven := _aged_by_label(selection, ages, lengths)):
+        asked = f"{uneven} Were fish chosen by length class? If not, drop --stratified."
+        selection.warn(question("stratified_width", asked, otherwise="They were"))
+
+
+def _aged_by_label(selection: Selection, ages: Floats, lengths: Floats) -> str | None:
+    """What was seen, if a label such as the site explains which fish were aged, and length not."""
+    values = selection.table.values
+    here, rows = selection.seen(selection.wanted & ~np.isnan(lengths))
+    aged, lengths = ~np.isnan(ages[rows]), lengths[rows]
+    if not quotas.many_unaged(aged):
+        return None
+    width = quotas.width_of_quotas(lengths, aged)
+    classes = class_of(lengths, width) if width else np.zeros(len(aged))
+    scores = {
+        place: quotas.bic(values.labels(place).codes[here], aged)
+        for place in values.label_columns(2, MOST_LABELS)
+        if values.filled(place)[here].mean() > 1 - MOST_UNAGED_LOST  # not so for a sex or reader
+        and place not in [own.place for own in selection.by]
+    }
+    place = min(scores, key=scores.__getitem__, default=None)
+    if place is None or scores[place] > quotas.bic(classes, aged) - quotas.CLEARLY_BETTER:
+        return None
+    texts, codes = values.labels(place).take(here)
+    if quotas.bic(codes + 1j * classes, aged) < scores[place] - quotas.CLEARLY_BETTER:
+        return None
+    measured, read = np.bincount(codes), np.bincount(codes, aged)
+    in_order = sorted(np.flatnonzero(measured), key=lambda c: (read[c] + 1) / (measured[c] + 2))
+    least, most = (
+        f"{read[c]:,.0f} of {measured[c]:,} for {quoted(texts[c])}"
+        for c in (in_order[0], in_order[-1])
     )
-    selection.warn(
-        grave("aged_subsample", f"{finding}, so this result is biased. {remedy}", *flags)
+    return (
+        f"The share that was aged differs by {selection.table.name(place)}, from {least} to "
+        f"{most}, and length explains no more of it."
     )
 
 

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from etal.checks import Range
 from etal.diagnostics import grave
-from etal.inputs import tallies
+from etal.inputs import kinds, tallies
 from etal.provenance import Provenance
 from etal.tables import names
 from etal.tables.names import Role, named
@@ -42,6 +42,7 @@ def read_factors(
     labels = {factor.name: selection.labels(factor) for factor in factors}
     tally = tallies.read_tally(selection, tallied, None)
     rows, groups, provenance = selection.finish()
+    kinds.ask_about_the_unsexed(selection, factors)
     rows = tallies.repeated(tally, rows, groups)[0]
     missing = sum(row.reason == "no value" for row in provenance.skipped)
     if missing and "status" in table.names:

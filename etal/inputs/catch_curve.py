@@ -10,11 +10,10 @@ from etal.groups import Groups
 from etal.inputs import aged_subsample, repeated_fish, wide
 from etal.inputs.recogniser import layout
 from etal.inputs.recogniser.layout import Layout
-from etal.inputs.recogniser.values import values_of
+from etal.inputs.recogniser.rows import Rows
 from etal.provenance import Provenance
 from etal.tables import names
 from etal.tables.labels import trimmed
-from etal.tables.numbers import parse_column
 from etal.tables.reader import ReadOptions, open_table
 from etal.tables.selection import Selection
 from etal.tables.table import WAY_THROUGH, Column, Table
@@ -31,11 +30,14 @@ class CatchColumns(NamedTuple):
     by: tuple[str, ...]
     length: str | None = None
     stratified: float | None = None
+    fish: str | None = None
 
     def check(self) -> None:
         if self.per_fish and (self.catch or self.wide):
             other = "--catch" if self.catch else "--wide"
             raise InputError(f"With --per-fish the rows are counted. Drop it or {other}.")
+        if self.fish and (self.catch or self.wide):
+            raise InputError("--fish is for rows of single fish. Drop it, or --catch and --wide.")
         if self.stratified is not None and self.wide:
             raise InputError("--stratified needs each fish's length. Drop it or --wide.")
 
@@ -70,11 +72,14 @@ def _from_long(table: Table, wanted: CatchColumns, options: ReadOptions) -> Catc
     age, catch = _columns(table, wanted)
     stratified, of_fish = wanted.stratified is not None, catch is None or catch.role is names.TALLY
     length = _length_column(table, wanted) if of_fish or stratified else None
-    identity, marks = (
-        None if catch else table.fish(),
-        table.optional(names.PLUS_GROUP, None),
+    identity = (
+        None if catch else repeated_fish.identity_in(table, age, length, wanted.by, wanted.fish)
     )
-    selection = Selection(table, options, [age, catch], [length, identity, marks], wanted.by)
+    if identity and identity.rows is Rows.SERIES:  # a fish was caught at its last age
+        identity = identity._replace(rows=Rows.RINGS)
+    marks = table.optional(names.PLUS_GROUP, None)
+    texts = [length, identity and identity.column, marks]
+    selection = Selection(table, options, [age, catch], texts, wanted.by)
     plus = selection.plus_group(age)
     ages = selection.numbers(age, Range.NOT_NEGATIVE, optional=stratified)
     require_years(selection, age, ages)
@@ -89,13 +94,11 @@ def _from_long(table: Table, wanted: CatchColumns, options: ReadOptions) -> Catc
     if length and stratified:
         lengths = selection.numbers(length, Range.POSITIVE)
         aged_subsample.allow_labels_of_the_aged(selection, selection.by, ages)
-    elif length:  # only a check, so no length is refused
-        texts, codes = selection.texts(length)
-        lengths = parse_column(texts, options.decimal, table.likely_decimal)[0][codes]
-        selection.provenance.columns.pop(length.role.noun)
-    repeated_fish.count_each_once(selection, identity, ages, by_age=True)
+        aged_subsample.check_the_classes(selection, ages, lengths)
+    repeated_fish.count_each_once(selection, identity, ages)
     if length and not stratified:
-        aged_subsample.warn_if_not_random(selection, ages, lengths)
+        selection.provenance.columns.pop(length.role.noun)
+        aged_subsample.ask_how_they_were_chosen(selection, ages, selection.as_numbers(length))
     kept, groups, provenance = selection.finish()
     if numbers is None and not wanted.per_fish:
         provenance.notes.append("There is no catch column, so each row counts as one fish.")
@@ -121,19 +124,19 @@ def _from_long(table: Table, wanted: CatchColumns, options: ReadOptions) -> Catc
 def _length_column(table: Table, wanted: CatchColumns) -> Column | None:
     if wanted.stratified is not None or wanted.length:
         return table.column(names.LENGTH, wanted.length)
-    places = table.candidates(names.LENGTH)
-    return table.at(table.fullest(places), names.LENGTH) if places else None
+    named = (own.place for own in table.ranked(names.LENGTH) if own.named)
+    return next((table.at(place, names.LENGTH) for place in named), None)
 
 
 def _columns(table: Table, wanted: CatchColumns) -> tuple[Column, Column | None]:
     if not wanted.age and not table.has_ages():
         layout.require(table, (Layout.LONG,), "If it has a column of ages, name it with --age.")
     sized = table.has(names.LENGTH) or table.has(names.WEIGHT)
-    counted = wanted.catch or table.has(names.CATCH)
+    counted = wanted.catch or (table.has(names.CATCH) and not wanted.fish)
     if not wanted.catch and (tally := table.optional(names.TALLY, None)):
         table.notes.append(f"Each row stands for as many fish as its {tally.name} says.")
         return table.column(names.AGE, wanted.age), tally
-    if wanted.per_fish or (not counted and (sized or len(table.names) == 1)):
+    if wanted.per_fish or wanted.fish or (not counted and (sized or len(table.names) == 1)):
         return table.in_order((names.AGE, wanted.age))[0], None
     if not counted and any(table.names) and table.has(names.AGE) and not table.numbered():
         raise InputError(
@@ -141,7 +144,7 @@ def _columns(table: Table, wanted: CatchColumns) -> tuple[Column, Column | None]
             f"Name it with --catch; or if each row is one fish, add --per-fish. {WAY_THROUGH}"
         )
     age, catch = table.in_order((names.AGE, wanted.age), (names.CATCH, wanted.catch))
-    if values_of(table).are_years(age.place):
+    if table.values.are_years(age.place):
         raise InputError(
             f"{table.source}: {quoted(age.name)} holds calendar years, not ages. "
             "If there is a column for each age, drop --age and --catch, and add --wide."

@@ -1,21 +1,23 @@
 """Sizes at age from one file or several: long or wide, with ages as given or from dates."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from etal import checks
 from etal.checks import Floats, Ints, Range
-from etal.diagnostics import grave
+from etal.diagnostics import answer, question
 from etal.errors import InputError, line_list, quoted
 from etal.groups import Groups, Labels, covariates_of
 from etal.growth.options import Measure
 from etal.growth.sample import Sample
-from etal.inputs import aged_subsample, covariates, tallies
+from etal.inputs import aged_subsample, covariates, kinds, repeated_fish, tallies
 from etal.inputs.growth_columns import GrowthColumns, age_and_size, needs
+from etal.inputs.repeated_fish import Series
+from etal.numerics import heaping
 from etal.provenance import Provenance
-from etal.shell import typed
+from etal.questions import in_a_trial
 from etal.tables import names
 from etal.tables.reader import ReadOptions, open_table
 from etal.tables.selection import Selection
@@ -23,8 +25,7 @@ from etal.tables.table import Column, Table
 from etal.tables.time_units import time_unit
 from etal.units import TimeUnit
 
-if TYPE_CHECKING:
-    from etal.inputs.repeated_fish import Series
+OLDEST_IN_YEARS = 150
 
 
 class SizesAtAge(NamedTuple):
@@ -35,7 +36,7 @@ class SizesAtAge(NamedTuple):
     age_unit: TimeUnit
     provenance: Provenance
     terms: list[tuple[str, str]]  # those of --vary, with each column's name as the file has it
-    series: "Series | None"  # rows that seem to be of one fish, though no flag says so
+    series: Series | None  # rows that seem to be of one fish, though no flag says so
     tally: Floats | None = None  # if some rows are numbers of fish that were only measured
 
     def allow_for_repeats(self, keywords: dict[str, Any]) -> None:
@@ -95,11 +96,10 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
         table, "--vary", [name for _, name in wanted.vary], wanted.categorical
     )
     random = table.labels("--random", wanted.random) if wanted.random else None
-    identity = None if cluster or random or wanted.wide else table.fish()
-    texts = [cluster, date, plus, *varying.categories, random, identity]
+    texts = [cluster, date, plus, *varying.categories, random]
 
     if wanted.wide:
-        from etal.inputs import repeated_fish, wide
+        from etal.inputs import wide
 
         role = names.WEIGHT if wanted.weight else names.LENGTH
         run = wide.find_run(table, role, wanted.weight or wanted.length, wanted.age)
@@ -118,6 +118,8 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
         selection.skip(np.isnan(sizes).all(axis=1), f"no {size.role.noun}")
     else:
         age, size = age_and_size(table, wanted, extras)
+        identity = repeated_fish.identity_in(table, age, size, wanted.by, wanted.fish)
+        texts.append(identity and identity.column)
         selection = Selection(
             table, options, [age, size, *extras, *varying.numbers], texts, wanted.by
         )
@@ -125,16 +127,14 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
             selection.plus_group(age, above=wanted.max_age)
         ages = selection.numbers(age, Range.NOT_NEGATIVE, optional=wanted.stratified is not None)
         sizes = selection.numbers(size, Range.POSITIVE)
-        if identity:
-            from etal.inputs import repeated_fish
-
-            repeated_fish.count_each_once(selection, identity, ages, sizes)
+        repeated_fish.count_each_once(selection, identity, ages)
         if wanted.stratified is not None:
             aged_subsample.allow_labels_of_the_aged(
                 selection, [*selection.by, *varying.columns], ages
             )
+            aged_subsample.check_the_classes(selection, ages, sizes)
         elif size.role is names.LENGTH:
-            aged_subsample.warn_if_not_random(selection, ages, sizes)
+            aged_subsample.ask_how_they_were_chosen(selection, ages, sizes)
     unit = time_unit(selection, age, ages, wanted.age_unit, "--age-unit")
     if date:
         ages = _fractional_ages(selection, ages, age, date, unit, wanted)
@@ -163,17 +163,22 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
         )
     else:
         rows, groups, provenance = selection.finish()
+        series = None
+        if cluster:
+            repeated_fish.check_the_clusters(selection, cluster, ages)
+        elif not random and tally is None:
+            series = repeated_fish.dependent_rows(selection, identity, size, ages, sizes)
+        if not random:
+            kinds.ask_about_kinds(selection, np.log1p(ages), sizes, "Size at age")
+        if weights is None and wanted.max_age is None:
+            _ask_about_a_heap(selection, ages[rows], None if tally is None else tally[rows])
         if wanted.stratified is not None:
             aged_subsample.account_for_the_unaged(
                 selection, [*selection.by, *varying.columns], ages, sizes
             )
         rows, groups = tallies.repeated(tally, rows, groups, wanted.most_tallied)
         ages, sizes = ages[rows], sizes[rows]
-        series = (
-            repeated_fish.of_ids(selection, identity, rows, ages, sizes, groups)
-            if identity and tally is None
-            else None
-        )
+    kinds.ask_about_the_unsexed(selection, [*selection.by * wanted.compared, *varying.categories])
     if counts and not wanted.wide and wanted.stratified is None:
         tallies.point_to_tally(ages, groups, counts, provenance)
     sample = Sample(
@@ -221,20 +226,29 @@ def _warn_of_plus_groups(selection: Selection, marks: Column) -> None:
     rows = selection.in_use() & np.array([value.strip() == "+" for value in values])[codes]
     selection.provenance.columns.pop(marks.role.noun)
     if rows.any():
-        message = (
+        asked = (
             f"On {line_list(selection.lines[rows].tolist())}, {marks.name} marks a plus group, "
-            "which is fitted at its first age. To leave it out, add "
-            f"{typed('--where', f'{marks.name}!=+')}."
+            "whose fish may be older than their age says. Should it be fitted?"
         )
-        selection.warn(
-            grave(
-                "plus_group_fitted",
-                message,
-                "--where",
-                f"{marks.name}!=+",
-                lines=selection.lines[rows],
-            )
+        without = answer("No: leave it out", where=f"{marks.name}!=+")
+        lines = selection.lines[rows]
+        selection.warn(question("plus_group_fitted", asked, without, otherwise="Yes", lines=lines))
+
+
+def _ask_about_a_heap(selection: Selection, ages: Floats, tally: Floats | None) -> None:
+    """A last age with far more fish than those before it may be an unmarked plus group."""
+    oldest = np.nanmax(ages, initial=0)
+    if in_a_trial() or oldest % 1 or not 0 < oldest < OLDEST_IN_YEARS:
+        return
+    aged = ~np.isnan(ages)
+    counts = np.bincount(ages[aged].astype(np.intp), None if tally is None else tally[aged])
+    if counts[-2] and heaping.ends_in_a_heap(counts[counts > 0]):
+        asked = (
+            f"The last age, {oldest:g}, has {counts[-1]:,.0f} fish, and the one before has "
+            f"{counts[-2]:,.0f}. Does it hold all older fish too?"
         )
+        without = answer("Yes: leave it out", max_age=float(ages[ages < oldest].max()))
+        selection.warn(question("plus_group_fitted", asked, without, otherwise="No", age=oldest))
 
 
 def _label_sizes(selection: Selection, size: Column, unit: str) -> None:

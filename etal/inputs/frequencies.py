@@ -11,7 +11,6 @@ from etal.errors import InputError, listing, quoted
 from etal.inputs import sample_dates
 from etal.inputs.recogniser import layout
 from etal.inputs.recogniser.layout import Layout
-from etal.inputs.recogniser.values import values_of
 from etal.numerics.outliers import stragglers
 from etal.provenance import Provenance
 from etal.tables import names
@@ -123,7 +122,7 @@ def _sample_by_class(
     lengths = layout.longest_run(table)
     classes = [table.at(p, Role(table.name(p), "--counts")) for p in lengths]
     has_dates = wanted.date or table.has(names.DATE) or table.has(names.MONTH)
-    by_year = not has_dates and values_of(table).are_years(0)
+    by_year = not has_dates and table.values.are_years(0)
     when = [table.at(0, names.YEAR)] if by_year else _date_columns(table, wanted, [], needed=dated)
     selection = Selection(table, options, classes, when, wanted.by)
     unused = _unused_numbers(table, [*lengths, *(own.place for own in when)], wanted, options)
@@ -184,7 +183,7 @@ def _length_and_count(table: Table, wanted: FrequencyColumns) -> tuple[Column, C
     found = table.optional(names.COUNTS, wanted.counts, [length])
     found = found or table.optional(names.CATCH._replace(flag="--counts"), None, [length])
     if found and not wanted.counts:
-        steps = np.diff(values_of(table).numbers(found.place)[: len(table.sample)])
+        steps = np.diff(table.values.numbers(found.place)[: len(table.sample)])
         if len(steps) >= SERIAL_FROM and (steps > 0).all() and np.median(steps) == 1:
             table.notes.append(f"{quoted(found.name)} numbers the rows, so it is not a count.")
             return length, None
@@ -278,7 +277,7 @@ def _unused_numbers(
     """A sample or a class whose heading was mistyped must not be lost without a word."""
     named = [*wanted.by, *(Condition.of(text, table.names).name for text in options.where)]
     known = {*used, *(table.labels("--by", name).place for name in named)}
-    return [place for place in values_of(table).numeric() if place not in known]
+    return [place for place in table.values.numeric() if place not in known]
 
 
 def _without_sums(table: Table, counts: list[int], others: list[int]) -> list[int]:

@@ -5,6 +5,8 @@ from typing import NamedTuple
 from etal import checks
 from etal.checks import Range, number
 from etal.errors import InputError, quoted
+from etal.inputs.recogniser.rows import Rows
+from etal.inputs.repeated_fish import identity_in
 from etal.shell import typed
 from etal.tables import names
 from etal.tables.numbers import parse_column
@@ -35,6 +37,8 @@ class GrowthColumns(NamedTuple):
     categorical: tuple[str, ...] = ()
     random: str | None = None
     ci: str | None = None
+    fish: str | None = None
+    compared: bool = False  # no flag: the groups will be tested against each other
 
     def check(self) -> None:
         number("--max-age", self.max_age or 0, Range.NOT_NEGATIVE)
@@ -49,6 +53,7 @@ class GrowthColumns(NamedTuple):
                 self.stratified is not None and (self.wide or self.max_age is not None),
                 "--stratified needs a row for every fish measured. Drop --wide and --max-age.",
             ),
+            (self.wide and self.fish, "A --wide table has one row for each fish. Drop --fish."),
             (self.wide and self.date, "A --wide table has no sampling date for each age."),
             (self.wide and self.variance, "A --wide table has no --variance for each age."),
             (self.birthday and not self.date, "--birthday needs the sampling dates. Add --date."),
@@ -109,18 +114,18 @@ def _refuse_another_layout(table: Table, wanted: GrowthColumns) -> None:
 
 
 def _question_the_weights(table: Table, age: Column, weights: Column) -> None:
-    from etal.inputs.recogniser.columns import sizes_beside
-    from etal.inputs.recogniser.rows import is_of_the_whole_fish
-
-    if is_of_the_whole_fish(table, age.place, weights.place):
+    identity = identity_in(table, age, weights)
+    lengths = table.ranked(names.LENGTH, [age, weights])
+    if identity and identity.rows is Rows.RINGS and lengths:
         finding = (
             f"{table.source}: {quoted(weights.name)} is the same at every age of a fish, so it is "
             "its weight at capture."
         )
-        raise MissingColumnError(finding, "Name the sizes at those ages with --length.", table)
+        error = MissingColumnError(finding, "Name the sizes at those ages with --length.", table)
+        raise error.remedied_by(length=table.flag_for(lengths[0].place))
     remedy = "If there are lengths, name them with --length."
-    if rising := sizes_beside(table, age.place):
-        remedy = f"For lengths, try {typed('--length', table.flag_for(rising[0]))}."
+    if lengths:
+        remedy = f"For lengths, try {typed('--length', table.flag_for(lengths[0].place))}."
     table.notes.append(
         f"No column is named like a length, so the weights in {quoted(weights.name)} are fitted. "
         f"{remedy}"

@@ -58,7 +58,7 @@ ONLY_RESULTS = (
 
 def look_at(name: str, options: ReadOptions) -> tuple[Analysis, Provenance]:
     """A result for each table of the file, on every sheet."""
-    file, sheets = source.loaded(name), {options.sheet: options}
+    file, sheets = name, {options.sheet: options}
     try:
         found = [(options, _tables(file, options))]
     except SeveralSheetsError as error:
@@ -97,8 +97,8 @@ def look_at(name: str, options: ReadOptions) -> tuple[Analysis, Provenance]:
     return Analysis(results=tuple(results), diagnostics=tuple(apart)), provenance
 
 
-def _tables(file: source.Loaded, options: ReadOptions) -> list[Table]:
-    tables = tables_in(file.data, source.display_name(file), options)
+def _tables(file: str, options: ReadOptions) -> list[Table]:
+    tables = tables_in(source.read_bytes(file), source.display_name(file), options)
     conditions = [Condition.of(text) for text in options.where]
     return [table for table in tables if all(map(table.has_row_where, conditions))] or tables
 

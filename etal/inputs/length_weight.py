@@ -2,18 +2,16 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from etal.checks import Floats, Ints, Range
-from etal.diagnostics import grave
-from etal.errors import quoted
 from etal.groups import Groups
-from etal.inputs import repeated_fish, tallies
-from etal.inputs.recogniser import columns as by_values
+from etal.inputs import kinds, repeated_fish, tallies
+from etal.inputs.recogniser.rows import Rows
 from etal.provenance import Provenance
-from etal.shell import typed
 from etal.tables import names
 from etal.tables.reader import ReadOptions, open_table
 from etal.tables.selection import Selection
-from etal.tables.table import Column
 
 
 class Weighed(NamedTuple):
@@ -36,42 +34,18 @@ class WeighedColumns(NamedTuple):
 def read_lengths_and_weights(source: str, wanted: WeighedColumns, options: ReadOptions) -> Weighed:
     needs = (names.LENGTH, wanted.length), (names.WEIGHT, wanted.weight)
     table = open_table(source, options, needs)
-    tallied, identity = tallies.tally_column(table, wanted.tally), table.fish()
-    columns = table.in_order(*needs, taken=[tallied] if tallied else [])
-    selection = Selection(table, options, [*columns, tallied], [identity], wanted.by)
-    lengths, weights = (selection.numbers(column, Range.POSITIVE) for column in columns)
-    repeated_fish.count_each_once(selection, identity, lengths, weights)
+    tallied = tallies.tally_column(table, wanted.tally)
+    length, weight = table.in_order(*needs, taken=[tallied] if tallied else [])
+    identity = repeated_fish.identity_in(table, length, weight, wanted.by)
+    identity = identity if identity and identity.rows is Rows.COPIES else None
+    texts = [identity and identity.column]
+    selection = Selection(table, options, [length, weight, tallied], texts, wanted.by)
+    lengths, weights = (selection.numbers(own, Range.POSITIVE) for own in (length, weight))
+    repeated_fish.count_each_once(selection, identity, lengths)
     fish = tallies.read_tally(selection, tallied, wanted.tally)
     rows, groups, provenance = selection.finish()
-    if not wanted.by and not any(own.code == "several_species" for own in provenance.diagnostics):
-        plausible = by_values.weigh_as_fish_do(lengths[rows], weights[rows])
-        _question_the_columns(selection, columns[0], columns[1], plausible)
+    logs = np.log(np.where(lengths > 0, lengths, np.nan))
+    kinds.ask_about_kinds(selection, logs, weights, "Weight at length")
+    kinds.ask_about_the_unsexed(selection, selection.by)
     rows, groups = tallies.repeated(fish, rows, groups)
     return Weighed(lengths[rows], weights[rows], groups, selection.lines[rows], provenance)
-
-
-def _question_the_columns(
-    selection: Selection, length: Column, weight: Column, plausible: bool
-) -> None:
-    table, filtered = selection.table, bool(selection.options.where)
-    if table.length_code():  # the columns are known, and their raw values are in several units
-        return
-    better = None if plausible else by_values.length_that_fits(table, weight.place)
-    if better is not None and better != length.place:
-        flags = ("--length", table.flag_for(better))
-        message = (
-            f"The weights do not rise with {quoted(length.name)} as with a length of the whole "
-            f"animal, but they do with {quoted(flags[1])}. If that is the length, add "
-            f"{typed(*flags)}."
-        )
-        selection.warn(grave("another_length_fits", message, *flags))
-    elif (
-        not filtered
-        and (split := by_values.labels_that_split(table, length.place, weight.place)) is not None
-    ):
-        flags = ("--by", table.flag_for(split))
-        message = (
-            f"The fish differ so much in shape by {quoted(table.name(split))} that they seem to be "
-            f"several species, which one line does not suit. Add {typed(*flags)}."
-        )
-        selection.warn(grave("several_species", message, *flags))

@@ -65,8 +65,11 @@ def joined(files: list[SizesAtAge]) -> SizesAtAge:
     )
     groups, lines = Groups(labels, np.concatenate(codes)), np.concatenate([f.lines for f in files])
     series = next((file.series for file in files if file.series), None)
-    if series:
-        own = [f.series.codes if f.series else np.arange(len(f.lines)) for f in files]
+    if series and series.codes is not None:
+        own = [
+            np.arange(len(f.lines)) if not f.series or f.series.codes is None else f.series.codes
+            for f in files
+        ]
         series = series._replace(codes=_kept_apart(own))
     tallies = [np.ones(len(file.lines)) if file.tally is None else file.tally for file in files]
     tally = np.concatenate(tallies) if any(file.tally is not None for file in files) else None

@@ -4,11 +4,10 @@ import numpy as np
 
 from etal import checks
 from etal.checks import Floats, Ints, Range
-from etal.diagnostics import caution
+from etal.diagnostics import answer, question
 from etal.errors import quoted
 from etal.groups import Groups
 from etal.provenance import Provenance
-from etal.shell import typed
 from etal.tables import names
 from etal.tables.selection import Selection
 from etal.tables.table import Column, Table
@@ -75,11 +74,11 @@ def read_weights(
 
 def point_to_tally(ages: Floats, groups: Groups, counts: Column, provenance: Provenance) -> None:
     if 2 * len(set(zip(groups.codes.tolist(), ages.tolist()))) <= len(ages):
-        message = (
-            "Ages repeat, and --counts takes each row for one mean. If a row is that many fish of "
-            f"one size, the intervals are too wide: give {typed('--tally', counts.name)} instead."
+        asked = f"Ages repeat, and --counts takes each row for a mean. What is {counts.name}?"
+        tally = answer("So many fish of just that size", tally=counts.name)
+        provenance.diagnostics.append(
+            question("counts_or_tally", asked, tally, otherwise="The fish behind a mean")
         )
-        provenance.diagnostics.append(caution("counts_or_tally", message, "--tally", counts.name))
 
 
 def _inverse(selection: Selection, variance: Column) -> Floats:

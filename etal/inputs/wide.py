@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from etal.checks import Floats, Ints, Range
-from etal.diagnostics import grave
+from etal.diagnostics import answer, question
 from etal.errors import InputError, listing, quoted
+from etal.flags import to_type
 from etal.groups import Groups, Labels
 from etal.inputs.recogniser import layout
 from etal.inputs.recogniser.layout import Layout
@@ -133,15 +134,11 @@ def refuse_rows_of_counts(selection: Selection, run: Run) -> None:
     if others and any(
         role.rank(own) is not None for own in labels for role in (names.LENGTH, names.WEIGHT)
     ):
-        flags = [
-            word
-            for own in dict.fromkeys(others)
-            for word in ("--where", f"{table.flag_for(0)}!={own}")
-        ]
+        where = tuple(f"{table.flag_for(0)}!={own}" for own in dict.fromkeys(others))
         raise InputError(
             f"{table.source}: the row {quoted(others[0])} does not hold sizes. To leave it out, "
-            f"add {typed(*flags)}."
-        ).remedied_by(*flags)
+            f"add {to_type(where=where)}."
+        ).remedied_by(where=where)
 
 
 def _question_a_run_beside_lengths(table: Table, places: list[int]) -> None:
@@ -159,11 +156,9 @@ def _question_a_run_beside_lengths(table: Table, places: list[int]) -> None:
 def warn_of_weights(selection: Selection, run: Run, given: bool) -> None:
     as_lengths = run.columns[0].role is names.LENGTH and not (given or run.by_year)
     if as_lengths and layout.rise_like_weights(selection.table, [own.place for own in run.columns]):
-        message = (
-            "The sizes gain more in each of the first years, as weights do, but they were fitted "
-            f"as lengths. If they are weights, add --weight {ALL}."
-        )
-        selection.warn(grave("weights_as_lengths", message, "--weight", ALL))
+        asked = "The sizes gain more in each of the first years, as weights do. What are they?"
+        weights = answer("Weights", weight=ALL)
+        selection.warn(question("weights_as_lengths", asked, weights, otherwise="Lengths"))
 
 
 def row_labels(run: Run, by: tuple[str, ...]) -> list[str]:
@@ -209,7 +204,7 @@ def without_plus_group(table: Table, run: Run, max_age: float | None, skip: bool
         raise InputError(
             f"{table.source}: the column {quoted(run.plus_group.name)} is an open-ended class, not "
             f"an age. Leave it out with --max-age {run.numbers[-2]:g}, or name it by its mean age."
-        ).remedied_by("--max-age", f"{run.numbers[-2]:g}")
+        ).remedied_by(max_age=float(run.numbers[-2]))
     table.notes.append(f"The plus group {quoted(run.plus_group.name)} is left out.")
     return run._replace(numbers=run.numbers[:-1], columns=run.columns[:-1], plus_group=None)
 

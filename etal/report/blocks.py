@@ -4,10 +4,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
+from etal.diagnostics import QUESTIONS
 from etal.errors import listing, plural
 from etal.groups import group_name, labelled
 from etal.provenance import Skipped
+from etal.questions import STATEMENTS
 from etal.report.document import Report
+from etal.report.questions import Asked, open_questions
 from etal.report.rounding import (
     Digits,
     Interval,
@@ -24,7 +27,7 @@ from etal.words import MODELS, WORDS, heading, in_words
 MOST_IN_FULL = 4  # more results than this get a row each
 MOST_REMARKS, MOST_IN_A_WHOLE_REPORT = 12, 5000
 UNPRINTED = ("rank", "delta_aicc", "aicc_weight", "length_min", "length_max")
-NEXT = "Next, to answer the warnings:"
+NEXT = "Next, to remedy the warnings:"
 NO_ROOM_FOR_INTERVAL = ("t0", "t0_somers", "t_inflection", "winter_point")
 
 
@@ -47,7 +50,7 @@ class Columns(NamedTuple):
     headed: bool = True
 
 
-Block = Paragraph | Items | Columns
+Block = Paragraph | Items | Columns | Asked
 Section = list[Block]
 
 
@@ -56,12 +59,13 @@ def sections(report: Report, whole: bool = False) -> list[Section]:
 
 
 def leading(report: Report, whole: bool) -> list[Section]:
-    """The heading, the grave warnings, and the estimates.
+    """The heading, the open questions, the grave warnings, and the estimates.
 
     Unless `whole`, long lists of warnings and of skipped rows are cut short.
     """
     results, most = report.analysis.results, MOST_IN_A_WHOLE_REPORT if whole else MOST_REMARKS
-    found = [_heading(report), *_warnings(report, most, grave=True)]
+    questions: list[Section] = [list(own) for own in open_questions(report)]
+    found = [_heading(report), *questions, *_warnings(report, most, grave=True)]
     if _each_in_full(report):
         return found + [section for result in results for section in _in_full(report, result)]
     keys = len(results[0].group) + report.several_models
@@ -108,7 +112,15 @@ def _heading(report: Report) -> Section:
             _column(noun, name, source.units.get(noun)) for noun, name in source.columns.items()
         ]
         blocks.append(Items([f"Columns: {used[0]}", *used[1:]]))
-    return [*blocks, *(Paragraph(text) for text in (report.subtitle, report.remark) if text)]
+    stated = "; ".join(STATEMENTS[keyword] for keyword in source.stated)
+    dismissed = "; ".join(f"{code} ({QUESTIONS[code]})" for code in source.dismissed)
+    lines = (
+        report.subtitle,
+        stated and f"Answered: {stated}",
+        dismissed and f"Dismissed: {dismissed}",
+        report.remark,
+    )
+    return [*blocks, *(Paragraph(text) for text in lines if text)]
 
 
 def _column(noun: str, name: str, unit: str | None) -> str:
@@ -244,14 +256,15 @@ def _warnings(report: Report, most: int, grave: bool) -> list[Section]:
             concerned[result.cause.kind if result.cause else result.message].append(
                 (result, result.message)
             )
-        for own in (own for own in result.diagnostics if own.grave == grave):
+        for own in (own for own in result.diagnostics if own.grave == grave and not own.answers):
             concerned[own.message if _each_in_full(report) else own.kind].append(
                 (result, own.message)
             )
     remarks = sorted(
         concerned.values(), key=lambda own: (own[0][0].message != own[0][1], -len(own))
     )
-    texts = [f"Warning: {own.message}" for own in report.diagnostics if own.grave == grave]
+    shared = [own for own in report.diagnostics if own.grave == grave and not own.answers]
+    texts = [f"Warning: {own.message}" for own in shared]
     for each in remarks[:most]:
         (first, text), labels = each[0], [report.labels(result) for result, _ in each]
         names, keys = ["/".join(own.values()) for own in labels], "/".join(labels[0])

@@ -45,7 +45,7 @@ class Report(NamedTuple):
     compact: bool = False  # one row each, however few the results
     as_in_1980: bool = False  # the results then keep the digits that the 1980 program printed
     digits: int | None = None  # significant; None rounds each estimate to its standard error
-    next: list[str] | None = None  # the arguments of the command that answers the warnings
+    next: list[str] | None = None  # the arguments of the command that has the remedies
 
     @property
     def diagnostics(self) -> tuple[Diagnostic, ...]:
@@ -62,7 +62,7 @@ class Report(NamedTuple):
 
     def table_names(self) -> list[str]:
         own = (name for result in self.analysis.results for name in result.tables)
-        names = [*dict.fromkeys(own), *self.analysis.tables]
+        names = list(dict.fromkeys([*own, *self.analysis.tables]))
         return [*names, "tests"] if self.analysis.tests else names
 
     def labels(self, result: Result) -> dict[str, str]:

@@ -7,6 +7,7 @@ from etal.report.blocks import Block, Columns, Items, Section, sections
 from etal.report.characters import inert
 from etal.report.document import Report
 from etal.report.layout import is_text
+from etal.report.questions import Asked
 from etal.report.rounding import Interval, before_the_point, on_the_point
 from etal.words import heading
 
@@ -45,6 +46,8 @@ def rendered(parts: list[Section], most_rows: int, top_heading: int = 3) -> str:
 def _block(block: Block, most_rows: int, top_heading: int) -> str:
     if isinstance(block, Columns):
         return _table(block, most_rows)
+    if isinstance(block, Asked):
+        return _question(block)
     if isinstance(block, Items):
         return f"<p>{', '.join(map(_item if block.inside else escaped, block.texts))}</p>"
     if block.kind == "command":
@@ -52,6 +55,16 @@ def _block(block: Block, most_rows: int, top_heading: int) -> str:
     tag = f"h{top_heading + HEADINGS.index(block.kind)}" if block.kind in HEADINGS else "p"
     mark = ' class="warning"' if block.kind == "warning" else ""
     return f"<{tag}{mark}>{prose(block.text)}</{tag}>"
+
+
+def _question(block: Asked) -> str:
+    rows = "\n".join(
+        f'<tr style="text-align: left; vertical-align: top"><td>{escaped(choice.meaning)}</td>'
+        f"<td><code>{prose(choice.to_type)}</code></td>"
+        f"<td>{'<br>'.join(map(escaped, choice.outcome))}</td></tr>"
+        for choice in block.choices
+    )
+    return f'<div class="question">\n<p>{prose(block.text)}</p>\n<table>\n{rows}\n</table>\n</div>'
 
 
 def _item(text: str) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 
 from etal import __version__
 from etal.diagnostics import Diagnostic
+from etal.flags import flag_of
 from etal.report.document import Report
 from etal.results import Result, Table, rows_of
 
@@ -26,6 +27,8 @@ def render(report: Report) -> str:
             "files": source.sources,
             "columns": source.columns,
             "units": source.units,
+            "answered": list(map(flag_of, source.stated)),
+            "dismissed": source.dismissed,
         },
         "results": [_result(result, source.diagnostics) for result in analysis.results],
         "tests": [{f.name: getattr(test, f.name) for f in fields(test)} for test in analysis.tests],
@@ -61,8 +64,17 @@ def _result(result: Result, about_the_data: list[Diagnostic]) -> dict[str, Any]:
 def _warnings(diagnostics: Sequence[Diagnostic]) -> dict[str, Any]:
     return {
         "warnings": [own.message for own in diagnostics],
-        "diagnostics": list(map(vars, diagnostics)),
+        "diagnostics": list(map(_diagnostic, diagnostics)),
     }
+
+
+def _diagnostic(own: Diagnostic) -> dict[str, Any]:
+    answers = [
+        {"meaning": each.meaning, "flags": each.flags, "estimates": each.estimates}
+        for each in own.answers
+    ]
+    fields = ("code", "message", "flags", "facts", "grave")
+    return {name: getattr(own, name) for name in fields} | {"answers": answers}
 
 
 def _tables(tables: Mapping[str, Table]) -> dict[str, Any]:

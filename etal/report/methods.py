@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from etal import __version__
+from etal.diagnostics import QUESTIONS
 from etal.errors import in_prose, listing, plural
 from etal.groups import group_name
 from etal.provenance import Provenance
@@ -23,6 +24,7 @@ def in_full(own: Methods, data: Provenance, grouping: Sequence[str], report: Rep
         _left_out(data),
         f"Estimates were made separately by {in_prose(grouping)}." if grouping else "",
         own.text,
+        *(f"We took it that {QUESTIONS[code]}." for code in data.dismissed),
         _unanswered(failed, len(results)),
         f"The computations used etal {__version__}.",
     ]

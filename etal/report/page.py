@@ -30,6 +30,9 @@ svg { max-width: 100%; height: auto; }
 code { background: #f2f2f2; padding: .1rem .3rem; white-space: pre-wrap; }
 .warning { border-left: 4px solid #d55e00; background: #fdf3ec; padding: .35rem .7rem;
            margin: .6rem 0; }
+.question { border-left: 4px solid #0072b2; background: #eaf4fa; padding: .35rem .7rem;
+            margin: .6rem 0; }
+.question table { border: none; }
 @media (max-width: 34rem) {
   table { font-size: .8rem; }
   th, td { padding-left: 0; }
@@ -39,7 +42,7 @@ code { background: #f2f2f2; padding: .1rem .3rem; white-space: pre-wrap; }
   section { overflow: visible; background: none; }
   th, td { padding: .05rem .3rem; }
   h1, h2, h3 { break-after: avoid; }
-  tr, figure, .warning { break-inside: avoid; }
+  tr, figure, .warning, .question { break-inside: avoid; }
   svg { max-height: 22cm; }
 }
 """

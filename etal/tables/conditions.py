@@ -43,13 +43,19 @@ class Condition(NamedTuple):
             )
         return cls(name.strip(), sign, value)
 
+    def choices(self, texts: list[str]) -> list[str]:
+        """A,B is either of the two, unless a label has the comma in it."""
+        if "," not in self.value or comparable(self.value) in map(comparable, texts):
+            return [self.value]
+        return [part.strip() for part in self.value.split(",")]
+
     def judge(
         self, texts: list[str], decimal: Decimal | None = None, likely: Decimal | None = "point"
     ) -> list[bool | None]:
         """Whether each text meets the condition; None for one that cannot be put in order."""
         if self.sign not in _ORDER:
-            wanted = comparable(self.value)
-            return [(comparable(text) == wanted) == (self.sign == "=") for text in texts]
+            wanted = set(map(comparable, self.choices(texts)))
+            return [(comparable(text) in wanted) == (self.sign == "=") for text in texts]
         holds, limit = _ORDER[self.sign], plain_number(self.value)
         if limit is None:
             dates = [re.match(_ISO_DATE, tidy(text)) for text in texts]

@@ -59,9 +59,7 @@ def days_of(
             f"{selection.table.source}, {place}: in dates such as "
             f"{quoted(doubtful[0])} {trouble}. Give --date-order, one of {listing(orders)}."
         ).remedied_by(
-            "--date-order",
-            (suitable or orders)[0],
-            needs=f"{' or '.join(suitable or orders)} in place of X",
+            f"{' or '.join(suitable or orders)} in place of X", date_order=(suitable or orders)[0]
         )
     if doubtful:
         selection.note(f"The dates are read in the order {suitable[0]}, the only one that fits.")

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator
+from itertools import takewhile
 from typing import Literal, NamedTuple
 
 from etal.checks import Floats, Ints
@@ -15,6 +16,7 @@ Row = tuple[int, list[str]]
 Separator = Literal["comma", "semicolon", "tab", "bar", "space"]
 
 HEAD_ROWS = 200  # enough to hold any title and a fair sample of the data
+STRETCHES, ROWS_A_STRETCH = 30, 100  # that stand for all the rows of a large table
 MOST_COMMENTS = 2000  # that may stand among those rows
 
 # A row that starts with one of these is no fish.
@@ -51,6 +53,10 @@ class Grid(ABC):
     def rows(self, first: int = 1, width: int | None = None) -> Iterator[Row]:
         """The rows that are not blank, from line `first` on. `width` is the table's, once known."""
 
+    def spread(self, first: int, end: int | None, width: int) -> list[Row]:
+        """Stretches of rows from all over a table, which ends before line `end`."""
+        return stretches_of(list(until(end, self.rows(first, width))))
+
     def other_splits(self, line: int) -> list[list[str]]:
         """Other ways to part a line, since a header need not use the separator of its data."""
         return []
@@ -71,6 +77,16 @@ class Grid(ABC):
     ) -> Cells | None:
         """Every row from line `first` on, where there is a faster way than row by row."""
         return None
+
+
+def until(end: int | None, rows: Iterator[Row]) -> Iterator[Row]:
+    return rows if end is None else takewhile(lambda row: row[0] < end, rows)
+
+
+def stretches_of(rows: list[Row]) -> list[Row]:
+    apart = max(len(rows) / STRETCHES, ROWS_A_STRETCH)
+    starts = (round(stretch * apart) for stretch in range(STRETCHES))
+    return [row for start in starts for row in rows[start : start + ROWS_A_STRETCH]]
 
 
 def head(rows: Iterator[Row]) -> list[Row]:

@@ -72,6 +72,10 @@ class Role(NamedTuple):
     last_resort: str = ""
     units: dict[str, str] | None = None
 
+    @property
+    def keyword(self) -> str:
+        return self.flag.lstrip("-").replace("-", "_")
+
     def rank(self, header: str) -> int | None:
         words, unit = self._split(header)
         key = "".join(words)
@@ -150,7 +154,7 @@ def named(*parts: str) -> frozenset[str]:
 
 
 _LENGTHS = named("(total fork standard body fish)", "length lengths len") | named(
-    "lngt lngtclas lngtclass lengthclass lcap lencap l tl fl sl lt lf ls"
+    "lngt lngtclas lngtclass lengthclass lcap lencap l tl fl sl lt lf ls cfl sfl ccl scl svl pcl"
 )
 _LENGTH = "length len l tl fl sl size taille talla"
 _RELEASED = (
@@ -178,7 +182,8 @@ LENGTH = Role(
     _LENGTHS
     | named("longueur taille lange laenge longitud talla lengde comprimento lengte langd")
     | named("lunghezza pituus panjang длина 体长 体長 全长 全長 尾叉長"),
-    "length len tl fl sl lencap longueur longitud talla comprimento panjang",
+    "length len tl fl sl cfl sfl ccl scl svl pcl lencap longueur longitud talla comprimento "
+    "panjang",
     "size boy",
     LENGTH_UNITS,
 )
@@ -290,6 +295,12 @@ SUBSAMPLING = Role("subsampling factor", "--counts", named("subfactor subsamplin
 SEX = Role("sex", "--by", named("sex individualsex sexo sexe gender geschlecht"))
 MATURITY = Role("maturity", "--maturity", named("maturity mature mat propmature"))
 
+MEASUREMENTS = (AGE, LENGTH, LENGTH_CLASS, WEIGHT)
+KNOWN_NUMBERS = (
+    *MEASUREMENTS,
+    *(YEAR, MONTH, DAY, COUNTS, CATCH, INDIVIDUAL, VARIANCE, INCREMENT, MATURITY, SELECTIVITY),
+)
+NO_LABELS = (*MEASUREMENTS, DATE, MONTH, DAY, COUNTS, VARIANCE, INCREMENT, MATURITY, RING)
 _SIGNPOSTS = (AGE, LENGTH, WEIGHT, CATCH, YEAR, RELEASE, RECAPTURE, TIME_FREE, INCREMENT)
 
 

@@ -26,23 +26,12 @@ class ReadOptions(NamedTuple):
     missing: tuple[str, ...] = ()
 
 
-def as_flags(options: NamedTuple) -> list[str]:
-    """The words that give these options on a command line."""
-    words = []
-    for name, given in options._asdict().items():
-        flag = f"--{name.replace('_', '-')}"
-        for value in given if isinstance(given, tuple) else [given] if given else []:
-            words += [flag] if value is True else [flag, str(value)]
-    return words
-
-
 def open_table(
     name: str, options: ReadOptions, needs: Sequence[Need] = (), *, wide: bool = False
 ) -> Table:
     """`name` is a path, "-" or "example:NAME". Of stacked tables, the one that meets the needs."""
-    file = source.loaded(name)
-    table = table_in(file.data, source.display_name(name), options, needs, wide=wide)
-    table.opened_as = file if name == "-" else name, options  # the bytes of a large file may go
+    table = table_in(source.read_bytes(name), source.display_name(name), options, needs, wide=wide)
+    table.opened_as = name, options
     return table
 
 

@@ -1,16 +1,17 @@
 """Checked values from a table's columns, with an account of every row that is left out."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from etal.checks import Floats, Ints, Mask, Range
-from etal.diagnostics import Diagnostic, caution, grave
-from etal.errors import InputError, line_list, listing, plural, quoted
+from etal.diagnostics import Diagnostic, answer, caution, grave, question
+from etal.errors import InputError, in_prose, line_list, listing, plural, quoted
+from etal.flags import to_type
 from etal.groups import Groups, Labels
 from etal.provenance import Provenance, Skipped
-from etal.shell import typed
 from etal.tables import codes, names
 from etal.tables.cells import read_cells
 from etal.tables.formats import datras
@@ -27,6 +28,7 @@ class _Fault(NamedTuple):
     column: str  # empty if the whole row is at fault
     value: str
     complaint: str  # what is wrong, and the remedy
+    place: int = 0
 
 
 class Selection:
@@ -54,6 +56,7 @@ class Selection:
             {column.role.noun: column.name for column in described},
             {column.role.noun: column.unit for column in described if column.unit},
             notes=list(table.notes),
+            diagnostics=list(table.questions),
         )
         conditions = {}
         if options.where:
@@ -70,6 +73,7 @@ class Selection:
         as_text += numeric if options.decimal else []
         self._cells = read_cells(table, {c.place for c in numeric}, {c.place for c in as_text if c})
         self.lines = self._cells.lines
+        self.places = {column.place for column in (*numeric, *textual, *self.by)}
         self._blank_missing_codes()
         for column in numeric:
             self._read_other_forms(column)
@@ -133,6 +137,14 @@ class Selection:
         assert isinstance(cells, Labels)
         return cells
 
+    def as_numbers(self, column: Column) -> Floats:
+        """For a check alone, so no cell is refused."""
+        cells = self._cells.columns[column.place]
+        if not isinstance(cells, Labels):
+            return cells
+        texts = [column.without_unit(text) for text in cells.values]
+        return parse_column(texts, self.options.decimal, self.table.likely_decimal)[0][cells.codes]
+
     def labels(self, column: Column, *, optional: bool = False) -> Labels:
         """Labels without their outer spaces. A missing one skips the row, unless optional."""
         raw = self.texts(column)
@@ -162,7 +174,9 @@ class Selection:
             text = (
                 cells.values[cells.codes[row]] if isinstance(cells, Labels) else f"{cells[row]:g}"
             )
-            self._faults.setdefault(row, _Fault(column.name, tidy(text), complaint(row)))
+            self._faults.setdefault(
+                row, _Fault(column.name, tidy(text), complaint(row), column.place)
+            )
 
     def refuse_texts(self, column: Column, faults: dict[int, str]) -> None:
         """Mark bad values, given by their place among the column's distinct texts."""
@@ -175,6 +189,11 @@ class Selection:
         kept = self.wanted.copy()
         kept[[*self._reasons, *self._faults]] = False
         return kept
+
+    def seen(self, rows: Mask) -> tuple[Ints, Ints]:
+        """Those of these rows that the table's `values` have too: their places there, and here."""
+        there, here = self.table.values.among(self.lines)
+        return there[rows[here]], here[rows[here]]
 
     def malformed(self) -> list[Skipped]:
         """The rows that do not fit the table, whatever their cells hold."""
@@ -207,13 +226,23 @@ class Selection:
         return rows, groups, self.provenance
 
     def _blank_missing_codes(self) -> None:
-        missing = list(self.options.missing)
+        """A code is of one column if it is given as COLUMN=CODE, and otherwise of all."""
+        everywhere, of_one = [], defaultdict(list)
+        for text in self.options.missing:
+            name, sign, code = text.rpartition("=")
+            if name.strip():
+                of_one[self.table.labels("--missing", name).place].append(code)
+            else:
+                everywhere.append(sign + code)
         if self.table.is_exchange:
-            missing.append(datras.MISSING)
+            everywhere.append(datras.MISSING)
             self.note(f"This is a DATRAS exchange file, so {datras.MISSING} is a missing value.")
-        if missing:
-            for place, column in self._cells.columns.items():
+        for place, column in self._cells.columns.items():
+            if missing := everywhere + of_one[place]:
                 self._cells.columns[place] = codes.blanked(column, missing)
+        if self.options.missing:
+            given = in_prose(text.replace("=", " = ") for text in self.options.missing)
+            self.provenance.methods.append(f"We read {given} as missing.")
 
     def _read_other_forms(self, column: Column) -> None:
         cells = self._cells.columns[column.place]
@@ -258,11 +287,16 @@ class Selection:
         wanted = values if self.wanted.all() else values[self.wanted]
         if code := codes.repeated_nines(wanted):
             lines = self.lines[self.wanted & (values == code)].tolist()
-            message = (
+            asked = (
                 f"The {column.role.noun} is {code:g} on {line_list(lines)}, far above any other. "
-                f"If that stands for unknown, add --missing {code:g}."
+                "What does that stand for?"
             )
-            self.warn(grave("missing_code", message, "--missing", f"{code:g}", lines=lines))
+            unknown = answer(
+                "It is unknown", missing=f"{self.table.flag_for(column.place)}={code:g}"
+            )
+            self.warn(
+                question("missing_code", asked, unknown, otherwise="It was measured", lines=lines)
+            )
 
     def _in_centimetres(self, column: Column, values: Floats, code: Column) -> Floats:
         factors = datras.centimetres_per_unit(self.texts(code))
@@ -289,15 +323,24 @@ class Selection:
         if len(pairs) == len({group for group, _ in pairs}):
             return
         found = [species.values[code] for code in sorted({code for _, code in pairs})]
-        trouble = (
-            f"{self.table.source} holds {len(found)} species: {listing(found)}. Pick one with "
-            f"{typed('--where', f'{column.name}={found[0]}')}, or keep them apart with "
-            f"{typed('--by', column.name)}."
+        seen, name = (
+            f"{self.table.source} holds {len(found)} species: {listing(found)}.",
+            column.name,
         )
-        if self.table.is_exchange and self._pooling:
-            raise InputError(trouble).remedied_by("--by", column.name)
-        message = f"Several species are pooled. {trouble}" if self._pooling else trouble
-        self.warn(grave("several_species", message, *("--by", column.name) * self._pooling))
+        one = f"{name}={found[0]}"
+        remedy = f"Pick one with {to_type(where=one)}, or keep them apart with {to_type(by=name)}."
+        if not self._pooling:
+            self.warn(grave("several_species", f"{seen} {remedy}"))
+        elif self.table.is_exchange:
+            raise InputError(f"{seen} {remedy}").remedied_by(by=(name,))
+        else:
+            apart = answer("Each has its own result", by=name)
+            asked = f"{seen} Should they be pooled?"
+            self.warn(
+                question(
+                    "several_species", asked, apart, otherwise="Pool them", column=name, named=True
+                )
+            )
 
     def _first_fault(self) -> InputError:
         row, others = min(self._faults), len(self._faults) - 1
@@ -307,15 +350,14 @@ class Selection:
         more = f" {plural(others, 'more row')} cannot be used either." if others else ""
         alike = (other.value for other in self._faults.values() if other.column == fault.column)
         remedy = "To go on without such rows, add --skip-bad-rows."
-        flags: tuple[str, ...] = ("--skip-bad-rows",) * (
-            len(self._faults) <= FEW_BAD_ROWS * len(self.lines)
-        )
+        few = len(self._faults) <= FEW_BAD_ROWS * len(self.lines)
+        keywords: dict[str, Any] = {"skip_bad_rows": True} if few else {}
         if fault.column and codes.likely_code(fault.value, alike):
             fault = fault._replace(complaint=fault.complaint.rpartition(". ")[0])
-            flags = ("--missing", fault.value)
-            remedy = f"If it stands for unknown, add {typed(*flags)}."
+            keywords = {"missing": (f"{self.table.flag_for(fault.place)}={fault.value}",)}
+            remedy = f"If it stands for unknown, add {to_type(**keywords)}."
         message = f"{self.table.source}, {where}: {_worded(fault)}.{more} {remedy}"
-        return InputError(message).remedied_by(*flags)
+        return InputError(message).remedied_by(**keywords)
 
 
 def _worded(fault: _Fault) -> str:

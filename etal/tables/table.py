@@ -1,16 +1,20 @@
 """A file's table before its cells are read, and finding columns in it."""
 
-from collections.abc import Collection, Iterator
-from itertools import takewhile
+from collections.abc import Collection, Iterator, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from etal.errors import InputError, line_list, listing, plural, quoted
+from etal.diagnostics import Diagnostic, answer, question
+from etal.errors import InputError, in_prose, line_list, listing, plural, quoted
 from etal.tables import names as usual
+from etal.tables import ranking
 from etal.tables.formats import datras
-from etal.tables.grid import Cells, Grid, Row, is_comment
+from etal.tables.grid import Cells, Grid, Row, is_comment, stretches_of, until
 from etal.tables.layout import Kind, Layout, kind
 from etal.tables.names import Numbered, Role, simplified
 from etal.tables.numbers import is_missing, is_number, parse_column, tidy
+from etal.tables.ranking import Beside, Candidate
+from etal.tables.values import Values
 
 if TYPE_CHECKING:
     from etal.tables.conditions import Condition
@@ -21,7 +25,7 @@ Need = tuple[Role, str | None]
 WAY_THROUGH = (
     "If the layout was misread, give --header-line or --separator; etal inspect shows how it was."
 )
-NEARLY_AS_FULL = 0.8
+MOST_RIVALS = 2  # that a question offers
 
 
 class MissingColumnError(InputError):
@@ -29,7 +33,7 @@ class MissingColumnError(InputError):
 
     def __init__(self, finding: str, otherwise: str, table: "Table") -> None:
         super().__init__(f"{finding} {otherwise}")
-        self.finding, self.otherwise, self.table = finding, otherwise, table
+        self.table = table
 
 
 class Column(NamedTuple):
@@ -57,6 +61,7 @@ class Table:
         self.grid, self.source, self.notes = grid, grid.source, list(grid.notes)
         self.header_line, self.names = first.header_line, first.names
         self._parts, self._told = parts, told
+        self.questions: list[Diagnostic] = []  # about the columns that were chosen
         self.others: list[Table] = []  # in the same file
         self.opened_as: tuple[str, Any] | None = None  # the file and its reading options
         body = [cells for line, cells in first.body if end is None or line < end]
@@ -113,8 +118,13 @@ class Table:
         for layout, end in self._parts:
             if layout.header_line in self.dividers:
                 yield layout.header_line or 0, layout.names
-            rows = self.grid.rows(layout.body[0][0], len(self.names))
-            yield from rows if end is None else takewhile(lambda row: row[0] < end, rows)  # noqa: B023
+            yield from until(end, self.grid.rows(layout.body[0][0], len(self.names)))
+
+    @cached_property
+    def values(self) -> Values:
+        parts = (self.grid.spread(own.body[0][0], end, len(self.names)) for own, end in self._parts)
+        rows = stretches_of([row for part in parts for row in part])
+        return Values(self.names, rows, self.likely_decimal)
 
     def read_quickly(self, numbers: set[int], texts: set[int]) -> Cells | None:
         [(layout, end), *more] = self._parts
@@ -135,48 +145,129 @@ class Table:
         return self.names[place] or f"column {place + 1}"
 
     def column(self, role: Role, given: str | None, taken: Collection[Column] = ()) -> Column:
-        """The column named by `given`, or else the one with a usual name for the role."""
+        """The column named by `given`, or else the one that suits the role best."""
         if found := self.optional(role, given, taken):
             return found
-        for column in taken:
-            if role.rank(column.name) is not None:
-                raise MissingColumnError(
-                    f"{self.source}: {quoted(column.name)} is taken as the {column.role.noun}, "
-                    f"which leaves no {role.noun} column.",
-                    f"Check {column.role.flag} and {role.flag}.",
-                    self,
-                )
-        if not any(self.names):
-            raise InputError(
-                f"{self.source} has no header, so the {role.noun} column is unknown. "
-                f"Give its number, such as {role.flag} 1. {WAY_THROUGH}"
-            )
-        raise MissingColumnError(
-            f"{self.source} has no {role.noun} column among {self._listed()}.",
-            f"If it has one, name it with {role.flag}.",
-            self,
-        )
+        raise self.lacking([role], taken)
 
     def optional(
-        self, role: Role, given: str | None, taken: Collection[Column] = ()
+        self,
+        role: Role,
+        given: str | None,
+        taken: Collection[Column] = (),
+        others: Sequence[Role] = (),
     ) -> Column | None:
-        others = {column.place: column for column in taken}
+        """`others` are the roles that the command needs too."""
+        in_use = {column.place: column for column in taken}
         if given is not None:
             place = self._named(given, role.flag)
-            if place in others:
+            if place in in_use:
                 raise InputError(
                     f"{self.source}: {quoted(self.name(place))} cannot be both the "
-                    f"{others[place].role.noun} and the {role.noun}. Check {role.flag}."
+                    f"{in_use[place].role.noun} and the {role.noun}. Check {role.flag}."
                 )
             return self.at(place, role)
-        best = self.candidates(role, others)
+        best = self.candidates(role, in_use)
+        alike = len({self.names[place].casefold() for place in best}) < len(best)
+        if role in usual.MEASUREMENTS and not alike:
+            return self._measured(role, taken, others)
+        best = [place for place in best if best[1:] and self.values.filled(place).any()] or best[:1]
         if len(best) > 1:
             raise InputError(
                 f"{self.source} has {len(best)} columns that could be the {role.noun}: "
                 f"{self._listed(best)}. Choose one with {role.flag}, by name or by number "
                 f"({listing(place + 1 for place in best)})."
-            ).remedied_by(role.flag, self.flag_for(self.fullest(best)))
+            ).remedied_by(**{role.keyword: self.flag_for(best[0])})
         return self.at(best[0], role) if best else None
+
+    def ranked(
+        self, role: Role, taken: Collection[Column] = (), others: Sequence[Role] = ()
+    ) -> list[Candidate]:
+        """The candidates for a measurement, judged beside the other measurements."""
+        own = usual.LENGTH if role is usual.LENGTH_CLASS else role
+        partners = [other for other in (usual.AGE, usual.LENGTH, usual.WEIGHT) if other is not own]
+        beside = None
+        for partner in sorted(partners, key=lambda partner: partner not in others):
+            places = [column.place for column in taken if column.role is partner] or [
+                p for p, name in enumerate(self.names) if partner.rank(name) is not None
+            ]
+            beside = beside or (Beside(partner, places) if places else None)
+        if beside is None and (wanted := [own for own in partners if own in others]):
+            places = [p for p in self.values.places if ranking.may_be(self.values, p, wanted[0])]
+            beside = Beside(wanted[0], places)
+        return ranking.ranked(self.values, role, beside, [column.place for column in taken])
+
+    def _measured(
+        self, role: Role, taken: Collection[Column], others: Sequence[Role]
+    ) -> Column | None:
+        """The best of the named columns, with a question if another may be the right one."""
+        named = self.candidates(role, [column.place for column in taken])
+        if len(named) == 1 and len(self.names) <= max(len(others), len(taken) + 1):
+            return self.at(named[0], role)  # there is nothing else to choose
+        in_order = self.ranked(role, taken, others) if named else []
+        chosen = next((own for own in in_order if own.named), None)
+        if chosen is None:  # unless it is empty, reading it will say what is wrong with its cells
+            named = [] if in_order else [p for p in named if self.values.filled(p).any()]
+            return self.at(named[0], role) if named else None
+        rivals = ranking.rivals(chosen, in_order)[:MOST_RIVALS]
+        if rivals:
+            self.questions.append(self._which(role, chosen, rivals, chosen is not in_order[0]))
+        if passed := set(named) - {own.place for own in (chosen, *rivals)}:
+            self.notes.append(
+                f"The {role.noun} is {quoted(self.name(chosen.place))}, whose values suit better "
+                f"than those of {self._listed(sorted(passed))}. {role.flag} chooses another."
+            )
+        return self.at(chosen.place, role)
+
+    def _which(
+        self, role: Role, chosen: Candidate, rivals: list[Candidate], outdone: bool
+    ) -> Diagnostic:
+        def seen(own: Candidate) -> str:
+            fits = {True: ", and rises", False: ", and does not rise", None: ""}[own.behaves]
+            fits += " with the other measurements as it should" * bool(fits)
+            return (
+                f"{quoted(self.name(own.place))} is filled in "
+                f"{own.rows / len(self.values.lines):.0%} of the "
+                f"rows{fits * (own.behaves != chosen.behaves or own.behaves is False)}."
+            )
+
+        answers = [
+            answer(f"It is {quoted(self.name(p))}", **{role.keyword: self.flag_for(p)})
+            for p, *_ in rivals
+        ]
+        return question(
+            "another_column",
+            f"{' '.join(map(seen, (chosen, *rivals)))} Which is the {role.noun}?",
+            *answers,
+            otherwise=f"It is {quoted(self.name(chosen.place))}",
+            column=self.name(chosen.place),
+            outdone=outdone,
+        )
+
+    def lacking(self, roles: Sequence[Role], taken: Collection[Column] = ()) -> InputError:
+        """The refusal that names all these roles, with the best candidate for each."""
+        nouns, flags = " and no ".join(r.noun for r in roles), in_prose(r.flag for r in roles)
+        if not any(self.names):
+            return InputError(
+                f"{self.source} has no header, so it has no {nouns} column by name. Give the "
+                f"number of each with {flags}, such as {roles[0].flag} 1. {WAY_THROUGH}"
+            )
+        finding = f"{self.source} has no {nouns} column among {self._listed()}."
+        guessed = list(taken)
+        for role in roles:
+            for column in (own for own in taken if role.rank(own.name) is not None):
+                finding += f" {quoted(column.name)} is taken as the {column.role.noun}."
+            for place in self.candidates(role):
+                finding += f" {quoted(self.name(place))} is empty." * (
+                    not self.values.filled(place).any()
+                )
+            if role in usual.MEASUREMENTS:
+                best = self.ranked(role, guessed, [*roles, *(own.role for own in taken)])
+                guessed += [self.at(own.place, role) for own in best[:1]]
+        them = "one, name it" if len(roles) == 1 else "them, name them"
+        error = MissingColumnError(finding, f"If it has {them} with {flags}.", self)
+        guesses = {own.role.keyword: self.flag_for(own.place) for own in guessed[len(taken) :]}
+        return error.remedied_by(**guesses) if len(guesses) == len(roles) else error
 
     def candidates(self, role: Role, taken: Collection[int] = ()) -> list[int]:
         """The places of the columns whose names suit the role best."""
@@ -186,11 +277,6 @@ class Table:
             if place not in taken and (rank := role.rank(name)) is not None
         }
         return [place for place, rank in ranks.items() if rank == min(ranks.values())]
-
-    def fullest(self, places: list[int]) -> int:
-        """The first of these columns, unless another has clearly more values."""
-        filled = [len(self.first_cells(place)) for place in places]
-        return next(p for p, count in zip(places, filled) if count >= NEARLY_AS_FULL * max(filled))
 
     def flag_for(self, place: int) -> str:
         """What a flag should give to name this column: its name, or else its number."""
@@ -204,13 +290,6 @@ class Table:
         places.sort(key=lambda p: "aphia" not in self.names[p].lower())  # one code for each species
         filled = [p for p in places if set(self.first_cells(p)) - {datras.MISSING}] or places
         return self.at(filled[0], Role(self.name(filled[0]), "--by")) if filled else None
-
-    def fish(self) -> Column | None:
-        """The column that tells which rows are of one fish: its ID, or else the count of rings."""
-        places = self.candidates(usual.INDIVIDUAL) or [
-            p for p in self.candidates(usual.RING) if p not in self.candidates(usual.AGE)
-        ]
-        return self.at(places[0], Role(self.name(places[0]), "--cluster")) if places else None
 
     def length_code(self) -> Column | None:
         place = datras.length_code(self.names)
@@ -238,10 +317,15 @@ class Table:
             columns |= {role.noun: self.at(place, role) for role, place in zip(missing, spare)}
             guesses = listing(f"column {p + 1} as the {r.noun}" for r, p in zip(missing, spare))
             self.notes.append(f"There is no header, so etal took {guesses}.")
+        roles = [role for role, _ in wanted]
         for role, given in wanted:
             others = [column for noun, column in columns.items() if noun != role.noun]
-            if given or role.noun not in columns:
-                columns[role.noun] = self.column(role, given, [*others, *taken])
+            if (given or role.noun not in columns) and (
+                found := self.optional(role, given, [*others, *taken], roles)
+            ):
+                columns[role.noun] = found
+        if absent := [role for role in roles if role.noun not in columns]:
+            raise self.lacking(absent, [*columns.values(), *taken])
         return [columns[role.noun] for role, _ in wanted]
 
     def _refuse_if_named_otherwise(self, roles: list[Role]) -> None:

@@ -12,7 +12,7 @@ from etal.groups import Labels
 from etal.tables import names
 from etal.tables.conditions import Condition, matching
 from etal.tables.formats import datras
-from etal.tables.numbers import parse_column
+from etal.tables.numbers import comparable, parse_column
 from etal.tables.table import Column, Table
 
 if TYPE_CHECKING:
@@ -50,14 +50,15 @@ def _look_for_the_value(
     selection: "Selection", column: Column, labels: Labels, condition: Condition
 ) -> None:
     """A value that no row has is likely to be mistyped."""
-    if condition.sign == "=" and not any(condition.judge(labels.values)):
-        raise InputError(
-            f"{selection.table.source} has no row where {column.name} is "
-            f"{quoted(condition.value)}. Give --where one of "
-            f"{listing(map(quoted, labels.values))}."
-        )
-    if condition.sign == "!=" and all(condition.judge(labels.values)):
-        selection.note(f"No row has {column.name} {quoted(condition.value)} to leave out.")
+    for value in condition.choices(labels.values) if condition.sign in ("=", "!=") else ():
+        if comparable(value) in map(comparable, labels.values):
+            continue
+        if condition.sign == "=":
+            raise InputError(
+                f"{selection.table.source} has no row where {column.name} is {quoted(value)}. "
+                f"Give --where one of {listing(map(quoted, labels.values))}."
+            )
+        selection.note(f"No row has {column.name} {quoted(value)} to leave out.")
 
 
 def _verdicts(

@@ -21,6 +21,9 @@ if TYPE_CHECKING:
     from etal.report.residuals import Observations
 
 FEWEST_TO_SUMMARISE = 5  # groups
+MOST_MEANS = 60  # a group with more rows holds single fish, even if their ages all differ
+MOST_LOOKED_AT = 5000
+SINGLE_FISH = "For single fish, --method nls gives standard errors and intervals."
 
 CURVES = {
     "vbgf": "von Bertalanffy",
@@ -101,10 +104,19 @@ class FitView(View):
             "" if self.options.interval else " (--ci bootstrap adds intervals)"
         )
         return self.about_growth("fit", shown, settings(self.options) | own)._replace(
+            remark=SINGLE_FISH if self._are_single_fish_by_1980() else "",
             captions=captions,
             listed=LISTED.get(self.options.model, ()),
             spread=spread,
             main_table="trials" if self.trace else None,
+        )
+
+    def _are_single_fish_by_1980(self) -> bool:
+        if self.options.interval or self.options.weighted:
+            return False
+        ages, groups = self.sample.ages[:MOST_LOOKED_AT], self.groups.codes[:MOST_LOOKED_AT]
+        return len(ages) > min(
+            2 * len(set(zip(groups.tolist(), ages.tolist()))), MOST_MEANS * len(self.groups.labels)
         )
 
     def about_growth(self, command: str, analysis: Analysis, chosen: dict[str, Any]) -> Report:

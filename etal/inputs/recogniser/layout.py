@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from etal.checks import Floats
-from etal.inputs.recogniser.values import share_between, values_of
 from etal.tables import names
 from etal.tables.formats import datras
 from etal.tables.numbers import tidy
 from etal.tables.table import MissingColumnError, Table
+from etal.tables.values import share_between
 from etal.units import is_year
 
 CLASS = re.compile(r"([0-9]+(?:[.,][0-9]+)?) *(?:-|–|to) *<? *[0-9]+(?:[.,][0-9]+)?")
@@ -112,7 +112,7 @@ def _of_tagged_fish(table: Table, run: dict[int, float]) -> Layout | None:
 
 def tag_column(table: Table) -> int | None:
     """One whose values recur with like lengths. Numbers that restart in each sample do not."""
-    values = values_of(table)
+    values = table.values
     for tag in table.candidates(names.INDIVIDUAL) if table.has(names.LENGTH) else ():
         lengths, (texts, fish) = (
             values.numbers(table.candidates(names.LENGTH)[0]),
@@ -142,7 +142,7 @@ def class_column(table: Table) -> int:
 def _with_classes_down(table: Table, run: dict[int, float]) -> list[Layout]:
     if table.has_ages() or table.has(names.WEIGHT):
         return []
-    values, place = values_of(table), class_column(table)
+    values, place = table.values, class_column(table)
     named = table.has(names.LENGTH_CLASS) and not (values.known(place) < 0).any()
     if named and (dated_columns(table) or table.has(names.COUNTS) or table.has(names.CATCH)):
         return [Layout.CLASSES_DOWN]
@@ -167,7 +167,7 @@ def _like_a_key(table: Table, run: dict[int, float]) -> bool:
     """Columns numbered like ages, in which the fish are steadily longer."""
     if not run or max(run.values()) > OLDEST_AGE or dated_columns(table):
         return False
-    values = values_of(table)
+    values = table.values
     lengths, counts = (
         np.nan_to_num(values.numbers(class_column(table))),
         np.nan_to_num([values.numbers(p) for p in run]),
@@ -190,16 +190,16 @@ def _lengths_or_ages(numbers: Floats, frequencies: Layout) -> list[Layout]:
 
 
 def falls_away(table: Table, places: list[int], down: bool) -> bool:
-    """Whether most series end below half their peak, as no fish's size does."""
-    cells = np.array([values_of(table).numbers(place) for place in places])
+    """Whether most series fall below half their peak after it, as no fish's size does."""
+    cells = np.array([table.values.numbers(place) for place in places])
     filled = [own[~np.isnan(own)] for own in (cells if down else cells.T)]
-    falling = [own[-1] < own.max() / 2 for own in filled if len(own)]
+    falling = [own[own.argmax() :].min() < own.max() / 2 for own in filled if len(own)]
     return 2 * sum(falling) > len(falling)
 
 
 def rise_like_weights(table: Table, places: list[int]) -> bool:
     """Lengths gain most in the first year. Weights gain more in each of the first few."""
-    cells = np.array([values_of(table).numbers(place) for place in places])
+    cells = np.array([table.values.numbers(place) for place in places])
     means = np.array([own[own > 0].mean() for own in cells if (own > 0).any()])
     gains = np.diff(means)
     return len(gains) > 2 and means.max() > WEIGHTS_RISE * means[0] and gains[0] < gains[1:3].min()
@@ -210,7 +210,7 @@ def run_is_beside_lengths(table: Table, run: list[int]) -> str | None:
 
     Back-calculated lengths end near the length at capture. Age readings and radii do not.
     """
-    values, prefix = values_of(table), getattr(names.numbered(table.names[run[0]]), "prefix", "")
+    values, prefix = table.values, getattr(names.numbered(table.names[run[0]]), "prefix", "")
     if any(role.rank(prefix) == 0 for role in (names.LENGTH, names.WEIGHT)):
         return None
     named = [p for p, name in enumerate(table.names) if names.LENGTH.rank(name) in (0, 1)]
@@ -230,7 +230,7 @@ class Derived(NamedTuple):
 
 def sums_and_shares(table: Table, samples: list[int], others: list[int]) -> list[Derived]:
     """Those of `others` that are only the sum of the samples, or in proportion to it."""
-    values, found = values_of(table), []
+    values, found = table.values, []
     total = np.nansum([values.numbers(place) for place in samples], axis=0)
     for place in others:
         own = np.nan_to_num(values.numbers(place))

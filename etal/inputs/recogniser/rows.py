@@ -1,14 +1,26 @@
-"""What a row stands for: a fish of its own, or one of several rings or measurements of a fish."""
+"""What a row stands for: a fish of its own, or a ring, a reading or a capture of one."""
+
+from enum import Enum, auto
 
 import numpy as np
 
 from etal.checks import Floats, Ints, Mask
-from etal.inputs.recogniser.values import share_between, values_of
-from etal.tables.table import Table
+from etal.tables.values import share_between
 
 MANY_REPEATS = 0.2  # of the rows; fewer may be errors in the numbering
 NEARLY_ALL = 0.9
-CHANCE = 3.0  # standard errors, of the correlation between rows that share a number
+READERS_AGREE = 0.7  # the correlation between readings of one fish, at least
+CHANCE = 3.0  # standard errors, of the correlation between rows that share a label
+SHRINKS = 0.05  # of its length; one fish cannot
+
+
+class Rows(Enum):
+    """What the rows that share a label are."""
+
+    COPIES = auto()  # of one fish, with the same values
+    RINGS = auto()  # of one fish, each with its size at capture
+    READINGS = auto()  # of one fish's age
+    SERIES = auto()  # of one fish, through its life
 
 
 def runs_of_rings(rings: Floats) -> Ints:
@@ -16,51 +28,53 @@ def runs_of_rings(rings: Floats) -> Ints:
     return np.cumsum(np.append(True, ~(np.diff(rings) > 0)))
 
 
-def _pairs(fish: Ints, order_by: Floats) -> tuple[Ints, Ints] | None:
-    """Each row with the next of the same fish; None if few fish have several."""
+def _pairs(fish: Ints, order_by: Floats) -> tuple[Ints, Ints]:
+    """Each row with the next of the same fish."""
     order = np.lexsort((order_by, fish))
     follows = np.flatnonzero(np.diff(fish[order]) == 0)
-    return (order[follows], order[follows + 1]) if len(follows) > MANY_REPEATS * len(fish) else None
+    return order[follows], order[follows + 1]
 
 
-def are_copies(fish: Ints, *columns: Floats) -> bool:
-    """Whether the rows of a fish all give the same values, such as its age and size at capture."""
-    if not (pairs := _pairs(fish, columns[0])):
-        return False
-    return all(np.mean(own[pairs[0]] == own[pairs[1]]) > NEARLY_ALL for own in columns)
+def kind_of_rows(fish: Ints, ages: Floats, sizes: Floats | None) -> Rows | None:
+    """None if the rows that share a label cannot be of one fish."""
+    first, second = _pairs(fish, ages)
+    if len(first) <= MANY_REPEATS * len(fish):
+        return None
+    steps = (ages[second] - ages[first]).round(6)
+    step = np.sort(steps)[len(steps) // 2]
+    evenly = np.mean(steps == step) > NEARLY_ALL
+    one_size = sizes is None or np.mean(sizes[first] == sizes[second]) > NEARLY_ALL
+    if evenly and one_size:
+        return Rows.RINGS if step else Rows.COPIES
+    if sizes is None or one_size:
+        return Rows.READINGS if share_between(ages, fish) > READERS_AGREE else None
+    grows = (steps > 0) & (sizes[second] > (1 - SHRINKS) * sizes[first])
+    stays = (steps == 0) & (np.abs(sizes[second] / sizes[first] - 1) < SHRINKS)
+    if np.mean(grows | stays) > NEARLY_ALL and np.mean(grows) > MANY_REPEATS:
+        return Rows.SERIES if evenly or widening(fish, ages, sizes) > 1 else None
+    return Rows.SERIES if evenly and step else None
 
 
-def are_a_series(fish: Ints, ages: Floats, sizes: Floats | None) -> bool:
-    """Whether the rows of a fish follow it through life. Numbers that restart in each haul do not.
-
-    Its ages then go up by equal steps; or it is large or small for its age every time.
-    """
-    if not (pairs := _pairs(fish, ages)):
-        return False
-    steps = (ages[pairs[1]] - ages[pairs[0]]).round(6)
-    if np.median(steps) > 0 and np.mean(steps == np.median(steps)) > NEARLY_ALL:
-        return True
-    if sizes is None or len(np.unique(ages)) < 4:
-        return False
-    x = np.log1p(ages / ages.mean())
-    residuals = np.log(sizes) - np.polyval(np.polyfit(x, np.log(sizes), 3), x)
-    return share_between(residuals, fish) > CHANCE * np.sqrt(
-        2 * len(np.unique(fish)) / len(steps) / len(fish)
-    )
+def residuals(x: Floats, y: Floats, degree: int = 3) -> Floats:
+    """About a smooth curve that suits any growth well enough to compare fish by."""
+    design = np.vander(x - x.mean(), degree + 1)
+    return y - design @ np.linalg.lstsq(design, y, rcond=None)[0]
 
 
-def last_of_each(fish: Ints, ages: Floats) -> Mask:
-    """For each fish, its row of the oldest age."""
-    order = np.lexsort((-np.arange(len(fish)), ages, fish))
-    last = np.zeros(len(fish), bool)
-    last[order[np.append(np.diff(fish[order]) != 0, True)]] = True
-    return last
+def widening(labels: Ints, ages: Floats, sizes: Floats) -> float:
+    """Kish's design effect, from how alike the rows of a label are; 1 if that may be chance."""
+    counts = np.unique(labels, return_counts=True)[1]
+    rows, count = len(labels), len(counts)
+    if count in (1, rows) or not ages.any():
+        return 1.0
+    alike = share_between(residuals(np.log1p(ages / ages.mean()), np.log(sizes)), labels)
+    chance = np.sqrt(2 * count / (rows - count) / rows)
+    return float(1 + (counts @ counts / rows - 1) * alike) if alike > CHANCE * chance else 1.0
 
 
-def is_of_the_whole_fish(table: Table, age: int, size: int) -> bool:
-    """Whether a size stays the same while its fish's age changes, as a weight at capture does."""
-    values, column = values_of(table), table.fish()
-    if column is None:
-        return False
-    fish = values.labels(column.place).codes
-    return are_copies(fish, values.numbers(size)) and not are_copies(fish, values.numbers(age))
+def one_of_each(fish: Ints, worse: Floats) -> Mask:
+    """For each fish, its row with the least of `worse`; of several, the first."""
+    order = np.lexsort((worse, fish))
+    kept = np.zeros(len(fish), bool)
+    kept[order[np.append(True, np.diff(fish[order]) != 0)]] = True
+    return kept

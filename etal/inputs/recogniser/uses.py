@@ -1,26 +1,32 @@
 """The commands that a table's layout and columns call for. advice.py then tries each."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from itertools import permutations
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from etal.inputs.recogniser import columns, layout, sampling
+from etal.growth import quotas
+from etal.inputs.recogniser import layout
 from etal.inputs.recogniser.layout import Layout
-from etal.inputs.recogniser.values import values_of
-from etal.tables import names
+from etal.results import EMPTY
+from etal.tables import names, ranking
 from etal.tables.formats import datras
+from etal.tables.names import Role
+from etal.tables.ranking import Candidate
 from etal.tables.table import Table
+from etal.tables.values import correlation
 
 FEWEST_OF_A_SEX = 10
 MOST_GUESSES = 2  # at which column holds the lengths
-CURVE = ("--linf", "X", "-K", "X")
+UNKNOWN = "X"  # in a command, for what only the user can supply
 
 
 class Use(NamedTuple):
     holds: str
     command: str
-    flags: tuple[str, ...] = ()
-    needs: str = ""  # what only the user can supply; X stands for it among the flags
+    keywords: Mapping[str, Any] = EMPTY  # of its flags
+    needs: str = ""  # what UNKNOWN stands for
 
 
 def uses(table: Table) -> list[Use]:
@@ -34,168 +40,137 @@ def uses(table: Table) -> list[Use]:
         elif own in layout.TAGS:
             found.append(Use(own.value, "tags"))
         elif own is Layout.CATCHES:
-            found.append(
-                Use(
-                    own.value,
-                    "catch-curve",
-                    ("--wide", *_for_catches(table, list(layout.longest_run(table)))),
-                )
-            )
+            method = _for_catches(table, list(layout.longest_run(table)))
+            found.append(Use(own.value, "catch-curve", {"wide": True, **method}))
         elif own is Layout.SIZES:
-            found.append(Use(own.value, "fit", ("--wide",)))
+            found.append(Use(own.value, "fit", {"wide": True}))
+        elif own is Layout.LONG:
+            found += _of_long_rows(table)
         if own in (Layout.LONG, Layout.SIZES):
-            found += _of_single_rows(table, own)
+            found += _of_weights(table)
     return found
 
 
 def _of_lengths(holds: str) -> list[Use]:
+    curve = {"linf": UNKNOWN, "K": UNKNOWN}
     return [
         Use(f"growth from {holds}", "modes"),
-        Use(f"L∞ and Z/K from {holds}", "length-catch-curve", ("--method", "powell-wetherall")),
-        Use(f"Z from {holds}", "length-catch-curve", CURVE, "L∞ and K, in place of each X"),
+        Use(f"L∞ and Z/K from {holds}", "length-catch-curve", {"method": "powell-wetherall"}),
+        Use(f"Z from {holds}", "length-catch-curve", curve, "L∞ and K, in place of each X"),
     ]
 
 
-def _for_catches(table: Table, places: list[int]) -> tuple[str, ...]:
+def _for_catches(table: Table, places: list[int]) -> dict[str, str]:
     """Chapman and Robson's method needs counts of fish."""
-    whole = all((values_of(table).known(place) % 1 == 0).all() for place in places)
-    return () if whole else ("--method", "regression")
+    whole = all((table.values.known(place) % 1 == 0).all() for place in places)
+    return {} if whole else {"method": "regression"}
 
 
-def _of_single_rows(table: Table, own: Layout) -> list[Use]:
-    found, values = [], values_of(table)
-    ages = [place for place in table.candidates(names.AGE) if table.holds_numbers(place)]
-    lengths, run = table.candidates(names.LENGTH), layout.longest_run(table)
-    if ages and own is Layout.LONG:
-        found += _side_by_side(table, ages, lengths) or _with_ages(table, table.fullest(ages))
-    elif lengths and own is Layout.LONG:
-        read = list(run)[:1] or columns.ages_beside(table, table.fullest(lengths))[:1]
-        found += [
-            _sizes_at_age(
-                table,
-                p,
-                f"lengths at age, if {table.name(p)} is the age",
-                "--age",
-                table.flag_for(p),
-            )
-            for p in read
-        ]
-    if lengths and table.has(names.WEIGHT):
-        found.append(Use("lengths and weights", "length-weight"))
-    elif (
-        table.has(names.WEIGHT)
-        and (fitting := columns.length_that_fits(table, table.candidates(names.WEIGHT)[0]))
-        is not None
-    ):
-        found.append(
-            Use(
-                f"lengths and weights, if {table.name(fitting)} is the length",
-                "length-weight",
-                ("--length", table.flag_for(fitting)),
-            )
+def _naming(table: Table, holds: str, command: str, *chosen: tuple[Role, Candidate]) -> Use:
+    """With a flag for each column whose heading does not settle its role."""
+    doubtful = [(role, own.place) for role, own in chosen if [own.place] != table.candidates(role)]
+    if_so = " and ".join(f"{table.name(place)} is the {role.noun}" for role, place in doubtful)
+    keywords = {role.keyword: table.flag_for(place) for role, place in doubtful}
+    return Use(holds + f", if {if_so}" * bool(if_so), command, keywords)
+
+
+def _of_weights(table: Table) -> list[Use]:
+    roles = names.LENGTH, names.WEIGHT
+    lengths, weights = (table.ranked(role, others=roles) for role in roles)
+    if not (lengths and weights and weights[0].named) or lengths[0].place == weights[0].place:
+        return []
+    return [
+        _naming(
+            table, "lengths and weights", "length-weight", *zip(roles, [lengths[0], weights[0]])
         )
-    if (
-        lengths
-        and not ages
-        and own is Layout.LONG
-        and not any(use.command == "fit" for use in found)
-        and not columns.years_that_give_ages(table)
-    ):
-        found += _of_lengths("the lengths of single fish")
-    if not found and not ages and not lengths and len(values.numeric()) == 2:
-        for size in values.numeric():
-            for age in columns.ages_beside(table, size):
-                flags = ("--age", table.flag_for(age), "--length", table.flag_for(size))
-                found.append(
-                    _sizes_at_age(table, age, "two columns, which may be age and length", *flags)
-                )
-        if not found and not any(table.names):
-            found.append(Use("two columns, which may be age and length", "fit"))
-    return found
+    ]
+
+
+def _of_long_rows(table: Table) -> list[Use]:
+    if not any(table.names) and len(table.values.numeric()) == 2:
+        return [Use("two columns, which may be age and length", "fit")]
+    ages = table.ranked(names.AGE, others=[names.LENGTH])
+    if ages:
+        return _side_by_side(table) or _with_ages(table, ages[0])
+    if table.has(names.LENGTH) and not years_that_give_ages(table):
+        return _of_lengths("the lengths of single fish")
+    return []
+
+
+def years_that_give_ages(table: Table) -> tuple[int, int] | None:
+    """The columns of the year of capture and the year class, if the lengths rise with their gap."""
+    values = table.values
+    for length in table.ranked(names.LENGTH)[:1] if not table.has(names.AGE) else ():
+        for caught, born in permutations(filter(values.are_years, values.numeric()), 2):
+            ages = values.numbers(caught) - values.numbers(born)
+            rises = correlation(ages, values.numbers(length.place)) > ranking.RISES_CLOSELY
+            if rises and not (ages < 0).any():
+                return caught, born
+    return None
 
 
 def _are_single_fish(table: Table, age: int) -> bool:
-    ages = values_of(table).known(age)
-    return (
-        len(np.unique(np.floor(ages) if ages.max(initial=0) < columns.OLDEST else ages))
-        < len(ages) / 2
-    )
+    ages = table.values.known(age)
+    distinct = np.unique(np.floor(ages) if ages.max(initial=0) < ranking.OLDEST else ages)
+    return len(distinct) < len(ages) / 2
 
 
-def _sizes_at_age(table: Table, age: int, holds: str, *flags: str) -> Use:
-    """The 1980 method was made for mean sizes."""
-    modern = ("--method", "nls") * _are_single_fish(table, age)
-    return Use(holds, "fit", (*flags, *modern))
-
-
-def _guessed_sizes(table: Table, age: int, *flags: str) -> list[Use]:
-    return [
-        _sizes_at_age(
-            table,
-            age,
-            f"lengths at age, if {table.name(p)} is the length",
-            *flags,
-            "--length",
-            table.flag_for(p),
-        )
-        for p in sorted(columns.sizes_beside(table, age)[:MOST_GUESSES])
-    ]
-
-
-def _side_by_side(table: Table, ages: list[int], lengths: list[int]) -> list[Use]:
+def _side_by_side(table: Table) -> list[Use]:
     """Blocks that repeat one pair of headings, such as one for each sex."""
+    ages, lengths = table.candidates(names.AGE), table.candidates(names.LENGTH)
     if len(ages) < 2 or len(ages) != len(lengths) or len({table.names[p] for p in ages}) > 1:
         return []
     return [
-        _sizes_at_age(
-            table,
-            age,
+        Use(
             f"sizes at age in columns {age + 1} and {length + 1}",
-            "--age",
-            str(age + 1),
-            "--length",
-            str(length + 1),
+            "fit",
+            {"age": str(age + 1), "length": str(length + 1), **_method(table, age)},
         )
         for age, length in zip(ages, lengths)
     ]
 
 
-def _with_ages(table: Table, age: int) -> list[Use]:
-    values, found = values_of(table), []
-    ages, counted = values.numbers(age), table.has(names.CATCH)
-    sized = table.has(names.LENGTH) or table.has(names.WEIGHT)
-    if sized:
-        found.append(_sizes_at_age(table, age, "sizes at age"))
-    if not table.has(names.LENGTH) and not counted and table.has_ages():
-        found = _guessed_sizes(table, age) or found
-    elif (ring := next((p for p in table.candidates(names.RING) if p != age), None)) is not None:
-        found += _guessed_sizes(table, ring, "--age", table.flag_for(ring))[:1]
-    for sex in table.candidates(names.SEX)[:1] if found and _are_single_fish(table, age) else ():
-        texts, codes = values.labels(sex)
-        sexes = [
-            text
-            for text, count in zip(texts, np.bincount(codes, ~np.isnan(ages)))
-            if count >= FEWEST_OF_A_SEX
-        ]
-        if len(sexes) == len([text for text in texts if text and text != datras.MISSING]) > 1:
-            named = [flag for flag in found[0].flags if flag not in ("--method", "nls")]
-            found.append(
-                Use("sizes at age of each sex", "compare", (*named, "--by", table.flag_for(sex)))
-            )
-    if table.has(names.LENGTH) and sampling.many_unaged(~np.isnan(ages)):
-        found.append(Use("measured fish, of which some were aged", "age-key"))
-    if counted and (not sized or any(names.CATCH.rank(name) in (0, 1) for name in table.names)):
+def _method(table: Table, age: int) -> dict[str, str]:
+    """The 1980 method was made for mean sizes."""
+    return {"method": "nls"} if _are_single_fish(table, age) else {}
+
+
+def _with_ages(table: Table, age: Candidate) -> list[Use]:
+    aged, counted = (names.AGE, age), table.has(names.CATCH)
+    single = _are_single_fish(table, age.place)
+    lengths = table.ranked(names.LENGTH, [table.at(age.place, names.AGE)])
+    named = bool(lengths) and lengths[0].named
+    guesses = lengths[:1] if named else sorted(lengths[: MOST_GUESSES * (not counted)])
+    curves = [_naming(table, "sizes at age", "fit", aged, (names.LENGTH, own)) for own in guesses]
+    if not curves and table.has(names.WEIGHT):
+        curves = [_naming(table, "weights at age", "fit", aged)]
+    found = [own._replace(keywords={**own.keywords, **_method(table, age.place)}) for own in curves]
+    if curves and single and (sex := _sexes_to_compare(table, age.place)):
         found.append(
-            Use("catch at age", "catch-curve", _for_catches(table, table.candidates(names.CATCH)))
+            Use("sizes at age of each sex", "compare", {**curves[0].keywords, "by": (sex,)})
         )
-    elif not counted and _are_single_fish(table, age):
-        found.append(
-            Use(
-                "the ages of single fish, if they are a random sample",
-                "catch-curve",
-                ("--per-fish",),
-            )
-        )
-    if table.has(names.INCREMENT) and not sized:
+    if not age.named:
+        return found
+    if named and quotas.many_unaged(~np.isnan(table.values.numbers(age.place))):
+        holds = "measured fish, of which some were aged"
+        found.append(_naming(table, holds, "age-key", aged, (names.LENGTH, lengths[0])))
+    if counted and (not curves or any(names.CATCH.rank(name) in (0, 1) for name in table.names)):
+        method = _for_catches(table, table.candidates(names.CATCH))
+        found.append(Use("catch at age", "catch-curve", method))
+    elif not counted and single:
+        use = _naming(table, "the ages of single fish, as a random sample", "catch-curve", aged)
+        found.append(use._replace(keywords={**use.keywords, "per_fish": True}))
+    if table.has(names.INCREMENT) and not named:
         found.append(Use("yearly increments", "increments"))
     return found
+
+
+def _sexes_to_compare(table: Table, age: int) -> str | None:
+    for sex in table.candidates(names.SEX)[:1]:
+        rows = table.values.filled(sex) & ~np.isnan(table.values.numbers(age))
+        if (
+            np.count_nonzero(np.bincount(table.values.labels(sex).codes[rows]) >= FEWEST_OF_A_SEX)
+            > 1
+        ):
+            return table.flag_for(sex)
+    return None

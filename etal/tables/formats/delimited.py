@@ -2,13 +2,25 @@
 
 import csv
 import re
-from collections.abc import Iterator
-from itertools import pairwise
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from io import BytesIO
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from etal.errors import InputError
 from etal.tables.formats.source import MAX_LINE_BYTES, lines_from, offset_of
-from etal.tables.grid import Cells, Grid, Row, Separator, head, is_blank
+from etal.tables.grid import (
+    ROWS_A_STRETCH,
+    STRETCHES,
+    Cells,
+    Grid,
+    Row,
+    Separator,
+    head,
+    is_blank,
+    until,
+)
 from etal.tables.layout import CONVINCING, Kind, holds_data, kind
 from etal.tables.names import usual_names
 from etal.tables.numbers import Decimal, decimal_mark, is_number
@@ -57,7 +69,29 @@ class TextGrid(Grid):
 
     def rows(self, first: int = 1, width: int | None = None) -> Iterator[Row]:
         first = max(first, self.first)
-        lines = lines_from(self.data, first)
+        return self._split_into_cells(lines_from(self.data, first), first, width)
+
+    def spread(self, first: int, end: int | None, width: int) -> list[Row]:
+        """Without splitting the lines that lie between the stretches."""
+        lines = (end or self.data.count(b"\n")) - first
+        if lines <= STRETCHES * ROWS_A_STRETCH:
+            return super().spread(first, end, width)
+        found: list[Row] = []
+        start = offset_of(self.data, first)
+        apart = ((offset_of(self.data, end) if end else len(self.data)) - start) // STRETCHES
+        for _ in range(STRETCHES):
+            stop = self.data.find(b"\n", start + apart) + 1 or len(self.data)
+            texts = (
+                line.decode() for line in islice(BytesIO(self.data[start:stop]), ROWS_A_STRETCH)
+            )
+            with suppress(InputError):  # it began inside a quoted cell
+                found += until(end, self._split_into_cells(texts, first, width))
+            first, start = first + self.data.count(b"\n", start, stop), stop
+        return found
+
+    def _split_into_cells(
+        self, lines: Iterable[str], first: int, width: int | None
+    ) -> Iterator[Row]:
         if self.separator == "space":
             split = ((n, _split_at_spaces(line, width)) for n, line in enumerate(lines, first))
             yield from (row for row in split if not is_blank(row[1]))

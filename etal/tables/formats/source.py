@@ -8,6 +8,7 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import islice
 from typing import IO
 
@@ -30,6 +31,7 @@ _BOMS = (
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f\x7f]")
 _HEAD = 65536
 _AS_WINDOWS = "etal-cp1252"
+_STREAMS = ContextVar[dict[str, bytes]]("streams")
 
 
 def _as_windows(error: UnicodeError) -> tuple[str, int]:
@@ -46,21 +48,26 @@ def display_name(source: str) -> str:
     return "standard input" if source == "-" else source
 
 
-class Loaded(str):
-    """The name of a file together with its bytes, since standard input can be read only once."""
-
-    data: bytes
-
-
-def loaded(source: str) -> Loaded:
-    found = Loaded(source)
-    found.data = read_bytes(source)
-    return found
+@contextmanager
+def remembering_streams() -> Iterator[None]:
+    """Standard input or a pipe can be read only once, and a command may need its table again."""
+    token = _STREAMS.set(_STREAMS.get({}))
+    try:
+        yield
+    finally:
+        _STREAMS.reset(token)
 
 
 def read_bytes(source: str) -> bytes:
-    if isinstance(source, Loaded):
-        return source.data
+    if source != "-" and os.path.isfile(source):
+        return _read(source)
+    remembered = _STREAMS.get({})
+    if source not in remembered:
+        remembered[source] = _read(source)
+    return remembered[source]
+
+
+def _read(source: str) -> bytes:
     name = display_name(source)
     if source.startswith(examples.PREFIX):
         return examples.read(source.removeprefix(examples.PREFIX))
