@@ -61,6 +61,14 @@ def plain_number(text: str) -> float | None:
     return float(text) if _PLAIN.fullmatch(text) else None
 
 
+def index_of(column: Any) -> Any:
+    """The labels of a pandas Series' rows, as whole numbers or as text; None for anything else."""
+    if not (hasattr(column, "iloc") and column.ndim == 1):
+        return None
+    labels = np.asarray(column.index)
+    return labels if labels.dtype.kind in "iu" else np.array(list(map(str, column.index)), object)
+
+
 def array(name: str, values: Any, allowed: Range = Range.ANY, *, gaps: bool = False) -> Floats:
     """A vector of numbers. With `gaps`, NaN or None stands for a missing value."""
     try:
@@ -79,6 +87,8 @@ def array(name: str, values: Any, allowed: Range = Range.ANY, *, gaps: bool = Fa
         place, value = bad.argmax(), vector[bad][0]
         if name.startswith("-"):  # the values of a flag, not a column
             raise InputError(f"{name} has {value:g}, but {allowed.complaint(value)}. Correct it.")
+        if (index := index_of(values)) is not None:
+            place = index[place]
         raise InputError(
             f"{name}[{place}] is {value:g}, but {allowed.complaint(value)}. "
             "Correct it or leave that row out."

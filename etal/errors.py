@@ -77,9 +77,11 @@ def quoted(text: str) -> str:
     return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"
 
 
-def line_list(lines: Iterable[int], noun: str = "line", most: int = 12) -> str:
+def line_list(lines: Iterable[Any], noun: str = "line", most: int = 12) -> str:
     """Such as "line 4" or "lines 4, 9, 26-28"."""
     numbers = sorted(set(lines))
+    if numbers and isinstance(numbers[0], str):  # the index of a data frame
+        return f"{noun}{'s' * (len(numbers) > 1)} {listing(numbers, most)}"
     runs: list[list[int]] = []
     for number in numbers:
         if runs and number == runs[-1][-1] + 1:

@@ -36,6 +36,9 @@ class Provenance:
     sources: list[str] = field(default_factory=list)
     columns: dict[str, str] = field(default_factory=dict)  # the name of each, by what it holds
     units: dict[str, str] = field(default_factory=dict)
+    ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
+    rows_read: int = 0
+    rows_kept: int = 0  # by the reader
     skipped: list[Skipped] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     methods: list[str] = field(default_factory=list)  # sentences for a paper, on how it was read
@@ -52,6 +55,7 @@ class Provenance:
 
     def skip(self, lines: list[int], reason: str) -> None:
         self.skipped = sorted(self.skipped + [Skipped(line, reason) for line in lines])
+        self.rows_kept -= len(lines)
 
     def note_class_boundary(self, length: float) -> None:
         self.methods.append(f"The length classes had a boundary at {length:g}.")

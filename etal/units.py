@@ -6,7 +6,7 @@ from typing import Literal
 DateOrder = Literal["dmy", "mdy", "ymd"]
 TimeUnit = Literal["years", "quarters", "months", "weeks", "days"]
 
-CENTIMETRES = {"mm": 0.1, "cm": 1.0, "m": 100.0, "in": 2.54}
+CENTIMETRES = {"mm": 0.1, "cm": 1.0, "m": 100.0, "in": 2.54, "inches": 2.54}
 GRAMS = {"mg": 0.001, "g": 1.0, "kg": 1000.0, "lb": 453.59237, "oz": 28.349523125, "t": 1e6}
 PER_YEAR: dict[TimeUnit, float] = {
     "years": 1.0,

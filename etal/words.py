@@ -42,6 +42,7 @@ WORDS = {
     "ln_a_se": "SE of ln a",
     "mean_above_cutoff": "mean length above, less the cut-off",
     "phi_prime": "φ′",
+    "phi_prime_cm": "φ′ (cm)",
     "K_over_m": "K/m",
     "K_over_2m_plus_2": "K/(2m+2)",
     "S_heincke": "Heincke's S",

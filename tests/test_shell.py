@@ -51,6 +51,6 @@ def test_which_shell_windows_users_have(monkeypatch, variables, shell):
 
 
 def test_advice_quotes_a_users_words(run, write):
-    rows = [f"{age},{10 * age**0.5:.1f},{kind} trout\n" for age in range(1, 7) for kind in "ab"]
-    advice = run("fit", write("age,length,species\n" + "".join(rows))).stdout
-    assert for_the_shell(["--where", "species=a trout"]) in advice
+    rows = [f"{age},{size * age**0.5:.1f},{size}\n" for age in range(1, 7) for size in (10, 20)]
+    advice = run("fit", write("age,length,Species Code\n" + "".join(rows)), code=None).stdout
+    assert for_the_shell(["--by", "Species Code"]) in advice

@@ -24,8 +24,8 @@ def optional(
 
 
 def line_numbers(lines: Column | None, rows: int) -> Lines | None:
-    if lines is None:
-        return None
+    if lines is None or isinstance(lines, Lines):
+        return lines
     numbers = np.asarray(lines)
     if numbers.shape != (rows,) or numbers.dtype.kind not in "iu":
         raise InputError(f"lines must hold one whole number for each of the {rows:,} rows.")

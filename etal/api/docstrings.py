@@ -20,11 +20,14 @@ COMMON = """
     tally : column of whole numbers, optional
         If each row stands for several fish, how many.
     lines : column of whole numbers, optional
-        The numbers by which warnings and tables name the rows. They count from 1 by default.
+        The numbers by which warnings and tables name the rows. By default these are a data
+        frame's own index, or else count from 1.
     drop_outliers : bool
         Leave out gross outliers. By default they are only named.
     resamples : int, optional
         For the bootstrap. The default is 1,000.
+    size_unit : str, optional
+        The unit of length, such as "mm". With it, results give φ′ for centimetres too.
     dismiss : str or list of str
         The codes of questions to which the answer is that the data are as they were taken.
     seed : int, optional

@@ -12,6 +12,7 @@ from etal.api.docstrings import with_parameters_of
 from etal.api.frequencies import FREQUENCIES, frequencies_by_group, provenance_of
 from etal.api.public import public
 from etal.checks import Codes, Column, Numbers
+from etal.growth.derived import with_phi_prime_in_cm
 from etal.length_frequency.elefan import Problem, analyse_frequencies
 from etal.length_frequency.frequencies import Classes
 from etal.length_frequency.options import ElefanOptions, own_name
@@ -116,5 +117,5 @@ def elefan(
     )
     provenance = provenance_of(classes, size_unit)
     view = ElefanView(problems, options, tables[0].width, provenance=provenance)
-    analysis = shown_by(view, Analysis(results=results))
+    analysis = shown_by(view, with_phi_prime_in_cm(Analysis(results=results), size_unit))
     return analysis.results[0] if groups is None else analysis

@@ -108,13 +108,15 @@ def fit(
     cluster : column of labels, optional
         Rows of one fish or haul share a label. The intervals then allow for that.
     lines : column of whole numbers, optional
-        The numbers by which warnings name the rows. They count from 1 by default.
+        The numbers by which warnings name the rows. By default these are a data frame's own index,
+        or else count from 1.
     measure : "length" or "weight"
         What the sizes are.
     age_unit : "years", "quarters", "months", "weeks" or "days"
         K and t0 are in years, whatever the unit of the ages.
     size_unit : str, optional
-        For labels only.
+        Such as "mm". It labels the sizes, gives φ′ for centimetres, and goes with the result into
+        the analyses that take it as `growth`.
     stratified : float, optional
         The width of the length classes in which a set number of fish were aged.
     bin_start : float

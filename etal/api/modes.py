@@ -11,6 +11,7 @@ from etal.api.docstrings import with_parameters_of
 from etal.api.frequencies import FREQUENCIES, frequencies_by_group, provenance_of
 from etal.api.public import public
 from etal.checks import Codes, Column
+from etal.growth.derived import with_phi_prime_in_cm
 from etal.length_frequency import checks
 from etal.length_frequency.frequencies import Classes, Frequencies, as_fish
 from etal.length_frequency.modes import (
@@ -100,7 +101,7 @@ def modes(
             "fish that could give them, and n is only their sum."
         )
     view = ModesView(fits, options, tables[0].width, pooled, provenance=provenance)
-    analysis = shown_by(view, Analysis(results=tuple(results)))
+    analysis = shown_by(view, with_phi_prime_in_cm(Analysis(results=tuple(results)), size_unit))
     return analysis.results[0] if groups is None else analysis
 
 

@@ -84,15 +84,15 @@ def natural_mortality(
 
 def _in_centimetres(curve: LengthGrowth, unit: str | None, typed: bool) -> LengthGrowth:
     if unit:
-        checks.one_of("--length-unit", unit, CENTIMETRES)
-        if curve.unit not in (None, unit):
-            raise InputError(f"The growth fit is in {curve.unit}, not {unit}. Drop --length-unit.")
+        checks.one_of("--size-unit", unit, CENTIMETRES)
+        if curve.unit and CENTIMETRES.get(curve.unit) != CENTIMETRES[unit]:
+            raise InputError(f"The growth fit is in {curve.unit}, not {unit}. Drop --size-unit.")
     if unit or curve.unit:
         return curve._replace(unit=unit or curve.unit).in_unit("cm")
     if typed and curve.Linf <= LONGEST_CM:
         return curve
     doubt = (
         f"L∞ ({curve.Linf:.4g}) has no unit, and is taken as centimetres. If it is in millimetres, "
-        "M from growth is about half of what it should be: add --length-unit mm."
+        "M from growth is about half of what it should be: add --size-unit mm."
     )
     return curve._replace(diagnostics=(caution("length_unit_unknown", doubt), *curve.diagnostics))

@@ -12,13 +12,26 @@ from dataclasses import replace
 from functools import partial, wraps
 from typing import Any, ParamSpec, TypeVar
 
+from etal.checks import index_of
 from etal.diagnostics import Diagnostic, gravest_first
-from etal.errors import InputError, in_keywords
+from etal.errors import InputError, in_keywords, listing
+from etal.provenance import Lines
 from etal.questions import checked_codes, in_a_trial, settled, stated_by
 from etal.results import Analysis, Result
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
+
+# Flags whose keywords have other names.
+OTHER_NAMES = {
+    "length": "lengths sizes",
+    "weight": "weights",
+    "time": "years",
+    "tag": "tag_numbers",
+    "length_unit": "size_unit",
+    "size_unit": "length_unit",
+}
+READING = "sheet where missing header_line separator decimal encoding skip_bad_rows".split()
 
 _IN_FLAGS = ContextVar("in_flags", default=False)
 
@@ -50,11 +63,14 @@ def public(
             reworded: Callable[[str], str] = (
                 str if _IN_FLAGS.get() else partial(in_keywords, keywords=by_flag)
             )
+            _refuse_other_keywords(function, options, spelled)
             try:
                 if options.get("data") is not None:
                     from etal.api.data import with_columns
 
                     arguments, options = (), with_columns(function, arguments, options)
+                if "lines" in function.__annotations__ and options.get("lines") is None:
+                    options["lines"] = _index_among([*arguments, *options.values()])
                 with wording_with_flags():
                     returned = function(*arguments, **options)
                     if isinstance(returned, Result | Analysis) and not in_a_trial():
@@ -72,6 +88,33 @@ def public(
         return wrapper
 
     return decorate
+
+
+class KeywordError(InputError, TypeError):
+    """Python raises TypeError for a keyword that a function lacks, so this is one too."""
+
+
+def _refuse_other_keywords(
+    function: Callable[..., Any], options: dict[str, Any], spelled: dict[str, str]
+) -> None:
+    known = [name for name in function.__annotations__ if name != "return"]
+    for name in (name for name in options if name not in known):
+        from difflib import get_close_matches
+
+        meant = [own for own in [spelled.get(name, "")] if own.partition("=")[0] in known]
+        meant += [own for own in OTHER_NAMES.get(name, "").split() if own in known]
+        meant += [own for own in known if own.lower() in (name.lower(), f"{name}s")]
+        meant += get_close_matches(name, known, 1, cutoff=0.75)
+        remedy = f"Use {meant[0]}." if meant else f"It takes {listing(known, len(known))}."
+        if name in READING:
+            remedy = f"Give {name} to read_table, and its result as data."
+        raise KeywordError(f"{function.__name__}() has no keyword {name}. {remedy}")
+
+
+def _index_among(columns: list[Any]) -> Lines | None:
+    """A data frame's rows go by its own index."""
+    found = (index for column in columns if (index := index_of(column)) is not None)
+    return next((Lines(index, "row") for index in found), None)
 
 
 def _settled(returned: Any, function: Callable[..., Any], options: dict[str, Any]) -> Any:

@@ -76,7 +76,7 @@ def read_options(given: Mapping[str, Any]) -> ReadOptions:
         one = isinstance(values, str) or not isinstance(values, Iterable)
         return tuple(map(str, [values] if one else values))
 
-    own = {name: given[name] for name in ReadOptions._fields}
+    own = {name: given[name] for name in ReadOptions._fields if name in given}
     checks.one_of("--decimal", own["decimal"] or "point", get_args(Decimal))
     checks.one_of("--separator", own["separator"] or "comma", get_args(Separator))
     line = own["header_line"]

@@ -11,7 +11,7 @@ from etal.checks import Range
 from etal.diagnostics import Diagnostic
 from etal.errors import InputError
 from etal.groups import Covariate, Groups, Labels
-from etal.growth.derived import estimate_D
+from etal.growth.derived import estimate_D, with_phi_prime_in_cm
 from etal.growth.options import FitOptions, own_name
 from etal.growth.sample import Sample
 from etal.provenance import Provenance
@@ -32,6 +32,7 @@ class Prepared(NamedTuple):
 
     def shown_in(self, analysis: Analysis) -> Analysis:
         """With what was found in preparing the data."""
+        analysis = with_phi_prime_in_cm(analysis, self.provenance.unit_of("length"))
         return warned(
             self.scatter.shown_in(analysis) if self.scatter else analysis, self.diagnostics
         )

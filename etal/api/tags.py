@@ -15,7 +15,9 @@ from etal.api.public import public
 from etal.checks import Codes, Column, Ints, Numbers, Range
 from etal.errors import InputError
 from etal.groups import Groups
-from etal.provenance import Lines
+from etal.growth.derived import phi_prime, with_phi_prime_in_cm
+from etal.provenance import Lines, Provenance
+from etal.questions import in_a_trial
 from etal.results import Analysis, Result, shown_by
 from etal.tagging.fabens import Returns
 from etal.tagging.francis_results import usual_lengths
@@ -69,6 +71,7 @@ def tags(
     release_times: Column | None = None,
     resamples: int | None = None,
     seed: int | None = None,
+    size_unit: str | None = None,
     dismiss: Codes = (),
 ) -> Result | Analysis:
     """Estimate growth from tagged fish that were caught again.
@@ -125,6 +128,8 @@ def tags(
         if words is None
         else tuple(dict.fromkeys(w.strip() for w in words if w.strip() not in ("", "none")))
     )
+    if ci == "bootstrap" and in_a_trial():
+        ci, resamples, seed = "wald", None, None
     options = TagOptions(
         method, ci, level, growth_per_year, drop_outliers, lengths, chosen, resamples, seed
     )
@@ -153,18 +158,22 @@ def tags(
 
     def analyse(rows: Ints) -> Result:
         result = analyse_tags(returns.take(rows), options, named.take(rows))
+        if {"Linf", "K"} <= result.estimates.keys():
+            index = phi_prime(result.estimates["Linf"].value, result.estimates["K"].value)
+            result = replace(result, statistics={**result.statistics, "phi_prime": float(index)})
         if at_release is None:
             return result
         own = {name: np.asarray(v)[rows].tolist() for name, v in labels.items() if v is not None}
         read = None if otolith is None else otolith[rows]
         return with_ages(result, at_release[rows], returns.years[rows], read, own)
 
-    view = TagsView(returns, grouped, named, options)
+    units = {"release length": size_unit} if size_unit else {}
+    view = TagsView(returns, grouped, named, options, provenance=Provenance(units=units))
     analysis = Analysis(results=grouped.each(analyse))
     if len(analysis.results) > 1:
         each = [returns.take(rows) for rows in grouped.members()]
         analysis = with_group_tests(
             analysis, list(map(without_outliers, each)) if drop_outliers else each
         )
-    analysis = shown_by(view, analysis)
+    analysis = shown_by(view, with_phi_prime_in_cm(analysis, size_unit))
     return analysis.results[0] if groups is None else analysis

@@ -30,7 +30,7 @@ from etal.tables.reader import ReadOptions
 )
 @click.option("--ranks", is_flag=True, help="Test one factor by ranks (Kruskal and Wallis).")
 @options.level
-@options.reading
+@options.reading_without_sizes
 @options.reporting
 def command(
     file: str, columns: AnovaColumns, reading: ReadOptions, out: Output, **flags: Any

@@ -59,7 +59,7 @@ def command(
         raise InputError("These flags say how to read a file, and none is named. Add FILE.")
     sheet = own_file = None
     if file is not None:
-        check_targets({"--record": record}, [file])
+        check_targets([("--record", record)], [file])
         loaded = storage.load(file, columns, reading)
         sheet, own_file = loaded.sheet, loaded.own_file
         tell(loaded.remarks())
@@ -119,7 +119,7 @@ def converse(
 def _check_record(record: str) -> None:
     if record == "-":
         raise InputError("--record needs a file name. For the same text on screen, use --classic.")
-    check_targets({"--record": record}, ["-"])
+    check_targets([("--record", record)], ["-"])
     if Path(record).is_file() and not is_standard_stream(Path(record)):
         with Path(record).open("rb") as existing:
             start = existing.read(10_000)

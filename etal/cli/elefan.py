@@ -42,7 +42,7 @@ def command(
     for name in ("linf_range", "k_range"):
         flags[name] = _ends(f"--{name.replace('_', '-')}", flags[name])
     out.begin([file])
-    data, provenance = read_frequencies(file, columns, reading, dated=True)
+    data, provenance = read_frequencies(file, columns, reading, dated=True, width=flags.pop("bin"))
     out.emit(elefan(**data, **flags), provenance)
 
 

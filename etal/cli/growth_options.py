@@ -30,7 +30,6 @@ DATA = (
     click.option(
         "--age-unit", type=choices(TimeUnit), help="[default: as the header says, or years]"
     ),
-    click.option("--size-unit", metavar="UNIT", help="For labels, if the header gives none."),
     click.option(
         "--stratified",
         type=float,

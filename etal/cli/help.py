@@ -13,7 +13,7 @@ Headings = Mapping[str, str]
 SHARED: Headings = {
     "Results": "--output --plot --format --digits --table --residuals --dismiss",
     "Reading the file": "--sheet --where --missing --header-line --separator --decimal --encoding "
-    "--skip-bad-rows",
+    "--size-unit --skip-bad-rows",
     "Help": "-h --help",
 }
 
@@ -44,7 +44,7 @@ class GrowthCommand(Command):
     headings: ClassVar[Headings] = {
         "Most used": "--method --by --seasonal --predict --age-at --plot --output",
         "Columns": "--age --length --weight --counts --variance --tally --wide --date --birthday "
-        "--date-order --age-unit --size-unit --max-age",
+        "--date-order --age-unit --max-age",
         "The curve": "--model --fix --force-asymptote --form -D --max-weight -b --shape --stevens "
         "--vary --categorical --random --spans --trace",
         "Scatter, sampling and intervals": "--errors --cluster --fish --stratified --bin-start "

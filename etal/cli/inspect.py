@@ -9,7 +9,7 @@ from etal.tables.reader import ReadOptions
 
 @click.command("inspect", cls=Command)
 @options.file
-@options.reading
+@options.reading_without_sizes
 @options.reporting_without_figure
 def command(file: str, reading: ReadOptions, out: Output) -> None:
     """Show what etal sees in a file, and which commands suit it.
@@ -19,4 +19,4 @@ def command(file: str, reading: ReadOptions, out: Output) -> None:
       etal inspect example:survey
     """
     out.begin([file])
-    out.emit(inspect(file, **reading._asdict()))
+    out.emit(inspect(file, **{k: v for k, v in reading._asdict().items() if k != "size_unit"}))

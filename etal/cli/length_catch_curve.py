@@ -49,7 +49,7 @@ def command(
     """
     flags["first_length"], flags["last_length"] = options.span("--lengths", lengths)
     out.begin([file, growth])
-    data, provenance = read_frequencies(file, columns, reading, dated=False)
+    data, provenance = read_frequencies(file, columns, reading, dated=False, width=flags.pop("bin"))
     curve = frequency_options.for_each_group(growth, reading.where) if growth else None
     provenance.sources += [growth] if growth else []
     out.emit(length_catch_curve(**data, growth=curve, **flags), provenance)

@@ -28,5 +28,5 @@ def command(
       etal modes example:length-frequencies --plot modes.png
     """
     out.begin([file])
-    data, provenance = read_frequencies(file, columns, reading, dated=True)
+    data, provenance = read_frequencies(file, columns, reading, dated=True, width=flags.pop("bin"))
     out.emit(modes(**data, **flags), provenance)

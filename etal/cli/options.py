@@ -148,9 +148,7 @@ date_order = click.option(
     help="For dates in which day and month could be swapped.",
 )
 
-reading = gathered(
-    "reading",
-    ReadOptions,
+_READING = (
     click.option("--sheet", metavar="NAME", help="Which sheet of a workbook, by name or number."),
     click.option(
         "--where",
@@ -182,6 +180,15 @@ reading = gathered(
     click.option("--skip-bad-rows", is_flag=True, help="List unusable rows and go on."),
 )
 
+size_unit = click.option(
+    "--size-unit",
+    "--length-unit",
+    metavar="UNIT",
+    help="mm, cm, m or in, if the header does not say. φ′ and M depend on it.",
+)
+reading = gathered("reading", ReadOptions, *_READING, size_unit)
+reading_without_sizes = gathered("reading", ReadOptions, *_READING)
+
 _REPORT = (
     click.option(
         "--format",
@@ -199,7 +206,8 @@ _REPORT = (
         "--output",
         type=path,
         metavar="FILE",
-        help="Write the report here; a .html one has the figure and methods too.",
+        multiple=True,
+        help="Write the report here; a .html one has the figure and methods too. Repeatable.",
     ),
     click.option(
         "--dismiss",
@@ -209,7 +217,11 @@ _REPORT = (
     ),
 )
 _FIGURE = click.option(
-    "--plot", type=path, metavar="FILE", help="A PNG, SVG or PDF figure; - draws in the terminal."
+    "--plot",
+    type=path,
+    metavar="FILE",
+    multiple=True,
+    help="A PNG, SVG or PDF figure; - draws in the terminal. Repeatable.",
 )
 reporting = gathered("out", Output, *_REPORT, _FIGURE)
 reporting_with_residuals = gathered("out", Output, *_REPORT, _FIGURE, _RESIDUALS)

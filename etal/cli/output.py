@@ -14,10 +14,11 @@ from etal.cli.next_step import next_step
 from etal.cli.progress import finish_progress, start_progress
 from etal.cli.streams import complain
 from etal.cli.trials import TrialFinished, tried
-from etal.errors import InputError, listing, quoted
+from etal.errors import InputError, in_prose, listing, quoted
 from etal.groups import group_name
 from etal.provenance import Provenance
 from etal.questions import checked_codes, in_a_trial, settled, stated_by
+from etal.report import formats
 from etal.report.characters import is_unicode
 from etal.report.document import Report
 from etal.report.view import View
@@ -28,8 +29,7 @@ if TYPE_CHECKING:
     from etal.report.chart import AnyChart
     from etal.report.layout import Page
 
-FORMATS = {"json": "json", "csv": "csv", "html": "html", "htm": "html"}  # by extension
-FIGURES = ("png", "svg", "pdf")
+MOST_TOLD = 5  # of the results that have no answer, or of their warnings
 
 
 @dataclass(eq=False, repr=False)
@@ -38,36 +38,40 @@ class Output:
 
     format: str | None
     table: str | None
-    output: str | None
+    output: tuple[str, ...] = ()
     digits: int | None = None
-    plot: str | None = None
+    plot: tuple[str, ...] = ()
     residuals: str | None = None
     dismiss: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         self.dismiss = tuple(checked_codes(self.dismiss))
-        self.output = None if self.output == "-" else self.output
-        kind = _kind(self.output or "")
-        if kind in ("xlsx", "xls", "ods", *FIGURES):
-            remedy = "Use --plot for figures." if kind in FIGURES else "Spreadsheets open a .csv."
-            raise InputError(
-                f"--output {self.output}: a report is text, HTML, JSON or CSV. {remedy}"
-            )
-        self.format = self.format or ("csv" if self.table else FORMATS.get(kind, "text"))
-        if self.table and self.format != "csv":
+        self.plot = tuple(dict.fromkeys(self.plot))
+        self.formats = {name: self._format_of(name) for name in self.output or ("-",)}
+        for name in self.plot:
+            formats.check_figure(name)
+
+    def _format_of(self, name: str) -> str:
+        """--format overrules the extension of a lone output. Several each follow their own."""
+        named = formats.format_of(name)
+        if self.table and self.format not in (None, "csv"):
             raise InputError(f"--table writes CSV. Drop --format {self.format}.")
-        if self.plot not in (None, "-") and _kind(self.plot or "") not in FIGURES:
-            raise InputError(f"--plot {self.plot}: end the name in .png, .svg or .pdf, or give -.")
+        if self.table and named not in (None, "text", "csv"):
+            raise InputError(f"--table writes CSV, which {name} is not. End the name in .csv.")
+        chosen = (named or self.format) if self.output[1:] else (self.format or named)
+        return "csv" if self.table else chosen or "text"
 
     def begin(self, inputs: Iterable[str | None]) -> None:
         """Check that the outputs can be written, before the work starts."""
         if self.residuals == "-":
             raise InputError("--residuals needs a file name; the report has standard output.")
-        named = {"output": self.output, "plot": self.plot, "residuals": self.residuals}
-        if any(name is not None for name in named.values()):
+        targets = [("--output", name) for name in self.formats if name != "-"]
+        targets += [("--plot", name) for name in self.plot]
+        targets += [("--residuals", self.residuals)] if self.residuals else []
+        if targets:
             from etal.report.files import check_targets
 
-            check_targets({f"--{flag}": name for flag, name in named.items()}, filter(None, inputs))
+            check_targets(targets, filter(None, inputs))
         if not in_a_trial():
             start_progress()
 
@@ -78,28 +82,24 @@ class Output:
         if in_a_trial():
             raise TrialFinished(view.report(view.completed(analysis) if self.table else analysis))
         analysis = self._with_answers(analysis, view.provenance)
-        report = view.report(
-            analysis if self.format == "csv" and not self.table else view.completed(analysis)
-        )
+        only_results = set(self.formats.values()) == {"csv"} and not self.table
+        report = view.report(analysis if only_results else view.completed(analysis))
         report = report._replace(next=next_step(report), digits=self.digits or report.digits)
         os.environ.pop("MPLBACKEND", None)  # a notebook's may not exist here, and none is used
         if self.residuals:
             report.provenance.notes.extend(view.about_the_observations())
-        if self.format == "html":
-            content = view.page(analysis, report, _command())
-        else:
-            content = self._render(report)
-        if self.output or self.residuals or self.plot:
-            self._write(content, view, analysis, report)
+        contents = {name: self._render(name, view, analysis, report) for name in self.formats}
+        self._write(contents, view, analysis, report)
         finish_progress()
         tell(f"Note: {note}" for note in report.provenance.notes)
-        if self.output and sys.stderr.isatty():  # or the command would seem to have done nothing
-            tell([f"Wrote {self.output}."])
-        if not self.output:
-            _print(content, exactly=self.format != "text")
-        if self.plot == "-":
+        files = [name for name in self.formats if name != "-"]
+        if files and sys.stderr.isatty():  # or the command would seem to have done nothing
+            tell([f"Wrote {in_prose(files)}."])
+        if "-" in contents:
+            _print(contents["-"], exactly=self.formats["-"] != "text")
+        if "-" in self.plot:
             self._draw(view.chart(analysis))
-        if self.output or self.format != "text":
+        if self.formats.get("-") != "text":
             self._tell_the_rest(report)
         if any(result.status != "ok" for result in report.analysis.results):
             sys.exit(NO_ANSWER)
@@ -118,30 +118,37 @@ class Output:
         provenance.dismissed = list(self.dismiss)
         return analysis
 
-    def _write(self, content: str, view: View, analysis: Analysis, report: Report) -> None:
-        from etal.report.files import write_whole
-
-        if self.plot and self.plot != "-":
+    def _write(
+        self, contents: dict[str, str], view: View, analysis: Analysis, report: Report
+    ) -> None:
+        files: dict[str, bytes | Iterable[bytes]] = {}
+        for name in (name for name in self.plot if name != "-"):
             from etal.report import figure
 
-            image, remarks = figure.render(view.chart(analysis), _kind(self.plot))
-            write_whole(self.plot, image)
+            files[name], remarks = figure.render(view.chart(analysis), formats.extension(name))
             report.provenance.notes.extend(remarks)
         if self.residuals:
             from etal.report import residuals
 
             foreign = not all(str(result.group).isascii() for result in report.analysis.results)
-            write_whole(self.residuals, residuals.render(view.observations(analysis), foreign))
-        if self.output:
-            needs_bom = self.format == "csv" and not content.isascii()  # or Excel garbles it
-            write_whole(self.output, content.encode("utf-8-sig" if needs_bom else "utf-8"))
+            files[self.residuals] = residuals.render(view.observations(analysis), foreign)
+        for name, content in contents.items():
+            needs_bom = self.formats[name] == "csv" and not content.isascii()  # for Excel
+            if name != "-":
+                files[name] = content.encode("utf-8-sig" if needs_bom else "utf-8")
+        for name, parts in files.items():
+            from etal.report.files import write_whole
 
-    def _render(self, report: Report) -> str:
-        if self.format == "text":
+            write_whole(name, parts)
+
+    def _render(self, name: str, view: View, analysis: Analysis, report: Report) -> str:
+        if (format := self.formats[name]) == "html":
+            return view.page(analysis, report, _command())
+        if format == "text":
             from etal.report import layout, text
 
-            return text.render(report, layout.Page() if self.output else _screen())
-        if self.format == "json":
+            return text.render(report, _screen() if name == "-" else layout.Page())
+        if format == "json":
             from etal.report import json_format
 
             return json_format.render(report)
@@ -160,45 +167,38 @@ class Output:
     def _draw(self, chart: "AnyChart") -> None:
         from etal.report import terminal_plot
 
-        stream = sys.stdout if self.format == "text" or self.output else sys.stderr
+        stream = sys.stdout if self.formats.get("-", "text") == "text" else sys.stderr
         drawn = terminal_plot.render(chart, width_of(stream) or 80, is_unicode(stream))
         print(f"\n{drawn}", end="", file=stream)
 
     def _tell_the_rest(self, report: Report) -> None:
         """What must not pass unseen when the report goes to a file or a program."""
-        results = report.analysis.results
+        from etal.report import blocks, text
+
+        results, to_a_file = report.analysis.results, "-" not in self.formats
         failed = [result for result in results if result.message]
-        for result in failed[:5]:
+        for result in failed[:MOST_TOLD]:
             whose = f" for {group_name(result.group)}" if result.group else ""
             tell([f"No answer{whose}: {result.message}"])
-        if len(failed) > 5:
-            tell([f"{len(failed) - 5:,} more results have no answer."])
-        if self.format == "csv":
-            own = dict.fromkeys(
-                w for result in results for w in result.warnings if self.table or report.main_table
-            )
-            tell(
-                f"Warning: {warning}"
-                for warning in [*(d.message for d in report.diagnostics), *list(own)[:5]]
-            )
-            if report.provenance.skipped:
-                from etal.report.text import skipped_lines
-
-                tell(skipped_lines(report.provenance.skipped))
+        if len(failed) > MOST_TOLD:
+            tell([f"{len(failed) - MOST_TOLD:,} more results have no answer."])
+        only_csv = set(self.formats.values()) == {"csv"}
+        if to_a_file or only_csv:
+            doubts = blocks.doubts(report, lesser_too=only_csv)
+            for line in text.lines_of(doubts, width_of(sys.stderr)):
+                complain(line)
+        if only_csv:
+            tell(text.skipped_lines(report.provenance.skipped))
             if report.analysis.tests and not self.table:
                 tell(["Note: the tests are not in this CSV. --table tests writes them."])
             if "differences" in report.analysis.tables and not self.table:
                 tell(["Note: --table differences writes the differences between the groups."])
-        if report.next and (self.output or self.format == "csv"):
+        if report.next and (to_a_file or only_csv):
             complain(f"The report has warnings. Next: {for_the_shell(['etal', *report.next])}")
 
 
 def _command() -> str:
     return for_the_shell(["etal", *CommandLine.present().words])
-
-
-def _kind(name: str) -> str:
-    return os.path.splitext(name)[1].lower().lstrip(".")
 
 
 def _screen() -> "Page":

@@ -53,6 +53,12 @@ from etal.units import TimeUnit
     column("--release-age", "The ages at release in years, to reconstruct those at recapture."),
     column("--otolith-age", "The ages read at recapture, to set beside them."),
     click.option("--drop-shrunken", is_flag=True, help="Leave out fish that came back shorter."),
+    click.option(
+        "--min-days",
+        type=float,
+        metavar="N",
+        help="Leave out fish that were at liberty for fewer days.",
+    ),
     options.by,
 )
 @options.reading
@@ -72,4 +78,7 @@ def command(
     ageing = flags["growth_per_year"] is not None or bool(columns.release_age)
     same_day = flags["method"] == "francis"  # to which such returns show the error of measuring
     returns, provenance = read_tag_returns(file, columns, reading, ageing, same_day)
-    out.emit(tags(**returns, **flags), provenance)
+    out.emit(
+        tags(**returns, **flags, size_unit=provenance.unit_of("release length", "length")),
+        provenance,
+    )

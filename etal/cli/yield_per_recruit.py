@@ -105,7 +105,7 @@ def _number(flag: str, help: str) -> options.Decorator:
     column("--weight", "With FILE, the mean weights."),
     column("--selectivity", "With FILE, the share of F that each age suffers."),
 )
-@options.reading
+@options.reading_without_sizes
 @options.reporting
 def command(
     file: str | None,

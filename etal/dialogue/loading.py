@@ -5,6 +5,7 @@ from pathlib import Path
 
 from etal.checks import plain_number
 from etal.dialogue import storage
+from etal.errors import quoted
 from etal.examples import PREFIX
 from etal.inputs.growth_columns import GrowthColumns, needs
 from etal.tables import names
@@ -57,4 +58,7 @@ def load(reply: str) -> storage.Loaded:
     loaded = storage.load(source, columns, ReadOptions(), content)
     if pasted:
         loaded.sheet.typed, loaded.sheet.origin = True, None
+        used = loaded.provenance.columns.values()
+        every = (table.name(p) for p in range(len(table.names)) if table.first_cells(p))
+        loaded = loaded._replace(unused=tuple(quoted(name) for name in every if name not in used))
     return loaded

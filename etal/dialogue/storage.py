@@ -14,7 +14,7 @@ import numpy as np
 from etal.checks import Range
 from etal.dialogue.data_entry import MOST_OBSERVATIONS
 from etal.dialogue.sheet import Origin, Sheet, exact
-from etal.errors import InputError
+from etal.errors import InputError, listing
 from etal.flags import as_flags
 from etal.inputs.fit import sizes_in
 from etal.inputs.growth_columns import GrowthColumns, needs
@@ -36,15 +36,22 @@ class Loaded(NamedTuple):
     sheet: Sheet
     provenance: Provenance
     own_file: Path | None  # the file, if it is typed data that nobody has edited since
+    unused: tuple[str, ...] = ()  # the columns of a pasted table that were not kept
 
     def remarks(self) -> list[str]:
         source = self.provenance
         used = ", ".join(f"{noun} = {name}" for noun, name in source.columns.items())
         loaded = f"Loaded {len(self.sheet.rows):,} rows from {source.sources[0]} ({used})."
+        said = [*source.notes, *(own.asked or own.message for own in source.diagnostics)]
+        if self.unused:
+            said.append(
+                f"The dialogue fits all rows as one curve, and does not use {listing(self.unused)}."
+            )
+        flagged = any(" --" in text for text in said) or any(d.asked for d in source.diagnostics)
         return [
             loaded,
-            *source.notes,
-            *(own.message for own in source.diagnostics),
+            *said,
+            *["Groups and flags belong to the command etal fit."] * bool(flagged or self.unused),
             *skipped_lines(source.skipped),
         ]
 
@@ -152,8 +159,9 @@ def _mark(content: bytes, source: str) -> re.Match[bytes] | None:
 
 def _resumed(table: Table, planned: int, options: ReadOptions) -> tuple[Sheet, Provenance]:
     """An empty cell is not skipped, as it would be in other files: the dialogue asks for it."""
-    age, factor = table.column(names.AGE, None), table.optional(names.COUNTS, None)
-    size = table.optional(names.LENGTH, None) or table.column(names.WEIGHT, None)
+    age, factor = table.column(names.AGE, "1"), table.optional(names.COUNTS, None)
+    role = names.LENGTH if table.has(names.LENGTH) else names.WEIGHT
+    size = table.column(role, next((table.flag_for(p) for p in table.candidates(role)), None))
     selection = Selection(table, options, [age, size, factor])
     ages = selection.numbers(age, Range.NOT_NEGATIVE, optional=True)
     sizes = selection.numbers(size, Range.POSITIVE, optional=True)

@@ -100,7 +100,7 @@ class BevertonHolt:
         return F * alive * self._biomass(F + self.M, entry_age, self.last_age)
 
     def spawners(self, F: Floats, entry_age: float) -> Floats:
-        """Each fish's biomass from the age at which it matures: before entry, and then after."""
+        """Each fish's biomass once it is mature: before, in and after the fishery."""
         assert self.maturity
         ages, shares = self.maturity.ages_and_shares()
         mature, Z = np.maximum(ages, self.recruit_age), np.asarray(F)[..., None] + self.M
@@ -109,7 +109,12 @@ class BevertonHolt:
             np.array(self.M), early, entry_age
         )
         alive = np.exp(-self.M * (entry_age - self.recruit_age) - Z * (late - entry_age))
-        return (unfished + alive * self._biomass(Z, late, self.last_age)) @ shares
+        biomass = unfished + alive * self._biomass(Z, late, self.last_age)
+        if self.last_age is not None:  # fishing ends there, but the survivors go on spawning
+            end, latest = max(self.last_age, entry_age), np.maximum(late, self.last_age)
+            deaths = self.M * (latest - self.recruit_age) + (Z - self.M) * (end - entry_age)
+            biomass = biomass + np.exp(-deaths) * self._biomass(np.array(self.M), latest, None)
+        return biomass @ shares
 
     def _biomass(self, Z: Floats, first: Floats | float, last: float | None) -> Floats:
         """The integral of survival × weight, for one fish that is alive at the age `first`."""

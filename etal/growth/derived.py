@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
@@ -11,7 +12,8 @@ from etal import checks
 from etal.checks import Range
 from etal.errors import InputError
 from etal.growth.options import FitOptions
-from etal.results import Estimate
+from etal.results import Analysis, Estimate
+from etal.units import CENTIMETRES
 
 MONTHS = (
     "January February March April May June July August September October November December".split()
@@ -102,3 +104,17 @@ def estimate_D(max_weight: float) -> float:
     if D < 0.001:
         raise InputError(f"No fish weighs {max_weight:g} g. Give the maximum weight in grams.")
     return D
+
+
+def with_phi_prime_in_cm(analysis: Analysis, unit: str | None) -> Analysis:
+    """Published values of φ′ are for L∞ in centimetres."""
+    if unit not in CENTIMETRES:
+        return analysis
+    shift = 2 * math.log10(CENTIMETRES[unit])
+    results = (
+        own
+        if (index := own.statistics.get("phi_prime")) is None
+        else replace(own, statistics={**own.statistics, "phi_prime_cm": index + shift})
+        for own in analysis.results
+    )
+    return replace(analysis, results=tuple(results))

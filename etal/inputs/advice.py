@@ -169,11 +169,11 @@ def _lengths(attempt: Attempt) -> None:
     dated, wanted = attempt.command == "modes", attempt.given(frequencies.FrequencyColumns)
     try:
         data, provenance = frequencies.read_frequencies(
-            attempt.file, wanted, attempt.reading, dated
+            attempt.file, wanted, attempt.reading, dated, attempt.keywords.get("bin")
         )
     except MissingColumnError:  # such as dates, without which the other commands still serve
         raise UnsupportedError from None
-    tallied, width = "counts" in data, attempt.keywords.get("bin")
+    tallied, width = "counts" in data, data["bin"]
     if not (tallied or width):
         raise InputError("").remedied_by(bin=quotas.usual_width(data["lengths"]))
     classified(data["lengths"], tallied, Classes(width))

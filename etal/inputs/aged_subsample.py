@@ -6,17 +6,19 @@ import numpy as np
 
 from etal.checks import Floats, Mask, Range
 from etal.diagnostics import answer, caution, grave, question
-from etal.errors import InputError, quoted
+from etal.errors import InputError, in_prose, quoted
 from etal.groups import Groups, Labels
 from etal.growth import quotas
 from etal.numerics.ties import class_of
 from etal.questions import in_a_trial
-from etal.tables import names
-from etal.tables.formats import datras
+from etal.tables import names, where
+from etal.tables.reader import ReadOptions
 from etal.tables.selection import Selection
+from etal.tables.survey import common_width
 from etal.tables.table import Column, Table
 
 MOST_UNAGED_LOST = 0.1
+USUAL_CLASS = 1.0  # cm, in a survey
 FEWEST_TO_JUDGE = 20  # rows; fewer cannot show how they were chosen
 MOST_LABELS = 40  # of a column that may explain which fish were aged
 MOST_WITH_QUOTAS = 20_000  # rows; nobody ages more in one sample
@@ -26,14 +28,15 @@ def ask_how_they_were_chosen(selection: Selection, ages: Floats, lengths: Floats
     """For an analysis that was not told --stratified."""
     table, rows = selection.table, selection.wanted & ~np.isnan(lengths)
     more = "add the fish that were only measured, and --stratified"
-    if table.record_type == datras.AGED_FISH:  # the format's own rule, so there is nothing to ask
-        flags = ("--stratified", "1") if _length_frequencies(table) else ()
+    if table.survey.of_aged_fish:  # the format's own rule, so there is nothing to ask
+        widths = [USUAL_CLASS, *selection.class_widths()]
+        flags = ("--stratified", f"{common_width(widths):g}") if table.measured else ()
         message = (
             "The aged fish (CA) of a DATRAS file were chosen by length class, so this result is "
-            f"biased: {'add --stratified 1' if flags else more}."
+            f"biased: {'add ' + ' '.join(flags) if flags else more}."
         )
         selection.warn(grave("aged_subsample", message, *flags))
-    if table.is_exchange or in_a_trial() or rows.sum() < FEWEST_TO_JUDGE:
+    if table.survey.record or in_a_trial() or rows.sum() < FEWEST_TO_JUDGE:
         return
     if quotas.many_unaged(aged := ~np.isnan(ages[rows])):
         if uneven := _aged_by_label(selection, ages, lengths):
@@ -122,11 +125,11 @@ def account_for_the_unaged(
         np.count_nonzero(unaged & rows) for rows in (selection.in_use(), selection.wanted)
     )
     lost = kept < (1 - MOST_UNAGED_LOST) * wanted or (unaged.any() and not kept)
-    if lost and not _length_frequencies(selection.table):
+    if lost and not selection.table.measured:
         raise InputError(
             f"{selection.table.source}: --stratified needs the fish that were only measured, but "
             f"{(wanted or unaged.sum()) - kept:,} of them are left out, by --where or for lack of "
-            "a label. For a column that only the aged fish have, use --by in place of --where."
+            "a label. Keep them, or drop --stratified."
         )
 
 
@@ -138,23 +141,61 @@ class Unaged(NamedTuple):
     groups: Groups  # of the rows that there were, and then of these
 
 
-def _length_frequencies(table: Table) -> Table | None:
-    return next((own for own in table.others if own.record_type == datras.LENGTH_FREQUENCIES), None)
+def of_the_aged_alone(table: Table, age: Column, options: ReadOptions) -> list[str]:
+    """The conditions of --where that fish which were only measured cannot be judged by.
+
+    All the aged fish are weighted first, and only then are these put to them.
+    """
+    measured, found = table.measured or table, []
+    rows = slice(None) if table.measured else ~table.values.filled(age.place)
+    for text in options.where:
+        [column] = where.by_column(table, [text])
+        if measured is not table and not measured.offers(names.TAG, column.name):
+            found.append(text)
+            continue
+        place = measured.labels("--where", column.name).place if table.measured else column.place
+        gaps = ~measured.values.filled(place)[rows]
+        found += [text] * bool(gaps.sum() > MOST_UNAGED_LOST * len(gaps))
+    return found
+
+
+def check_the_width(selection: Selection, widths: list[float], width: float, flag: str) -> None:
+    """`widths` are those of the classes in which the file says that fish were measured."""
+    if widths and not np.isclose(common_width([*widths, width]), width):
+        needed = common_width([*widths, width] if width > max(widths) else widths)
+        message = (
+            f"Fish were measured in classes of {in_prose(widths)} cm, which classes of {width:g} "
+            f"cut through. Give {flag} {needed:g}."
+        )
+        selection.warn(grave("class_widths", message, flag, f"{needed:g}", widths=widths))
 
 
 def measured_elsewhere(
-    selection: Selection, lengths: Floats, counts: Floats, groups: Groups
+    selection: Selection,
+    lengths: Floats,
+    counts: Floats,
+    groups: Groups,
+    width: float | None = None,
 ) -> Unaged | None:
     """A DATRAS file's numbers at length (HL), less the fish that its table of ages (CA) has.
 
     A label of --by that HL mostly lacks, such as sex, is left empty.
     """
-    if not (table := _length_frequencies(selection.table)):
+    if not (table := selection.table.measured):
         return None
     length, count = table.column(names.LENGTH, None), table.column(names.TALLY, None)
     by = [own.name for own in selection.by if table.offers(names.TAG, own.name)]
     species = selection.table.species(), table.species()
-    measured = Selection(table, selection.options, [length, count], species[1:], by, pooling=False)
+    later = of_the_aged_alone(selection.table, length, selection.options) if width else []
+    options = selection.options._replace(
+        where=tuple(text for text in selection.options.where if text not in later),
+        missing=tuple(
+            text
+            for text in selection.options.missing
+            if not (name := text.rpartition("=")[0]) or table.offers(names.TAG, name)
+        ),
+    )
+    measured = Selection(table, options, [length, count], species[1:], by, pooling=False)
     if species[0] and species[1]:
         aged = set(selection.labels(species[0], optional=True).take(selection.in_use()).texts())
         measured.wanted &= np.isin(measured.labels(species[1], optional=True).texts(), list(aged))
@@ -169,6 +210,11 @@ def measured_elsewhere(
     )
     rows, own_groups, _ = measured.finish()
     selection.note(f"The numbers at length are those of {table.described()}.")
+    for note in table.notes:
+        selection.note(note)
+    if width:
+        widths = sorted({*selection.class_widths(), *measured.class_widths()})
+        check_the_width(selection, widths, width, "--stratified")
 
     known = [own.name for own in measured.by]
     totals: dict[tuple[tuple[str, ...], float], float] = {}

@@ -79,11 +79,12 @@ def _from_long(table: Table, wanted: CatchColumns, options: ReadOptions) -> Catc
         identity = identity._replace(rows=Rows.RINGS)
     marks = table.optional(names.PLUS_GROUP, None)
     texts = [length, identity and identity.column, marks]
-    selection = Selection(table, options, [age, catch], texts, wanted.by)
+    later = aged_subsample.of_the_aged_alone(table, age, options) if stratified else ()
+    selection = Selection(table, options, [age, catch], texts, wanted.by, deferred=later)
     plus = selection.plus_group(age)
     ages = selection.numbers(age, Range.NOT_NEGATIVE, optional=stratified)
     require_years(selection, age, ages)
-    if marks:  # as DATRAS marks its plus group
+    if marks:
         marked = np.isin(trimmed(selection.texts(marks)).texts(), "+") & selection.in_use()
         if marked.any():
             plus = float(np.nanmin(ages[marked]))
@@ -115,7 +116,9 @@ def _from_long(table: Table, wanted: CatchColumns, options: ReadOptions) -> Catc
         lengths[kept],
         (np.ones(len(ages)) if numbers is None else numbers)[kept],
     )
-    if unaged := aged_subsample.measured_elsewhere(selection, lengths, numbers, groups):
+    if unaged := aged_subsample.measured_elsewhere(
+        selection, lengths, numbers, groups, wanted.stratified
+    ):
         ages, groups = np.append(ages, np.nan * unaged.counts), unaged.groups
         lengths, numbers = np.append(lengths, unaged.lengths), np.append(numbers, unaged.counts)
     return Catches(ages, numbers, groups, provenance, plus, lengths)

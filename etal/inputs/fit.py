@@ -8,7 +8,7 @@ import numpy as np
 from etal import checks
 from etal.checks import Floats, Ints, Range
 from etal.diagnostics import answer, question
-from etal.errors import InputError, line_list, quoted
+from etal.errors import InputError, line_list
 from etal.groups import Groups, Labels, covariates_of
 from etal.growth.options import Measure
 from etal.growth.sample import Sample
@@ -62,6 +62,7 @@ class SizesAtAge(NamedTuple):
         optional = {"cluster": clusters, "stratified": wanted.stratified, "birthday": birthday}
         given = {**optional, "ci": wanted.ci, "tally": self.tally}
         found |= {name: value for name, value in given.items() if value is not None}
+        found["size_unit"] = self.provenance.unit_of(self.measure)
         return {**found, "measure": self.measure, "age_unit": self.age_unit}
 
 
@@ -120,9 +121,9 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
         age, size = age_and_size(table, wanted, extras)
         identity = repeated_fish.identity_in(table, age, size, wanted.by, wanted.fish)
         texts.append(identity and identity.column)
-        selection = Selection(
-            table, options, [age, size, *extras, *varying.numbers], texts, wanted.by
-        )
+        later = aged_subsample.of_the_aged_alone(table, age, options) if wanted.stratified else ()
+        numbers = [age, size, *extras, *varying.numbers]
+        selection = Selection(table, options, numbers, texts, wanted.by, deferred=later)
         if wanted.max_age is not None:
             selection.plus_group(age, above=wanted.max_age)
         ages = selection.numbers(age, Range.NOT_NEGATIVE, optional=wanted.stratified is not None)
@@ -140,8 +141,6 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
         ages = _fractional_ages(selection, ages, age, date, unit, wanted)
     if wanted.max_age is not None and not wanted.wide:
         selection.skip(ages > wanted.max_age, f"older than --max-age {wanted.max_age:g}")
-    if wanted.size_unit:
-        _label_sizes(selection, size, wanted.size_unit)
     if plus:
         _warn_of_plus_groups(selection, plus)
     weights = tallies.read_weights(selection, counts, variance, tallied)
@@ -169,7 +168,7 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
         elif not random and tally is None:
             series = repeated_fish.dependent_rows(selection, identity, size, ages, sizes)
         if not random:
-            kinds.ask_about_kinds(selection, np.log1p(ages), sizes, "Size at age")
+            kinds.ask_about_kinds(selection, np.log1p(np.abs(ages)), sizes, "Size at age")
         if weights is None and wanted.max_age is None:
             _ask_about_a_heap(selection, ages[rows], None if tally is None else tally[rows])
         if wanted.stratified is not None:
@@ -193,13 +192,19 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
     found = SizesAtAge(
         sample, groups, selection.lines[rows], measure, unit, provenance, terms, series
     )
-    return found if wanted.stratified is None else _with_the_unaged(found, selection)
+    return (
+        found
+        if wanted.stratified is None
+        else _with_the_unaged(found, selection, wanted.stratified)
+    )
 
 
-def _with_the_unaged(found: SizesAtAge, selection: Selection) -> SizesAtAge:
+def _with_the_unaged(found: SizesAtAge, selection: Selection, width: float) -> SizesAtAge:
     """With any fish that another table of the file lists as measured."""
     (ages, sizes, _, clusters, _, columns), fish = found.sample, np.ones(len(found.lines))
-    if not (unaged := aged_subsample.measured_elsewhere(selection, sizes, fish, found.groups)):
+    if not (
+        unaged := aged_subsample.measured_elsewhere(selection, sizes, fish, found.groups, width)
+    ):
         return found
     gaps, zeros = np.full(len(unaged.lengths), np.nan), np.zeros(len(unaged.lengths), np.intp)
     sample = Sample(
@@ -249,15 +254,6 @@ def _ask_about_a_heap(selection: Selection, ages: Floats, tally: Floats | None) 
         )
         without = answer("Yes: leave it out", max_age=float(ages[ages < oldest].max()))
         selection.warn(question("plus_group_fitted", asked, without, otherwise="No", age=oldest))
-
-
-def _label_sizes(selection: Selection, size: Column, unit: str) -> None:
-    known = selection.provenance.units.setdefault(size.role.noun, unit)
-    if known != unit:
-        raise InputError(
-            f"{selection.table.source}: {quoted(size.name)} is in {known}, and --size-unit only "
-            "labels sizes; it does not convert them. Drop it."
-        )
 
 
 def _fractional_ages(

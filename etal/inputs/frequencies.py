@@ -7,8 +7,8 @@ import numpy as np
 
 from etal.checks import Floats, Range
 from etal.diagnostics import caution, grave
-from etal.errors import InputError, listing, quoted
-from etal.inputs import sample_dates
+from etal.errors import InputError, in_prose, listing, quoted
+from etal.inputs import aged_subsample, sample_dates
 from etal.inputs.recogniser import layout
 from etal.inputs.recogniser.layout import Layout
 from etal.numerics.outliers import stragglers
@@ -20,6 +20,7 @@ from etal.tables.names import Role, simplified
 from etal.tables.numbers import tidy
 from etal.tables.reader import ReadOptions, open_table
 from etal.tables.selection import Selection
+from etal.tables.survey import common_width
 from etal.tables.table import WAY_THROUGH, Column, MissingColumnError, Table
 from etal.units import DateOrder
 
@@ -30,7 +31,7 @@ SUMS = ("total", "totals", "sum", "all", "grandtotal")
 SERIAL_FROM = 10  # rows that count up by one
 FILLED = 0.3  # of a grid; as many single fish would share some of its cells
 GIANT = 2.0
-LOWER_EDGES = ("lower", "lngt")  # in a heading; the second is that of DATRAS
+LOWER_EDGES = ("lower", "lngt")  # in a heading
 
 _Read = tuple[dict[str, Any], Selection, bool]
 """The columns by keyword, how they were selected, and whether the lengths are lower edges."""
@@ -48,9 +49,16 @@ class FrequencyColumns(NamedTuple):
 
 
 def read_frequencies(
-    source: str, wanted: FrequencyColumns, options: ReadOptions, dated: bool
+    source: str,
+    wanted: FrequencyColumns,
+    options: ReadOptions,
+    dated: bool,
+    width: float | None = None,
 ) -> tuple[dict[str, Any], Provenance]:
-    """The columns, under the keywords of `etal.elefan`. Dates are read only if `dated`."""
+    """The columns, under the keywords of `etal.elefan`. Dates are read only if `dated`.
+
+    `width` is that of --bin.
+    """
     needs = [(names.LENGTH_CLASS, wanted.length), (names.COUNTS, wanted.counts)]
     table = open_table(source, options, needs, wide=True)
     named = wanted.counts or wanted.date or table.has(names.DATE) or table.has(names.COUNTS)
@@ -72,13 +80,27 @@ def read_frequencies(
     if not dated:
         found.pop("dates", None)
     lower, provenance = lower or wanted.lower_edges, selection.provenance
+    widths = selection.class_widths()
+    if width:
+        aged_subsample.check_the_width(selection, widths, width, "--bin")
+    elif len(widths) > 1:
+        width = common_width(widths)
+        selection.note(
+            f"Fish were measured in classes of {in_prose(widths)} cm, so they are put in classes "
+            f"of {width:g}."
+        )
     if "counts" in found:
         edge = "lower edge" if lower else "middle"
         selection.note(f"Each length is taken as the {edge} of its class.")
-    for noted in (provenance.columns, provenance.units):
+    by_noun: list[dict[str, Any]] = [provenance.columns, provenance.units, provenance.ranges]
+    for noted in by_noun:
         if names.LENGTH_CLASS.noun in noted:
             noted["length"] = noted.pop(names.LENGTH_CLASS.noun)
-    return found | {"lower_edges": lower, "size_unit": provenance.unit_of("length")}, provenance
+    return found | {
+        "bin": width,
+        "lower_edges": lower,
+        "size_unit": provenance.unit_of("length"),
+    }, provenance
 
 
 def _class_by_sample(
@@ -229,7 +251,7 @@ def _with_lengths(
     return (
         selection,
         lengths,
-        table.is_exchange or any(word in simplified(length.name) for word in LOWER_EDGES),
+        bool(table.survey.record) or any(word in simplified(length.name) for word in LOWER_EDGES),
     )
 
 

@@ -26,7 +26,6 @@ class GrowthColumns(NamedTuple):
     by: tuple[str, ...] = ()
     cluster: str | None = None
     age_unit: TimeUnit | None = None
-    size_unit: str | None = None
     max_age: float | None = None
     wide: bool = False
     date: str | None = None

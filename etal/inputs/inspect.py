@@ -77,7 +77,7 @@ def look_at(name: str, options: ReadOptions) -> tuple[Analysis, Provenance]:
     for own, tables in found:
         for table in tables:
             # The commands find the tables of an exchange file by themselves, and need them all.
-            alone = len(tables) == 1 or table.is_exchange
+            alone = len(tables) == 1 or bool(table.survey.record)
             result = _result(
                 table,
                 file,
@@ -204,8 +204,6 @@ def _describe(selection: Selection, column: Column, cells: Labels) -> tuple[dict
         kind = "dates" if all(map(is_date, texts[:100])) else "text"
         extent = listing((text[:20] for text in dict.fromkeys(texts)), 3)
     unit = column.unit
-    if not unit and selection.table.length_code() and column.role is names.LENGTH:
-        unit = "by LngtCode"
     row = {
         "number": column.place + 1,
         "name": selection.table.names[column.place],

@@ -9,7 +9,6 @@ from etal.checks import Ints, Range
 from etal.inputs.inspect import roles_in
 from etal.provenance import Provenance
 from etal.tables import names
-from etal.tables.formats import datras
 from etal.tables.numbers import is_missing, parse_column
 from etal.tables.reader import ReadOptions, open_table
 from etal.tables.selection import Selection
@@ -49,9 +48,8 @@ def every_column(source: str, options: ReadOptions) -> FileColumns:
             and (own % 1 == 0).all()
         ):
             found[name] = own.astype(np.int64)  # such as years, which may serve as labels
-        converted = column.role is names.LENGTH and table.length_code()
-        if unit := column.unit or ("cm" if converted else None):
-            units[name] = unit
+        if column.unit:
+            units[name] = column.unit
     return FileColumns(found, selection.lines[rows], units, provenance)
 
 
@@ -62,7 +60,7 @@ def _values(selection: Selection, column: Column) -> NDArray[Any]:
         (selection.options.decimal, selection.table.likely_decimal),
     )
     measurement = bool(column.role.units) and selection.table.holds_numbers(column.place)
-    is_code = datras.length_code([column.name]) is not None
+    is_code = column.place == selection.table.survey.class_code
     if measurement or not (is_code or parse_column(texts.values, *marks)[1]):
         allowed = Range.NOT_NEGATIVE if column.role in (names.AGE, names.LENGTH) else Range.ANY
         return selection.numbers(column, allowed, optional=True)

@@ -39,6 +39,12 @@ def joined(files: list[SizesAtAge]) -> SizesAtAge:
         scale = PER_YEAR[file.age_unit] / PER_YEAR[unit]
         samples.append(file.sample._replace(ages=file.sample.ages / scale))
         whole.units.update(file.provenance.units)
+        whole.rows_read += file.provenance.rows_read
+        whole.rows_kept += file.provenance.rows_kept
+        for noun, ends in file.provenance.ranges.items():
+            both = [end / (scale if noun == "age" else 1) for end in ends]
+            both += whole.ranges.get(noun, ())
+            whole.ranges[noun] = min(both), max(both)
         whole.methods.extend(file.provenance.methods)
         whole.skipped.extend(row._replace(file=source) for row in file.provenance.skipped)
         whole.notes.extend(f"{source}: {note}" for note in file.provenance.notes)

@@ -4,21 +4,30 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from etal import checks
 from etal.checks import Floats, Range
-from etal.errors import InputError, quoted
+from etal.errors import InputError, in_prose, quoted
+from etal.flags import flag_of
+from etal.inputs import captures, kinds
 from etal.inputs.recogniser import layout
 from etal.inputs.recogniser.layout import Layout
+from etal.inputs.recogniser.tagged import tagged_columns
 from etal.provenance import Provenance
 from etal.tables import names
 from etal.tables.dates import is_date, read_dates, years_since_birthday
 from etal.tables.names import Role
 from etal.tables.reader import ReadOptions, open_table
 from etal.tables.selection import Selection
-from etal.tables.table import Column, Table
+from etal.tables.table import Column, MissingColumnError, Table
 from etal.tables.time_units import time_unit
 from etal.units import PER_YEAR, DateOrder, TimeUnit
 
 NO_TIME = 1e-9  # years
+CAPTURES = ("tag", "date", "length")
+RETURNS = (
+    *("release", "recapture", "increment", "time", "time_unit", "release_date", "recapture_date"),
+    *("release_age", "otolith_age"),
+)
 
 
 class TagColumns(NamedTuple):
@@ -39,6 +48,7 @@ class TagColumns(NamedTuple):
     tag: str | None = None
     date: str | None = None
     length: str | None = None
+    min_days: float | None = None
 
 
 def read_tag_returns(
@@ -51,8 +61,33 @@ def read_tag_returns(
     lengths = [(names.RELEASE, wanted.release), (names.RECAPTURE, wanted.recapture)]
     table = open_table(source, options, lengths)
     kind = _layout_of(table, wanted)
-    if kind is Layout.CAPTURES:
-        return _from_captures(table, wanted, options, same_day)
+    try:
+        if kind is Layout.CAPTURES:
+            return _from_captures(table, wanted, options, same_day)
+        return _from_returns(table, kind, wanted, options, ageing, same_day)
+    except MissingColumnError as error:
+        if not (guessed := tagged_columns(table)):
+            raise
+        said = {name: getattr(wanted, name) for name in (*CAPTURES, *RETURNS)}
+        if any(value and name not in guessed for name, value in said.items()):
+            raise
+        finding = f"{table.source} has no columns that are named like those of tagged fish."
+        flags = in_prose(map(flag_of, guessed))
+        remedy = {name: own for name, own in guessed.items() if not said[name]}
+        raise MissingColumnError(finding, f"Name them with {flags}.", table).remedied_by(
+            **remedy
+        ) from error
+
+
+def _from_returns(
+    table: Table,
+    kind: Layout,
+    wanted: TagColumns,
+    options: ReadOptions,
+    ageing: bool,
+    same_day: bool,
+) -> tuple[dict[str, Any], Provenance]:
+    lengths = [(names.RELEASE, wanted.release), (names.RECAPTURE, wanted.recapture)]
     if kind is Layout.INCREMENTS:
         lengths[1] = (names.INCREMENT, wanted.increment)
         if not table.has(names.RELEASE):
@@ -97,10 +132,7 @@ def read_tag_returns(
     else:
         after = selection.numbers(recapture, Range.POSITIVE)
     years, start = _years(selection, when, calendar, wanted)
-    if not same_day:
-        selection.skip(np.abs(years) < NO_TIME, "no time at liberty")
-    if wanted.drop_shrunken:
-        selection.skip(after < before, "shrunken")
+    _leave_out(selection, after - before, years, wanted, same_day)
     ages = [c and selection.numbers(c, Range.NOT_NEGATIVE, optional=True) for c in (known, otolith)]
     rows, groups, provenance = selection.finish()
 
@@ -120,62 +152,64 @@ def read_tag_returns(
 
 
 def _layout_of(table: Table, wanted: TagColumns) -> Layout:
-    given = {
-        Layout.CAPTURES: wanted.tag or wanted.date or wanted.length,
-        Layout.INCREMENTS: wanted.increment,
-        Layout.RETURNS: wanted.recapture,
-    }
-    if len(named := [kind for kind, flags in given.items() if flags]) > 1:
+    """As the flags say, or else as the table suggests. A flag of the other layout is refused."""
+    of_captures, of_returns = (
+        [flag_of(name) for name in own if getattr(wanted, name)] for own in (CAPTURES, RETURNS)
+    )
+    if of_captures and of_returns:
         raise InputError(
-            "Give --recapture, or --increment, or for a row a capture --tag, --date and --length; "
-            "not two of these."
+            f"{of_captures[0]} is for a table with a row for each capture, and {of_returns[0]} for "
+            "one with a row for each return. Drop one."
         )
-    return (named or layout.layouts(table))[0]
+    if wanted.increment and wanted.recapture:
+        raise InputError("Give --recapture or --increment, not both.")
+    if of_captures:
+        return Layout.CAPTURES
+    if wanted.increment or wanted.recapture:
+        return Layout.INCREMENTS if wanted.increment else Layout.RETURNS
+    found = layout.layouts(table)[0]
+    if found is Layout.CAPTURES and of_returns:
+        raise InputError(
+            f"{table.source} has a row for each capture, so {in_prose(of_returns)} cannot apply. "
+            "Name its columns with --tag, --date and --length."
+        )
+    return found
 
 
 def _from_captures(
     table: Table, wanted: TagColumns, options: ReadOptions, same_day: bool
 ) -> tuple[dict[str, Any], Provenance]:
-    """Each tag's first capture is its release, and its last its recapture."""
     found = None if wanted.tag else layout.tag_column(table)
     tag = table.column(names.TAG, wanted.tag) if found is None else table.at(found, names.TAG)
     date, length = table.column(names.DATE, wanted.date), table.column(names.LENGTH, wanted.length)
-    if wanted.release_age or wanted.otolith_age:
-        raise InputError(
-            "Columns of ages need a row for each return. Drop --release-age and --otolith-age."
-        )
     selection = Selection(table, options, [length], [tag, date], wanted.by)
-    lengths, tags = selection.numbers(length, Range.POSITIVE), selection.labels(tag)
-    [days] = read_dates(selection, [date], wanted.date_order)
-    rows = np.flatnonzero(selection.in_use())
-    rows = rows[np.lexsort((days[rows], tags.codes[rows]))]
-    _, starts, captures = np.unique(tags.codes[rows], return_index=True, return_counts=True)
-    release_of = np.full(len(days), -1)  # for each last capture
-    release_of[rows[starts + captures - 1][captures > 1]] = rows[starts][captures > 1]
-    selection.wanted[rows] = release_of[rows] >= 0
-    selection.note(
-        f"Captures are paired by {tag.name}. Of {len(captures):,} fish, {np.sum(captures == 1):,} "
-        "were caught only once."
+    returns = captures.paired(selection, tag, date, length, wanted.date_order)
+    _leave_out(
+        selection, returns["recapture"] - returns["release"], returns["years"], wanted, same_day
     )
-    if thrice := np.sum(captures > 2):
-        selection.note(
-            f"Of {thrice:,} fish that were caught three times or more, the first and last captures "
-            "are used."
-        )
-    years = (days - days[release_of]) / PER_YEAR["days"]
-    selection.skip((years < NO_TIME) & (not same_day), "no time at liberty")
-    selection.skip((lengths < lengths[release_of]) & wanted.drop_shrunken, "shrunken")
     kept, groups, provenance = selection.finish()
-    provenance.units |= {names.RELEASE.noun: length.unit} if length.unit else {}
-    returns = {
-        "release": lengths[release_of],
-        "recapture": lengths,
-        "years": years,
-        "release_times": years_since_birthday(days[release_of], (1, 1)),
-        "lines": selection.lines,
-    }
-    named = {"groups": groups, "tag_numbers": tags.take(kept).texts()}
-    return {keyword: column[kept] for keyword, column in returns.items()} | named, provenance
+    provenance.rows_kept *= 2  # a release and a recapture
+    if unit := provenance.unit_of("length"):
+        provenance.units[names.RELEASE.noun] = unit
+    columns = {**returns, "lines": selection.lines}
+    return {name: own[kept] for name, own in columns.items()} | {"groups": groups}, provenance
+
+
+def _leave_out(
+    selection: Selection, growth: Floats, years: Floats, wanted: TagColumns, same_day: bool
+) -> None:
+    if wanted.min_days is not None:
+        fewest = checks.number("--min-days", wanted.min_days, Range.NOT_NEGATIVE)
+        brief = years + NO_TIME < fewest / PER_YEAR["days"]
+        selection.skip(brief, f"at liberty under {fewest:g} days")
+        selection.provenance.methods.append(
+            f"Only fish that were at liberty for {fewest:g} days or more were used."
+        )
+    if not same_day:
+        selection.skip(np.abs(years) < NO_TIME, "no time at liberty")
+    if wanted.drop_shrunken:
+        selection.skip(growth < 0, "shrunken")
+    kinds.ask_about_the_unsexed(selection, selection.by)
 
 
 def _are_numbers(table: Table, times: Column, wanted: TagColumns) -> bool:

@@ -27,6 +27,7 @@ from etal.words import MODELS, WORDS, heading, in_words
 MOST_IN_FULL = 4  # more results than this get a row each
 MOST_REMARKS, MOST_IN_A_WHOLE_REPORT = 12, 5000
 UNPRINTED = ("rank", "delta_aicc", "aicc_weight", "length_min", "length_max")
+SUPERSEDED = {"aicc": "aicc_sizes", "phi_prime": "phi_prime_cm"}  # by one that compares better
 NEXT = "Next, to remedy the warnings:"
 NO_ROOM_FOR_INTERVAL = ("t0", "t0_somers", "t_inflection", "winter_point")
 
@@ -72,6 +73,13 @@ def leading(report: Report, whole: bool) -> list[Section]:
     return [*found, [columns(_one_row_each(report), report.digits_of_results, max(keys, 1))]]
 
 
+def doubts(report: Report, lesser_too: bool = False) -> list[Section]:
+    """The open questions and the warnings alone, for a reader who may not see the report."""
+    found: list[Section] = [list(own) for own in open_questions(report)]
+    found += _warnings(report, MOST_REMARKS, grave=True, with_failures=False)
+    return found + (_warnings(report, MOST_REMARKS, grave=False) if lesser_too else [])
+
+
 def _each_in_full(report: Report) -> bool:
     return len(report.analysis.results) <= MOST_IN_FULL and not report.compact
 
@@ -112,6 +120,9 @@ def _heading(report: Report) -> Section:
             _column(noun, name, source.units.get(noun)) for noun, name in source.columns.items()
         ]
         blocks.append(Items([f"Columns: {used[0]}", *used[1:]]))
+    if source.rows_read:
+        ranges = [f"{noun} {low:g} to {high:g}" for noun, (low, high) in source.ranges.items()]
+        blocks.append(Items([f"Rows: {source.rows_kept:,} of {source.rows_read:,} used", *ranges]))
     stated = "; ".join(STATEMENTS[keyword] for keyword in source.stated)
     dismissed = "; ".join(f"{code} ({QUESTIONS[code]})" for code in source.dismissed)
     lines = (
@@ -195,11 +206,7 @@ def _interval_heading(report: Report) -> str:
 def _statistics(report: Report, result: Result) -> Section:
     general, correlations = [], []
     for name, value in result.statistics.items():
-        if (
-            value is None
-            or name in UNPRINTED
-            or (name == "aicc" and "aicc_sizes" in result.statistics)
-        ):
+        if value is None or name in UNPRINTED or SUPERSEDED.get(name) in result.statistics:
             continue
         if name.startswith("corr_"):
             one, other = (WORDS.get(part, part) for part in _pair(name, result))
@@ -208,10 +215,16 @@ def _statistics(report: Report, result: Result) -> Section:
         else:
             label = WORDS.get(name, name.replace("_", " "))
             figure = statistic(name, value, report.digits_of_results)
-            general.append(f"{label} {figure} {report.units.get(name, '')}".strip())
+            general.append(f"{label} {figure} {_unit_of_statistic(report, name)}".strip())
     if correlations:
         correlations[0] = f"Correlations: {correlations[0]}"
     return [Items(part, inside=True) for part in (general, correlations) if part]
+
+
+def _unit_of_statistic(report: Report, name: str) -> str:
+    if name == "phi_prime":
+        return "(not for cm, unless L∞ is: give --size-unit)"
+    return report.units.get(name, "")
 
 
 def _pair(statistic: str, result: Result) -> tuple[str, str]:
@@ -240,19 +253,21 @@ def _one_row_each(report: Report) -> Table:
         if name not in NO_ROOM_FOR_INTERVAL and any(e and e.ci for e in estimates):
             found[f"{heading(name)} {_interval_heading(report)}"] = [ends for _, _, ends in texts]
     for name in report.listed:
+        if any(SUPERSEDED.get(name) in result.statistics for result in results):
+            name = SUPERSEDED[name]
         found[name] = [result.statistics.get(name) for result in results]
     labels = {key: [result.group.get(key) for result in results] for key in results[0].group}
     return labelled(labels, found)
 
 
-def _warnings(report: Report, most: int, grave: bool) -> list[Section]:
+def _warnings(report: Report, most: int, grave: bool, with_failures: bool = True) -> list[Section]:
     """Each kind of warning once, with the results that it concerns.
 
     Where each result has only a row, the reasons for having no answer count as grave warnings.
     """
     concerned: dict[object, list[tuple[Result, str]]] = defaultdict(list)
     for result in report.analysis.results:
-        if result.message and grave and not _each_in_full(report):
+        if result.message and grave and with_failures and not _each_in_full(report):
             concerned[result.cause.kind if result.cause else result.message].append(
                 (result, result.message)
             )

@@ -40,7 +40,9 @@ def main_table(report: Report) -> Table:
         columns[name] = [result.statistics.get(name) for result in results]
     columns |= _spread(report)
     columns["warnings"] = [plain_symbols(" ".join(result.warnings)) for result in results]
-    columns |= {name: columns.pop(name) for name in report.added if name in columns}
+    columns |= {
+        name: columns.pop(name) for name in (*report.added, "phi_prime_cm") if name in columns
+    }
     labels = {
         key: [result.group.get(key) for result in results]
         for key in _names(r.group for r in results)

@@ -3,18 +3,18 @@
 import os
 import stat
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from etal.errors import InputError
 
 
-def check_targets(targets: Mapping[str, str | None], inputs: Iterable[str]) -> None:
+def check_targets(targets: Iterable[tuple[str, str | None]], inputs: Iterable[str]) -> None:
     """Refuse, before any work is done, outputs (by flag) that could not or must not be written."""
     inputs = list(inputs)
     taken = {f"the input {name}": Path(name) for name in inputs if name != "-"}
-    for flag, name in targets.items():
+    for flag, name in targets:
         if name is None or name == "-":
             continue
         path = Path(name)
@@ -36,7 +36,7 @@ def check_targets(targets: Mapping[str, str | None], inputs: Iterable[str]) -> N
                     raise InputError(f"{flag} {name} would overwrite {what}. Choose another name.")
         except OSError as error:
             raise _unwritable(name, error) from None
-        taken[f"the file of {flag}"] = path
+        taken[f"the file of {flag} {name}"] = path
 
 
 def _descriptor(path: Path, *numbers: int) -> int | None:

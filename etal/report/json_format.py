@@ -27,6 +27,10 @@ def render(report: Report) -> str:
             "files": source.sources,
             "columns": source.columns,
             "units": source.units,
+            "rows": {"read": source.rows_read, "used": source.rows_kept}
+            if source.rows_read
+            else None,
+            "ranges": source.ranges,
             "answered": list(map(flag_of, source.stated)),
             "dismissed": source.dismissed,
         },

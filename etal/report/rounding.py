@@ -20,6 +20,20 @@ EXACT = 1e-7  # of the value; a smaller error is that of an exact fit
 END_IN_ERRORS = 2  # about how far an end of a 95% interval lies from the estimate
 # Only differences between these mean anything, so they keep one decimal, however large they are.
 SCORES = ("loglik", "aic", "aicc", "aicc_sizes", "delta_aicc", "delta_deviance")
+# Columns that repeat what the user typed or measured, if their values are that short.
+USERS_OWN = (
+    "age",
+    "size",
+    "length",
+    "weight",
+    "F",
+    "entry_age",
+    "release",
+    "recapture",
+    "span",
+    "year",
+)
+TYPED_DIGITS = 8
 P_VALUES = ("p", "p_F", "p_chi2", "p_isometry")
 
 
@@ -143,12 +157,19 @@ def _column(name: str, values: Sequence[Any], digits: int | None) -> Sequence[An
             for value in values
         ]
     sizes = [abs(_sure(value)) for value in values if value]
+    if name in USERS_OWN and all(float(f"{size:.{TYPED_DIGITS}g}") == size for size in sizes):
+        places = max((_places_of(size) for size in sizes), default=0)
+        return [Digits("-") if value is None else _at(value, places) for value in values]
     alike = sizes and 1e-4 < min(sizes) <= max(sizes) < min(1e9, 1e3 * min(sizes))
     if digits or name in P_VALUES or name in SCORES or not alike:
         return [statistic(name, value, digits) for value in values]
     most = max(0, USUAL_DIGITS - 1 - _magnitude(max(sizes)), 1 - _magnitude(min(sizes)))
     places = next(p for p in range(most + 1) if p == most or all(round(v, p) == v for v in sizes))
     return [Digits("-") if value is None else _at(value, places) for value in values]
+
+
+def _places_of(value: float) -> int:
+    return next((p for p in range(MOST_PLACES) if round(value, p) == value), MOST_PLACES)
 
 
 def on_the_point(cells: Sequence[str]) -> list[int]:

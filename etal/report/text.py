@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from etal.provenance import Skipped
-from etal.report.blocks import Block, Columns, Items, sections, skipped_rows
+from etal.report.blocks import Block, Columns, Items, Section, sections, skipped_rows
 from etal.report.document import Report
 from etal.report.layout import INDENT, Page, grid, items, paragraph
 from etal.report.questions import Asked, Choice
@@ -18,9 +18,12 @@ def render(report: Report, page: Page) -> str:
     return "\n\n".join(parts) + "\n"
 
 
+def lines_of(parts: Sequence[Section], width: int | None) -> list[str]:
+    return [line for part in parts for block in part for line in _lines(block, Page(width))]
+
+
 def skipped_lines(skipped: Sequence[Skipped]) -> list[str]:
-    blocks = skipped_rows(skipped) if skipped else []
-    return [line for block in blocks for line in _lines(block, Page())]
+    return lines_of([skipped_rows(skipped)], None) if skipped else []
 
 
 def _lines(block: Block, page: Page) -> list[str]:

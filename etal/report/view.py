@@ -68,7 +68,8 @@ class View(ABC):
             for line in result.tables.get("outliers", {}).get("line", ())
         }
         in_order = sorted(outliers, key=lambda row: (row.file or "", row.line))
-        return replace(self.provenance, skipped=self.provenance.skipped + in_order)
+        own = self.provenance
+        return replace(own, skipped=own.skipped + in_order, rows_kept=own.rows_kept - len(in_order))
 
     def text(self, analysis: Analysis, digits: int | None = None) -> str:
         from etal.report import layout, text

@@ -35,11 +35,13 @@ def read_cells(table: Table, numbers: Collection[int], texts: Collection[int]) -
         if line in table.dividers:
             malformed[len(lines)] = table.dividers[line]
             row = [*row, *[""] * width][:width]
+        if line in table.grid.faults:
+            malformed[len(lines)] = table.grid.faults[line]
         if len(row) != width:
             if fault := _wrong_width(row, table):
                 malformed[len(lines)] = fault
             row = row + [""] * (width - len(row))
-        first = row[0] or next(filter(None, row))
+        first = row[0] or next(filter(None, row), "")
         if first.lower().strip(" :.") in _WATCHED:
             watched[len(lines)] = first
         lines.append(line)

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from etal.errors import InputError, plural
 from etal.tables.conditions import Condition
-from etal.tables.formats import datras
 from etal.tables.names import LENGTH_CLASS
 from etal.tables.table import WAY_THROUGH, Need, Table
 
@@ -16,11 +15,11 @@ def best_suited(
     conditions = [Condition.of(text) for text in where]
     of_lengths = any(role is LENGTH_CLASS for role, _ in needs)
     tests = (
-        lambda table: of_lengths and table.record_type == datras.LENGTH_FREQUENCIES,
+        lambda table: of_lengths and table.survey.of_lengths,
         lambda table: sum(table.has_row_where(condition) for condition in conditions),
         lambda table: sum(table.offers(role, given) for role, given in needs),
         lambda table: wide and len(table.numbered()) > 1,
-        lambda table: table.record_type == datras.AGED_FISH,
+        lambda table: table.survey.of_aged_fish,
     )
     best = tables
     for test in tests:

@@ -8,6 +8,7 @@ import numpy as np
 
 from etal.checks import Floats
 from etal.errors import InputError, listing, quoted
+from etal.groups import Labels
 from etal.tables.numbers import ascii_digits, is_missing, tidy
 from etal.tables.selection import Selection
 from etal.tables.table import Column
@@ -78,6 +79,13 @@ def years_of(days: Floats) -> Floats:
     return np.array(years)[index]
 
 
+def rough_days(labels: Labels) -> Floats:
+    """Day numbers, in whichever order of day and month reads the most; NaN for the rest."""
+    readings = ([_parse(text, order) for text in labels.values] for order in get_args(DateOrder))
+    best = min(readings, key=lambda days: days.count(None))
+    return np.array([day.toordinal() if day else np.nan for day in best])[labels.codes]
+
+
 def is_date(text: str) -> bool:
     """Whether the text is a date in any order of day and month."""
     return any(_parse(tidy(text), order) for order in get_args(DateOrder))
@@ -99,7 +107,9 @@ def _parse(text: str, order: DateOrder) -> date | None:
         places = "mdy" if parts[0].isalpha() else "dmy"
     year, month, day = (parts[places.index(part)] for part in "ymd")
     try:
-        century = 0 if len(year) > 2 else 1900 if int(year) >= 69 else 2000  # as strptime
+        century = 0 if len(year) > 2 else 2000
+        if century and century + int(year) > date.today().year:  # no fish was caught in the future
+            century = 1900
         found = date(century + int(year), _month(month), int(day))
     except (ValueError, OverflowError):
         return None

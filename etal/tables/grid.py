@@ -1,7 +1,7 @@
 """A file as rows of cells, before anything is known of its tables."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from itertools import takewhile
 from typing import Literal, NamedTuple
 
@@ -48,6 +48,10 @@ class Grid(ABC):
     notes: list[str]
     encoding: str | None = None
     separator: Separator | None = None
+    why_empty: str = ""  # what may have left cells empty, and the remedy
+    faults: Mapping[
+        int, str
+    ] = {}  # by line: what the format's own rules find wrong, and the remedy
 
     @abstractmethod
     def rows(self, first: int = 1, width: int | None = None) -> Iterator[Row]:

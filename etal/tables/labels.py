@@ -9,6 +9,8 @@ from etal.errors import listing, quoted
 from etal.groups import Labels
 from etal.tables.numbers import is_missing, tidy
 
+MOST_NAMED = 3
+
 
 def trimmed(raw: Labels) -> Labels:
     """Without their outer spaces."""
@@ -22,7 +24,7 @@ def lookalikes(name: str, values: list[str]) -> list[str]:
     alike = defaultdict(list)
     for value in values:
         alike["".join(tidy(value).split()).casefold()].append(value)
-    return [
+    found = [
         f"The {name} labels {listing(map(quoted, spellings))} differ only in case or spaces. They "
         f"are treated as {'one' if len(set(map(tidy, spellings))) == 1 else 'separate groups'}; "
         "if that is wrong, correct the file."
@@ -30,3 +32,6 @@ def lookalikes(name: str, values: list[str]) -> list[str]:
         if len({unicodedata.normalize("NFC", own) for own in spellings}) > 1
         and not is_missing(spellings[0])
     ]
+    if len(found) > MOST_NAMED:
+        return [f"{found[0]} So do {len(found) - 1:,} more sets of labels."]
+    return found

@@ -291,7 +291,6 @@ SPECIES = Role(
 )
 TAG = Role("tag", "--tag", named("tag tagid tagno tagnumber id fish fishid"))
 
-SUBSAMPLING = Role("subsampling factor", "--counts", named("subfactor subsamplingfactor"))
 SEX = Role("sex", "--by", named("sex individualsex sexo sexe gender geschlecht"))
 MATURITY = Role("maturity", "--maturity", named("maturity mature mat propmature"))
 
@@ -342,6 +341,11 @@ def split_unit(cell: str) -> tuple[str, str] | None:
 
 def is_unit(cell: str) -> bool:
     return any(simplified(cell) in units for units in (TIME_UNITS, LENGTH_UNITS, WEIGHT_UNITS))
+
+
+def usual_unit(text: str) -> str:
+    """The one spelling of a unit of size; any other text stays as it is."""
+    return {**LENGTH_UNITS, **WEIGHT_UNITS, "in": "inches"}.get(text.strip().lower(), text)
 
 
 def is_unit_or_type(cell: str) -> bool:

@@ -57,7 +57,11 @@ def ranked(
     full = 0 if role is names.AGE else SPARSE * len(values.lines)  # often only some fish are aged
     if beside and not any(own.behaves is not False and own.rows >= full for own in found):
         unnamed = [p for p, rank in free.items() if rank is None and p not in beside.places]
-        others = [candidate(p, UNNAMED) for p in unnamed if may_be(values, p, role)]
+        others = [
+            candidate(p, UNNAMED + _counts_up(values.known(p)))
+            for p in unnamed
+            if may_be(values, p, role)
+        ]
         found += [own for own in others if own.behaves]
     return sorted(found, key=lambda own: _faults(own, found, len(values.lines)))
 
@@ -112,7 +116,12 @@ def may_be(values: Values, place: int, role: Role) -> bool:
         return False
     if role is names.AGE:
         return bool((known % 1 == 0).all() and known.min() < 5 <= known.max() + 1 <= OLDEST)
-    return not (np.diff(known) == 1).all()  # which numbers the rows
+    return not _counts_up(known)
+
+
+def _counts_up(known: Floats) -> bool:
+    """As the numbers of the rows do; but so may the ages of a table of means."""
+    return bool((np.diff(known) == 1).all())
 
 
 def _behaves(values: Values, place: int, role: Role, beside: Beside) -> bool | None:

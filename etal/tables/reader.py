@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from etal.errors import InputError
-from etal.tables import layout
+from etal.tables import datras, layout
 from etal.tables.formats import source
 from etal.tables.formats.delimited import TextGrid
 from etal.tables.grid import Grid, Separator, head
@@ -24,6 +24,7 @@ class ReadOptions(NamedTuple):
     header_line: int | Literal["none"] | None = None
     separator: Separator | None = None
     missing: tuple[str, ...] = ()
+    size_unit: str | None = None
 
 
 def open_table(
@@ -44,7 +45,6 @@ def table_in(
     from etal.tables.choice import best_suited
 
     chosen = best_suited(tables, options.where, needs, wide)
-    chosen.others = [table for table in tables if table is not chosen]
     chosen.notes.append(
         f"The file holds {len(tables)} tables, and etal read {chosen.described()}. "
         "--header-line picks another."
@@ -54,6 +54,15 @@ def table_in(
 
 def tables_in(data: bytes, name: str, options: ReadOptions, *, wide: bool = False) -> list[Table]:
     """Every table of a file; with --header-line, the one that starts there."""
+    tables = _as_they_stand(data, name, options, wide)
+    if options.header_line and datras.is_exchange(tables[0]):  # whose tables depend on each other
+        every = tables_in(data, name, options._replace(header_line=None), wide=wide)
+        if wanted := [own for own in every if own.header_line == options.header_line]:
+            return wanted
+    return datras.plain(tables)
+
+
+def _as_they_stand(data: bytes, name: str, options: ReadOptions, wide: bool) -> list[Table]:
     line = options.header_line
     grid = _grid(data, name, options, line if isinstance(line, int) else 1)
     rows = head(grid.rows(line if isinstance(line, int) else 1))

@@ -1,6 +1,6 @@
 """Checked values from a table's columns, with an account of every row that is left out."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
@@ -12,15 +12,15 @@ from etal.errors import InputError, in_prose, line_list, listing, plural, quoted
 from etal.flags import to_type
 from etal.groups import Groups, Labels
 from etal.provenance import Provenance, Skipped
-from etal.tables import codes, names
+from etal.tables import codes, names, where
 from etal.tables.cells import read_cells
-from etal.tables.formats import datras
+from etal.tables.conditions import Condition
 from etal.tables.labels import lookalikes, trimmed
 from etal.tables.numbers import is_missing, parse_column, tidy
 from etal.tables.reader import ReadOptions
 from etal.tables.table import Column, Table
 
-LENGTHS = (names.LENGTH, names.LENGTH_CLASS)
+MOST_LOST = 0.5  # of the rows, to the gaps in one column, before the report warns of it
 FEW_BAD_ROWS = 0.15  # of all; inspect suggests skipping no more
 
 
@@ -36,6 +36,7 @@ class Selection:
 
     Columns come back at full length; `finish` gives the rows to keep, and their groups.
     `pooling` means that the rows of a group will be analysed together, so must be of one species.
+    The conditions of --where that are `deferred` keep every row, but put the others in no group.
     """
 
     def __init__(
@@ -46,6 +47,7 @@ class Selection:
         texts: Iterable[Column | None] = (),
         by: Iterable[str] = (),
         pooling: bool = True,
+        deferred: Iterable[str] = (),
     ) -> None:
         self.table, self.options = table, options
         numeric, textual = list(filter(None, numbers)), list(filter(None, texts))
@@ -58,18 +60,15 @@ class Selection:
             notes=list(table.notes),
             diagnostics=list(table.questions),
         )
-        conditions = {}
-        if options.where:
-            from etal.tables import where
-
-            conditions = where.by_column(table, options.where)
-
-        self._species = table.species() if pooling or table.is_exchange else None
+        if options.size_unit:
+            self._label_sizes(numeric + textual, options.size_unit)
+        later = where.by_column(table, deferred)
+        conditions = where.by_column(table, (t for t in options.where if t not in deferred))
+        self._species = table.species() if pooling or table.survey.record else None
         self._pooling = pooling
-        self.length_code = table.length_code()
-        self._subsampling = table.optional(names.SUBSAMPLING, None) if table.is_exchange else None
-        numeric += filter(None, [self._subsampling])
-        as_text = [*textual, *self.by, *conditions, self._species, self.length_code]
+        code = table.survey.class_code
+        self._class_code = None if code is None else table.at(code, names.TAG)
+        as_text = [*textual, *self.by, *conditions, *later, self._species, self._class_code]
         as_text += numeric if options.decimal else []
         self._cells = read_cells(table, {c.place for c in numeric}, {c.place for c in as_text if c})
         self.lines = self._cells.lines
@@ -83,9 +82,10 @@ class Selection:
         self._reasons: dict[int, str] = {}
         self.may_lack: set[str] = set()  # the columns in which a missing label skips no row
         self.wanted: Mask = np.ones(len(self.lines), bool)
+        self._measured: dict[str, Floats] = {}  # by what they are, for their ranges
+        self._chosen_later = {c: (self._verdicts(c, own) == 1, own) for c, own in later.items()}
         if conditions:
-            where.keep_only(self, conditions)
-            self.wanted[list(self._cells.malformed)] = True  # their cells may be in wrong columns
+            self._keep_only(conditions)
 
     def note(self, text: str) -> None:
         if text not in self.provenance.notes:
@@ -109,13 +109,16 @@ class Selection:
         )
         if column.role.units:
             self._query_nines(column, values)
-        is_length = column.role in LENGTHS or names.LENGTH.rank(column.name) == 0
-        if self.length_code and is_length and not column.unit:
-            return self._in_centimetres(column, values, self.length_code)
-        if self._subsampling and names.TALLY.rank(column.name) == 0:
-            self.note(f"Each {column.name} is raised by its {self._subsampling.name}.")
-            return values * np.nan_to_num(self._parsed(self._subsampling), nan=1.0)
+        if self.provenance.columns.get(column.role.noun) == column.name:
+            self._measured[column.role.noun] = values
         return values
+
+    def class_widths(self) -> list[float]:
+        """Of the length classes of the rows in use, if the file's format gives them."""
+        if self._class_code is None:
+            return []
+        texts, index = self.texts(self._class_code)
+        return self.table.survey.widths(texts[code] for code in np.unique(index[self.in_use()]))
 
     def plus_group(self, column: Column, above: float = 0) -> float | None:
         """The oldest age, if it is written like 7+ and is `above`. It then reads as that number."""
@@ -136,6 +139,9 @@ class Selection:
         cells = self._cells.columns[column.place]
         assert isinstance(cells, Labels)
         return cells
+
+    def relabel(self, column: Column, labels: Labels) -> None:
+        self._cells.columns[column.place] = labels
 
     def as_numbers(self, column: Column) -> Floats:
         """For a check alone, so no cell is refused."""
@@ -202,6 +208,9 @@ class Selection:
 
     def finish(self) -> tuple[Ints | slice, Groups, Provenance]:
         labels = {column.name: self.labels(column) for column in self.by}
+        for column, (chosen, own) in self._chosen_later.items():
+            texts, index = labels.get(column.name, ([where.as_a_label(own)], 0))
+            labels[column.name] = trimmed(Labels([*texts, ""], np.where(chosen, index, len(texts))))
         if self._faults and not self.options.skip_bad_rows:
             raise self._first_fault()
         reasons = self._reasons | {
@@ -215,7 +224,10 @@ class Selection:
             causes = listing(dict.fromkeys(reason for _, reason, _ in skipped), 3)
             raise InputError(
                 f"{self.table.source} has no usable rows ({causes or 'it has no data'}). "
-                "Check the columns and the flags that leave rows out."
+                + (
+                    self.table.grid.why_empty
+                    or "Check the columns and the flags that leave rows out."
+                )
             )
         rows = slice(None) if kept.all() else np.flatnonzero(kept)
         labels = {name: column.take(rows) for name, column in labels.items()}
@@ -223,7 +235,62 @@ class Selection:
         if self._species:
             self._refuse_to_pool(self._species, rows, groups)
         self.provenance.skipped = sorted(skipped)
+        self._account_for(rows, len(groups.codes))
         return rows, groups, self.provenance
+
+    def _account_for(self, rows: Ints | slice, kept: int) -> None:
+        """So that a person can see a misreading."""
+        source = self.provenance
+        if self._reasons and self.table.grid.why_empty:
+            self.warn(grave("unsaved_formulas", self.table.grid.why_empty))
+        source.rows_read, source.rows_kept = len(self.lines), kept
+        for noun, values in self._measured.items():
+            low, high = np.fmin.reduce(values[rows]), np.fmax.reduce(values[rows])
+            source.ranges |= {} if np.isnan(low) else {noun: (float(low), float(high))}
+        for reason, lost in Counter(self._reasons.values()).items():
+            noun = reason.removeprefix("no ")
+            name = source.columns.get(noun, noun) if noun in self._measured else noun
+            if lost > MOST_LOST * self.wanted.sum() and name in self.table.names:
+                message = (
+                    f"{quoted(name)} is empty in {lost:,} of the {self.wanted.sum():,} rows, so "
+                    "the result is that of the others alone. Check that it is the right column."
+                )
+                self.warn(grave("most_rows_lost", message, column=name, rows=lost))
+
+    def _verdicts(self, column: Column, own: list[Condition]) -> Floats:
+        labels = self.labels(column, optional=True)
+        self.provenance.notes += where.unmatched(self.table, column, labels, own)
+        chosen = " and ".join(f"{c.name} {c.sign} {c.value}" for c in own)
+        self.provenance.methods.append(f"Only the rows with {chosen} were used.")
+        return where.verdicts(self.table, labels, own, self.options.decimal)
+
+    def _keep_only(self, conditions: dict[Column, list[Condition]]) -> None:
+        verdicts = {column: self._verdicts(column, own) for column, own in conditions.items()}
+        self.wanted = np.all([own != 0 for own in verdicts.values()], axis=0)
+        if not self.wanted.any():
+            raise InputError(
+                f"No row of {self.table.source} meets every --where. Drop one of them."
+            )
+        self.note(f"--where kept {self.wanted.sum():,} of {len(self.lines):,} rows.")
+        for column, own in verdicts.items():
+            self.refuse(
+                column, np.isnan(own), lambda _: "cannot be compared as --where asks. Correct it"
+            )
+        self.wanted[list(self._cells.malformed)] = True  # their cells may be in wrong columns
+
+    def _label_sizes(self, columns: list[Column], given: str) -> None:
+        """--size-unit is that of the lengths; or of the weights, where there are no lengths."""
+        lengths = [own for own in columns if own.role.units is names.LENGTH_UNITS]
+        sizes = lengths or [own for own in columns if own.role.units is names.WEIGHT_UNITS]
+        unit = names.usual_unit(given)
+        for column in sizes:
+            if (known := self.provenance.units.setdefault(column.role.noun, unit)) != unit:
+                raise InputError(
+                    f"{self.table.source}: {quoted(column.name)} is in {known}, and --size-unit "
+                    "does not convert it. Drop --size-unit."
+                )
+        if not sizes:
+            self.provenance.units["length"] = unit
 
     def _blank_missing_codes(self) -> None:
         """A code is of one column if it is given as COLUMN=CODE, and otherwise of all."""
@@ -234,9 +301,6 @@ class Selection:
                 of_one[self.table.labels("--missing", name).place].append(code)
             else:
                 everywhere.append(sign + code)
-        if self.table.is_exchange:
-            everywhere.append(datras.MISSING)
-            self.note(f"This is a DATRAS exchange file, so {datras.MISSING} is a missing value.")
         for place, column in self._cells.columns.items():
             if missing := everywhere + of_one[place]:
                 self._cells.columns[place] = codes.blanked(column, missing)
@@ -298,24 +362,6 @@ class Selection:
                 question("missing_code", asked, unknown, otherwise="It was measured", lines=lines)
             )
 
-    def _in_centimetres(self, column: Column, values: Floats, code: Column) -> Floats:
-        factors = datras.centimetres_per_unit(self.texts(code))
-        unknown = np.isnan(factors) & ~np.isnan(values)
-        blank = np.array([not tidy(text) for text in self.texts(code).values])
-        self.skip(unknown & blank[self.texts(code).codes], f"no {code.name}")
-        self.refuse(
-            code,
-            unknown & ~blank[self.texts(code).codes],
-            lambda _: "is no unit of length. Write '.' or 0 for mm, and 1, 2 or 5 for cm",
-        )
-        self.provenance.units[column.role.noun] = "cm"
-        self.note(
-            f"Lengths are in cm, by each row's {code.name}: "
-            f"{plural(int(np.count_nonzero(self.wanted & (factors < 1))), 'row')} were in mm. "
-            "DATRAS gives the lower edge of each fish's length class."
-        )
-        return np.round(values * factors, 10)
-
     def _refuse_to_pool(self, column: Column, rows: Ints | slice, groups: Groups) -> None:
         species = trimmed(self.texts(column)).take(rows)
         named = np.array([not is_missing(value) for value in species.values])[species.codes]
@@ -331,7 +377,7 @@ class Selection:
         remedy = f"Pick one with {to_type(where=one)}, or keep them apart with {to_type(by=name)}."
         if not self._pooling:
             self.warn(grave("several_species", f"{seen} {remedy}"))
-        elif self.table.is_exchange:
+        elif self.table.survey.record:
             raise InputError(f"{seen} {remedy}").remedied_by(by=(name,))
         else:
             apart = answer("Each has its own result", by=name)

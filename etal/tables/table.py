@@ -1,6 +1,6 @@
 """A file's table before its cells are read, and finding columns in it."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -8,12 +8,12 @@ from etal.diagnostics import Diagnostic, answer, question
 from etal.errors import InputError, in_prose, line_list, listing, plural, quoted
 from etal.tables import names as usual
 from etal.tables import ranking
-from etal.tables.formats import datras
 from etal.tables.grid import Cells, Grid, Row, is_comment, stretches_of, until
 from etal.tables.layout import Kind, Layout, kind
 from etal.tables.names import Numbered, Role, simplified
 from etal.tables.numbers import is_missing, is_number, parse_column, tidy
 from etal.tables.ranking import Beside, Candidate
+from etal.tables.survey import Survey
 from etal.tables.values import Values
 
 if TYPE_CHECKING:
@@ -62,7 +62,6 @@ class Table:
         self.header_line, self.names = first.header_line, first.names
         self._parts, self._told = parts, told
         self.questions: list[Diagnostic] = []  # about the columns that were chosen
-        self.others: list[Table] = []  # in the same file
         self.opened_as: tuple[str, Any] | None = None  # the file and its reading options
         body = [cells for line, cells in first.body if end is None or line < end]
         self.sample = [cells for cells in body if not is_comment(cells)] or body
@@ -75,8 +74,14 @@ class Table:
             )
         self._allow_for_row_names()
         self.dividers = self._dividers()
-        self.is_exchange = datras.is_exchange_table(self.names)
-        self.record_type = tidy(self.sample[0][0]) if self.is_exchange else None
+        # What the file's format settles.
+        self.survey, self.units = Survey(), dict[int, str]()
+        self.measured: Table | None = None  # the lengths of all the fish that were caught
+
+    def through(self, grid: Grid, converted: Callable[[Row], Row]) -> "Table":
+        """The same table, with its rows as another grid gives them."""
+        parts = [(own._replace(body=[*map(converted, own.body)]), end) for own, end in self._parts]
+        return Table(grid, parts, told=self._told)
 
     def _allow_for_row_names(self) -> None:
         width, firsts = len(self.names), [tidy(cells[0]) for cells in self.sample]
@@ -136,7 +141,7 @@ class Table:
     def described(self) -> str:
         if self.header_line is None:
             return f"the one with no header, from line {self._parts[0][0].body[0][0]}"
-        kind = f"{self.record_type} table" if self.record_type else "one"
+        kind = f"{self.survey.record} table" if self.survey.record else "one"
         return (
             f"the {kind} headed on line {self.header_line} ({listing(filter(None, self.names), 4)})"
         )
@@ -264,6 +269,7 @@ class Table:
             if role in usual.MEASUREMENTS:
                 best = self.ranked(role, guessed, [*roles, *(own.role for own in taken)])
                 guessed += [self.at(own.place, role) for own in best[:1]]
+        finding += f" {self.grid.why_empty}".rstrip()
         them = "one, name it" if len(roles) == 1 else "them, name them"
         error = MissingColumnError(finding, f"If it has {them} with {flags}.", self)
         guesses = {own.role.keyword: self.flag_for(own.place) for own in guessed[len(taken) :]}
@@ -288,16 +294,8 @@ class Table:
         """Newer exchange files have two such columns, and either may be empty."""
         places = self.candidates(usual.SPECIES)
         places.sort(key=lambda p: "aphia" not in self.names[p].lower())  # one code for each species
-        filled = [p for p in places if set(self.first_cells(p)) - {datras.MISSING}] or places
+        filled = [p for p in places if self.first_cells(p)] or places
         return self.at(filled[0], Role(self.name(filled[0]), "--by")) if filled else None
-
-    def length_code(self) -> Column | None:
-        place = datras.length_code(self.names)
-        if place is None or not any(
-            datras.is_length_code(r[place]) for r in self.sample if r[place:]
-        ):
-            return None
-        return self.at(place, Role(self.name(place), ""))
 
     def labels(self, flag: str, name: str) -> Column:
         """A column of text that the user named, such as the one for --by."""
@@ -384,7 +382,7 @@ class Table:
 
     def at(self, place: int, role: Role) -> Column:
         """With the unit of its header, or else the one unit that most of its cells give."""
-        unit = role.unit(self.names[place])
+        unit = role.unit(self.names[place]) or self.units.get(place)
         if not unit and role.units:
             given = [usual.split_unit(cell) for cell in self.first_cells(place)]
             units = [role.units.get(found[1]) for found in given if found]

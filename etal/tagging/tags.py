@@ -26,6 +26,7 @@ from etal.results import (
     rows_of,
     table,
     table_of_rows,
+    warned,
 )
 from etal.tagging import gulland_holt
 from etal.tagging.bootstrap import bootstrapped
@@ -33,6 +34,7 @@ from etal.tagging.fabens import Returns, TagFit, fabens
 from etal.tagging.francis import TERMS
 from etal.tagging.francis_results import YearlyGrowth, by_francis, usual_lengths
 from etal.tagging.outliers import tag_outliers
+from etal.tagging.straightness import bent_growth
 
 TagMethod = Literal["fabens", "gulland-holt", "francis"]
 TagInterval = Literal["wald", "profile", "bootstrap"]
@@ -89,6 +91,9 @@ def analyse_tags(returns: Returns, options: TagOptions, lines: Lines) -> Result:
 
     def analyse(rows: Ints) -> Result:
         result = estimated(returns.take(rows))
+        if "K" in result.estimates:
+            usual = returns.take(np.setdiff1d(rows, outliers))
+            result = warned(result, bent_growth(usual, result.estimates["K"].value))
         reported = options.drop_outliers or len(rows) == len(returns.years)
         if options.ci == "bootstrap" and result.status == "ok" and reported:
             how = options.method, options.level, options.resamples, options.seed

@@ -237,7 +237,7 @@ def units(options: FitOptions, size_unit: str | None) -> dict[str, str]:
     found["K"] = "per year"
     if size_unit:
         sizes = (options.asymptote_name, options.public_name("L0"), "sd_min", "sd_max")
-        found |= dict.fromkeys(sizes, size_unit) | {"phi_prime": f"(for L∞ in {size_unit})"}
+        found |= dict.fromkeys(sizes, size_unit)
     if scale := _error_scale(options):
         found |= dict.fromkeys(("rss", "r2", "sigma"), f"(of {scale})")
     return found

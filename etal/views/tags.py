@@ -60,6 +60,7 @@ class TagsView(View):
             self.without_outliers(analysis, self.options.drop_outliers),
             subtitle=NOT_BY_AGE,
             units={"K": "per year", **dict.fromkeys(("Linf", "s", "m"), self.unit or "")},
+            added=("phi_prime",),
             beside=self._beside,
             captions=self._captions(),
         )

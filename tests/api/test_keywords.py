@@ -13,6 +13,7 @@ import etal
 from tests.support import ROOT, example, values
 
 FUNCTIONS = [name for name in etal.__all__ if name[0].islower()]
+PRIVATE = {"cause", "curve", "view", "asked", "keywords", "to_type", "tried"}
 FISH = pd.DataFrame(example("survey"))
 AGES, LENGTHS = FISH["age"], FISH["length_cm"]
 
@@ -26,11 +27,11 @@ def test_a_notebook_shows_every_keyword(name):
     ] == []
 
 
-@pytest.mark.parametrize("name", ["Estimate", "Test", "Diagnostic", "Result", "Analysis"])
+@pytest.mark.parametrize("name", ["Estimate", "Test", "Diagnostic", "Answer", "Result", "Analysis"])
 def test_the_docstring_of_a_class_has_every_public_field(name):
     kind = getattr(etal, name)
     described = ", ".join(re.findall(r"(?m)^([\w, ]+) : ", inspect.getdoc(kind))).split(", ")
-    assert set(described) == set(kind.__annotations__) - {"cause", "curve", "view"}
+    assert set(described) == set(kind.__annotations__) - PRIVATE
 
 
 @pytest.mark.parametrize("name", [*FUNCTIONS, "predict", "to_text", "to_frame", "plot"])
@@ -151,7 +152,11 @@ def test_the_manual_lists_every_code():
     used = set()
     for path in (ROOT / "etal").rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("caution", "grave"):
+            if isinstance(node, ast.Call) and getattr(node.func, "id", "") in (
+                "caution",
+                "grave",
+                "question",
+            ):
                 used |= {
                     n.value
                     for n in ast.walk(node.args[0])

@@ -92,7 +92,9 @@ def test_stored_json_that_was_changed(refusal, write, change):
 
 
 def test_crossed_grids_are_refused_at_once(refusal, write):
-    many = write("age,length,g\n" + "".join(f"{1 + i % 20},30,{i // 99}\n" for i in range(99_000)))
+    many = write(
+        "age,length,g\n" + "".join(f"{1 + i % 20},{30 + i % 7},{i // 99}\n" for i in range(99_000))
+    )
     assert "--spans" in refusal("fit --method nls --spans 1:20:0.01", many)
     assert "--predict" in refusal("fit --by g --predict 1:20:0.01", many)
     curve = "yield --winf 100 -K 0.2 --t0 0 -M 0.2"

@@ -6,8 +6,8 @@ import sys
 NOT_NEEDED = (
     "scipy matplotlib pandas rich prompt_toolkit numpy.typing numpy.ma json pathlib "
     "etal.dialogue etal.tagging etal.fishery etal.length_frequency etal.inputs.advice "
-    "etal.inputs.recogniser.layout etal.inputs.recogniser.values etal.inputs.wide "
-    "etal.tables.where etal.tables.dates etal.growth.intervals.wald "
+    "etal.inputs.recogniser.layout etal.inputs.wide "
+    "etal.tables.dates etal.growth.intervals.wald "
     "etal.report.html etal.report.chart etal.views.references"
 )
 FIT = """

@@ -94,7 +94,11 @@ def test_against_R(public, from_r, report):
 def test_a_table_that_was_cut_off(report, write):
     ages = np.arange(1, 7)
     catch = np.round(1000 * np.exp(-0.2 * (ages - 1)))
-    assert "truncated=True: Z is then 0.2." in " ".join(etal.catch_curve(ages, catch).warnings)
+    not_counted = etal.catch_curve(ages, catch).diagnostics[0].answers[0]
+    assert (not_counted.flags, not_counted.estimates["Z"]) == (
+        ("--truncated",),
+        approx(0.2, abs=1e-3),
+    )
     assert values(etal.catch_curve(ages, catch, truncated=True))["Z"] == approx(0.2, abs=1e-3)
     path = write("age,catch\n" + "".join(f"{a},{c}\n" for a, c in zip(ages, catch)) + "7,NA\n")
     assert values(report("catch-curve", path)["results"][0])["Z"] == approx(0.2, abs=1e-3)

@@ -111,8 +111,9 @@ def test_the_check_of_recruitment():
 def test_the_older_fish_that_a_short_table_implies():
     catch = np.array([800, 400, 200, 100])
     n, _, S = whole_limb(catch)
-    warnings = etal.catch_curve([3, 4, 5, 6], catch).warnings
-    assert figures(warnings, "truncated=True") == [6, round(n * S**4), rounded(np.log(2))]
+    result = etal.catch_curve([3, 4, 5, 6], catch)
+    assert figures(result.warnings, "truncated=True")[:2] == [6, round(n * S**4)]
+    assert result.diagnostics[0].answers[0].estimates["Z"] == approx(np.log(2))
 
 
 @pytest.mark.parametrize("method", ["regression", "weighted"])

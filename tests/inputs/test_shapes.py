@@ -51,9 +51,9 @@ def test_a_plus_group_of_catches_is_pooled_or_left_out(report, write):
 @pytest.mark.parametrize(
     ("command", "name", "words"),
     [
-        ("fit", "length-freq.csv", "length frequencies, try etal length-catch-curve"),
-        ("fit", "length-freq-years.csv", "length frequencies, try etal modes"),
-        ("fit --wide", "length-freq-years.csv", "length frequencies, try etal modes"),
+        ("fit", "length-freq.csv", "length frequencies, try: etal length-catch-curve"),
+        ("fit", "length-freq-years.csv", "length frequencies, try: etal modes"),
+        ("fit --wide", "length-freq-years.csv", "length frequencies, try: etal modes"),
         ("fit", "readers.csv", "--age Read1"),
         ("fit --wide", "readers.csv", "really lengths"),
         ("fit --wide", "radii.csv", "really lengths"),

@@ -8,7 +8,7 @@ import pytest
 
 from etal.cli import etal
 from etal.cli.help import SHARED
-from tests.support import AGES, LENGTHS
+from tests.support import AGES, LENGTHS, TROUBLES
 
 SAID = {  # flags of fit, and what the methods paragraph must then say
     "--errors cv": "in proportion to the expected size",
@@ -56,7 +56,8 @@ CHOICES = {  # for each command, flags that each ask for another answer
     ),
     "tags example:flounder-tags": "--method gulland-holt; --method francis --terms none; "
     "--method francis --terms bias; --method francis --terms bias --at 25,40; --ci profile; "
-    "--level 0.9; --ci bootstrap --resamples 20; --ci bootstrap --resamples 20 --seed 2",
+    "--min-days 400; --level 0.9; --ci bootstrap --resamples 20; --ci bootstrap --resamples 20 "
+    "--seed 2",
     "tags example:flounder-otoliths --method gulland-holt": "--growth-per-year 2; "
     "--release-age predicted_age_release",
     f"modes {FREQUENCIES} --fix Linf=40 --fix K=0.6": "--bin 4; --bin 4 --bin-start 2; --by-month; "
@@ -72,7 +73,7 @@ CHOICES = {  # for each command, flags that each ask for another answer
     "--ages 20-25; --pool-from 30; --truncated; --level 0.9",
     "catch-curve example:two-phase --per-fish": "--stratified 4; --stratified 4 --bin-start 2; "
     "--by area",
-    "natural-mortality --linf 40 -K 0.6": "--linf 50; -K 0.5; --length-unit mm; --temperature 20; "
+    "natural-mortality --linf 40 -K 0.6": "--linf 50; -K 0.5; --size-unit mm; --temperature 20; "
     "--max-age 9",
     f"yield {CURVE}": "-M 0.2; --entry-age 5; --maturity 5; --maturity 5,7; --winf 3000; -K 0.1; "
     "--maturity 5 --spr 0.4; --t0 -1; -b 2.9; --recruit-age 1; --last-age 30",
@@ -89,7 +90,7 @@ NO_CHOICE_OF_METHOD = (
     "--date-order --size-unit --time-unit --age-unit --length-weight --growth -a -F --trace --form "
     "--change"
 )
-TESTED_BELOW = "--drop-outliers --drop-shrunken --date --birthday --seasonal"
+TESTED_BELOW = "--drop-outliers --drop-shrunken --date --birthday --seasonal --fish"
 
 
 @pytest.fixture(autouse=True)
@@ -191,3 +192,10 @@ def test_fits_that_failed_are_not_described_as_made(paragraph, write):
     assert "separately by lake" in text
     assert "No estimates could be made for lake = b." in text
     assert paragraph("fit --method nls --where lake=b", file, code=1) is None
+
+
+def test_readings_of_one_fish_and_a_dismissed_question_are_described(paragraph):
+    readings = TROUBLES / "guesses" / "row-per-reading.csv"
+    assert "once" in paragraph("catch-curve --fish fish_id", readings)
+    pooled = TROUBLES / "guesses" / "last-age-pooled.csv"
+    assert "no older fish were caught" in paragraph("catch-curve --dismiss catches_stop", pooled)

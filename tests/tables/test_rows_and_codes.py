@@ -42,7 +42,7 @@ def test_a_fall_back_to_weight_is_noted(report, write):
 
 def test_a_code_for_unaged_fish(refusal, report):
     command = "age-key --bin 10", READING / "unaged-code.csv"
-    assert "--missing -9" in refusal(*command)
+    assert "--missing age=-9" in refusal(*command)
     assert "--skip-bad-rows" not in refusal(*command)
     results = report(*command, "--missing -9")["results"]
     assert [values(r, "proportion")[0] for r in results] == pytest.approx([0.50, 0.35, 0.15])
@@ -53,15 +53,19 @@ def test_a_code_for_unaged_fish(refusal, report):
 )
 def test_the_advice_works(write, refusal, report, rows, code):
     path = write(CLEAN + rows)
-    assert f"--missing {code}" in refusal("fit", path)
-    [result] = report(NLS, path, "--missing", code)["results"]
+    advised = refusal("fit", path).partition("add --missing ")[2].rstrip(".\n")
+    assert advised.partition("=")[2].startswith(code)
+    [result] = report(NLS, path, "--missing", advised)["results"]
     assert values(result) == pytest.approx(CLEAN_FIT, rel=1e-3)
 
 
 def test_repeated_nines_are_queried_unless_they_are_in_range(report, write):
     [warning] = report(NLS, READING / "code-99.csv")["warnings"]
     assert "lines 26-28" in warning
-    assert "--missing 999" in report(NLS, write(CLEAN + "3,999\n4,999\n"), code=None)["warnings"][0]
+    assert (
+        "--missing length=999"
+        in report(NLS, write(CLEAN + "3,999\n4,999\n"), code=None)["warnings"][0]
+    )
     assert report(NLS, write("age,length\n1,40\n2,70\n3,90\n4,99\n5,99\n"))["warnings"] == []
 
 

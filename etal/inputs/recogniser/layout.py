@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from etal.checks import Floats
+from etal.groups import Labels
 from etal.tables import names
-from etal.tables.formats import datras
-from etal.tables.numbers import tidy
+from etal.tables.cells import read_cells
+from etal.tables.labels import trimmed
+from etal.tables.numbers import is_missing, tidy
 from etal.tables.table import MissingColumnError, Table
 from etal.tables.values import share_between
 from etal.units import is_year
@@ -44,10 +46,8 @@ TAGS = (Layout.RETURNS, Layout.INCREMENTS, Layout.CAPTURES)
 
 def layouts(table: Table) -> list[Layout]:
     """The likeliest first. There are two if the evidence allows both."""
-    if table.is_exchange:
-        return [
-            Layout.CLASSES_DOWN if table.record_type == datras.LENGTH_FREQUENCIES else Layout.LONG
-        ]
+    if table.survey.record:
+        return [Layout.CLASSES_DOWN if table.survey.of_lengths else Layout.LONG]
     run, aged = longest_run(table), table.has_ages()
     sized = table.has(names.LENGTH) or table.has(names.WEIGHT)
     if aged and sized and not run and not table.has(names.RELEASE):
@@ -114,15 +114,19 @@ def tag_column(table: Table) -> int | None:
     """One whose values recur with like lengths. Numbers that restart in each sample do not."""
     values = table.values
     for tag in table.candidates(names.INDIVIDUAL) if table.has(names.LENGTH) else ():
-        lengths, (texts, fish) = (
-            values.numbers(table.candidates(names.LENGTH)[0]),
-            values.labels(tag),
-        )
-        rows = (lengths > 0) & np.array([bool(text) for text in texts])[fish]
+        if re.search("tag|pit|floy", table.names[tag], re.IGNORECASE):
+            every = read_cells(table, (), [tag]).columns[tag]  # recaptures may all come last
+            assert isinstance(every, Labels)
+            texts, fish = trimmed(every)
+            if any(n > 1 and not is_missing(text) for text, n in zip(texts, np.bincount(fish))):
+                return tag
+            continue
+        lengths, fish = values.numbers(table.candidates(names.LENGTH)[0]), values.labels(tag).codes
+        rows = (lengths > 0) & values.filled(tag)
         repeats = rows.sum() - len(np.unique(fish[rows]))
-        named_a_tag = bool(re.search("tag|pit|floy", table.names[tag], re.IGNORECASE))
-        if repeats > (0 if named_a_tag else RECAPTURED * rows.sum()) and (
-            named_a_tag or share_between(np.log(lengths[rows]), fish[rows]) > SAME_FISH
+        if (
+            repeats > RECAPTURED * rows.sum()
+            and share_between(np.log(lengths[rows]), fish[rows]) > SAME_FISH
         ):
             return tag
     return None

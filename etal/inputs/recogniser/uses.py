@@ -9,9 +9,9 @@ import numpy as np
 from etal.growth import quotas
 from etal.inputs.recogniser import layout
 from etal.inputs.recogniser.layout import Layout
+from etal.inputs.recogniser.tagged import tagged_columns
 from etal.results import EMPTY
 from etal.tables import names, ranking
-from etal.tables.formats import datras
 from etal.tables.names import Role
 from etal.tables.ranking import Candidate
 from etal.tables.table import Table
@@ -31,7 +31,7 @@ class Use(NamedTuple):
 
 def uses(table: Table) -> list[Use]:
     """The likeliest first."""
-    if table.is_exchange and table.record_type not in (datras.AGED_FISH, datras.LENGTH_FREQUENCIES):
+    if table.survey.record and not table.survey.holds:
         return []
     found = []
     for own in layout.layouts(table):
@@ -92,6 +92,8 @@ def _of_long_rows(table: Table) -> list[Use]:
     ages = table.ranked(names.AGE, others=[names.LENGTH])
     if ages:
         return _side_by_side(table) or _with_ages(table, ages[0])
+    if flags := tagged_columns(table):
+        return [Use("tagged fish, if these are their columns", "tags", flags)]
     if table.has(names.LENGTH) and not years_that_give_ages(table):
         return _of_lengths("the lengths of single fish")
     return []

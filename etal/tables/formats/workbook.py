@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import re
 import zipfile
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -16,13 +17,21 @@ from etal.tables.grid import Grid, Row, SeveralSheetsError, head, is_blank
 from etal.tables.layout import holds_data
 from etal.tables.numbers import Decimal
 
+FIRST_BYTES = 2_000_000  # of a sheet, in which formulas are looked for
+_UNSAVED_FORMULA = re.compile(rb"</f>(<v ?/>|<v></v>)?</c>")
+UNSAVED = (
+    "The workbook has formulas with no saved value, which read as empty cells. Open it in a "
+    "spreadsheet program and save it."
+)
+
 
 class _Merged(NamedTuple):
-    """A cell that spans several rows, counted from zero."""
+    """A cell that spans several rows or columns, counted from zero."""
 
     top: int
     bottom: int
-    column: int
+    left: int
+    right: int
 
 
 class SheetGrid(Grid):
@@ -36,12 +45,12 @@ class SheetGrid(Grid):
     ) -> None:
         self.source, self.notes, self.decimal = source, [], decimal
         self.values, self.lines = values, lines or range(1, len(values) + 1)
-        for top, bottom, column in merged:
-            if top < len(values) and column < len(values[top]) and holds_data(self._cells(top)):
-                # Among the data it counts for every row; in a header it stays where it is.
-                for row in values[top + 1 : bottom + 1]:
+        for top, bottom, left, right in merged:
+            if top < len(values) and left < len(values[top]) and holds_data(self._cells(top)):
+                # Among the data it counts for every cell; in a header it stays where it is.
+                for row in values[top : bottom + 1]:
                     if any(value != "" for value in row):
-                        row[column] = values[top][column]
+                        row[left : right + 1] = [values[top][left]] * len(row[left : right + 1])
 
     def rows(self, first: int = 1, width: int | None = None) -> Iterator[Row]:
         for place, (line, values) in enumerate(zip(self.lines, self.values)):
@@ -68,7 +77,17 @@ def read_workbook(data: bytes, source: str, sheet: str | None, decimal: Decimal 
     if len(with_data) > 1:
         raise SeveralSheetsError(source, with_data)
     if not with_data:
-        raise InputError(f"{source} has no numbers on {listing(map(quoted, grids))}. Check it.")
+        with_data = [
+            n for n, grid in grids.items() if any(holds_data(c) for _, c in head(grid.rows()))
+        ]
+    if len(with_data) != 1:
+        raise InputError(
+            f"{source} has no sheet with two rows of numbers among {listing(map(quoted, grids))}. "
+            + (
+                next(filter(None, (g.why_empty for g in grids.values())), "")
+                or "Check that the data were saved."
+            )
+        )
     return grids[with_data[0]]
 
 
@@ -87,17 +106,31 @@ def _grids(data: bytes, source: str, sheet: str | None, decimal: Decimal | None)
         book = CalamineWorkbook.from_filelike(io.BytesIO(copy))
 
     grids: dict[str, Grid] = {}
+    unsaved = _has_unsaved_formulas(archive)
     spans = _ods_merges(archive) if archive and "content.xml" in archive.namelist() else {}
     for name in names:
         page = book.get_sheet_by_name(name)
         ranges = page.merged_cell_ranges or []
-        merged = spans.get(name, [_Merged(top, end[0], left) for (top, left), end in ranges])
+        merged = spans.get(
+            name, [_Merged(top, end[0], left, end[1]) for (top, left), end in ranges]
+        )
         title = f"{source}, sheet {name}" if len(book.sheet_names) > 1 else source
         if not archive and page.end:
             sheet_size.check_xls(page.end[1] + 1, title)
         values = page.to_python(skip_empty_area=False)
         grids[name] = SheetGrid(title, values, lines.get(name), merged, decimal)
+        grids[name].why_empty = UNSAVED if unsaved else ""
     return grids
+
+
+def _has_unsaved_formulas(archive: zipfile.ZipFile | None) -> bool:
+    """A program that writes a formula seldom works it out, and its cell then reads as empty."""
+    for name in archive.namelist() if archive else ():
+        if archive and name.startswith("xl/worksheets/") and name.endswith(".xml"):
+            with archive.open(name) as sheet:
+                if _UNSAVED_FORMULA.search(sheet.read(FIRST_BYTES)):
+                    return True
+    return False
 
 
 def _named(sheet: str, tabs: list[str], names: list[str], source: str) -> str:
@@ -115,7 +148,7 @@ def _named(sheet: str, tabs: list[str], names: list[str], source: str) -> str:
 def _ods_merges(archive: zipfile.ZipFile) -> dict[str, list[_Merged]]:
     """The reader gives merged cells for xlsx and xls only."""
     content = archive.read("content.xml")
-    if b"number-rows-spanned" not in content:
+    if b"-spanned" not in content:
         return {}
     found: dict[str, list[_Merged]] = {}
     for table in ElementTree.fromstring(content).iterfind(".//{*}table"):
@@ -124,8 +157,11 @@ def _ods_merges(archive: zipfile.ZipFile) -> dict[str, list[_Merged]]:
         for row in table.iterfind(".//{*}table-row"):
             column = 0
             for cell in row:
-                if (rows := sheet_size.ods_number(cell, "rows-spanned")) > 1:
-                    found[name].append(_Merged(top, top + rows - 1, column))
+                rows, columns = (
+                    sheet_size.ods_number(cell, f"{way}-spanned") for way in ("rows", "columns")
+                )
+                if rows * columns > 1:
+                    found[name].append(_Merged(top, top + rows - 1, column, column + columns - 1))
                 column += sheet_size.ods_number(cell, "columns-repeated")
             top += sheet_size.ods_number(row, "rows-repeated")
     return found

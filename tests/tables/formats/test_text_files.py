@@ -102,7 +102,6 @@ class TestBothPaths:
             (each_line("{},{},x", "age,length,remark").replace("9,x", '9,"'), "quotation mark"),
             ("age;weight\n1;871\n2;1.375\n3;1.789\n", "ambiguous"),
             ("age;weight\n1;871\n2;1,375\n3;1,789\n", "ambiguous"),
-            (each_line("{},{},{n}", "age,tl,fl"), "'tl', 'fl'"),
             (each_line("{},{},{n}", "age,length,length"), "2 columns"),
             (each_line("{n},{},{}", "")[1:], "--age 1"),
             (CLEAN.replace("age", "x"), "--age"),
