@@ -33,6 +33,9 @@ STATEMENTS = {
     "cluster": "rows with one label are of one fish or haul",
     "fish": "rows with one label are readings of one fish",
     "tally": "each row stands for several fish of one size",
+    "min_size": "no fish below a minimum size was kept",
+    "ages_turn": "ages go up on another day than the birthday",
+    "edge": "some fish had yet to form the year's ring",
     "missing": "a code stands for a missing value",
     "drop_outliers": "gross outliers are errors",
 }

@@ -1,4 +1,4 @@
-"""Facts that only the user knows are asked about. The right values are from SciPy and statsmodels."""
+"""Facts that only the user knows are asked about. The right values are from SciPy."""
 
 import json
 import shlex
@@ -43,7 +43,7 @@ def questions(found):
             ["0.228", "0.517"],
         ),
         (
-            "fit --method nls",
+            "fit --errors cv",
             GUESSES / "serial-in-haul.csv",
             "repeated_fish",
             "--cluster tow_code",
@@ -105,14 +105,8 @@ def test_two_species_under_any_heading(report):
         ("empty-length.csv", None, ("71.8", "0.185", "-0.67")),
     ],
 )
-def test_what_the_values_settle_is_not_asked(run, report, name, n, right):
-    ran = run("fit --method nls --format json", GUESSES / name, code=0 if n else 2)
-    found = (
-        json.loads(ran.stdout)
-        if n
-        else report("fit --method nls --length BodycmTL", GUESSES / name)
-    )
-    assert n or "--length BodycmTL" in ran.stderr
+def test_what_the_values_settle_is_not_asked(report, name, n, right):
+    found = report("fit --method nls", GUESSES / name)
     [result] = found["results"]
     assert (list(values(result).values()), questions(found)) == (shown(*right), {})
     assert result["n"] == (n or result["n"])
@@ -154,7 +148,7 @@ def test_a_stated_fact_is_checked_against_the_data(report, command, code):
 
 def test_the_unsexed_are_no_third_sex(report, public):
     path = public / "BlackDrum2001.csv"
-    [sexed, _] = questions(report("compare --by sex", path))["unsexed_fish"]
+    [sexed, _] = questions(report("compare --by sex", path, code=1))["unsexed_fish"]
     assert sexed["estimates"]["p:all"] == shown("0.032")[0]
 
 

@@ -9,7 +9,7 @@ from etal.api.arguments import Columns, Data, optional
 from etal.api.docstrings import with_parameters_of
 from etal.api.fit import KEYWORDS, fit
 from etal.api.public import public
-from etal.api.sizes_at_age import prepared
+from etal.api.sizes_at_age import USUAL_ERRORS, prepared
 from etal.checks import Codes, Column, Numbers, Range
 from etal.growth.compare import compare_groups
 from etal.growth.options import Form, Interval, Measure, ModelName
@@ -46,11 +46,12 @@ def compare(
     b: float | None = None,
     form: Form = "t0",
     fix: Mapping[str, float] | None = None,
-    errors: str = "normal",
+    errors: str = USUAL_ERRORS,
     ci: Interval | None = None,
     level: float = 0.95,
     predict: Numbers | None = None,
     dismiss: Codes = (),
+    min_size: Column | None = None,
 ) -> Analysis:
     """Test whether two or more groups share a growth curve, and rank what they might share.
 

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
+
+import numpy as np
 
 from etal import checks
 from etal.api.arguments import Columns, Data, optional
 from etal.api.docstrings import with_parameters_of
 from etal.api.public import public
-from etal.api.sizes_at_age import prepared
-from etal.checks import Codes, Column, Numbers, Range
+from etal.api.sizes_at_age import USUAL_ERRORS, prepared
+from etal.checks import Codes, Column, Floats, Numbers, Range
 from etal.errors import InputError, listing
 from etal.growth.derived import estimate_D
 from etal.growth.fit import Progress, fit_growth
@@ -39,6 +41,7 @@ __all__ = [
     "implying_least_squares",
 ]
 
+Sizes = Numbers | str | Collection[float | str]
 KEYWORDS = {"weight": 'measure="weight"', "variance": "variances"}
 
 
@@ -69,11 +72,11 @@ def fit(
     b: float | None = None,
     form: Form = "t0",
     fix: Mapping[str, float] | None = None,
-    errors: str = "normal",
+    errors: str = USUAL_ERRORS,
     ci: Interval | None = None,
     level: float = 0.95,
     predict: Numbers | None = None,
-    age_at: Numbers | None = None,
+    age_at: Sizes | None = None,
     method: Method | None = None,
     force_asymptote: float | None = None,
     stevens: bool = False,
@@ -86,6 +89,8 @@ def fit(
     summary: bool = False,
     progress: Progress | None = None,
     dismiss: Codes = (),
+    min_size: Column | None = None,
+    prior: Mapping[str, Numbers] | None = None,
 ) -> Result:
     """Fit one growth curve to sizes at age. No start values are needed.
 
@@ -152,6 +157,7 @@ def fit(
         Ages at which to tabulate the curve, with its intervals.
     age_at : array of numbers, optional
         Sizes, such as a legal limit. The table "ages_at_size" has the age at which each is reached.
+        Text such as "95%" is that share of the asymptote.
     method : "etal1" or "nls", optional
         The 1980 method, or least squares. It is the former, unless an option needs the latter.
     force_asymptote : float, optional
@@ -177,6 +183,11 @@ def fit(
         It is told how many fits are done, and of how many.
     dismiss : str or list of str
         The codes of questions to which the answer is that the data are as they were taken.
+    min_size : float or column of numbers, optional
+        No shorter fish was kept. The likelihood allows for that, and `errors` is "cv" unless given.
+    prior : dict, optional
+        Normal priors as a mean and an SD, such as {"Linf": (300, 30)}, for the asymptote, K, and
+        L0 or t0. The estimates are then the posterior's mean, SD and central interval.
 
     Returns
     -------
@@ -233,11 +244,11 @@ def fit_groups(
     b: float | None = None,
     form: Form = "t0",
     fix: Mapping[str, float] | None = None,
-    errors: str = "normal",
+    errors: str = USUAL_ERRORS,
     ci: Interval | None = None,
     level: float = 0.95,
     predict: Numbers | None = None,
-    age_at: Numbers | None = None,
+    age_at: Sizes | None = None,
     method: Method | None = None,
     force_asymptote: float | None = None,
     stevens: bool = False,
@@ -250,6 +261,8 @@ def fit_groups(
     summary: bool = False,
     progress: Progress | None = None,
     dismiss: Codes = (),
+    min_size: Column | None = None,
+    prior: Mapping[str, Numbers] | None = None,
 ) -> Analysis:
     """Fit a growth curve to each group, all in one go. A group with no answer stops no other.
 
@@ -284,7 +297,7 @@ def fit_groups(
         spans=years or (),
         summary=summary,
         predict=optional("predict", predict, Range.ANY),
-        age_at=optional("--age-at", age_at, Range.POSITIVE),
+        age_at=None if age_at is None else _sizes_and_shares(age_at),
         progress=progress,
     )
     view = FitView(
@@ -297,6 +310,19 @@ def fit_groups(
         provenance=fish.provenance,
     )
     return shown_by(view, fish.shown_in(analysis))
+
+
+def _sizes_and_shares(given: Any) -> tuple[Floats, Floats]:
+    each = [given] if isinstance(given, str) or np.ndim(given) == 0 else list(given)
+    percents = [own for own in each if isinstance(own, str) and own.endswith("%")]
+    sizes = [own for own in each if not (isinstance(own, str) and own in percents)]
+    shares = np.array([checks.plain_number(own[:-1].strip()) or 0.0 for own in percents]) / 100
+    for own in (own for own, share in zip(percents, shares) if not 0 < share < 1):
+        raise InputError(
+            f"--age-at has {own}; give a share of the asymptote below 100%, such as 95%."
+        )
+    unasked = bool(percents) and not sizes
+    return np.empty(0) if unasked else checks.array("--age-at", sizes, Range.POSITIVE), shares
 
 
 def implying_least_squares(options: Mapping[str, Any]) -> list[str]:

@@ -47,7 +47,7 @@ def length_weight(
     weights : column of numbers
         Its weight.
     method : "log" or "nls"
-        A line through the logarithms; or least squares on the weights, with robust intervals.
+        A line through the logarithms; or least squares on the weights.
     residuals : bool
         Add the table "residuals" to each result, with each fish's fitted weight, and its condition
         by Fulton and by Le Cren.

@@ -7,19 +7,29 @@ import numpy as np
 
 from etal import checks
 from etal.api.arguments import covariate, line_numbers, optional
-from etal.checks import Range
+from etal.checks import Ints, Range
 from etal.diagnostics import Diagnostic
 from etal.errors import InputError
 from etal.groups import Covariate, Groups, Labels
+from etal.growth import size_limit
 from etal.growth.derived import estimate_D, with_phi_prime_in_cm
 from etal.growth.options import FitOptions, own_name
 from etal.growth.sample import Sample
-from etal.provenance import Provenance
+from etal.provenance import Provenance, Skipped
 from etal.questions import in_a_trial
 from etal.results import Analysis, Frozen, warned
 
 if TYPE_CHECKING:
     from etal.growth.best_scatter import Choice
+
+
+class _Unsaid(str):
+    """A default that can be told from the same word, when a user gives it."""
+
+    __slots__ = ()
+
+
+USUAL_ERRORS = _Unsaid("normal")
 
 
 class Prepared(NamedTuple):
@@ -33,6 +43,8 @@ class Prepared(NamedTuple):
     def shown_in(self, analysis: Analysis) -> Analysis:
         """With what was found in preparing the data."""
         analysis = with_phi_prime_in_cm(analysis, self.provenance.unit_of("length"))
+        if not in_a_trial():
+            analysis = size_limit.with_a_question(analysis, self.sample, self.groups, self.options)
         return warned(
             self.scatter.shown_in(analysis) if self.scatter else analysis, self.diagnostics
         )
@@ -54,9 +66,12 @@ def prepared(given: dict[str, Any]) -> Prepared:
         sample._replace(covariates=covariates),
         Groups.of(given["groups"], len(sample.ages), stratified),
     )
-    measured = None
-    if (tally := optional("tally", given["tally"])) is not None:
-        checks.same_length(tally=tally, data=sample.ages)
+    provenance, tally, measured = Provenance(), optional("tally", given["tally"]), None
+    checks.same_length(tally=tally, data=sample.ages)
+    if given["min_size"] is not None:
+        rows, sample = _long_enough(sample.numbered(), groups, given["min_size"], provenance)
+        groups, tally = groups.take(rows), None if tally is None else tally[rows]
+    if tally is not None:
         unaged = np.isnan(sample.ages)  # these only count toward the weights, so they stay one row
         rows = checks.repeats("tally", np.where(unaged, 1, tally))
         sample, groups, measured = (
@@ -90,11 +105,41 @@ def prepared(given: dict[str, Any]) -> Prepared:
 
         scatter = best_scatter(sample, groups, options)
         options = scatter.options
-    units: dict[str, str] = {options.measure: given["size_unit"]} if given["size_unit"] else {}
-    provenance = Provenance(units=units)
+    provenance.units = {options.measure: given["size_unit"]} if given["size_unit"] else {}
     if given["bin_start"]:
         provenance.note_class_boundary(given["bin_start"])
     return Prepared(sample, groups, options, provenance, diagnostics, scatter)
+
+
+def _long_enough(
+    sample: Sample, groups: Groups, min_size: Any, provenance: Provenance
+) -> tuple[Ints, Sample]:
+    """The fish that reach their limit. The others are listed as skipped."""
+    one = np.ndim(min_size) == 0
+    limits = checks.array(
+        "--min-size" if one else "min_size", min_size, Range.NOT_NEGATIVE, gaps=not one
+    )
+    limits = np.full(len(sample.ages), limits[0]) if one else limits
+    checks.same_length(min_size=limits, data=sample.ages)
+    kept, cuts = size_limit.long_enough(sample.sizes, limits)
+    assert sample.lines
+    files = [own.get("file") for own in groups.labels]
+    short = zip(sample.lines.numbers[~kept].tolist(), groups.codes[~kept].tolist())
+    provenance.skipped = [
+        Skipped(line, "shorter than the minimum size", files[code])
+        for line, code in dict.fromkeys(short)
+        if line  # fish that another table lists as measured have none
+    ]
+    return np.flatnonzero(kept), sample._replace(cuts=cuts).take(kept)
+
+
+def _priors(given: Mapping[str, Any]) -> dict[str, tuple[float, float]]:
+    found = {}
+    for name, own in given.items():
+        if len(both := checks.array(f"--prior {name}", own)) != 2 or own_name(name) in found:
+            raise InputError(f"--prior {name}: give each parameter once, with a mean and an SD.")
+        found[own_name(name)] = float(both[0]), float(both[1])
+    return found
 
 
 def _options(given: dict[str, Any]) -> FitOptions:
@@ -108,7 +153,14 @@ def _options(given: dict[str, Any]) -> FitOptions:
         given["birthday"] = parse_birthday(given["birthday"])
     if given["errors"] == "auto":
         given |= {"errors": "normal", "auto_errors": True}
-    given["fix"] = Frozen({own_name(name): value for name, value in (given["fix"] or {}).items()})
+    if (limit := given["min_size"]) is not None:
+        given["min_size"] = float(limit) if np.ndim(limit) == 0 else "column"
+        given["errors"] = "cv" if given["errors"] is USUAL_ERRORS else given["errors"]
+    priors = _priors(given.get("prior") or {})
+    fixed = {own_name(name): value for name, value in (given["fix"] or {}).items()}
+    exact = {name: mean for name, (mean, sd) in priors.items() if sd == 0 and name not in fixed}
+    given["prior"] = Frozen({name: own for name, own in priors.items() if name not in exact})
+    given["fix"], given["errors"] = Frozen(fixed | exact), f"{given['errors']}"
     own = {name: given[name] for name in FitOptions._fields if given.get(name) is not None}
     return FitOptions(**own).checked()
 

@@ -14,6 +14,7 @@ DISPLACES = {
     "--method": ("--trace",),
     "--cluster": ("--ci wald", "--ci profile"),
     "--stratified": ("--ci wald", "--ci profile", "--errors auto", "--method etal1"),
+    "--min-size": ("--method etal1", "--errors normal", "--trace"),
     "--tally": ("--counts",),
     "--truncated": ("--pool-from",),
     "--pool-from": ("--truncated",),

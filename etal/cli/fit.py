@@ -24,8 +24,12 @@ from etal.tables.reader import ReadOptions
 @click.option("--trace", is_flag=True, help="Show the improving trials of the 1980 search.")
 @growth_options.predict
 @click.option(
-    "--age-at", type=options.grid, metavar="SIZES", help="The ages at which fish reach these sizes."
+    "--age-at",
+    type=growth_options.sizes_or_shares,
+    metavar="SIZES",
+    help="The ages at these sizes; 95% is that share of the asymptote.",
 )
+@growth_options.prior
 @click.option("--model", type=choices(ModelName), help="The curve.  [default: vbgf]")
 @click.option("--stevens", is_flag=True, help="With --shape, fit size^(1-m) as Stevens did.")
 @click.option("--spans", type=options.grid, metavar="A,B,C", help="Refit on the first years.")

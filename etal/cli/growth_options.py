@@ -3,6 +3,7 @@
 import click
 
 from etal.api.fit import SCATTERS, Form
+from etal.checks import plain_number
 from etal.cli import options
 from etal.cli.options import Command, choices, column
 from etal.units import TimeUnit
@@ -17,6 +18,12 @@ SHAPES = (
     click.option("--wide", is_flag=True, help="The table has a column for each age."),
     column("--date", "Sampling dates, to turn age groups into fractional ages."),
     click.option("--birthday", metavar="MM-DD", help="Assumed, with --date.  [default: 01-01]"),
+    click.option(
+        "--ages-turn", metavar="MM-DD", help="The day on which ages go up, if not the birthday."
+    ),
+    click.option(
+        "--edge", metavar="COL=LABEL", help="Fish whose ring for the year has yet to form."
+    ),
     options.date_order,
 )
 
@@ -36,6 +43,7 @@ DATA = (
         metavar="WIDTH",
         help="Fish were aged by length classes this wide.",
     ),
+    click.option("--min-size", metavar="X|COL", help="No shorter fish was kept; allow for that."),
     click.option("--max-age", type=float, metavar="X", help="Leave out older fish."),
     *SHAPES,
 )
@@ -53,6 +61,34 @@ fix = click.option(
     multiple=True,
     callback=_fixed,
     help="Hold a parameter, such as t0=0; t0 and K are in years. Repeatable.",
+)
+
+
+def _priors(
+    ctx: click.Context, flag: click.Parameter, given: tuple[str, ...]
+) -> dict[str, list[float]] | None:
+    found: dict[str, list[float]] = {}
+    for name, text in map(options.pair, given):
+        numbers = [plain_number(own.strip()) for own in text.split(",")]
+        if len(numbers) != 2 or None in numbers or name in found:
+            raise click.BadParameter(f"{name}={text}: give each parameter once, as Linf=300,30.")
+        found[name] = [own or 0.0 for own in numbers]
+    return found or None
+
+
+def sizes_or_shares(text: str) -> list[float | str]:
+    """As `options.grid`, but an item may be a percentage. A type for click."""
+    shares = [item.strip() for item in text.split(",") if item.strip().endswith("%")]
+    sizes = ",".join(item for item in text.split(",") if item.strip() not in shares)
+    return [*(options.grid(sizes) if sizes or not shares else ()), *shares]
+
+
+prior = click.option(
+    "--prior",
+    metavar="NAME=MEAN,SD",
+    multiple=True,
+    callback=_priors,
+    help="A normal prior on Linf, K, and L0 or t0; gives the posterior. Repeatable.",
 )
 predict = click.option(
     "--predict", type=options.grid, metavar="AGES", help="Sizes at these ages: 1,2,5 or 0:10:1."

@@ -43,10 +43,11 @@ class Command(click.Command):
 class GrowthCommand(Command):
     headings: ClassVar[Headings] = {
         "Most used": "--method --by --seasonal --predict --age-at --plot --output",
-        "Columns": "--age --length --weight --counts --variance --tally --wide --date --birthday "
-        "--date-order --age-unit --max-age",
-        "The curve": "--model --fix --force-asymptote --form -D --max-weight -b --shape --stevens "
-        "--vary --categorical --random --spans --trace",
-        "Scatter, sampling and intervals": "--errors --cluster --fish --stratified --bin-start "
-        "--drop-outliers --ci --level --resamples --seed",
+        "Columns": "--age --length --weight --counts --variance --tally --wide --age-unit "
+        "--max-age",
+        "Dates": "--date --birthday --ages-turn --edge --date-order",
+        "The curve": "--model --fix --prior --force-asymptote --form -D --max-weight -b --shape "
+        "--stevens --vary --categorical --random --spans --trace",
+        "Scatter, sampling and intervals": "--errors --min-size --cluster --fish --stratified "
+        "--bin-start --drop-outliers --ci --level --resamples --seed",
     }

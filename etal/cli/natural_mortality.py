@@ -12,7 +12,12 @@ from etal.provenance import Provenance
 
 @click.command("natural-mortality", cls=Command)
 @frequency_options.growth
-@options.size_unit
+@click.option(
+    "--size-unit",
+    "--length-unit",
+    type=click.Choice(["cm", "mm", "m", "in"]),
+    help="Of L∞.  [default: as the fit says, or cm]",
+)
 @click.option("--temperature", type=float, metavar="X", help="The water's yearly mean, in °C.")
 @click.option("--max-age", type=float, metavar="X", help="The oldest age known, in years.")
 @click.option("--where", metavar="COL=VALUE", multiple=True, help="Pick one group of --growth.")

@@ -180,13 +180,13 @@ _READING = (
     click.option("--skip-bad-rows", is_flag=True, help="List unusable rows and go on."),
 )
 
-size_unit = click.option(
+_SIZE_UNIT = click.option(
     "--size-unit",
     "--length-unit",
     metavar="UNIT",
     help="mm, cm, m or in, if the header does not say. φ′ and M depend on it.",
 )
-reading = gathered("reading", ReadOptions, *_READING, size_unit)
+reading = gathered("reading", ReadOptions, *_READING, _SIZE_UNIT)
 reading_without_sizes = gathered("reading", ReadOptions, *_READING)
 
 _REPORT = (

@@ -26,6 +26,7 @@ from etal.results import Analysis, Result, estimate, table_of_rows
 
 MOST_AGES = 300
 FEW_AT_AGE = 8.0  # aged fish of one age, counted as equal ones; docs/ages/age-key.md has its effect
+FEWEST_FOR_A_CV = 20  # aged fish, beyond one of each age
 FEW_AGED = 5  # per class; with so few, the variance formula runs about a quarter too low
 
 TOO_FEW = (
@@ -68,6 +69,7 @@ class _Key(NamedTuple):
     share_variance: Floats
     mean: Floats
     mean_variance: Floats
+    relative_squares: Floats  # the variance of length among the fish, over the square of their mean
 
     @property
     def covered(self) -> checks.Mask:
@@ -139,6 +141,8 @@ def _key(lengths: Floats, read: Floats, counts: Floats, ages: Floats, options: K
     cell = of_fish[known], np.searchsorted(ages, read[known])
     np.add.at(aged, cell, counts[known])
     length, mean_error = _cell_means(lengths[known], counts[known], cell, aged)
+    raised = counts[known] * measured[cell[0]] / aged.sum(axis=1)[cell[0]]
+    spread = _relative_variances(lengths[known], raised, cell[1], len(ages))
     if options.midpoints:
         length, mean_error = (lower + options.width / 2)[:, None], np.zeros_like(aged)
     covered = aged.sum(axis=1) > 0
@@ -152,7 +156,14 @@ def _key(lengths: Floats, read: Floats, counts: Floats, ages: Floats, options: K
     between = deviation**2 * (q * r**2 / N + q**2 * r * (1 - r) / n)  # Dorn's formula
     mean_variance = (between + (q * r) ** 2 * mean_error).sum(axis=0) / seen**2
     share_variance = (q**2 * r * (1 - r) / np.maximum(n - 1, 1) + q * (r - p) ** 2 / N).sum(axis=0)
-    return _Key(lower, measured, aged, p, share_variance, mean, mean_variance)
+    return _Key(lower, measured, aged, p, share_variance, mean, mean_variance, spread)
+
+
+def _relative_variances(lengths: Floats, fish: Floats, age: Ints, ages: int) -> Floats:
+    """The square of the CV of length at each age; 0 for an age that has no fish."""
+    total = np.maximum(np.bincount(age, fish, ages), 1e-300)
+    means = np.bincount(age, fish * lengths, ages) / total
+    return np.bincount(age, fish * (lengths / means[age] - 1) ** 2, ages) / total
 
 
 def _cell_means(
@@ -185,6 +196,10 @@ def _combined(
     # Each aged fish stands for a part of the catch, and unequal parts count for less (Kish).
     parts = [(key.aged, catch * key.parts()) for key, catch in zip(keys, catches)]
     squares = np.sum([part**2 @ read for read, part in parts], axis=0)
+    # An age with few fish cannot show its own scatter, so it borrows the CV of all the ages.
+    read = np.array([key.aged.sum(axis=0) for key in keys])
+    spare = np.maximum(read - 1, 0).sum()
+    cv_squared = (read * [key.relative_squares for key in keys]).sum() / max(spare, 1)
     multiple, results = normal_quantile(options.level), []
     for j in np.flatnonzero(at_age.sum(axis=0) > 0):
         total = at_age[:, j].sum()
@@ -193,6 +208,8 @@ def _combined(
         between = at_age_variance[:, j] @ ((mean[:, j] - length) / total) ** 2
         variance = float(part**2 @ mean_variance[:, j] + between)
         effective = total**2 / squares[j]
+        if few := exceeds(FEW_AT_AGE, effective):
+            variance = max(variance, float(cv_squared * length**2 / effective))
         proportion, se = total / catches.sum(), np.sqrt(at_age_variance[:, j].sum()) / catches.sum()
         ends = np.clip(proportion + multiple * se * np.array([-1, 1]), 0, 1)
         results.append(
@@ -210,7 +227,7 @@ def _combined(
                     "effective_n": float(effective),
                 },
                 diagnostics=(caution("few_of_this_age", TOO_FEW, effective_n=effective),)
-                if exceeds(FEW_AT_AGE, effective)
+                if few and spare < FEWEST_FOR_A_CV
                 else (),
             )
         )

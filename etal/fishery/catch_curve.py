@@ -136,12 +136,12 @@ def _whole(values: Floats) -> bool:
     return bool(np.allclose(values, np.round(values), rtol=0, atol=1e-6))
 
 
-def _rates(Z: Estimate, S: float | None = None, se_S: float | None = None) -> dict[str, Estimate]:
+def _rates(Z: Estimate, S: float | None = None) -> dict[str, Estimate]:
     S = math.exp(-Z.value) if S is None else S
     if Z.ci is None or Z.se is None:
         return {"Z": Z, "S": Estimate(S)}
     low, high = (max(end or 0.0, 0.0) for end in Z.ci)
-    survival = estimate(S, se_S or S * Z.se, (math.exp(-high), math.exp(-low)))
+    survival = estimate(S, S * Z.se, (math.exp(-high), math.exp(-low)))
     return {"Z": Z._replace(ci=(low, high)), "S": survival}
 
 
@@ -261,7 +261,7 @@ def _chapman_robson(
     return Result(
         n=len(catch),
         model=name if complete else f"maximum likelihood over the ages used: {name}",
-        estimates=_rates(wald(Z, se, normal_quantile(options.level)), S, se_S),
+        estimates=_rates(wald(Z, se, normal_quantile(options.level)), S),
         statistics={"fish": round(n), "dispersion": finite(dispersion)},
         tables=tables,
         diagnostics=tuple(warnings),

@@ -1,9 +1,9 @@
-"""W = a L^b by least squares on the weights themselves, with robust intervals.
+"""W = a L^b by least squares on the weights themselves.
 
-Weights scatter more as fish grow, so the usual standard errors would be far too small. These are
-from a sandwich that allows for each fish's leverage (HC2). A few large fish carry most of the fit,
-so Student's t has the degrees of freedom of Bell and McCaffrey (2002), worked out for a scatter in
-proportion to weight.
+Weights scatter more as fish grow, so the usual standard errors would be far too small. With g the
+pull of each fish on a coefficient, its variance is taken as CV² Σ (g × fitted weight)². A few large
+fish carry most of the fit, so the CV comes from the line through the logarithms, to which all
+count.
 """
 
 from typing import NamedTuple
@@ -13,7 +13,7 @@ import numpy as np
 from etal import checks
 from etal.checks import Floats, Ints
 from etal.numerics.distributions import t_quantile, wald, wald_test
-from etal.numerics.sandwich import effective_rows, influences
+from etal.numerics.regression import fit_columns
 from etal.numerics.scan import scan_minimum
 from etal.results import Bands, Estimate, Test
 
@@ -63,9 +63,9 @@ def fit_power(x: Floats, weights: Floats, level: float, group: Ints | None = Non
     )
     own, fitted = scales(b)
     jacobian = np.column_stack([np.eye(len(own))[group], x - centre]) * fitted[:, None]
-    influence = influences(jacobian)
-    df = min(effective_rows(np.square(influence[-1] * fitted)), len(x) - len(own) - 1)
-    covariance = influence * np.square(weights - fitted) @ influence.T
+    pulls, df = np.linalg.pinv(jacobian) * fitted, len(x) - len(own) - 1
+    line = fit_columns(jacobian / fitted[:, None], np.log(weights), np.ones(len(x)))
+    covariance = np.expm1(line.rss / max(df, 1)) * pulls @ pulls.T
     return PowerCurve(centre, np.append(np.log(own), b), covariance, df, rss, level)
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from etal.checks import Floats
 from etal.diagnostics import Diagnostic, caution, grave
 from etal.errors import listing
+from etal.growth import age_at_share
 from etal.growth.fitted import FittedCurve
 from etal.numerics.roots import find_roots
 from etal.results import Estimate, Result, rows_of, table, table_of_rows, warned
@@ -23,22 +24,39 @@ FAR_OUTSIDE = 0.1  # of that range
 TOLERANCE = 1e-10
 
 
-def with_ages_at_size(result: Result, sizes: Floats) -> Result:
-    """Under --vary, there are rows for the baseline curve and for each of its variants."""
+def with_ages_at_size(result: Result, sizes: Floats, shares: Floats) -> Result:
+    """`shares` are of the asymptote. Under --vary, each variant of the curve has rows too."""
     if not isinstance(curve := result.curve, FittedCurve):
         return result
-    asymptote = result.estimates[curve.fits.options.asymptote_name]
-    with np.errstate(all="ignore"):
-        own = _columns(curve, sizes, asymptote)
-        rows, diagnostics = rows_of(table(own)), _about(curve, own)
-        if variants := curve.variants():
-            rows = [{"curve": "baseline", **row} for row in rows]
-        for label, variant in variants.items():
-            own = _columns(variant, sizes, None)
-            rows += [{"curve": label, **row} for row in rows_of(table(own))]
-            diagnostics += [found.about(label) for found in _about(variant, own)]
+    asymptote, variants = result.estimates[curve.fits.options.asymptote_name], curve.variants()
+    rows, diagnostics = [], []
+    for label, own in {"": curve, **variants}.items():
+        with np.errstate(all="ignore"):
+            found = _columns(own, sizes, None if label else asymptote)
+            diagnostics += [doubt.about(label) for doubt in _about(own, found)]
+            each = rows_of(table(found))
+            if len(shares):
+                found = age_at_share.columns(own, shares)
+                each += rows_of(table({**found, "share": shares}))
+                diagnostics += [
+                    doubt.about(label) for doubt in _beyond_the_fish(own, found, shares)
+                ]
+        rows += [{"curve": label or "baseline", **row} for row in each] if variants else each
     tables = {**result.tables, "ages_at_size": table_of_rows(rows)}
     return warned(replace(result, tables=tables), diagnostics)
+
+
+def _beyond_the_fish(
+    curve: FittedCurve, columns: dict[str, Floats], shares: Floats
+) -> list[Diagnostic]:
+    youngest, oldest = _ages_sampled(curve)
+    outside = shares[columns["age"] > oldest + FAR_OUTSIDE * (oldest - youngest)]
+    message = (
+        f"The curve reaches {listing(f'{100 * own:g}%' for own in outside)} of "
+        f"{curve.fits.options.symbol} after the oldest age sampled ({oldest:g}), so that age is an "
+        "extrapolation."
+    )
+    return [caution("age_outside_data", message, shares=outside)] if len(outside) else []
 
 
 def _columns(curve: FittedCurve, sizes: Floats, asymptote: Estimate | None) -> dict[str, Floats]:

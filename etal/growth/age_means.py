@@ -19,6 +19,7 @@ from etal.growth.sample import Sample
 
 CHUNK = 40_000  # points worked on at once: it bounds memory, and keeps the arrays in cache
 COARSE = 500
+NO_CUT = -1e3
 MERGE_FROM, NARROW_CLASSES = 100_000, 8000  # fish in a group, and the classes of age that they form
 
 
@@ -45,6 +46,7 @@ class Points(NamedTuple):
     # Only a scatter that changes with size needs these. They are in the unit of `weights`.
     fish: Floats | None = None
     within: Floats | None = None  # the sum of squares about each mean
+    cuts: Floats | None = None  # of --min-size, on the scale of `means`
 
     @classmethod
     def of(
@@ -54,6 +56,7 @@ class Points(NamedTuple):
         sums: "Sums",
         extremes: tuple[Floats, Floats],
         design: Floats | None,
+        cuts: Floats | None = None,
     ) -> "Points":
         """From points in order of age, some of which may have no weight."""
         present = sums.weights > 0
@@ -81,12 +84,13 @@ class Points(NamedTuple):
             design=design,
             fish=sums.fish / total[:, None] if uneven else None,
             within=sums.within / unit[:, None] if uneven else None,
+            cuts=None if cuts is None else on_the_error_scale(model, cuts / scale[:, None]),
         )
 
     @property
     def ages(self) -> Ints:
         """How many different ages have weight."""
-        if self.design is None:
+        if self.design is None and self.cuts is None:
             return self.used
         return 1 + np.count_nonzero(np.diff(np.maximum.accumulate(self.years, axis=1)), axis=1)
 
@@ -128,12 +132,18 @@ class Points(NamedTuple):
             return np.where(weights > 0, sums / np.maximum(weights, 1e-300), values[:, starts])
 
         years, means = averaged(self.years), averaged(self.means)
-        merged = self._replace(years=years, weights=weights, means=means)
+        cuts = None if self.cuts is None else averaged(self.cuts)
+        merged = self._replace(years=years, weights=weights, means=means, cuts=cuts)
         if self.fish is None or self.within is None:
             return merged
         squares = np.add.reduceat(self.within + self.weights * self.means**2, starts, axis=1)
         fish = np.add.reduceat(self.fish, starts, axis=1)
         return merged._replace(fish=fish, within=np.maximum(squares - weights * means**2, 0))
+
+
+def on_the_error_scale(model: Model, cuts: Floats) -> Floats:
+    """A row with no limit has a cut far below any fish."""
+    return np.where(cuts > 0, model.to_error_scale(np.maximum(cuts, 1e-300)), NO_CUT)
 
 
 class Batch(NamedTuple):
@@ -173,16 +183,18 @@ def batches(
         log_weights = np.bincount(groups.codes, np.log(sample.weights_or_ones()), count)
     if not len(sample.ages):
         return
-    design = None
-    if model.effects:
+    design = cuts = None
+    if model.effects or sample.cuts is not None:
         first, point = points_of(model, sample)
+        cuts = sample.take(first).cuts
         ages, design = sample.ages[first], model.design(sample.take(first).covariates)
     else:
         ages, point = distinct(_narrow_classes(sample.ages) if merge else sample.ages)
     owner: Ints = np.zeros(len(ages), np.intp)
     if count > 1:
         keys, point = distinct(groups.codes * len(ages) + point)
-        owner, ages = keys // len(ages), ages[keys % len(ages)]
+        owner, ages = keys // len(ages), ages[of_point := keys % len(ages)]
+        cuts = None if cuts is None else cuts[of_point]
 
     values, w = model.to_error_scale(sample.sizes), sample.weights
     rows = np.bincount(point).astype(float)
@@ -212,7 +224,8 @@ def batches(
             weights[index] * inside, means[index], fish[index] * inside, at_age[index] * inside
         )
         extremes = smallest[members], largest[members]
-        points = Points.of(model, ages[index] / options.per_year, sums, extremes, design)
+        years, own_cuts = ages[index] / options.per_year, None if cuts is None else cuts[index]
+        points = Points.of(model, years, sums, extremes, design, own_cuts)
         yield Batch(
             groups=members,
             points=points,
@@ -232,6 +245,7 @@ def points_of(model: Model, sample: Sample, within: Ints | None = None) -> tuple
     """
     columns = [sample.covariates[name] for name in dict.fromkeys(t.column for _, t in model.terms)]
     keys = [sample.ages, *(c.codes if isinstance(c, Labels) else c for c in columns)]
+    keys += [] if sample.cuts is None else [sample.cuts]
     point = distinct(keys.pop(0))[1] if within is None else within
     for key in keys:
         values, index = distinct(key)

@@ -1,7 +1,8 @@
 """--errors auto: the kind of scatter with the best AICc (Burnham and Anderson 2002).
 
 One kind is chosen for all the groups, by the sum of their AICc, so that their curves compare. If
-the residuals show that even that kind is wrong, the intervals are robust.
+the residuals show that even that kind is wrong, the intervals are robust. A kind whose
+curve misses the mean sizes at age is passed over.
 """
 
 from contextlib import suppress
@@ -20,6 +21,8 @@ from etal.growth.sample import Sample
 from etal.growth.scatter import SCATTERS
 from etal.numerics import residuals
 from etal.results import Analysis, Result, Table, table_of_rows
+
+MISSES = "misses the fish, so passed over"
 
 
 class Choice(NamedTuple):
@@ -46,7 +49,8 @@ def best_scatter(sample: Sample, groups: Groups, options: FitOptions) -> Choice:
     for own in outliers_among_their_kind(sample, groups, options.measure).values():
         kept[own.rows] = False
     sample, groups, tried = sample.take(kept), Groups(groups.labels, groups.codes[kept]), {}
-    for errors in SCATTERS:
+    # Under a limit on size, an even SD makes K a quarter too high, and AICc may not show it.
+    for errors in (own for own in SCATTERS if own != "normal" or options.min_size is None):
         with suppress(InputError):  # another flag may rule it out
             candidate = options._replace(
                 errors=errors, model="vbgf" if options.model == "all" else options.model
@@ -56,7 +60,8 @@ def best_scatter(sample: Sample, groups: Groups, options: FitOptions) -> Choice:
         errors: {group: _score(result) for group, result in own.items()}
         for errors, own in tried.items()
     }
-    judged = [group for group, score in scores["normal"].items() if score]
+    usual = "normal" if options.min_size is None else "cv"
+    judged = [group for group, score in scores[usual].items() if score]
     complete = {
         errors: own
         for errors, own in scores.items()
@@ -68,10 +73,16 @@ def best_scatter(sample: Sample, groups: Groups, options: FitOptions) -> Choice:
             for errors, own in complete.items()
         }
     )
-    best = of_all["errors"][0] if of_all else "normal"
+    missing = {e for e in complete if _worst_miss(tried[e]) > _worst_miss(tried[usual])}
+    best = next((own for own in of_all.get("errors", ()) if own not in missing), usual)
+    if missing:
+        of_all = {
+            **of_all,
+            "curve": tuple(MISSES if e in missing else "" for e in of_all["errors"]),
+        }
     failed = (
         options.interval == "profile"
-        and not options.ci
+        and not (options.ci or options.prior)
         and any(_misfits(tried[best][group]) for group in judged)
     )
     of_each = {
@@ -85,6 +96,13 @@ def best_scatter(sample: Sample, groups: Groups, options: FitOptions) -> Choice:
         of_all,
         of_each,
     )
+
+
+def _worst_miss(results: dict[int, Result]) -> float:
+    """How far any group's curve is from the mean size of some ages, if that earned a warning."""
+    found = (own for result in results.values() for own in result.diagnostics)
+    facts = (own.facts for own in found if own.code == "curve_misses_fish")
+    return max((abs(own["observed"] - own["fitted"]) for own in facts), default=0.0)
 
 
 def _score(result: Result) -> tuple[float, ...]:

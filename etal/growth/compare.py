@@ -17,7 +17,8 @@ from etal.checks import Floats
 from etal.diagnostics import Diagnostic, caution, grave
 from etal.errors import InputError, listing
 from etal.groups import Groups, group_name
-from etal.growth.age_means import Batch, batches
+from etal.growth import truncation
+from etal.growth.age_means import Batch, batches, on_the_error_scale
 from etal.growth.differences import with_differences
 from etal.growth.fit import fit_growth
 from etal.growth.model import Model
@@ -175,14 +176,15 @@ def _equal_scatter(
     for result, rows in zip(fitted, groups.members()):
         own = sample.take(rows)
         expected = result.predict(own.ages)
-        residuals = model.to_error_scale(own.sizes) - model.to_error_scale(expected)
+        residuals: Floats = model.to_error_scale(own.sizes) - model.to_error_scale(expected)
         precision = 1.0 if options.stratified else own.weights_or_ones()
         residuals *= np.sqrt(precision * len(rows) / max(len(rows) - model.parameter_count, 1))
-        sizes[rows] = np.abs(residuals)
         if model.scatter.sd:
-            sizes[rows] /= model.scatter.sd(
-                Expected(expected, sample.sizes.min(), sample.sizes.max()), *law
-            )
+            sd = model.scatter.sd(Expected(expected, sample.sizes.min(), sample.sizes.max()), *law)
+            cuts = None if own.cuts is None else on_the_error_scale(model, own.cuts)
+            moments = truncation.kept(model.to_error_scale(expected), sd, cuts)
+            residuals = truncation.standardised(residuals / sd, moments)
+        sizes[rows] = np.abs(residuals)
     group = groups.codes
     if sample.clusters is not None:
         units, unit = np.unique(

@@ -37,11 +37,14 @@ def fit_growth(
     *,
     spans: Sequence[float] = (),
     predict: Floats | None = None,
-    age_at: Floats | None = None,
+    age_at: tuple[Floats, Floats] | None = None,
     summary: bool = False,
     progress: Progress | None = None,
 ) -> Analysis:
-    """Fit every group. A group with no answer never stops the others."""
+    """Fit every group. A group with no answer never stops the others.
+
+    `age_at` has sizes, and shares of the asymptote.
+    """
     if spans and options.method == "etal1":
         raise InputError("--spans belongs to least squares. Drop it, or drop --method etal1.")
     individuals = groups
@@ -72,8 +75,9 @@ def fit_growth(
     if age_at is not None:
         from etal.growth.age_at_size import with_ages_at_size
 
-        checks.grid_size("fits", len(results), "sizes in --age-at", len(age_at), MOST_AGES_AT_SIZE)
-        results = [with_ages_at_size(result, age_at) for result in counted("groups", results)]
+        wanted = sum(map(len, age_at))
+        checks.grid_size("fits", len(results), "sizes in --age-at", wanted, MOST_AGES_AT_SIZE)
+        results = [with_ages_at_size(result, *age_at) for result in counted("groups", results)]
     if options.seasonal and options.birthday:
         results = [_with_dates(result, options.birthday) for result in results]
     tests = [
@@ -113,7 +117,8 @@ def _fits(
             yield index, suspects[index].dropped_from(result) if index in suspects else result
         return
     rows, named = np.flatnonzero(kept & np.isin(groups.codes, list(outliers))), sorted(outliers)
-    refits = fit_groups(sample.take(rows), groups.take(rows), options.for_estimates_only())
+    quickly = options if options.prior else options.for_estimates_only()
+    refits = fit_groups(sample.take(rows), groups.take(rows), quickly)
     without = {named[place]: result for place, result in refits}
     for index, result in fit_groups(sample, groups, options):
         if index in suspects:  # an outlier passes for uneven scatter, and needs another remedy

@@ -38,6 +38,8 @@ class FittedCurve(NamedTuple):
 
     def __call__(self, ages: Floats) -> Floats:
         with np.errstate(all="ignore"):
+            if posterior := self.intervals.posteriors.get(self.row):
+                return posterior.sizes(ages / self.fits.options.per_year).mean(axis=0)
             return self.fits.sizes_of(
                 self.row, ages / self.fits.options.per_year, self._for_each(ages)
             )
@@ -104,6 +106,8 @@ class FittedCurve(NamedTuple):
             return curves.sizes(years, design)
 
         with np.errstate(all="ignore"):
+            if posterior := self.intervals.posteriors.get(self.row):
+                return posterior.sizes(years).std(axis=0)
             if resamples := self.intervals.bootstraps.get(self.row):
                 return np.ma.masked_invalid(resamples.of(sizes)).std(axis=0, ddof=1).filled(np.nan)
             assert self.intervals.wald
@@ -113,6 +117,9 @@ class FittedCurve(NamedTuple):
         """For the mean size, and for one more fish unless the rows were weighted."""
         if self.intervals.kind is None:
             return None
+        if posterior := self.intervals.posteriors.get(self.row):
+            with np.errstate(all="ignore"):
+                return posterior.bands(ages / self.fits.options.per_year)
         if self.fits.options.random in self.covariates:
             raise InputError(
                 "An individual's own curve has no interval. Leave it out, for the population's."

@@ -16,7 +16,6 @@ import numpy as np
 from etal.checks import Floats
 from etal.groups import Covariate
 from etal.growth.options import ORIGINS, FitOptions
-from etal.growth.scatter import SCATTERS, Scatter
 from etal.results import EMPTY
 
 if TYPE_CHECKING:
@@ -52,7 +51,7 @@ class Model:
             "logistic": -1.0,
         }[options.model]
 
-        self.errors = options.errors
+        self.errors, self.scatter = options.errors, options.scatter
         # The power of size on whose scale the errors are normal; 0 for logarithms.
         self.error_power = self.power if options.stevens and self.power else self.scatter.power
 
@@ -66,14 +65,13 @@ class Model:
             self.terms = tuple((name, terms.Term.of(c, covariates[c])) for name, c in options.vary)
         self.random = options.random is not None
 
-        named = [name for name in ORIGINS if name in options.fix or name in dict(options.vary)]
+        named = [
+            name for name in ORIGINS if name in {*options.fix, *dict(options.vary), *options.prior}
+        ]
+        named += ["L0"] * (bool(options.prior) and options.reports_L0)
         # The parameter that places the curve on the axis of age.
         self.origin = named[0] if named else "t0" if (self.power or 0) > 0 else "t_inflection"
         self.reports_L0 = options.reports_L0
-
-    @property
-    def scatter(self) -> Scatter:
-        return SCATTERS[self.errors]
 
     @cached_property
     def parameters(self) -> list[str]:

@@ -7,7 +7,8 @@ from typing import Literal, NamedTuple, get_args
 from etal import checks
 from etal.checks import Range
 from etal.errors import InputError, listing, quoted
-from etal.growth.scatter import SCATTERS
+from etal.flags import flag_of
+from etal.growth.scatter import SCATTERS, Scatter, scatter_of
 from etal.results import EMPTY
 from etal.units import PER_YEAR, TimeUnit
 
@@ -25,6 +26,9 @@ SHAPE_RANGE = (-5.0, 12.0)  # of the Richards m; beyond it the curve is a corner
 
 ORIGINS = ("t0", "t0_somers", "t_inflection", "L0")
 """The parameters that each place the curve along the axis of age. Only one can be set."""
+
+
+WITH_PRIORS = ("asymptote", "K", "t0", "L0")
 
 
 class FitOptions(NamedTuple):
@@ -55,6 +59,8 @@ class FitOptions(NamedTuple):
     fix: Mapping[str, float] = EMPTY
     vary: tuple[tuple[str, str], ...] = ()  # a parameter and a column
     random: str | None = None
+    min_size: float | str | None = None  # a size, or the name of a column of them
+    prior: Mapping[str, tuple[float, float]] = EMPTY  # the mean and SD of a normal distribution
     auto_errors: bool = False  # --errors auto, which chose `errors`, or has yet to
     # What the data say of themselves.
     weighting: Weighting | None = None
@@ -67,10 +73,13 @@ class FitOptions(NamedTuple):
             *self._curve_rules(),
             *self._interval_rules(),
             *self._random_rules(),
+            *self._limit_rules(),
+            *self._prior_rules(),
         ]:
             if broken:
                 raise InputError(message)
         self._check_parameters()
+        self._check_priors()
         return self
 
     @property
@@ -102,8 +111,12 @@ class FitOptions(NamedTuple):
 
     @property
     def uneven(self) -> bool:
-        """Whether the SD is a function of size."""
-        return SCATTERS[self.errors].sd is not None
+        """Whether the SD has parameters of its own, so that the fit is by likelihood."""
+        return self.scatter.sd is not None
+
+    @property
+    def scatter(self) -> Scatter:
+        return scatter_of(self.errors, truncated=self.min_size is not None)
 
     @property
     def symbol(self) -> str:
@@ -115,7 +128,9 @@ class FitOptions(NamedTuple):
 
     @property
     def reports_L0(self) -> bool:
-        return self.form == "L0" or "L0" in self.fix or "L0" in dict(self.vary)
+        # A Richards curve of free shape may have neither t0 nor an inflection to put a prior on.
+        shapeless = bool(self.prior) and self.model == "richards" and self.shape is None
+        return shapeless or self.form == "L0" or "L0" in {*self.fix, *dict(self.vary), *self.prior}
 
     @property
     def parameters(self) -> list[str]:
@@ -156,11 +171,19 @@ class FitOptions(NamedTuple):
         """The same curve, with the cheapest intervals."""
         ci: Interval | None = "wald" if self.method == "nls" else None
         return self._replace(
-            ci=ci, level=0.95, resamples=None, seed=None, stratified=None, clustered=False
+            ci=ci,
+            level=0.95,
+            resamples=None,
+            seed=None,
+            stratified=None,
+            clustered=False,
+            prior=EMPTY,
         )
 
     def with_quick_intervals(self) -> "FitOptions":
         """The same curve and tests, without profiles or resamples."""
+        if self.prior:
+            return self
         if self.method == "etal1":
             return self._replace(ci=None, level=0.95, resamples=None, seed=None)
         return self._replace(ci=None if self.robust_tests else "wald", resamples=None, seed=None)
@@ -272,6 +295,66 @@ class FitOptions(NamedTuple):
         ]
         return rules if self.random else []
 
+    def _limit_rules(self) -> list[tuple[bool, str]]:
+        rules = [
+            (
+                self.measure == "weight",
+                "--min-size is a limit on length, which cuts weights at no one place. Fit lengths.",
+            ),
+            (
+                self.weighting in ("counts", "variances"),
+                "--min-size needs single fish, and --counts and --variance are for means. Drop "
+                "them, or use --tally.",
+            ),
+            (
+                bool(self.random),
+                "Under --random a limit would also choose among individuals, which etal does not "
+                "model. Drop --random or --min-size.",
+            ),
+            (self.stevens, "--stevens is least squares, and --min-size a likelihood. Drop one."),
+        ]
+        return rules if self.min_size is not None else []
+
+    def _prior_rules(self) -> list[tuple[bool, str]]:
+        independent = "A posterior needs the likelihood of a random sample of independent fish"
+        beyond = {"--vary": self.vary, "--random": self.random, "--seasonal": self.seasonal}
+        rules = [
+            (bool(self.ci), "With --prior the intervals are those of the posterior. Drop --ci."),
+            (self.clustered, f"{independent}. Drop --cluster or --prior."),
+            (bool(self.stratified), f"{independent}. Drop --stratified or --prior."),
+            (self.stevens, "--stevens is least squares on another scale. Drop it or --prior."),
+            (self.model == "all", "AICc cannot rank posteriors. With --prior, name one --model."),
+            *(
+                (
+                    bool(given),
+                    f"{flag} adds parameters that would need priors of their own. Drop it or "
+                    "--prior; --by gives each group its own posterior.",
+                )
+                for flag, given in beyond.items()
+            ),
+        ]
+        return rules if self.prior else []
+
+    def _check_priors(self) -> None:
+        free = [own for own in WITH_PRIORS if own in self.parameters and own not in self.fix]
+        if self.model == "richards" and self.shape is None:
+            free = [own for own in free if own != "t0"]  # which it has only if m < 1
+        for name, (mean, sd) in self.prior.items():
+            flag = f"--prior {self.public_name(name)}"
+            if name not in free:
+                raise InputError(
+                    f"--prior: this curve has no free {quoted(self.public_name(name))} that takes "
+                    f"one. Choose from {listing(map(self.public_name, free))}."
+                )
+            allowed = {"t0": Range.ANY, "L0": Range.NOT_NEGATIVE}.get(name, Range.POSITIVE)
+            checks.number(f"The mean of {flag}", mean, allowed)
+            checks.number(f"The SD of {flag}", sd, Range.POSITIVE)
+        if len(origins := [own for own in ORIGINS if own in {*self.prior, *self.fix}]) > 1:
+            raise InputError(
+                f"{listing(map(self.public_name, origins))} each set where the curve starts, so "
+                "--prior and --fix can name only one of them."
+            )
+
     def _check_parameters(self) -> None:
         varied = dict(self.vary)
         for flag, names in (("--fix", self.fix), ("--vary", varied)):
@@ -321,12 +404,22 @@ def least_squares_flags(given: Mapping[str, object]) -> list[str]:
     ci, given = given.get("ci"), {**given, "errors": "auto"} if given.get("auto_errors") else given
     plain = {"model": "vbgf", "errors": "normal", "form": "t0", "ci": "bootstrap"}
     flags = [f"--{k} {given[k]}" for k, usual in plain.items() if given.get(k) not in (None, usual)]
-    for name in ("shape", "stevens", "spans", "stratified", "fix", "vary", "random"):
+    for name in (
+        "shape",
+        "stevens",
+        "spans",
+        "stratified",
+        "fix",
+        "vary",
+        "random",
+        "min_size",
+        "prior",
+    ):
         value = given.get(name)
         if (
             value is not None
             and value is not False
             and not (isinstance(value, tuple | Mapping) and not value)
         ):
-            flags.append(f"--{name}")
+            flags.append(flag_of(name))
     return flags + (["--cluster"] if given.get("clustered") and ci != "bootstrap" else [])

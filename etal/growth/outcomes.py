@@ -11,7 +11,10 @@ from etal.growth.options import ORIGINS, FitOptions
 # likelihood. The 1980 search has its own rule for stopping.
 NO_ASYMPTOTE_BEYOND = 100.0
 FAR_BEYOND = 1.5  # on the same scale; an asymptote beyond it is an extrapolation
-FORCE = "force the asymptote to a known maximum size (--force-asymptote)"
+FORCE = (
+    "bring in the mean size of very old fish from a like stock, as a prior (--prior) or a forced "
+    "value (--force-asymptote)"
+)
 FREE_IT = "Check that against the sizes and ages, or drop --fix."
 
 
@@ -98,7 +101,7 @@ def _message(outcome: Outcome, options: FitOptions) -> str:
 
 
 def too_few_ages(found: int, needed: int) -> str:
-    remedy = f", or {FORCE}" if found == needed - 1 >= 2 else ""
+    remedy = ", or give the asymptote (--force-asymptote)" if found == needed - 1 >= 2 else ""
     return (
         f"This curve needs at least {needed} different ages, and the data have {found}. "
         f"Add fish of other ages{remedy}."

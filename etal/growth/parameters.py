@@ -205,7 +205,7 @@ def _of_the_curve(
 
 
 def _scatter_unit(name: str, frame: Frame) -> Floats | float:
-    return frame.scale if name.startswith("sd_") else 1.0
+    return frame.scale if name.partition("_")[0] == "sd" else 1.0
 
 
 def _of_random_effects(
@@ -236,10 +236,14 @@ def somers_t0(t0: Floats, C: Floats, ts: Floats) -> Floats:
 
 
 def differentiate(
-    function: Callable[[Floats], Floats], x: Floats, columns: list[int], step: float = STEP
+    function: Callable[[Floats], Floats],
+    x: Floats,
+    columns: list[int],
+    step: float = STEP,
+    least: float = LEAST_SIZE,
 ) -> Floats:
     """Central differences (curve, column, output) of a function that never touches the data."""
-    steps = step * np.maximum(np.abs(x[:, columns].T), LEAST_SIZE)
+    steps = step * np.maximum(np.abs(x[:, columns].T), least)
     nudged = np.tile(x, (2, len(columns), 1, 1))
     for place, column in enumerate(columns):
         nudged[0, place, :, column] += steps[place]

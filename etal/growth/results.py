@@ -53,6 +53,10 @@ def fit_groups(sample: Sample, groups: Groups, options: FitOptions) -> Iterator[
 
 
 def _results(fits: Fits) -> list[Result]:
+    if fits.options.prior:
+        from etal.growth.priors import with_priors
+
+        return with_priors(fits.by_likelihood)
     options, evidence = fits.options, Evidence(intervals := Intervals(fits))
     diagnostics, tests = diagnostics_by_row(evidence), evidence.tests()
     rows = zip(

@@ -22,6 +22,7 @@ class Sample(NamedTuple):
     clusters: Ints | None = None
     lines: Lines | None = None
     covariates: Mapping[str, Covariate] = EMPTY  # the columns of --vary and --random
+    cuts: Floats | None = None  # for each row, the size below which no fish was kept
 
     def take(self, rows: Ints | Mask | slice) -> "Sample":
         return Sample(
@@ -31,6 +32,7 @@ class Sample(NamedTuple):
             None if self.clusters is None else self.clusters[rows],
             self.lines and self.lines.take(rows),
             covariates_of(rows, self.covariates),
+            None if self.cuts is None else self.cuts[rows],
         )
 
     def numbered(self) -> "Sample":

@@ -52,6 +52,10 @@ def linear(expected: Expected, sd_min: Floats, sd_max: Floats) -> Floats:
     return np.maximum(line, LEAST_SD * np.maximum(sd_min, sd_max))
 
 
+def even(expected: Expected, sd: Floats) -> Floats:
+    return sd * np.ones_like(expected.size)
+
+
 SCATTERS = {
     "normal": Scatter("normal errors", "normal, with one SD at all sizes"),
     "lognormal": Scatter("lognormal errors", "lognormal", power=0.0),
@@ -72,3 +76,12 @@ SCATTERS = {
         lambda sd: (sd, sd),
     ),
 }
+
+
+def scatter_of(errors: str, truncated: bool) -> Scatter:
+    """A cut sample does not show its own SD, so even an even one must be a parameter."""
+    scatter = SCATTERS[errors]
+    if scatter.sd or not truncated:
+        return scatter
+    name = "sd" if scatter.power else "log_sd"
+    return scatter._replace(sd=even, parameters=(name,), start=lambda sd: (sd,))

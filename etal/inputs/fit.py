@@ -18,7 +18,7 @@ from etal.inputs.repeated_fish import Series
 from etal.numerics import heaping
 from etal.provenance import Provenance
 from etal.questions import in_a_trial
-from etal.tables import names
+from etal.tables import names, where
 from etal.tables.reader import ReadOptions, open_table
 from etal.tables.selection import Selection
 from etal.tables.table import Column, Table
@@ -45,7 +45,7 @@ class SizesAtAge(NamedTuple):
 
     def keywords(self, wanted: GrowthColumns) -> dict[str, Any]:
         """The columns and their units, under the keywords of `etal.fit`."""
-        ages, sizes, weights, clusters, _, columns = self.sample
+        ages, sizes, weights, clusters, _, columns, limits = self.sample
         found: dict[str, Any] = {
             "ages": ages,
             "sizes": sizes,
@@ -60,7 +60,8 @@ class SizesAtAge(NamedTuple):
             found["random"] = dict([list(columns.items())[-1]])
         birthday = (wanted.birthday or "01-01") if wanted.date else None
         optional = {"cluster": clusters, "stratified": wanted.stratified, "birthday": birthday}
-        given = {**optional, "ci": wanted.ci, "tally": self.tally}
+        min_size = checks.plain_number(wanted.min_size or "") if limits is None else limits
+        given = {**optional, "min_size": min_size, "ci": wanted.ci, "tally": self.tally}
         found |= {name: value for name, value in given.items() if value is not None}
         found["size_unit"] = self.provenance.unit_of(self.measure)
         return {**found, "measure": self.measure, "age_unit": self.age_unit}
@@ -92,12 +93,14 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
     counts = table.column(names.COUNTS, wanted.counts) if wanted.counts else None
     variance = table.column(names.VARIANCE, wanted.variance) if wanted.variance else None
     tallied = tallies.tally_column(table, wanted.tally, weighted=bool(counts or variance))
-    extras = [column for column in (counts, variance, tallied) if column]
+    limit = _column_of_limits(table, wanted.min_size)
+    edge = next(iter(where.by_column(table, filter(None, [wanted.edge]), "--edge")), None)
+    extras = [column for column in (counts, variance, tallied, limit) if column]
     varying = covariates.find(
         table, "--vary", [name for _, name in wanted.vary], wanted.categorical
     )
     random = table.labels("--random", wanted.random) if wanted.random else None
-    texts = [cluster, date, plus, *varying.categories, random]
+    texts = [cluster, date, edge, plus, *varying.categories, random]
 
     if wanted.wide:
         from etal.inputs import wide
@@ -137,13 +140,19 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
         elif size.role is names.LENGTH:
             aged_subsample.ask_how_they_were_chosen(selection, ages, sizes)
     unit = time_unit(selection, age, ages, wanted.age_unit, "--age-unit")
-    if date:
-        ages = _fractional_ages(selection, ages, age, date, unit, wanted)
+    if date or (unit == "years" and not wanted.wide and table.has(names.DATE)):
+        from etal.inputs import dated_ages
+
+        if date:
+            ages = dated_ages.exact_ages(selection, ages, sizes, (age, date), unit, wanted)
+        else:
+            dated_ages.ask_about_dates(selection, ages)
     if wanted.max_age is not None and not wanted.wide:
         selection.skip(ages > wanted.max_age, f"older than --max-age {wanted.max_age:g}")
     if plus:
         _warn_of_plus_groups(selection, plus)
     weights = tallies.read_weights(selection, counts, variance, tallied)
+    limits = selection.numbers(limit, Range.NOT_NEGATIVE, optional=True) if limit else None
     tally = tallies.read_tally(selection, tallied, wanted.tally)
     clusters = selection.labels(cluster).ranks() if cluster else None
     selection.provenance.settings["cluster"] = cluster and cluster.name
@@ -186,6 +195,7 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
         None if weights is None else weights[rows],
         None if clusters is None else clusters[rows],
         covariates=covariates_of(rows, columns),
+        cuts=None if limits is None else limits[rows],
     )
     measure: Measure = "weight" if size.role is names.WEIGHT else "length"
     terms = [(parameter, table.labels("--vary", name).name) for parameter, name in wanted.vary]
@@ -199,9 +209,16 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
     )
 
 
+def _column_of_limits(table: Table, min_size: str | None) -> Column | None:
+    """A number given to --min-size is a size, and never the number of a column."""
+    if min_size is None or checks.plain_number(min_size) is not None:
+        return None
+    return table.column(names.Role("minimum size", "--min-size"), min_size)
+
+
 def _with_the_unaged(found: SizesAtAge, selection: Selection, width: float) -> SizesAtAge:
     """With any fish that another table of the file lists as measured."""
-    (ages, sizes, _, clusters, _, columns), fish = found.sample, np.ones(len(found.lines))
+    (ages, sizes, _, clusters, _, columns, limits), fish = found.sample, np.ones(len(found.lines))
     if not (
         unaged := aged_subsample.measured_elsewhere(selection, sizes, fish, found.groups, width)
     ):
@@ -217,6 +234,7 @@ def _with_the_unaged(found: SizesAtAge, selection: Selection, width: float) -> S
             else np.append(own, gaps)
             for name, own in columns.items()
         },
+        cuts=None if limits is None else np.append(limits, gaps),
     )
     return found._replace(
         sample=sample,
@@ -254,30 +272,3 @@ def _ask_about_a_heap(selection: Selection, ages: Floats, tally: Floats | None) 
         )
         without = answer("Yes: leave it out", max_age=float(ages[ages < oldest].max()))
         selection.warn(question("plus_group_fitted", asked, without, otherwise="No", age=oldest))
-
-
-def _fractional_ages(
-    selection: Selection,
-    groups: Floats,
-    age: Column,
-    date: Column,
-    unit: TimeUnit,
-    wanted: GrowthColumns,
-) -> Floats:
-    from etal.tables.dates import parse_birthday, read_dates, years_since_birthday
-
-    if unit != "years":
-        raise InputError(f"--date adds part of a year to age groups, but the ages are in {unit}.")
-    selection.refuse(
-        age,
-        groups > np.floor(groups),
-        lambda _: "is not a whole age group. If the ages are already exact, drop --date",
-    )
-    if not wanted.birthday:
-        selection.note("Ages count from a birthday of 1 January; --birthday changes it.")
-    selection.provenance.methods.append(
-        "Each age was the age group plus the part of a year from an assumed birthday "
-        f"({wanted.birthday or '01-01'}, as month and day) to the date of capture."
-    )
-    [days] = read_dates(selection, [date], wanted.date_order)
-    return groups + years_since_birthday(days, parse_birthday(wanted.birthday or "01-01"))

@@ -37,6 +37,9 @@ class GrowthColumns(NamedTuple):
     random: str | None = None
     ci: str | None = None
     fish: str | None = None
+    min_size: str | None = None  # a size, or a column
+    ages_turn: str | None = None
+    edge: str | None = None
     compared: bool = False  # no flag: the groups will be tested against each other
 
     def check(self) -> None:
@@ -55,7 +58,12 @@ class GrowthColumns(NamedTuple):
             (self.wide and self.fish, "A --wide table has one row for each fish. Drop --fish."),
             (self.wide and self.date, "A --wide table has no sampling date for each age."),
             (self.wide and self.variance, "A --wide table has no --variance for each age."),
-            (self.birthday and not self.date, "--birthday needs the sampling dates. Add --date."),
+            (
+                (self.birthday or self.ages_turn or self.edge) and not self.date,
+                "--birthday, --ages-turn and --edge need the sampling dates. Add --date.",
+            ),
+            (self.ages_turn and self.edge, "--ages-turn and --edge mend one fault. Drop one."),
+            (self.wide and self.min_size, "--min-size is for sizes at capture. Drop it or --wide."),
             (
                 self.date_order and not self.date,
                 "--date-order needs a column of dates. Add --date.",

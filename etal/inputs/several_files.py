@@ -68,6 +68,9 @@ def joined(files: list[SizesAtAge]) -> SizesAtAge:
                 samples[0].covariates, *(s.covariates.values() for s in samples)
             )
         },
+        cuts=None
+        if samples[0].cuts is None
+        else np.hstack([s.cuts for s in samples if s.cuts is not None]),
     )
     groups, lines = Groups(labels, np.concatenate(codes)), np.concatenate([f.lines for f in files])
     series = next((file.series for file in files if file.series), None)

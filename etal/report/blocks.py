@@ -185,7 +185,7 @@ def _estimates(report: Report, result: Result) -> Columns:
         "": [heading(name) for name in result.estimates],
         "estimate": values,
         "unit": [_unit(report, result, name) for name in result.estimates],
-        "SE": errors,
+        "SD" if report.settings.get("prior") else "SE": errors,
         _interval_heading(report): intervals,
     }
     found = {name: texts for name, texts in found.items() if any(texts)}
@@ -223,7 +223,7 @@ def _statistics(report: Report, result: Result) -> Section:
 
 def _unit_of_statistic(report: Report, name: str) -> str:
     if name == "phi_prime":
-        return "(not for cm, unless L∞ is: give --size-unit)"
+        return "(in an unknown unit; give --size-unit)"
     return report.units.get(name, "")
 
 

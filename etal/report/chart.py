@@ -28,6 +28,7 @@ class Series(NamedTuple):
     behind: tuple[Floats, Floats] | None = None  # x, and fainter curves (curve, x)
     reach: Floats | None = None  # the ends of the curve, if not those of the points
     marks: tuple[tuple[float, float], ...] = ()  # points of the curve, joined to both axes
+    limits: tuple[float, ...] = ()  # sizes below which no fish was kept
 
     def take(self, rows: Mask) -> "Series":
         names = ("x", "y", "counts", "errors", "fitted", "used", "outliers")

@@ -237,6 +237,8 @@ def _curve(main: Axes, series: Series, colour: str, shaded: bool, alone: bool) -
         for ends in (((0, size), ("axes fraction", "data")), ((at, 0), ("data", "axes fraction"))):
             line = {"arrowstyle": "-", "color": colour, "linewidth": 0.8, "shrinkA": 0}
             main.annotate("", (at, size), ends[0], textcoords=ends[1], arrowprops=line)
+    for limit in series.limits:
+        main.axhline(limit, color="black", linestyle="-.", linewidth=0.8, gid="limit")
     if (top := visible_asymptote(series)) is not None:
         main.axhline(top, color=colour, linestyle="--", linewidth=0.9, gid="asymptote")
 
@@ -250,6 +252,7 @@ def _legend(main: Axes, chart: Chart) -> None:
     drawn = {artist.get_gid() for artist in main.get_children()}
     keys = {
         "asymptote": (Line2D([], [], color=GREY, linestyle="--", linewidth=0.9), "asymptote"),
+        "limit": (Line2D([], [], color="black", linestyle="-.", linewidth=0.8), "minimum size"),
         "confidence": (Line2D([], [], color=GREY, linewidth=7, alpha=0.25), "confidence band"),
         "prediction": (Line2D([], [], color=GREY, linestyle=":"), "prediction band"),
         "behind": (Line2D([], [], color=GREY, linewidth=0.5), "their own curves"),

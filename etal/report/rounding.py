@@ -32,6 +32,9 @@ USERS_OWN = (
     "recapture",
     "span",
     "year",
+    "share",
+    "prior_mean",
+    "prior_sd",
 )
 TYPED_DIGITS = 8
 P_VALUES = ("p", "p_F", "p_chi2", "p_isometry")

@@ -56,7 +56,11 @@ class View(ABC):
         """With the file's names and units. What the analysis noted comes after the reader's."""
         own = self.provenance
         both = replace(
-            provenance, notes=provenance.notes + own.notes, methods=provenance.methods + own.methods
+            provenance,
+            notes=provenance.notes + own.notes,
+            methods=provenance.methods + own.methods,
+            skipped=provenance.skipped + own.skipped,
+            rows_kept=provenance.rows_kept - len(own.skipped),
         )
         return replace(self, provenance=both)
 

@@ -120,14 +120,14 @@ def _month(text: str) -> int:
     return int(text) if text.isdecimal() else MONTHS.index(text[:3]) + 1
 
 
-def parse_birthday(text: str) -> tuple[int, int]:
+def parse_birthday(text: str, flag: str = "--birthday") -> tuple[int, int]:
     """The month and day of MM-DD."""
     try:
         match = re.fullmatch("([0-9]{1,2})-([0-9]{1,2})", text.strip())
         birthday = date(2001, *map(int, match.groups() if match else (0, 0)))
     except ValueError:
         raise InputError(
-            f"--birthday {quoted(text)} is not a day of every year. "
+            f"{flag} {quoted(text)} is not a day of every year. "
             "Give the month, then the day: 04-01 for the first of April."
         ) from None
     return birthday.month, birthday.day

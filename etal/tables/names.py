@@ -291,6 +291,7 @@ SPECIES = Role(
 )
 TAG = Role("tag", "--tag", named("tag tagid tagno tagnumber id fish fishid"))
 
+EDGE = Role("edge", "--edge", named("edge margin borde"), "edge margin marginal")
 SEX = Role("sex", "--by", named("sex individualsex sexo sexe gender geschlecht"))
 MATURITY = Role("maturity", "--maturity", named("maturity mature mat propmature"))
 

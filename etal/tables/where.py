@@ -14,14 +14,18 @@ from etal.tables.numbers import Decimal, comparable
 from etal.tables.table import Column, Table
 
 
-def by_column(table: Table, texts: Iterable[str]) -> dict[Column, list[Condition]]:
+def by_column(
+    table: Table, texts: Iterable[str], flag: str = "--where"
+) -> dict[Column, list[Condition]]:
     conditions = defaultdict(list)
     for condition in (Condition.of(text, table.names) for text in texts):
-        conditions[table.labels("--where", condition.name)].append(condition)
+        conditions[table.labels(flag, condition.name)].append(condition)
     return conditions
 
 
-def unmatched(table: Table, column: Column, labels: Labels, own: list[Condition]) -> list[str]:
+def unmatched(
+    table: Table, column: Column, labels: Labels, own: list[Condition], flag: str = "--where"
+) -> list[str]:
     """Notes on values that no row has. One that is asked for is likely to be mistyped."""
     notes = []
     for condition in (condition for condition in own if condition.sign in ("=", "!=")):
@@ -31,7 +35,7 @@ def unmatched(table: Table, column: Column, labels: Labels, own: list[Condition]
             if condition.sign == "=":
                 raise InputError(
                     f"{table.source} has no row where {column.name} is {quoted(value)}. "
-                    f"Give --where one of {listing(map(quoted, labels.values))}."
+                    f"Give {flag} one of {listing(map(quoted, labels.values))}."
                 )
             notes.append(f"No row has {column.name} {quoted(value)} to leave out.")
     return notes

@@ -1,7 +1,9 @@
 """Whether groups of tagged fish share L∞, K or both, as Kimura (1980) tests it for sizes at age.
 
-Each test compares the fit in which all the groups share that parameter with the one in which they
-share none: by F for Fabens' least squares, and by a likelihood ratio for Francis' model.
+For Francis' model, each test is a likelihood ratio against the fit in which they share none.
+Fabens'
+least squares takes the scatter as even, which growth is not, so its tests are Wald's, on ln L∞ and
+ln K, with a jackknife covariance (HC3).
 """
 
 from dataclasses import replace
@@ -14,9 +16,10 @@ from etal.diagnostics import caution, grave
 from etal.errors import listing
 from etal.groups import group_name
 from etal.numerics import likelihood
-from etal.numerics.distributions import nested_test, ratio_test
-from etal.numerics.scan import scan_minimum
-from etal.results import Analysis, Result, Test, warned
+from etal.numerics.distributions import EXACT, chi2_tail, f_tail, ratio_test
+from etal.numerics.marquardt import inverted
+from etal.numerics.sandwich import sandwich
+from etal.results import Analysis, Result, Test, finite, warned
 from etal.tagging import fabens
 from etal.tagging.fabens import Returns
 from etal.tagging.francis import Francis
@@ -24,7 +27,6 @@ from etal.tagging.francis_results import YearlyGrowth
 
 SHARED = {"Linf": ("Linf",), "K": ("K",), "all": ("Linf", "K")}
 MOST_BY_FRANCIS = 20  # groups
-GRID = 9
 
 
 def with_group_tests(analysis: Analysis, groups: list[Returns]) -> Analysis:
@@ -51,30 +53,31 @@ def with_group_tests(analysis: Analysis, groups: list[Returns]) -> Analysis:
 
 
 def _by_fabens(groups: list[Returns]) -> tuple[Test, ...]:
-    pooled = Returns(*(np.concatenate(column) for column in list(zip(*groups))[:3]))
-    apart, n = [fabens.best_rate([own]) for own in groups], len(pooled.years)
-    tops = np.abs([fabens.best_asymptote(own, K) for own, (K, _) in zip(groups, apart)])
-
-    def with_one_asymptote(asymptotes: Floats) -> Floats:
-        return np.array(
-            [sum(fabens.rss_at_asymptote(own, top) for own in groups) for top in asymptotes]
+    logs, covariances = map(np.array, zip(*map(_in_logarithms, groups)))
+    df, tests = sum(len(own.years) - 2 for own in groups), []
+    for name, shared in SHARED.items():
+        places = [("Linf", "K").index(own) for own in shared]
+        precisions = inverted(covariances[:, places][:, :, places])
+        pulls = np.einsum("gij,gj->i", precisions, logs[:, places])
+        gaps = logs[:, places] - inverted(precisions.sum(axis=0)[None])[0] @ pulls
+        chi2, count = (
+            np.einsum("gi,gij,gj->", gaps, precisions, gaps),
+            len(shared) * (len(groups) - 1),
         )
+        p_chi2, p_F = finite(chi2_tail(chi2, count)), finite(f_tail(chi2 / count, count, df))
+        tests.append(Test(name, finite(chi2), finite(chi2 / count), (count, df), p_chi2, p_F))
+    return tuple(tests)
 
-    sums = {
-        "Linf": scan_minimum(with_one_asymptote, np.geomspace(tops.min(), tops.max(), GRID))[1],
-        "K": fabens.best_rate(groups)[1],
-        "all": fabens.best_rate([pooled])[1],
-    }
-    test = partial(
-        nested_test,
-        fuller=sum(rss for _, rss in apart),
-        n=n,
-        total=float(pooled.recapture @ pooled.recapture),
-    )
-    extra, df = len(groups) - 1, n - 2 * len(groups)
-    return tuple(
-        test(name, simpler=rss, df=(extra * len(SHARED[name]), df)) for name, rss in sums.items()
-    )
+
+def _in_logarithms(returns: Returns) -> tuple[Floats, Floats]:
+    """ln L∞ and ln K of one group, and their covariance; NaN if the fit is exact."""
+    K, rss = fabens.best_rate([returns])
+    Linf, share = fabens.best_asymptote(returns, K), -np.expm1(-K * returns.years)
+    to_grow = Linf - returns.release
+    jacobian = np.column_stack([Linf * share, K * to_grow * returns.years * (1 - share)])
+    covariance = sandwich(jacobian, returns.growth - to_grow * share).covariance
+    exact = rss <= EXACT * (returns.recapture @ returns.recapture)
+    return np.log([Linf, K]), covariance * (np.nan if exact else 1)
 
 
 def _by_francis(results: list[Result], groups: list[Returns]) -> tuple[Test, ...]:

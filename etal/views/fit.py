@@ -35,6 +35,7 @@ CURVES = {
 CAPTIONS = {
     "trials": "Improving trials; the last is the answer",
     "least_squares": "The same curve by least squares, with normal errors",
+    "priors": "The priors, the posterior, and the best fit without the priors",
     "predictions": "Predictions",
     "ages_at_size": "Age at which the curve reaches each size",
     "scatter_models": "Kinds of scatter, ranked by AICc",
@@ -95,7 +96,7 @@ class FitView(View):
         shown = replace(analysis, results=results, tables=tables)
         spreads = [
             Spread("predictions", "age"),
-            *[Spread("ages_at_size", "size")] * (not self.options.vary),
+            *[Spread("ages_at_size", _what_was_asked(results))] * (not self.options.vary),
         ]
         spread = next((own for own in spreads if any(own.table in r.tables for r in results)), None)
         captions = dict(CAPTIONS)
@@ -152,7 +153,11 @@ class FitView(View):
 
         has = {name for result in analysis.results for name in result.tables}
         by = (
-            "the delta method" if self.options.interval == "wald" else "the curve's confidence band"
+            "the posterior"
+            if self.options.prior
+            else "the delta method"
+            if self.options.interval == "wald"
+            else "the curve's confidence band"
         )
         return cited(
             *self.growth_sentences(analysis),
@@ -163,6 +168,7 @@ class FitView(View):
             + (f", and its interval came from {by}." if self.options.interval else "."),
             "predictions" in has
             and self.options.interval not in (None, "bootstrap")
+            and not self.options.prior
             and "The intervals of predicted sizes are by the delta method.",
         )
 
@@ -185,12 +191,21 @@ class FitView(View):
         return observations(self, analysis)
 
 
+def _what_was_asked(results: tuple[Result, ...]) -> str:
+    """Groups have their shares of the asymptote in common, but not the sizes at those."""
+    tables = (result.tables.get("ages_at_size", {}) for result in results)
+    shares = next((own["share"] for own in tables if "share" in own), [None])
+    return "size" if None in shares else "share"
+
+
 def title(options: FitOptions) -> str:
     curve = f"{CURVES[options.model]} growth in {options.measure}"
     curve = f"seasonal {curve}" if options.seasonal else curve
     method = "the ETAL I (1980) method" if options.method == "etal1" else "least squares"
     if options.random or options.uneven:
         method = "maximum likelihood"
+    if options.prior:
+        method = "Bayes' rule: the posterior's means and SDs"
     own = (
         f", with its own {WORDS[options.asymptote_name]} and K for each {options.random}"
         if options.random
@@ -201,7 +216,10 @@ def title(options: FitOptions) -> str:
 
 def subtitle(options: FitOptions) -> str:
     has_D = options.model in ("vbgf", "all")
-    interval = "Wald" if options.interval == "wald" else options.interval
+    interval = (
+        "credible" if options.prior else "Wald" if options.interval == "wald" else options.interval
+    )
+    limit = options.min_size if isinstance(options.min_size, float) else None
     parts = {
         f"D = {options.D:.6g}": has_D and (options.D != 1 or options.method == "etal1"),
         f"b = {options.exponent:g}": has_D and options.measure == "weight",
@@ -212,6 +230,8 @@ def subtitle(options: FitOptions) -> str:
         SCATTERS[options.errors].label + " (chosen by AICc)" * options.auto_errors: options.method
         == "nls"
         and not options.stevens,
+        "minimum size " + ("by row" if limit is None else f"{limit:g}"): options.min_size
+        is not None,
         f"aged fish weighted by classes of {options.stratified or 0:g}": options.stratified,
         f"{'cluster-' * options.clustered}{interval} intervals": options.interval,
     }
@@ -222,7 +242,8 @@ def settings(options: FitOptions) -> dict[str, Any]:
     found = {name: value for name, value in options._asdict().items() if name != "weighting"}
     found["fix"] = {options.public_name(name): value for name, value in options.fix.items()}
     found["vary"] = [f"{options.public_name(name)}={column}" for name, column in options.vary]
-    found["ci"] = options.interval
+    found["prior"] = {options.public_name(name): own for name, own in options.prior.items()}
+    found["ci"] = "credible" if options.prior else options.interval
     if options.measure == "weight" and options.model in ("vbgf", "all"):
         found["b"] = options.exponent
     if options.ci == "bootstrap":
@@ -236,7 +257,7 @@ def units(options: FitOptions, size_unit: str | None) -> dict[str, str]:
     found |= dict.fromkeys(("ts", "winter_point"), "of a year")
     found["K"] = "per year"
     if size_unit:
-        sizes = (options.asymptote_name, options.public_name("L0"), "sd_min", "sd_max")
+        sizes = (options.asymptote_name, options.public_name("L0"), "sd_min", "sd_max", "sd")
         found |= dict.fromkeys(sizes, size_unit)
     if scale := _error_scale(options):
         found |= dict.fromkeys(("rss", "r2", "sigma"), f"(of {scale})")

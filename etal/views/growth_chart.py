@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from etal.checks import Ints
 from etal.groups import group_name, with_model
 from etal.report.chart import Chart, Series, axis_label
@@ -14,6 +16,9 @@ from etal.words import WORDS
 
 if TYPE_CHECKING:
     from etal.views.fit import FitView
+
+
+MOST_LIMITS = 6
 
 
 def chart(view: "FitView", analysis: Analysis) -> Chart:
@@ -30,6 +35,9 @@ def chart(view: "FitView", analysis: Analysis) -> Chart:
             counts=own.weights,
             show_points=not (overlay and place),
             marks=_marks(result),
+            limits=()
+            if own.cuts is None
+            else tuple(np.unique(own.cuts[own.cuts > 0])[:MOST_LIMITS]),
         )
         columns = {"age": own.ages, options.measure: own.sizes}
         points = points.marking(result, options.drop_outliers, **columns)

@@ -1,6 +1,7 @@
 """The methods paragraph of a growth fit, sentence by sentence."""
 
 from etal.errors import in_prose, plural
+from etal.growth.model import Model
 from etal.growth.options import DEFAULT_RESAMPLES, FitOptions
 from etal.growth.outcomes import fixed_values
 from etal.growth.scatter import SCATTERS
@@ -67,6 +68,8 @@ def sentences(options: FitOptions, analysis: Analysis, data: Provenance) -> list
         "and all had additive effects.": options.vary,
         f"Each {options.random} had its own asymptote and K, jointly lognormal, so the values "
         "given are medians.": options.random,
+        _limit(options, data): options.min_size is not None,
+        _priors(options): options.prior,
         WEIGHTS.get(options.weighting or "", "").format(width=width): True,
         on_outliers(analysis, options.drop_outliers): True,
     }
@@ -78,11 +81,37 @@ def sentences(options: FitOptions, analysis: Analysis, data: Provenance) -> list
     ]
 
 
+def _limit(options: FitOptions, data: Provenance) -> str:
+    limit = options.min_size
+    size = (
+        data.length_with_unit(limit) if isinstance(limit, float) else "that of each fish's source"
+    )
+    return (
+        f"The likelihood was truncated at a minimum size, {size}, less half a step of rounding "
+        "(Johnson et al. 1994)."
+    )
+
+
+def _priors(options: FitOptions) -> str:
+    normal = in_prose(
+        f"{heading(options.public_name(name))} (mean {mean:g}, SD {sd:g})"
+        for name, (mean, sd) in options.prior.items()
+    )
+    free = [
+        name for name in Model(options._replace(vary=())).parameters if name not in options.prior
+    ]
+    flat = in_prose([*(heading(options.public_name(name)) for name in free), "the scatter"])
+    return (
+        f"The priors were normal for {normal}, cut at zero where the parameter is positive, and "
+        f"flat for {flat} (Smart and Grammer 2021)."
+    )
+
+
 def _fixed(options: FitOptions, analysis: Analysis) -> str:
     untested = any(
         own.code == "fixed_value_untested" for r in analysis.results for own in r.diagnostics
     )
-    tested = ", and tested that against the free fit" * (not untested)
+    tested = ", and tested that against the free fit" * (not untested and not options.prior)
     return f"We fixed {fixed_values(options)}{tested}."
 
 
@@ -92,6 +121,8 @@ def _method(options: FitOptions) -> str:
             "the method of ETAL I (Gaschütz et al. 1980), a search over the asymptote with a "
             "linear regression at each step"
         )
+    if options.prior:
+        return f"Bayesian inference, with errors that were {SCATTERS[options.errors].words}"
     if options.random:
         errors = SCATTERS[options.errors].words
         scale = " on the scale of size^(1-m)" * options.stevens
@@ -122,6 +153,11 @@ def _sampling_units(options: FitOptions, data: Provenance) -> str:
 
 
 def _intervals(options: FitOptions, data: Provenance) -> str:
+    if options.prior:
+        return (
+            f"We give the means, SDs and central {100 * options.level:g}% intervals of the "
+            "posterior, which was found by importance sampling."
+        )
     unit = _sampling_units(options, data)
     plain = options.stratified and not options.clustered and not options.ci
     kinds = {

@@ -18,7 +18,7 @@ from etal.results import Analysis, Curve
 from etal.views import growth_methods
 from etal.views.references import cited
 
-METHODS = {"log": "regression on logarithms", "nls": "least squares, with robust intervals"}
+METHODS = {"log": "regression on logarithms", "nls": "least squares on the weights"}
 CAPTIONS = {
     "tests": "Do the groups share a slope, an intercept at that slope, or a line? "
     "A small p says no",
@@ -55,8 +55,8 @@ class LengthWeightView(View):
         how = (
             "linear regression of ln W on ln L (Ricker 1975)"
             if on_logs
-            else "nonlinear least squares, with standard errors from a sandwich estimator (HC2; "
-            "MacKinnon and White 1985)"
+            else "nonlinear least squares, with standard errors for a scatter in proportion to "
+            "weight"
         )
         return cited(
             f"The relation W = a L^b was fitted by {how}.",

@@ -38,6 +38,8 @@ REFERENCES = {
     "Hamel and Cope 2022": "Hamel, O. S. and J. M. Cope. 2022. Development and considerations for "
     "application of a longevity-based prior for the natural mortality rate. Fisheries Research "
     "256: 106477.",
+    "Johnson et al. 1994": "Johnson, N. L., S. Kotz and N. Balakrishnan. 1994. Continuous "
+    "univariate distributions, volume 1, 2nd edition. Wiley.",
     "Kimura 1980": "Kimura, D. K. 1980. Likelihood methods for the von Bertalanffy growth curve. "
     "Fishery Bulletin 77: 765-776.",
     "Kimura 2008": "Kimura, D. K. 2008. Extending the von Bertalanffy growth model using "
@@ -66,6 +68,8 @@ REFERENCES = {
     "of Experimental Botany 10: 290-300.",
     "Ricker 1975": "Ricker, W. E. 1975. Computation and interpretation of biological statistics of "
     "fish populations. Bulletin of the Fisheries Research Board of Canada 191.",
+    "Smart and Grammer 2021": "Smart, J. J. and G. L. Grammer. 2021. Modernising fish and shark "
+    "growth curves with Bayesian length-at-age models. PLoS ONE 16: e0246734.",
     "Smith et al. 2012": "Smith, M. W., A. Y. Then, C. Wor, G. Ralph, K. H. Pollock and J. M. "
     "Hoenig. 2012. Recommendations for catch-curve analysis. North American Journal of Fisheries "
     "Management 32: 956-967.",

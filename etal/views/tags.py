@@ -123,15 +123,16 @@ class TagsView(View):
             "bootstrap": growth_methods.by_bootstrap("returns", options.resamples, options.seed),
         }[options.ci]
         tests = (
-            "likelihood-ratio tests" if options.method == "francis" else "F tests of Fabens' model"
+            "likelihood-ratio tests (Kimura 1980)"
+            if options.method == "francis"
+            else "robust Wald tests of Fabens' model (HC3; MacKinnon and White 1985)"
         )
         return cited(
             f"Growth was estimated from tag returns by {by[options.method]}.",
             options.method == "francis" and terms,
             growth_methods.on_outliers(analysis, options.drop_outliers),
             f"The {100 * options.level:g}% confidence intervals are from {kind}.",
-            analysis.tests
-            and f"Whether the groups share L∞ and K was judged by {tests} (Kimura 1980).",
+            analysis.tests and f"Whether the groups share L∞ and K was judged by {tests}.",
             options.growth_per_year
             and f"Age at release was the length over {options.growth_per_year:g}, rounded.",
             any("ages" in result.tables for result in analysis.results)

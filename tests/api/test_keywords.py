@@ -59,7 +59,9 @@ def test_the_docstring_has_every_parameter_and_an_example_that_runs(name):
     ],
 )
 def test_columns_by_name(by_name, by_value):
-    assert etal.fit("age", "length_cm", data=FISH, **by_name) == etal.fit(AGES, LENGTHS, **by_value)
+    assert etal.fit("age", "length_cm", data=FISH, **by_name) == etal.fit(
+        AGES, LENGTHS, size_unit="cm", **by_value
+    )
 
 
 def test_every_analysis_takes_data():

@@ -48,7 +48,7 @@ def test_every_way_of_showing_a_result(run, command):
         result = pickle.loads(pickle.dumps(CALLS[command]()))
     printed = run(command).stdout.partition("\n\nNext, ")[0].splitlines()
     assert str(result).splitlines() == [
-        s for s in printed if not s.startswith(("Data:", "Columns:"))
+        s for s in printed if not s.startswith(("Data:", "Columns:", "Rows:"))
     ]
 
     written = pd.read_csv(io.StringIO(run(command, "--format csv").stdout))

@@ -126,3 +126,14 @@ def length_samples(random, pulse=True, months=12, fish=300):
         chance = np.exp(-STOCK["Z"] * age) / (1 + np.exp(STOCK["L50"] - length))
         lengths.append(random.choice(length, fish, p=chance / chance.sum()))
     return np.concatenate(lengths), np.repeat(times, fish)
+
+
+def limited(random, limit=38, F=0.0, n=300, strays=0, gear=False):
+    """A catch of L∞ 60, K 0.3 and t0 -0.5, with a CV of 10%, from which short fish are missing."""
+    ages = np.minimum(random.geometric(1 - np.exp(-0.25 - F), 60 * n), 20).astype(float)
+    sizes = (curve(ages, K=0.3) * random.normal(1, 0.1, len(ages))).round(1)
+    kept = sizes >= limit
+    if gear:  # which keeps half of the fish of 32, and 95% of those of 38
+        kept = random.random(len(ages)) < 1 / (1 + 19 ** ((32 - sizes) / 6))
+    rows = np.append(np.flatnonzero(kept)[:n], np.flatnonzero(~kept)[:strays])
+    return {"ages": ages[rows], "sizes": sizes[rows]}

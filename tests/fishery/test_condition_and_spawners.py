@@ -134,9 +134,9 @@ def test_it_is_the_integral_and_so_are_the_reference_points(entry, last):
                 (1 - np.exp(-0.095 * (t + 0.815))) ** 3.1,
                 1 / (1 + 19 ** ((5 - t) / 2.5)),
             )
-            return np.exp(-0.1 * t - F * max(t - entry, 0)) * weight * mature
+            return np.exp(-0.1 * t - F * max(min(t, last or t) - entry, 0)) * weight * mature
 
-        return integrate.quad(biomass, 1, last or 300, points=[entry], limit=200)[0]
+        return integrate.quad(biomass, 1, 300, points=[entry, last or 99], limit=200)[0]
 
     how = {"b": 3.1, "recruit_age": 1, "last_age": last, "maturity": (5, 7.5), "spr": 0.5}
     [found] = etal.yield_per_recruit(0.3, entry, **PLAICE, **how).results
@@ -189,7 +189,6 @@ def test_what_a_report_says_of_spawners():
         "--maturity 5 --spr 40",
         "--maturity 7,5",
         "--maturity ripe",
-        "--last-age 9 --maturity 10",
     ],
 )
 def test_spawners_that_make_no_sense(refusal, flags):

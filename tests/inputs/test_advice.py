@@ -21,8 +21,19 @@ SAMPLE_FILES = sorted(
 )
 
 
-UNREADABLE = []
-NO_ANSWER = []
+UNREADABLE = ["far-cell-attribute-order.xlsx", "far-cell.ods"]
+NO_ANSWER = [  # the command reads them, and rightly finds that they hold no curve
+    *(
+        f"fit {name}"
+        for name in "richards-linear.csv wide-weights.csv alk-empty-bins.csv no-asymptote.csv".split()
+    ),
+    *(
+        f"fit {name}"
+        for name in "fit-typo.csv headerless-na.txt hidden-row.xlsx stacked-where.csv".split()
+    ),
+    "catch-curve t0-end.csv",
+    "compare ages.csv",
+]
 
 
 def suggestions(found):

@@ -64,7 +64,7 @@ def test_a_plus_group_of_catches_is_pooled_or_left_out(report, write):
     ],
 )
 def test_a_table_of_another_shape_is_named(refusal, command, name, words):
-    assert words in refusal(command, READING / name)
+    assert words in " ".join(refusal(command, READING / name).split())
 
 
 def test_back_calculated_lengths_beside_the_length_at_capture(report, write):

@@ -27,7 +27,7 @@ def exchange(write, code=1, species="126436"):
 @pytest.mark.parametrize("species", ["126436", "126436.0"])
 def test_counts_are_those_of_the_fish_caught(report, write, species):
     found = report("age-key --bin 10", exchange(write, species=species))
-    assert found["results"][0]["n"] == 50 * 2 + 80 * 2 / 4 + 20 * 2 / 2
+    assert found["tables"]["totals"][0]["measured"] == 50 * 2 + 80 * 2 / 4 + 20 * 2 / 2
 
 
 def test_one_sex_is_kept_after_both_are_raised(report, write):

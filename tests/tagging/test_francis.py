@@ -100,7 +100,7 @@ def test_fish_that_grew_are_not_taken_for_outliers_among_fish_that_did_not(publi
     clams = ("tags --method francis", public / "P.donacina.csv")
     [result] = report(*clams)["results"]
     assert values(result, "g_alpha") == pytest.approx([5.2], abs=0.5)  # the mean growth near 65
-    assert "degenerate" in result["warnings"][0]
+    assert "degenerate" in " ".join(result["warnings"])
     [result] = report(*clams, "--terms variability,outliers", code=1)["results"]
     assert "for scatter" in result["message"]
 

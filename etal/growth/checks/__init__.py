@@ -7,7 +7,7 @@ fails it. To add one, write that function and name it in CHECKS.
 from collections import defaultdict
 
 from etal.diagnostics import Diagnostic, gravest_first
-from etal.growth.checks import curve, intervals, scatter
+from etal.growth.checks import curve, intervals, means, scatter
 from etal.growth.checks.evidence import Evidence
 
 __all__ = ["Evidence", "diagnostics_by_row"]
@@ -18,6 +18,7 @@ CHECKS = (
     curve.extrapolated_asymptote,
     curve.fixed_values_rejected,
     curve.forced_asymptote_rejected,
+    means.misses_the_fish,
     intervals.unbounded_asymptote,
     curve.few_ages,
     intervals.no_standard_errors,
@@ -35,6 +36,7 @@ CHECKS = (
 
 # A warning is left out if one of these is given too, and says all that matters.
 COVERED_BY = {
+    "curve_misses_fish": {"fixed_value_rejected", "forced_asymptote_rejected"},
     "held_up": {"little_growth"},
     "unlike_least_squares": {"little_growth"},
     "extrapolated_asymptote": {"little_growth", "held_up", "unbounded_asymptote"},

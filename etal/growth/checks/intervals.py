@@ -8,7 +8,7 @@ from etal.growth.checks.evidence import Evidence, Findings
 from etal.growth.outcomes import FORCE
 
 FEW_CLUSTERS = 15
-FEW_ROWS = 100  # below it, robust 95% intervals can cover less than 93%
+FEW_ROWS, FEW_AGED_BY_CLASS = 20, 100  # below these, robust 95% intervals can cover under 93%
 FEW_UNITS = 10  # to resample
 WITHIN_THE_AGES = f"Use the curve only within the ages sampled; add older fish, or {FORCE}."
 
@@ -65,7 +65,7 @@ def rough_sandwich(at: Evidence) -> Findings:
                 f"need {FEW_CLUSTERS} or more."
             )
             yield row, caution("few_clusters", message, clusters=count)
-        elif n < FEW_ROWS:
+        elif n < (FEW_AGED_BY_CLASS if at.options.stratified else FEW_ROWS):
             message = (
                 f"With only {plural(n, 'row')}, robust intervals are somewhat too narrow: a 95% "
                 "interval holds the true value about 90% of the time. Add fish, or describe the "

@@ -13,6 +13,7 @@ from etal.growth.solvers.fits import Fits, LikelihoodFits
 if TYPE_CHECKING:
     from etal.growth.intervals.bootstrap import Bootstrap
     from etal.growth.intervals.wald import Wald
+    from etal.growth.posterior import Posterior
 
 
 class Intervals:
@@ -24,7 +25,8 @@ class Intervals:
         self.ends: dict[str, Floats] = {}  # (end, group): infinite if unbounded, NaN if none
         self.wald: Wald | None = None
         self.bootstraps: dict[int, Bootstrap] = {}
-        if isinstance(fits, LikelihoodFits):
+        self.posteriors: dict[int, Posterior] = {}  # priors.py adds these
+        if isinstance(fits, LikelihoodFits) and not fits.options.prior:
             self._from_the_likelihood(fits)
         if self.kind == "bootstrap":
             self._from_resamples()

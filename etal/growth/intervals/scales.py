@@ -23,11 +23,14 @@ def scale_of(fits: LikelihoodFits, name: str) -> Scale:
             return Scale(reach=FARTHEST * unit / effect.term.spread)
     ratio = math.log(FARTHEST_RATIO_IF_SLOW if model.effects or model.random else FARTHEST_RATIO)
     return {
-        **dict.fromkeys(("asymptote", "K", "cv", "sigma"), Scale("log", reach=ratio)),
+        **dict.fromkeys(
+            ("asymptote", "K", "cv", "sigma", "sd", "log_sd"), Scale("log", reach=ratio)
+        ),
         **dict.fromkeys(("sd_log_asymptote", "sd_log_K"), Scale("log", low=0.0, reach=ratio)),
         **dict.fromkeys(("t0", "t0_somers"), Scale(reach=FARTHEST * span)),
         "t_inflection": Scale(reach=FARTHEST_INFLECTION * span),
         "L0": Scale(low=-math.inf if model.goes_negative else 0.0, reach=FARTHEST * size),
+        **dict.fromkeys(("sd_min", "sd_max"), Scale(low=0.0, reach=FARTHEST * size)),
         "m": Scale("linear", *SHAPE_RANGE),
         "C": Scale(low=0.0, reach=LARGEST_C),
         "ts": Scale(reach=QUARTER_YEAR),

@@ -28,8 +28,11 @@ class Wald:
     def __init__(self, fits: LikelihoodFits, robust: bool) -> None:
         self.fits, self.names = fits, fits.estimated
         self.covariance, self.df = fits.covariance(), fits.df.astype(float)
+        self._own_df: dict[int, Floats | float] = {}  # of each of `names`, where they differ
         for row in fits.rows_where(robust and fits.model.parameter_count > 0):
-            self.covariance[row], self.df[row] = robust_covariance(fits, row)
+            found = robust_covariance(fits, row)
+            self.covariance[row], self.df[row] = found.covariance, found.df
+            self._own_df[row] = found.df_of(self._slopes_of_names[row])
 
     @cached_property
     def multiple(self) -> Floats:
@@ -48,15 +51,17 @@ class Wald:
         return np.sqrt(np.einsum("iv,iv->v", slopes, self.covariance[row] @ slopes))
 
     @cached_property
-    def joint(self) -> Floats:
-        """The covariance (group, name, name) of the quantities that are reported."""
-
+    def _slopes_of_names(self) -> Floats:
         def stacked(curves: Curves) -> Floats:
             values = reported(*curves)
             return np.stack([values[name] for name in ("K", *self.names)], axis=-1)[..., 1:]
 
-        slopes = self._slopes(stacked, slice(None))
-        return slopes.swapaxes(1, 2) @ self.covariance @ slopes
+        return self._slopes(stacked, slice(None))
+
+    @cached_property
+    def joint(self) -> Floats:
+        """The covariance (group, name, name) of the quantities that are reported."""
+        return self._slopes_of_names.swapaxes(1, 2) @ self.covariance @ self._slopes_of_names
 
     @cached_property
     def errors(self) -> dict[str, Floats]:
@@ -74,11 +79,16 @@ class Wald:
 
         Under --random they are symmetric on the scale on which individuals vary, as in R's nlme.
         """
-        found, sides = {}, np.array([[-1.0], [1.0]]) * self.multiple
-        for name, se in self.errors.items():
+        found, multiples = {}, np.tile(self.multiple, (len(self.names), 1))
+        for row, df in self._own_df.items():
+            multiples[:, row] = t_quantile(self.fits.options.level, df)
+        for (name, se), multiple in zip(self.errors.items(), multiples):
             value = self.fits.values[name]
             scale = scale_of(self.fits, name) if self.fits.model.random else Scale()
-            found[name] = scale.back(scale.to(value) + sides * scale.error(value, se))
+            reach = np.array([[-1.0], [1.0]]) * multiple * scale.error(value, se)
+            found[name] = scale.back(scale.to(value) + reach)
+            if name in self.fits.model.scatter.parameters:
+                found[name] = np.maximum(found[name], 0)
         return found
 
     def test(self, row: int, label: str, hypothesis: Mapping[str, float]) -> Test:

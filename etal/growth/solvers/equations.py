@@ -4,6 +4,7 @@ With even scatter it is Σ w (mean size - fitted)², over the points. If the SD 
 the likelihood is maximised instead. Its deviance is D = Σ (ln s² + w residual² / s²) over the n
 fish, and we minimise n exp(D/n - 1), which is the sum of squares of an evenly scattered fit with
 the same likelihood. So one solver, one profile and one F test serve every kind of scatter.
+Under --min-size, each fish adds to D twice the logarithm of the share of its age that was kept.
 """
 
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from etal.checks import Floats
+from etal.growth import curve, truncation
 from etal.growth.age_means import Points
 from etal.growth.expected import Curves, fitted_values
 from etal.growth.model import Model
@@ -63,12 +65,41 @@ def equations(
         slopes *= root[:, None]
         return normal_equations(root * residuals, slopes)
     n = points.fish.sum(axis=1)
-    squares = (points.weights * (residuals**2 + ROUNDING**2) + points.within) / sd**2
-    deviance = (2 * points.fish * np.log(sd) + squares).sum(axis=1)
-    _, gradient, information = normal_equations(
-        root * residuals / sd, slopes * (root / sd)[:, None]
-    )
-    gradient += np.einsum("rpn,rn->rp", log_sd_slopes, squares - points.fish)
-    information += (2 * points.fish[:, None] * log_sd_slopes) @ log_sd_slopes.swapaxes(1, 2)
+    squares, moments = _squares(points, fitted, sd), truncation.kept(fitted, sd, points.cuts)
+    deviance = _deviance(points, squares, sd, moments.log_share)
+    by_mean, fish = slopes / sd[:, None], points.fish
+    gradient = np.einsum(
+        "rpn,rn->rp", by_mean, points.weights * residuals / sd - fish * moments.mean
+    ) + np.einsum("rpn,rn->rp", log_sd_slopes, squares - fish * moments.mean_square)
+
+    def summed(one: Floats, other: Floats, weights: Floats) -> Floats:
+        return (one * weights[:, None]) @ other.swapaxes(1, 2)
+
+    information = summed(by_mean, by_mean, points.weights * moments.variance)
+    information += summed(log_sd_slopes, log_sd_slopes, fish * moments.variance_of_square)
+    if points.cuts is not None:
+        crossed = summed(by_mean, log_sd_slopes, fish * moments.covariance)
+        information += crossed + crossed.swapaxes(1, 2)
     variance = np.exp(deviance / n - 1)
     return n * variance, variance[:, None] * gradient, variance[:, None, None] * information
+
+
+def deviances(points: Points, curves: Curves) -> Floats:
+    """Minus twice the log-likelihood per unit of weight, less a constant, for any number of curves.
+
+    This is for a scatter that has parameters of its own.
+    """
+    fitted = curve.evaluate(*curves, points.years)[0]
+    sd = curves.sd(fitted)
+    log_share = 0.0 if points.cuts is None else truncation.log_share_kept(fitted, sd, points.cuts)
+    return _deviance(points, _squares(points, fitted, sd), sd, log_share)
+
+
+def _squares(points: Points, fitted: Floats, sd: Floats) -> Floats:
+    assert points.within is not None
+    return (points.weights * ((points.means - fitted) ** 2 + ROUNDING**2) + points.within) / sd**2
+
+
+def _deviance(points: Points, squares: Floats, sd: Floats, log_share: Floats | float) -> Floats:
+    assert points.fish is not None
+    return (2 * points.fish * (np.log(sd) + log_share) + squares).sum(axis=-1)

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from etal.checks import Floats, Ints, Mask
+from etal.growth import truncation
 from etal.growth.age_means import (
     CHUNK,
     NARROW_CLASSES,
@@ -13,6 +14,7 @@ from etal.growth.age_means import (
     Points,
     Sums,
     batches,
+    on_the_error_scale,
     points_of,
     worth_merging,
 )
@@ -122,11 +124,23 @@ class LeastSquaresFits(LikelihoodFits):
         return linearised(self.model, self.batch.points, self.x, self.fixed)
 
     @cached_property
+    def expected(self) -> Floats:
+        """The mean at each point of the fish that could be in the sample."""
+        fitted, _, sd, _ = self.at_points
+        cuts = self.batch.points.cuts
+        return fitted if sd is None else fitted + sd * truncation.kept(fitted, sd, cuts).mean
+
+    @cached_property
     def _squares_at_age(self) -> Floats:
         points = self.batch.points
-        return (
-            self.batch.within_at_age + points.weights * (points.means - self.at_points.fitted) ** 2
-        )
+        return self.batch.within_at_age + points.weights * (points.means - self.expected) ** 2
+
+    def kept_among(self, row: int, sample: Sample, fitted: Floats, sd: Floats) -> truncation.Kept:
+        """For each fish of one group."""
+        if sample.cuts is None:
+            return truncation.kept(fitted, sd, None)
+        cuts = on_the_error_scale(self.model, sample.cuts / self.frame.scale[row])
+        return truncation.kept(fitted, sd, cuts)
 
     def at_rows(self, row: int, sample: Sample) -> tuple[Linearised, Ints | slice, Floats]:
         """One group's fit at each of its points; each fish's point; and each fish's residual."""
@@ -142,12 +156,16 @@ class LeastSquaresFits(LikelihoodFits):
     def residuals(self, row: int) -> tuple[Floats, Floats]:
         at, point, residuals = self.at_rows(row, sample := self.sample_of(row))
         if at.sd is not None:
-            residuals /= at.sd[0, point]
+            sd = at.sd[0, point]
+            moments = self.kept_among(row, sample, at.fitted[0, point], sd)
+            residuals = truncation.standardised(residuals / sd, moments)
         if self.options.weighting in ("counts", "variances"):
             residuals *= np.sqrt(sample.weights_or_ones())
         return self.model.to_sizes(at.fitted[0])[point] * self.frame.scale[row], residuals
 
     def may_scatter_unevenly(self) -> Mask:
+        if self.batch.points.cuts is not None:
+            return super().may_scatter_unevenly()
         fitted, _, sd, _ = self.at_points
         squares = self._squares_at_age if sd is None else self._squares_at_age / sd**2
         return may_trend(fitted, self.batch.rows_at_age, squares)
@@ -178,7 +196,8 @@ class LeastSquaresFits(LikelihoodFits):
         if sd is None or len(names) < 2:
             return {}
         highest = self.x[:, self.model.scatter_columns].max(axis=1)
-        low = sd.min(axis=1) < AT_ITS_LEAST * highest
+        least = self.x[:, self.model.scatter_columns].min(axis=1)
+        low = (sd.min(axis=1) < AT_ITS_LEAST * highest) | (least <= 0)
         return {name: low & (self.x[:, column_of(self.model, name)] < highest) for name in names}
 
     def covariance(self) -> Floats:
@@ -215,7 +234,9 @@ class LeastSquaresFits(LikelihoodFits):
         sizes = curve.sizes(years, design)
         variance = self.variance[row] * n * scale ** (2 * self.model.error_power)
         if self.model.scatter.sd:
-            variance = (curve.sd(sizes / scale)[0] * scale) ** 2 * n / self.df[row]
+            variance = (
+                (curve.sd(sizes / scale)[0] * scale**self.model.error_power) ** 2 * n / self.df[row]
+            )
         return self.model.to_error_scale(sizes[0]), variance
 
     def holding(
@@ -328,7 +349,7 @@ class LeastSquaresFits(LikelihoodFits):
             extremes = (np.full(len(weight), end[row]) for end in self.frame[-2:])
             years, design = own.ages / self.options.per_year, model.design(own.covariates)
             sums = Sums(weight, total / weight, fish, within)
-            return Points.of(model, years, sums, (next(extremes), next(extremes)), design)
+            return Points.of(model, years, sums, (next(extremes), next(extremes)), design, own.cuts)
 
         parts: list[list[Floats]] = []
         for times in draws:

@@ -166,6 +166,7 @@ def _bounds(
     origin_is_free = FIRST in free_columns(model, limits.fixed)
     upper[:, RATE] = _highest_rate(model, points) if origin_is_free else STEEPEST
     lower[:, POWER], upper[:, POWER] = POWER_RANGE
+    lower[:, model.scatter_columns] = -np.inf if model.random else 0.0  # no SD is negative
     if "ts" in model.fixed:  # a negative C would move it by half a year
         lower[:, AMPLITUDE] = 0.0
     if model.effects:

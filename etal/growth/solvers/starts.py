@@ -101,7 +101,8 @@ def with_scatter(model: Model, points: Points, x: Floats, fixed: Fixed) -> Float
         return np.column_stack([x[:, : model.scatter_columns.start], *model.scatter.start(sd)])
 
     curves = Curves(model, to_curves(model, x, points.frame, fixed), points.frame)
-    fitted = curves.sizes(points.years, points.design) / points.frame.scale[:, None]
+    sizes = curves.sizes(points.years, points.design) / points.frame.scale[:, None]
+    fitted = model.to_error_scale(sizes)
     squares = points.weights * (points.means - fitted) ** 2 + points.within
     shape = curves._replace(coordinates=at(np.ones(len(x)))).sd(fitted)
     return at(np.sqrt((squares / shape**2).sum(axis=1) / points.fish.sum(axis=1) + 1e-16))

@@ -161,15 +161,17 @@ def test_a_quota_of_aged_fish_for_each_label():
     )
 
 
-def test_unaged_fish_with_no_label_are_not_lost_in_silence(refusal, write):
+def test_unaged_fish_with_no_label_are_not_lost_to_where(report, write):
     sample = designs.two_phase(np.random.default_rng(1), 300)
     rows = [
-        f",{L:.1f},\n" if np.isnan(t) else f"{t},{L:.1f},F\n"
-        for t, L in zip(sample["ages"], sample["sizes"])
+        f",{L:.1f},\n" if np.isnan(t) else f"{t},{L:.1f},{'FM'[row % 2]}\n"
+        for row, (t, L) in enumerate(zip(sample["ages"], sample["sizes"]))
     ]
-    assert "only measured" in refusal(
-        "fit --stratified 4 --where sex=F", write("age,length,sex\n" + "".join(rows))
-    )
+    path = write("age,length,sex\n" + "".join(rows))
+    [females] = report("fit --stratified 4 --where sex=F", path)["results"]
+    assert females["estimates"] in [
+        r["estimates"] for r in report("fit --stratified 4 --by sex", path)["results"]
+    ]
 
 
 def test_a_small_kind_of_fish_is_no_outlier_if_the_model_knows_it():
