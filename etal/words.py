@@ -15,6 +15,7 @@ WORDS = {
     "sd_log_Linf": "SD of ln L∞",
     "sd_log_Winf": "SD of ln W∞",
     "sd_log_K": "SD of ln K",
+    "merged_above": "modes merge above",
     "birth_sd": "SD of birth dates",
     "Z_over_K": "Z/K",
     "delta_deviance": "deviance above the best",

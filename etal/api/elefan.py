@@ -64,7 +64,7 @@ def elefan(
 ) -> Result | Analysis:
     """Find the growth curve that passes through most peaks of length frequencies, by ELEFAN I.
 
-    It is here to reproduce published work. `modes` is much more often right.
+    It is here to reproduce published work. On real stocks `modes` is usually nearer.
 
     Parameters
     ----------

@@ -13,10 +13,10 @@ from etal.checks import Column, Floats, Range
 from etal.errors import InputError
 from etal.groups import GroupLabels, Groups
 from etal.length_frequency.frequencies import Classes, Frequencies, classified, tabulated
-from etal.length_frequency.growth import LengthGrowth, growth_of
+from etal.length_frequency.growth import LengthGrowth, doubt_of, from_the_fit, growth_of
 from etal.provenance import Provenance
 from etal.report.view import View
-from etal.results import Result
+from etal.results import Result, rows_of
 from etal.units import in_years
 
 YEARS = (1700, 2200)
@@ -130,7 +130,10 @@ def length_growth(
         if isinstance(growth.view, View)
         else None,
         zip(rivals.get("Linf", ()), rivals.get("K", ())),
-        growth.warnings,
+        from_the_fit(
+            growth.warnings, growth.estimates, [d.message for d in growth.diagnostics if d.grave]
+        ),
+        doubt_of(rows_of(growth.tables.get("growth_at_length", {}))),
     )
 
 

@@ -20,6 +20,7 @@ from etal.length_frequency.modes import (
     MOST_UNPOOLED,
     ModesFit,
     ModesOptions,
+    fitted,
     prepared,
 )
 from etal.length_frequency.modes_checks import about_the_fit
@@ -68,7 +69,8 @@ def modes(
     -------
     Result, or with `groups` an Analysis
         The estimates are Linf, K, t_anchor (the time of year at which length is zero), birth_sd,
-        cv, Z and L50, and with seasons C and ts. The tables are "rivals" and "fitted".
+        cv, Z and L50, and with seasons C and ts. The tables are "growth_at_length", "rivals" and
+        "fitted".
 
     Examples
     --------
@@ -115,7 +117,7 @@ def _analysed(data: Frequencies, options: ModesOptions) -> tuple[Result, ModesFi
         return failure(data.n, message), None
     if exceeds(checks.share_beyond(data, options.fix.get("Linf", data.edges[-1])), 1 / 2):
         return failure(data.n, "Most fish are longer than the L∞ given. Check its unit."), None
-    if not (fit := ModesFit(ready, options)).optima:
+    if not (fit := fitted(ready, options)).optima:
         return failure(
             data.n, "No curve with the values of --fix gives these lengths. Check them."
         ), None

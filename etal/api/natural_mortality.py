@@ -12,7 +12,7 @@ from etal.diagnostics import caution
 from etal.errors import InputError
 from etal.fishery.natural_mortality import LONGEST_CM, estimate_all
 from etal.length_frequency.growth import LengthGrowth
-from etal.results import Analysis, Result, shown_by
+from etal.results import Analysis, Estimate, Result, shown_by
 from etal.units import CENTIMETRES
 from etal.views.natural_mortality import NaturalMortalityView
 
@@ -76,10 +76,24 @@ def natural_mortality(
     if curve:
         curve = _in_centimetres(curve, size_unit, typed=growth is None)
     analysis = estimate_all((curve.Linf, curve.K) if curve else None, temperature, max_age)
+    if curve and curve.doubt:
+        ends = [
+            estimate_all((curve.Linf, own * curve.K), temperature, max_age) for own in curve.doubt
+        ]
+        each = zip(analysis.results, *(own.results for own in ends))
+        analysis = replace(analysis, results=tuple(_between(*own) for own in each))
     analysis = replace(
         analysis, diagnostics=(*analysis.diagnostics, *(curve.diagnostics if curve else ()))
     )
     return shown_by(NaturalMortalityView(curve, temperature, max_age), analysis)
+
+
+def _between(result: Result, slowest: Result, fastest: Result) -> Result:
+    """With the interval that the doubt about growth alone gives it."""
+    M, low, high = (own.estimates["M"].value for own in (result, slowest, fastest))
+    return (
+        result if low == high else replace(result, estimates={"M": Estimate(M, None, (low, high))})
+    )
 
 
 def _in_centimetres(curve: LengthGrowth, unit: str | None, typed: bool) -> LengthGrowth:

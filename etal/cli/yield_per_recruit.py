@@ -1,4 +1,5 @@
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import click
@@ -10,13 +11,17 @@ from etal.cli.file_names import one_file
 from etal.cli.help import Command
 from etal.cli.options import column
 from etal.cli.output import Output
+from etal.diagnostics import Diagnostic, caution
 from etal.errors import InputError, listing, quoted
 from etal.flags import flag_of
 from etal.inputs.stored_results import weight_growth
 from etal.inputs.yield_per_recruit import read_weights_at_age
 from etal.provenance import Provenance
+from etal.results import Analysis
 from etal.tables.conditions import Condition
 from etal.tables.reader import ReadOptions
+
+TWOFOLD = 2.0
 
 
 class CurveFlags(NamedTuple):
@@ -147,16 +152,25 @@ def command(
         for_files = reading._replace(where=()) if curve.growth else reading
         _refuse(columns._asdict() | for_files._asdict(), "apply to a FILE of weights at age")
         growth, provenance = _growth(curve, reading.where)
-        analysis = yield_per_recruit(
-            F,
-            entry_age,
-            **growth,
-            **spawning,
-            M=M,
-            recruit_age=curve.recruit_age,
-            last_age=curve.last_age,
-        )
+        ages_fished = {"recruit_age": curve.recruit_age, "last_age": curve.last_age}
+        doubt, how = growth.pop("doubt", None), {**spawning, **ages_fished, "M": M}
+        analysis = yield_per_recruit(F, entry_age, **growth, **how)
+        if doubt:
+            ends = (growth | {"K": own * growth["K"]} for own in doubt)
+            at_the_ends = [yield_per_recruit(F[-1], entry_age[0], **own, **how) for own in ends]
+            provenance.diagnostics += _range_of_yields(at_the_ends, F[-1], entry_age[0])
     out.emit(analysis, provenance)
+
+
+def _range_of_yields(at_the_ends: list[Analysis], F: float, entry_age: float) -> list[Diagnostic]:
+    """At the two ends of the interval of a curve from length frequencies."""
+    low, high = (own.results[0].tables["yield"]["yield"][0] for own in at_the_ends)
+    message = (
+        f"The growth came from lengths alone. Over its interval, the yield at F = {F:g} and entry "
+        f"age {entry_age:g} runs from {low:.3g} to {high:.3g}. The other figures are as unsure."
+    )
+    found = caution("growth_in_doubt", message, lowest=low, highest=high)
+    return [replace(found, grave=high > TWOFOLD * low)]
 
 
 def _refuse(flags: Mapping[str, Any], reason: str) -> None:

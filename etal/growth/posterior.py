@@ -27,7 +27,7 @@ from etal.numerics import importance
 from etal.numerics.importance import Weighted
 from etal.results import Bands
 
-DRAWS, DRAWS_FOR_MANY_AGES, MANY_AGES = 8192, 4096, 250
+DRAWS, DRAWS_FOR_MANY_AGES, MANY_AGES = 8192, 2048, 250
 ENOUGH = 0.2  # of the draws, as their effective number, for no other coordinates to be tried
 TIGHT = 0.5  # a prior's SD, as a share of the standard error without it
 NEAR_ZERO = 5.0  # prior SDs; a positive parameter within these of zero is drawn on a log scale

@@ -35,9 +35,10 @@ class Scatter(NamedTuple):
     power: float = 1.0  # of size, on whose scale the errors are normal; 0 stands for the logarithm
     sd: Callable[..., Floats] | None = None  # of `Expected` and the parameters; None if it is even
     parameters: tuple[str, ...] = ()  # those named sd_... are in the unit of the sizes
-    start: Callable[[Floats], tuple[Floats, ...]] = (
-        lambda sd: ()
-    )  # the parameters for about this SD
+
+    def start(self, sd: Floats) -> tuple[Floats, ...]:
+        """The parameters for about this SD."""
+        return (sd,) * len(self.parameters)
 
 
 def proportional(expected: Expected, cv: Floats) -> Floats:
@@ -65,7 +66,6 @@ SCATTERS = {
         1.0,
         proportional,
         ("cv",),
-        lambda sd: (sd,),
     ),
     "linear": Scatter(
         "SD linear in size",
@@ -73,7 +73,6 @@ SCATTERS = {
         1.0,
         linear,
         ("sd_min", "sd_max"),
-        lambda sd: (sd, sd),
     ),
 }
 
@@ -84,4 +83,4 @@ def scatter_of(errors: str, truncated: bool) -> Scatter:
     if scatter.sd or not truncated:
         return scatter
     name = "sd" if scatter.power else "log_sd"
-    return scatter._replace(sd=even, parameters=(name,), start=lambda sd: (sd,))
+    return scatter._replace(sd=even, parameters=(name,))

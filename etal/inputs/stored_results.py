@@ -10,7 +10,7 @@ from etal.checks import Range
 from etal.diagnostics import Diagnostic, caution, grave
 from etal.errors import InputError, listing, quoted
 from etal.groups import group_name, with_model
-from etal.length_frequency.growth import LengthGrowth, from_the_fit, growth_of
+from etal.length_frequency.growth import LengthGrowth, doubt_of, from_the_fit, growth_of
 from etal.tables.conditions import Condition, matching
 from etal.tables.formats.source import display_name, read_text
 from etal.tables.names import kind_of_length, simplified
@@ -37,7 +37,13 @@ _DOCUMENT = {
 _RESULT = {
     "estimates": {"*": {}},
     "statistics?": {"length_min?": Range.NOT_NEGATIVE, "length_max?": Range.NOT_NEGATIVE},
-    "tables?": {"rivals?": [{"Linf": Range.POSITIVE, "K": Range.POSITIVE}]},
+    "tables?": {
+        "rivals?": [{"Linf": Range.POSITIVE, "K": Range.POSITIVE}],
+        "growth_at_length?": [
+            dict.fromkeys(("increment", "ci_low", "ci_high"), Range.NOT_NEGATIVE)
+        ],
+    },
+    "diagnostics?": [{"message": str}],
     "warnings?": [str],
 }
 _ABSENT = object()
@@ -52,6 +58,7 @@ class WeightGrowth(NamedTuple):
     t0: float
     b: float
     unit: str | None = None
+    doubt: tuple[float, float] | None = None  # as that of LengthGrowth
 
 
 class _Stored(NamedTuple):
@@ -71,6 +78,14 @@ class _Stored(NamedTuple):
         _check(part, allowed, self.name, keys)
         return float(part)
 
+    @property
+    def doubt(self) -> tuple[float, float] | None:
+        return doubt_of(self.result.get("tables", {}).get("growth_at_length", []))
+
+    def passed_on(self) -> list[Diagnostic]:
+        gravest = [own["message"] for own in self.result.get("diagnostics", []) if own.get("grave")]
+        return from_the_fit(self.result.get("warnings", []), self.result["estimates"], gravest)
+
     def unit(self, noun: str) -> str | None:
         units = self.settings.get("units", {})
         return units.get(noun) or units.get(f"release {noun}")
@@ -87,7 +102,7 @@ def weight_growth(
     """The curve, and the warnings that came with its fit. `where` picks one of several results."""
     growth = _pick(fit, GROWTH_COMMANDS, where, strict=True)
     relation = _pick(length_weight, ("length-weight",), where, False) if length_weight else None
-    warnings = from_the_fit(growth.result.get("warnings", []), growth.result["estimates"])
+    warnings, doubt = growth.passed_on(), growth.doubt
     if growth.command in WITHOUT_AGES:
         if growth.result["estimates"].keys() & {"C", "u"}:
             message = "The yield is that of the curve without its seasons."
@@ -95,7 +110,7 @@ def weight_growth(
         growth = _with_t0(growth, t0)
     elif t0 is not None:
         raise InputError("Drop --t0: it repeats what --growth gives.")
-    curve = _in_weight(growth, relation, a, b)
+    curve = _in_weight(growth, relation, a, b)._replace(doubt=doubt)
     if a is not None and growth.unit("length") not in (None, "cm"):
         message = (
             f"-a is applied to L∞ = {growth.value('Linf'):.4g} {growth.unit('length')}. "
@@ -116,8 +131,9 @@ def length_growth(fit: str, text: str, where: Sequence[Condition], strict: bool)
     rivals = [
         (float(r["Linf"]), float(r["K"])) for r in growth.result.get("tables", {}).get("rivals", [])
     ]
-    warnings = growth.result.get("warnings", [])
-    return growth_of(values, ordinary, growth.unit("length"), rivals, warnings)
+    return growth_of(
+        values, ordinary, growth.unit("length"), rivals, growth.passed_on(), growth.doubt
+    )
 
 
 def _check(value: Any, shape: Any, name: str, place: tuple[str, ...] = ()) -> None:

@@ -17,7 +17,7 @@ from etal.errors import InputError
 from etal.length_frequency.checks import MANY_BEYOND, about_the_table, share_beyond
 from etal.length_frequency.frequencies import Frequencies, as_fish
 from etal.length_frequency.growth import STRONG_SEASONS, LengthGrowth
-from etal.numerics.distributions import nested_test
+from etal.numerics.distributions import nested_test, normal_quantile
 from etal.numerics.regression import Line, LineCurve, fit_columns, fit_line
 from etal.numerics.ties import exceeds, first_largest
 from etal.results import Estimate, Result, Table, estimate, failure, table
@@ -99,7 +99,7 @@ def analyse_lengths(data: Frequencies, growth: LengthGrowth, options: LengthCatc
         return Result(
             n=data.n, status="failed", message=message, statistics=statistics, tables=tables
         )
-    Z = line.slope_estimate(options.level, sign=-1)
+    Z = _with_the_doubt(line.slope_estimate(options.level, sign=-1), growth, options.level)
     selection = _selection(points, points.lengths < first, line, growth)
     if not any(own.flags for own in faults):  # which then explain the shape
         warnings += _still_rising(points, used) or _not_straight(data, points, used, line)
@@ -119,6 +119,15 @@ def analyse_lengths(data: Frequencies, growth: LengthGrowth, options: LengthCatc
         diagnostics=tuple(warnings),
         curve=LineCurve(line, options.level, log_y=True),
     )
+
+
+def _with_the_doubt(Z: Estimate, growth: LengthGrowth, level: float) -> Estimate:
+    """Z is in proportion to the rate of growth, so it has that error as well as the line's."""
+    if not (growth.doubt and Z.ci and Z.se):
+        return Z
+    below, above = np.hypot(np.array(Z.ci, float) - Z.value, Z.value * (np.array(growth.doubt) - 1))
+    of_growth = Z.value * math.log(growth.doubt[1] / growth.doubt[0]) / 2 / normal_quantile(level)
+    return estimate(Z.value, math.hypot(Z.se, of_growth), (Z.value - below, Z.value + above))
 
 
 def _chosen(points: Points, data: Frequencies, Linf: float, options: LengthCatchOptions) -> Mask:

@@ -15,6 +15,13 @@ BEYOND_CHANCE = 4.0  # standard errors
 WIDEST_HEAPING, FEWEST_HEAPS = 10, 5  # classes
 HEAP_RATIO, SHARE_HEAPED = 1.5, 0.8  # times both neighbours; and the share of the heaps that are so
 TAILS = 0.01  # of the fish at each end, where heaps are too small to see
+FEW_STRAYS = (
+    0.005  # of the fish; fewer in the last class are no plus group, however they were raised
+)
+FIX_LINF = (
+    "If fish of a like stock have been aged, add their L∞ as --fix Linf=X. The largest fish is far "
+    "above it, and will not do."
+)
 MANY_BEYOND = 0.05  # of the fish, longer than L∞
 
 
@@ -65,7 +72,7 @@ def has_plus_group(fish: Frequencies) -> bool:
         return False
     last, before = counts[-1], counts[-3:-1].max()
     return bool(
-        exceeds(last, PLUS_GROUP_RATIO * before)
+        exceeds(last, max(PLUS_GROUP_RATIO * before, FEW_STRAYS * counts.sum()))
         and last - before > BEYOND_CHANCE * (last + before) ** 0.5
     )
 
@@ -76,7 +83,7 @@ def _plus_group(fish: Frequencies, fitted: bool) -> Diagnostic | None:
     counts = np.trim_zeros(fish.counts.sum(axis=0))
     finding = (
         f"The last class ({fish.largest:g}) is unusually full, with "
-        f"{counts[-1] / counts.sum():.0%} of the fish after {counts[-2] / counts.sum():.0%}. It "
+        f"{counts[-1] / counts.sum():.1%} of the fish after {counts[-2] / counts.sum():.1%}. It "
         "seems to hold all larger fish too"
     )
     if fitted:

@@ -10,6 +10,7 @@ from etal.diagnostics import Diagnostic, caution, grave
 from etal.errors import InputError
 from etal.growth.derived import phi_prime
 from etal.length_frequency import checks, search
+from etal.length_frequency.checks import FIX_LINF
 from etal.length_frequency.frequencies import Frequencies, pooled_by_month
 from etal.length_frequency.options import MOST_SAMPLES, ElefanOptions
 from etal.length_frequency.restructure import Restructured, restructure
@@ -32,7 +33,6 @@ FAR_APART = 0.3  # in K, from the likelihood
 AT_THE_EDGE = 0.02  # of a range, on a log scale
 WIDE_APART = 1.5  # the ratio of the rivals' largest K to their smallest
 FEW_FISH = 30  # in one sample
-FIX_LINF = "Take L∞ from outside knowledge, such as the largest fish known, and add --fix Linf=X."
 
 
 class Problem(NamedTuple):
@@ -180,13 +180,13 @@ def _against_shuffled_dates(problem: Problem) -> dict[str, float]:
 def _by_likelihood(
     problem: Problem, options: ElefanOptions, best: Cohorts, p_shuffled: float
 ) -> list[Diagnostic]:
-    """The cross-check with `etal modes`, which is far more often right."""
+    """The cross-check with `etal modes`."""
     from etal.length_frequency import modes, modes_checks
 
     warnings = [modes_checks.one_time_of_year(problem.data.times)]
     data = modes.prepared(problem.data, by_month=False)
     fixed = {k: v % 1 if k in ("t_anchor", "ts") else v for k, v in options.fix.items()}
-    fit = modes.ModesFit(data, modes.ModesOptions(options.seasonal, fixed)) if data else None
+    fit = modes.fitted(data, modes.ModesOptions(options.seasonal, fixed)) if data else None
     fit = fit if fit and fit.optima else None
     Linf, K = fit.cohorts[:2] if fit else best[:2]
     if exceeds(p_shuffled, 1 / (1 + SHUFFLES)) and (not fit or modes_checks.no_modes(fit)):
@@ -199,8 +199,9 @@ def _by_likelihood(
     elif max(K / best.K, best.K / K) > 1 + FAR_APART:
         message = (
             f"A likelihood of the same counts gives K {K:.2g} and L∞ {Linf:.3g}, over "
-            f"{FAR_APART:.0%} from this K. In simulations the likelihood is much nearer the truth. "
-            "Use etal modes."
+            f"{FAR_APART:.0%} from this K. On stocks of known age it was usually the nearer, "
+            "though often far out too. "
+            "Compare etal modes, which has intervals."
         )
         warnings.append(grave("unlike_likelihood", message, "modes", K=K, Linf=Linf))
     return [own for own in warnings if own]

@@ -7,7 +7,7 @@ import numpy as np
 from etal import checks
 from etal.checks import Floats, Ints
 from etal.errors import InputError
-from etal.numerics.ties import class_of
+from etal.numerics.ties import class_of, exceeds
 from etal.units import date_of
 
 MOST_CLASSES = 1000
@@ -145,3 +145,14 @@ def length_at_share(frequencies: Frequencies, share: float) -> float:
     counts = frequencies.counts.sum(axis=0)
     below = np.append(0, np.cumsum(counts) / counts.sum())
     return float(np.interp(share, below, frequencies.edges))
+
+
+def with_the_top_pooled(frequencies: Frequencies, share: float, fewest: int) -> Frequencies:
+    """The longest fish in one open class. Each sample counts equally toward their share."""
+    edges, times, counts = frequencies
+    below = np.cumsum((counts / counts.sum(axis=1, keepdims=True)).mean(axis=0))
+    kept = max(int(np.count_nonzero(exceeds(1 - share, below))) + 1, fewest)
+    if kept >= len(below) - 1:
+        return frequencies
+    pooled = np.column_stack([counts[:, :kept], counts[:, kept:].sum(axis=1)])
+    return Frequencies(edges[: kept + 2], times, pooled)

@@ -44,6 +44,11 @@ class Penalty(NamedTuple):
     sd: float  # of the logarithm, but for C
 
 
+# Where the model does not quite hold, its likelihood bends these to suit the misfit, and reads
+# several ages as one wide mode. They are then held near the values that most fish have.
+FIRM = {"birth_sd": Penalty(0.1, 0.15), "cv": Penalty(0.09, 0.1), "Z": Penalty(2.0, 0.15)}
+
+
 def penalties(data: Frequencies) -> dict[str, Penalty]:
     """That of Z is on Z/K, which varies far less among stocks; that of cv_K is on cv_K/cv."""
     large = length_at_share(data, 0.995)
@@ -71,8 +76,9 @@ class Mixture(Model):
     The last class of `data` is open: it holds every larger fish.
     """
 
-    def __init__(self, data: Frequencies, fixed: Mapping[str, float]) -> None:
-        self.data, self.fixed, self.penalties = data, fixed, penalties(data)
+    def __init__(self, data: Frequencies, fixed: Mapping[str, float], firm: bool = False) -> None:
+        self.data, self.fixed, self.firm = data, fixed, firm
+        self.penalties = penalties(data) | (FIRM if firm else {})
         self.free = [name for name in PARAMETERS if name not in fixed]
         self.scales = {
             name: Scale("linear" if name in NOT_LOGGED else "log")

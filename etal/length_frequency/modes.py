@@ -4,6 +4,12 @@ mixture.py has the model, and optima.py the search. An interval is the wider of 
 curvature of the likelihood, and a jackknife that leaves out one sample at a time, which needs no
 model of how the fish of a sample are alike. It is then stretched over any rival optimum that fits
 about as well. Intervals are symmetric in the logarithm, but for the times of year and C.
+
+That holds only where the samples show that the model does. Most real stocks do not, and their fit
+is made again with care: the longest fish are pooled, so that the young modes lead, and the spread
+of
+a cohort and Z/K are held near usual values. Its intervals also take in the errors that such fits
+had on stocks of known age (docs/validation.md).
 """
 
 from collections.abc import Mapping
@@ -17,14 +23,20 @@ from etal import checks
 from etal.checks import Floats, Range
 from etal.errors import InputError, listing, quoted
 from etal.growth.derived import phi_prime
-from etal.length_frequency.checks import has_plus_group
-from etal.length_frequency.frequencies import Frequencies, as_fish, pooled_by_month
-from etal.length_frequency.mixture import NOT_LOGGED, REPORTED, Mixture, coordinate
+from etal.length_frequency.checks import has_plus_group, part_sampled
+from etal.length_frequency.frequencies import (
+    Frequencies,
+    as_fish,
+    length_at_share,
+    pooled_by_month,
+    with_the_top_pooled,
+)
+from etal.length_frequency.mixture import NOT_LOGGED, REPORTED, SINGLE, Mixture, coordinate
 from etal.length_frequency.optima import optima
 from etal.length_frequency.options import K_LIMITS, MOST_SAMPLES
 from etal.length_frequency.score import Cohorts
 from etal.numerics.distributions import normal_quantile, t_quantile
-from etal.numerics.likelihood import CONVERGED, Inference, minimise
+from etal.numerics.likelihood import CONVERGED, Inference, minimise, with_gradient
 from etal.progress import counted
 from etal.results import Estimate, Frozen, PlainCurve, Result, Table, estimate, table, table_of_rows
 from etal.units import date_of
@@ -34,6 +46,14 @@ FEWEST_CLASSES, FEWEST_FISH = 5, 30
 FEWEST_TO_LEAVE_OUT, MOST_LEFT_OUT = 4, 12  # samples; more are left out in so many blocks
 RIVALS_WITHIN = 14.0  # of the best deviance: a likelihood ratio of 1,000
 FIXED_WITHIN = {"K": K_LIMITS, "Z": K_LIMITS} | dict.fromkeys(("C", "t_anchor", "ts"), (0.0, 1.0))
+# What shows that the model holds: samples through the year, whose counts vary as chance allows.
+FEWEST_SAMPLES, MUCH_OF_A_YEAR, OVERDISPERSED = 4, 0.5, 1.3
+POOLED = 0.1  # of the fish
+# The SDs of the errors of careful fits on stocks of known age, in the logarithm.
+REAL_ERRORS = {"Linf": 0.15, "K": 0.55, "Z": 0.55, "increment": 0.3}
+MOST_OF_A_SAMPLE = 0.9
+APART = 2.0  # SDs between the means of two ages; nearer ones make a single mode
+SHARES_OF_THE_FISH = (0.05, 0.25, 0.5, 0.75, 0.95)  # at whose lengths growth is tabulated
 NO_SEASONS = {"C": 0.0, "ts": 0.0}
 
 
@@ -98,12 +118,36 @@ def prepared(data: Frequencies, by_month: bool) -> Frequencies | None:
     return Frequencies(edges, fish.times, counts) if fish.n >= FEWEST_FISH else None
 
 
+def fitted(data: Frequencies, options: ModesOptions) -> "ModesFit":
+    """The plain fit if the samples bear it out, and otherwise the careful one."""
+    plain = ModesFit(data, options)
+    if not plain.optima or not (plain.few_samples or plain.dispersion > OVERDISPERSED):
+        return plain
+    careful = ModesFit(data, options, plain)
+    return careful if careful.optima else plain
+
+
 class ModesFit:
     """One group's optima. Whatever else is costly is worked out only if it is asked for."""
 
-    def __init__(self, data: Frequencies, options: ModesOptions) -> None:
-        self.data, self.options, self.model = data, options, Mixture(data, options.fixed)
+    def __init__(
+        self, data: Frequencies, options: ModesOptions, plain: "ModesFit | None" = None
+    ) -> None:
+        """It is a careful fit if it is given the `plain` one that it replaces."""
+        self.data, self.options, self.careful, self.plain = (
+            data,
+            options,
+            bool(plain),
+            plain or self,
+        )
+        used = with_the_top_pooled(data, POOLED, FEWEST_CLASSES) if plain else data
+        self.model = Mixture(used, options.fixed, firm=self.careful)
         self.optima = optima(self.model)
+
+    @property
+    def few_samples(self) -> bool:
+        times = self.data.times
+        return len(times) < FEWEST_SAMPLES or part_sampled(times) < MUCH_OF_A_YEAR
 
     def values_at(self, x: Floats) -> dict[str, float]:
         found = {name: float(value) for name, value in self.model.reported(x).items()}
@@ -131,7 +175,7 @@ class ModesFit:
     @cached_property
     def expected(self) -> Floats:
         """(sample, cohort, class)"""
-        return self.model.expected(self.optima[0].x)
+        return Mixture(self.data, self.model.fixed).expected(self.optima[0].x)
 
     @property
     def dispersion(self) -> float:
@@ -139,12 +183,27 @@ class ModesFit:
         theta = self.values["theta"]
         return float(np.mean((self.model.fish + theta) / (1 + theta)))
 
+    @property
+    def cohorts_seen(self) -> float:
+        """How many cohorts hold most of a sample, on average."""
+        shares = -np.sort(-self.expected.sum(axis=2), axis=1) / self.model.fish[:, None]
+        return float(np.mean(1 + np.sum(np.cumsum(shares, axis=1) < MOST_OF_A_SAMPLE, axis=1)))
+
+    @property
+    def merged_above(self) -> float:
+        """The length from which one age can no longer be told from the next."""
+        mean, sd, _ = self.model.cohorts(self.optima[0].x[None])[0][:, :, :SINGLE]
+        merged = np.diff(mean) < APART * (sd[:, 1:] + sd[:, :-1]) / 2
+        merged[:, -1] = True
+        merged &= mean[:, 1:] > 0
+        return float(np.maximum(mean[np.arange(len(mean)), merged.argmax(axis=1)], 0).mean())
+
     @cached_property
     def jackknife(self) -> tuple[Floats, int]:
-        """The coordinates' standard errors, and their degrees of freedom."""
+        """The coordinates' covariance, and its degrees of freedom."""
         samples, best = len(self.data.times), self.optima[0].x
         if samples < FEWEST_TO_LEAVE_OUT:
-            return np.zeros_like(best), 1
+            return np.zeros((len(best), len(best))), 1
         blocks = min(samples, MOST_LEFT_OUT)
         block, hessian = np.arange(samples) * blocks // samples, 2 * np.linalg.pinv(self.covariance)
         refits = [
@@ -156,7 +215,7 @@ class ModesFit:
             ).x
             for left_out in counted("samples left out", range(blocks))
         ]
-        return np.std(refits, axis=0) * np.sqrt(blocks - 1), blocks - 1
+        return np.cov(np.transpose(refits), bias=True) * (blocks - 1), blocks - 1
 
     @cached_property
     def widening(self) -> float:
@@ -164,7 +223,7 @@ class ModesFit:
         if "K" not in self.model.free:
             return 1.0
         place = self.model.free.index("K")
-        return max(1.0, float(self.jackknife[0][place] ** 2 / self.covariance[place, place]))
+        return max(1.0, float(self.jackknife[0][place, place] / self.covariance[place, place]))
 
     def rivals(self, within: float) -> list[tuple[dict[str, float], float]]:
         """Each optimum that fits nearly as well as the best: its values, and its extra deviance."""
@@ -175,9 +234,9 @@ class ModesFit:
         value, level = self.values[name], self.options.level
         if name not in self.model.free:
             return Estimate(value)
-        place, (errors, df) = self.model.free.index(name), self.jackknife
-        by_curvature, multiple = np.sqrt(self.covariance[place, place]), normal_quantile(level)
-        reach = max(multiple * by_curvature, t_quantile(level, df) * errors[place])
+        se, reach = self._error_and_reach(np.eye(len(self.covariance))[self.model.free.index(name)])
+        multiple, real = normal_quantile(level), REAL_ERRORS.get(name, 0.0) * self.careful
+        se, reach = np.hypot(se, real), np.hypot(reach, multiple * real)
         centre = coordinate(name, value)
         shifts = np.array(
             [coordinate(name, own[name]) - centre for own, _ in self.rivals(multiple**2)]
@@ -185,11 +244,47 @@ class ModesFit:
         if name in ("t_anchor", "ts"):
             shifts -= np.round(shifts)
         ends = centre + np.array([shifts.min() - reach, shifts.max() + reach])
-        se = max(by_curvature, errors[place])
         if name in NOT_LOGGED:
             return estimate(value, se, np.maximum(ends, 0) if name == "C" else ends)
         with np.errstate(over="ignore"):
             return estimate(value, value * se, np.exp(ends))
+
+    def _error_and_reach(self, slopes: Floats) -> tuple[float, float]:
+        """Of a quantity with these slopes: its standard error, and half of its interval."""
+        (jackknife, df), level = self.jackknife, self.options.level
+        by_curvature, by_samples = (
+            np.sqrt(slopes @ own @ slopes) for own in (self.covariance, jackknife)
+        )
+        reach = max(normal_quantile(level) * by_curvature, t_quantile(level, df) * by_samples)
+        return float(max(by_curvature, by_samples)), float(reach)
+
+    def growth_at_length(self) -> Table:
+        """The growth in the next year, at lengths from all through the catch."""
+        data, multiple = self.data, normal_quantile(self.options.level)
+        evenly = data._replace(counts=data.counts / data.counts.sum(axis=1, keepdims=True))
+        lengths = np.unique(
+            [float(f"{length_at_share(evenly, own):.2g}") for own in SHARES_OF_THE_FISH]
+        )
+
+        def increments(values: Mapping[str, Any]) -> Floats:
+            Linf, K = (np.asarray(values[name])[..., None] for name in ("Linf", "K"))
+            return (Linf - lengths) * -np.expm1(-K)
+
+        best, slopes = with_gradient(lambda x: increments(self.model.reported(x)), self.optima[0].x)
+        reach = np.array([self._error_and_reach(own)[1] for own in slopes.T])
+        rivals = [increments(own) for own, _ in self.rivals(multiple**2)]
+        real = multiple * REAL_ERRORS["increment"] * self.careful
+        low = np.min(rivals, axis=0) - np.hypot(reach, best * np.expm1(-real))
+        high = np.max(rivals, axis=0) + np.hypot(reach, best * np.expm1(real))
+        return table(
+            {
+                "length": lengths,
+                "increment": np.maximum(best, 0),
+                "ci_low": np.maximum(low, 0),
+                "ci_high": np.maximum(high, 0),
+                "modes": np.where(lengths > self.merged_above, "merged", "apart"),
+            }
+        )
 
     def result(self, n: int) -> Result:
         values = self.values
@@ -200,9 +295,15 @@ class ModesFit:
                 "phi_prime": float(phi_prime(values["Linf"], values["K"])),
                 "Z_over_K": values["Z"] / values["K"],
                 "samples": len(self.data.times),
-                "dispersion": self.dispersion,
+                "dispersion": self.plain.dispersion,
+                "cohorts": self.cohorts_seen,
+                "merged_above": self.merged_above,
             },
-            tables={"rivals": self._rivals_table(), "fitted": self._fitted_table()},
+            tables={
+                "rivals": self._rivals_table(),
+                "fitted": self._fitted_table(),
+                "growth_at_length": self.growth_at_length(),
+            },
             curve=PlainCurve(self.cohorts.at_age),
         )
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from etal.diagnostics import Diagnostic, caution, grave
-from etal.errors import listing
-from etal.length_frequency.checks import part_sampled, seasons_not_sampled
+from etal.errors import listing, plural
+from etal.length_frequency.checks import FIX_LINF, part_sampled, seasons_not_sampled
 from etal.length_frequency.mixture import Mixture
 from etal.length_frequency.modes import NO_SEASONS, ModesFit, ModesOptions
 from etal.length_frequency.optima import first_steps
@@ -17,27 +17,66 @@ CLEAR_MODES = 14.0  # how much better the deviance must be than with births all 
 REJECTED = 10.0  # the rise in deviance that fixing parameters may bring
 SET_BY_PENALTY = 0.3  # of a parameter's variance
 PULLED = 0.2  # in its logarithm
-POOR_FIT, OVERDISPERSED = 0.15, 1.5
 CLEAR_SEASONS, WEAK_SEASONS = 14.0, 0.25  # in deviance; and a C too small to move K much
 SOME_DATES_APART = 0.15  # of a year
 RIVALS_MATTER = 0.15  # in ln K
 WIDE_INTERVAL = 3.0  # the ratio of its ends
-FIX_LINF = "If you know L∞, such as from the largest fish ever caught, add --fix Linf=X."
+ROUGH = (
+    "On real stocks of known age, K was then often out by half or more, so the intervals are "
+    "widened "
+    "to match. Report growth at length, with its intervals."
+)
+FEW_COHORTS = 2.5  # that hold most of a sample
 
 
 def about_the_fit(fit: ModesFit) -> list[Diagnostic]:
     if found := _fixed_values_rejected(fit) or no_modes(fit):
         return [found]
     seasons = seasons_not_sampled(fit.data.times) if "C" in fit.model.free else []
-    doubts = _set_by_penalty(fit) or _rivals(fit) or _poorly_determined(fit)
-    others = _has_seasons(fit) or _poor_fit(fit), one_time_of_year(fit.data.times)
-    return [own for own in (doubts, *seasons, *others) if own]
+    if fit.careful:
+        doubts = [_few_samples(fit) or _poor_fit(fit), _merged_ages(fit), _rivals(fit)]
+    else:
+        doubts = [_set_by_penalty(fit) or _rivals(fit) or _poorly_determined(fit)]
+    others = _has_seasons(fit.plain), _shrinking(fit), one_time_of_year(fit.data.times)
+    return [own for own in (*doubts, *seasons, *others) if own]
+
+
+def _few_samples(fit: ModesFit) -> Diagnostic | None:
+    message = (
+        f"With {plural(len(fit.data.times), 'sample')} from so little of the year, nothing shows "
+        f"whether the modes are single ages. {ROUGH} Sample in four or more months across the year."
+    )
+    return grave("few_samples", message, samples=len(fit.data.times)) if fit.few_samples else None
+
+
+def _merged_ages(fit: ModesFit) -> Diagnostic | None:
+    message = (
+        f"The fit puts most fish in only {fit.cohorts_seen:.2g} cohorts. Unless the fish truly "
+        "live "
+        "so briefly, it has read several ages as one, and growth is too fast. Check that against "
+        "their life span, or age a few of the large fish."
+    )
+    few = fit.cohorts_seen <= FEW_COHORTS
+    return grave("merged_ages", message, cohorts=fit.cohorts_seen) if few else None
+
+
+def _shrinking(fit: ModesFit) -> Diagnostic | None:
+    message = (
+        f"C is {fit.values['C']:.3g}. Above 1, the curve has the fish shrinking each winter, which "
+        "more likely means that modes were linked wrongly. Add --fix C=1, or drop --seasonal."
+    )
+    return (
+        grave("shrinking", message, "--fix", "C=1", C=fit.values["C"])
+        if fit.values["C"] > 1
+        else None
+    )
 
 
 def _fixed_values_rejected(fit: ModesFit) -> Diagnostic | None:
     """A wrong value would otherwise be blamed on the data."""
     if not fit.options.fix:
         return None
+    fit = fit.plain
     free = ModesFit(fit.data, ModesOptions(fit.options.has_seasons))
     gain = fit.optima[0].deviance - free.optima[0].deviance if free.optima else 0.0
     if gain < REJECTED or gain < REJECTED * free.widening:
@@ -57,6 +96,7 @@ def _fixed_values_rejected(fit: ModesFit) -> Diagnostic | None:
 
 def no_modes(fit: ModesFit) -> Diagnostic | None:
     """Is the fit clearly better than one in which fish are born all year?"""
+    fit = fit.plain
     best, spread = fit.optima[0], fit.values["birth_sd"]
     if spread < WIDE_SEASON:
         flat = Mixture(fit.data, {**fit.model.fixed, "birth_sd": ALL_YEAR})
@@ -128,18 +168,14 @@ def _poorly_determined(fit: ModesFit) -> Diagnostic | None:
     return grave("K_poorly_determined", message)
 
 
-def _poor_fit(fit: ModesFit) -> Diagnostic | None:
-    """The misfit is Pearson's χ² for each fish, beyond what chance gives; θ estimates it."""
-    misfit = np.count_nonzero(fit.data.counts, axis=1).mean() / fit.values["theta"]
-    if misfit < POOR_FIT or fit.dispersion < OVERDISPERSED:
-        return None
+def _poor_fit(fit: ModesFit) -> Diagnostic:
     message = (
-        f"The fit is poor: the counts stray from it {fit.dispersion:.2g} times as much as chance "
-        "allows. Hauls may differ in the sizes that they catch, or there may be two spawning "
-        "seasons. The estimates can then be far out, even beyond their intervals. Look at the "
-        "figure (--plot) before you use them."
+        f"The counts stray from the model {fit.plain.dispersion:.3g} times as much as chance "
+        "allows. "
+        "Hauls may differ in the sizes that they catch, or there may be two spawning seasons. "
+        f"{ROUGH}"
     )
-    return grave("poor_fit", message, dispersion=fit.dispersion)
+    return grave("poor_fit", message, dispersion=fit.plain.dispersion)
 
 
 def _has_seasons(fit: ModesFit) -> Diagnostic | None:

@@ -12,7 +12,7 @@ from etal.length_frequency.mixture import Mixture
 from etal.numerics.likelihood import Optimum, maximise
 from etal.progress import counted
 
-START_K = (0.12, 0.22, 0.4, 0.7, 1.3, 2.5, 5.0)
+START_K = (0.055, 0.12, 0.22, 0.4, 0.7, 1.3, 2.5, 5.0)
 START_ANCHORS = (0.125, 0.375, 0.625, 0.875)
 FIRST_STEPS = 20
 FINALISTS = 4

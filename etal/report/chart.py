@@ -103,10 +103,11 @@ class Modes(NamedTuple):
     counts: Floats  # (sample, class)
     scores: Floats  # above zero at the peaks
     cohorts: tuple[Floats, Floats]  # times, and lengths (cohort, time)
-    # ELEFAN has the next two, and a fit by likelihood the last.
+    # ELEFAN has the next two, and a fit by likelihood the rest.
     surface: tuple[Floats, Floats, Floats] | None = None  # L∞, K and the score (K, L∞)
     rivals: Floats | None = None  # L∞ and K, the best first
     expected: Floats | None = None  # counts (sample, cohort, class)
+    merged_above: float | None = None  # the length from which ages cannot be told apart
 
 
 class ModesChart(NamedTuple):

@@ -55,6 +55,12 @@ def _mixtures(part: SubFigure, modes: Modes, expected: Floats, label: str) -> No
         cohorts = expected[sample, expected[sample].sum(axis=1) > FAINTEST * expected[sample].sum()]
         axes.plot(middles, cohorts.T, color=CURVE, linewidth=0.8)
         axes.plot(middles, expected[sample].sum(axis=0), color=PEAK, linewidth=1.2)
+        axes.axvline(
+            min(modes.merged_above or np.inf, modes.edges[-1]),
+            color="black",
+            linestyle="--",
+            linewidth=0.6,
+        )
         axes.set_title(f"{date_of(modes.times[sample])}", loc="left", size=8, pad=2)
         axes.tick_params(labelsize=7.5)
     for place, axes in enumerate(grid[len(shown) :], len(shown)):
@@ -80,6 +86,23 @@ def _histograms(
     axes.add_collection(PolyCollection(list(corners), facecolors=np.where(size > 0, *colours)))
     along, lengths = modes.cohorts
     axes.plot(along, lengths.T, color=CURVE, linewidth=1.1)
+    if modes.merged_above is not None and modes.merged_above < modes.edges[-1]:
+        axes.axhline(modes.merged_above, color="black", linestyle="--", linewidth=0.8)
+        at = {
+            "xycoords": ("axes fraction", "data"),
+            "xytext": (-2, 2),
+            "textcoords": "offset points",
+        }
+        box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
+        axes.annotate(
+            "modes merge above",
+            (1, modes.merged_above),
+            ha="right",
+            va="bottom",
+            size=8,
+            bbox=box,
+            **at,
+        )  # type: ignore[arg-type]
     axes.set(xlim=along[[0, -1]], ylim=(0, modes.edges[-1]), ylabel=inert(label))
     _label_dates(axes, along[0], along[-1])
 

@@ -69,7 +69,7 @@ def sentences(options: FitOptions, analysis: Analysis, data: Provenance) -> list
         f"Each {options.random} had its own asymptote and K, jointly lognormal, so the values "
         "given are medians.": options.random,
         _limit(options, data): options.min_size is not None,
-        _priors(options): options.prior,
+        _priors(options) if options.prior else "": True,
         WEIGHTS.get(options.weighting or "", "").format(width=width): True,
         on_outliers(analysis, options.drop_outliers): True,
     }
@@ -97,9 +97,7 @@ def _priors(options: FitOptions) -> str:
         f"{heading(options.public_name(name))} (mean {mean:g}, SD {sd:g})"
         for name, (mean, sd) in options.prior.items()
     )
-    free = [
-        name for name in Model(options._replace(vary=())).parameters if name not in options.prior
-    ]
+    free = [name for name in Model(options).parameters if name not in options.prior]
     flat = in_prose([*(heading(options.public_name(name)) for name in free), "the scatter"])
     return (
         f"The priors were normal for {normal}, cut at zero where the parameter is positive, and "

@@ -7,7 +7,13 @@ from functools import partial
 from etal.errors import listing
 from etal.groups import group_name
 from etal.length_frequency.checks import has_plus_group
-from etal.length_frequency.modes import FEWEST_TO_LEAVE_OUT, MOST_UNPOOLED, ModesFit, ModesOptions
+from etal.length_frequency.modes import (
+    FEWEST_TO_LEAVE_OUT,
+    MOST_UNPOOLED,
+    POOLED,
+    ModesFit,
+    ModesOptions,
+)
 from etal.length_frequency.score import oldest_age
 from etal.report.chart import Modes, ModesChart, axis_label
 from etal.report.document import Methods, Report
@@ -16,6 +22,15 @@ from etal.results import Analysis, Result
 from etal.views.frequencies import to_draw, with_dates
 from etal.views.references import cited
 from etal.words import heading
+
+GROWTH = "Growth in a year, from each length. Where the modes are merged, it is an extrapolation"
+RIVALS = "The best fit, and others that fit nearly as well"
+CAREFUL = (
+    f"Since the samples were few or strayed from the model, the longest {POOLED:.0%} of the fish "
+    "were "
+    "pooled, the spread of a cohort and Z/K were held near usual values, and the intervals were "
+    "widened by the errors of such fits on stocks of known age."
+)
 
 
 @dataclass(eq=False, repr=False)
@@ -38,12 +53,17 @@ class ModesView(View):
             self.provenance,
             subtitle=f"Classes of {self.width:g}. One cohort is born each year.{pooled}",
             remark="Z is less sure than growth: it assumes logistic selection by length.",
-            units={"Linf": unit, "K": "per year", "Z": "per year", "birth_sd": "years"}
+            units={
+                "Linf": unit,
+                "merged_above": unit,
+                "K": "per year",
+                "Z": "per year",
+                "birth_sd": "years",
+            }
             | {"L50": f"{unit + ', ' if unit else ''}50% are caught"},
             beside=partial(with_dates, fixed=self.options.fix),
-            captions={"rivals": "The best fit, and others that fit nearly as well"}
-            if rivals
-            else {},
+            captions={"growth_at_length": GROWTH} | ({"rivals": RIVALS} if rivals else {}),
+            added=("cohorts", "merged_above"),
             listed=("phi_prime",),
         )
 
@@ -64,6 +84,7 @@ class ModesView(View):
             f"The {100 * options.level:g}% intervals are from the curvature of the likelihood"
             + ", or from a jackknife over samples where that was wider" * jackknifed
             + ", and include any other optimum that fitted about as well.",
+            any(fit.careful for fit in fits) and CAREFUL,
         )
 
     def chart(self, analysis: Analysis) -> ModesChart:
@@ -76,5 +97,12 @@ def _panel(result: Result, fit: ModesFit) -> Modes:
     curves = cohorts.through(times[0], times[-1], float(oldest_age(cohorts.K, None)))
     modal = counts - counts.max(axis=1, keepdims=True) / 2
     return Modes(
-        group_name(result.group), edges, times, counts, modal, curves, expected=fit.expected
+        group_name(result.group),
+        edges,
+        times,
+        counts,
+        modal,
+        curves,
+        expected=fit.expected,
+        merged_above=fit.merged_above,
     )

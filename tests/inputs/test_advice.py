@@ -25,7 +25,12 @@ UNREADABLE = ["far-cell-attribute-order.xlsx", "far-cell.ods"]
 NO_ANSWER = [  # the command reads them, and rightly finds that they hold no curve
     *(
         f"fit {name}"
-        for name in "richards-linear.csv wide-weights.csv alk-empty-bins.csv no-asymptote.csv".split()
+        for name in (
+            "richards-linear.csv",
+            "wide-weights.csv",
+            "alk-empty-bins.csv",
+            "no-asymptote.csv",
+        )
     ),
     *(
         f"fit {name}"
