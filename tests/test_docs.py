@@ -80,7 +80,7 @@ def test_every_flag_is_in_the_manual(name):
     own |= dict.fromkeys(
         ("modes", "elefan", "length-catch-curve", "natural-mortality"), "length-frequencies"
     )
-    pages = [name, own.get(name), "files", "results", "outliers"]
+    pages = [name, own.get(name), "sampling", "files", "results", "outliers"]
     manual = "".join(page.read_text("utf-8") for page in PAGES if page.stem in pages)
     assert f"etal {name}" in manual
     assert [f for f in flags if f[0] == "-" and not re.search(rf"[` ]{f}(?![\w-])", manual)] == []

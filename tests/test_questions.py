@@ -43,7 +43,7 @@ def questions(found):
             ["0.228", "0.517"],
         ),
         (
-            "fit --errors cv",
+            "fit --errors linear",
             GUESSES / "serial-in-haul.csv",
             "repeated_fish",
             "--cluster tow_code",

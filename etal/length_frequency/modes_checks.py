@@ -6,7 +6,7 @@ from etal.diagnostics import Diagnostic, caution, grave
 from etal.errors import listing, plural
 from etal.length_frequency.checks import FIX_LINF, part_sampled, seasons_not_sampled
 from etal.length_frequency.mixture import Mixture
-from etal.length_frequency.modes import NO_SEASONS, ModesFit, ModesOptions
+from etal.length_frequency.modes import NO_SEASONS, REAL_ERRORS, ModesFit, ModesOptions, fitted
 from etal.length_frequency.optima import first_steps
 from etal.numerics.likelihood import with_gradient
 from etal.words import heading
@@ -43,8 +43,10 @@ def about_the_fit(fit: ModesFit) -> list[Diagnostic]:
 
 def _few_samples(fit: ModesFit) -> Diagnostic | None:
     message = (
-        f"With {plural(len(fit.data.times), 'sample')} from so little of the year, nothing shows "
-        f"whether the modes are single ages. {ROUGH} Sample in four or more months across the year."
+        f"The {plural(len(fit.data.times), 'sample')} cannot follow a mode through the year, so "
+        "nothing shows "
+        f"whether the modes are single ages. {ROUGH} Sample in four or more months, spread over "
+        "half a year or more."
     )
     return grave("few_samples", message, samples=len(fit.data.times)) if fit.few_samples else None
 
@@ -76,10 +78,8 @@ def _fixed_values_rejected(fit: ModesFit) -> Diagnostic | None:
     """A wrong value would otherwise be blamed on the data."""
     if not fit.options.fix:
         return None
-    fit = fit.plain
-    free = ModesFit(fit.data, ModesOptions(fit.options.has_seasons))
-    gain = fit.optima[0].deviance - free.optima[0].deviance if free.optima else 0.0
-    if gain < REJECTED or gain < REJECTED * free.widening:
+    free = fitted(fit.data, ModesOptions(fit.options.has_seasons))
+    if not free.optima or not _contradicts(free, fit):
         return None
     fixed, found = (
         listing(f"{heading(name)} = {own[name]:.3g}" for name in fit.options.fix)
@@ -92,6 +92,18 @@ def _fixed_values_rejected(fit: ModesFit) -> Diagnostic | None:
     return grave(
         "fixed_value_rejected", message, free={name: free.values[name] for name in fit.options.fix}
     )
+
+
+def _contradicts(free: ModesFit, fixed: ModesFit) -> bool:
+    """Where the model does not hold, its deviance would reject even the true values."""
+    if free.careful:
+        ends = {name: free.estimate(name).ci for name in fixed.options.fix if name in REAL_ERRORS}
+        return any(
+            own and not (own[0] or 0) <= fixed.values[name] <= (own[1] or np.inf)
+            for name, own in ends.items()
+        )
+    gain = fixed.plain.optima[0].deviance - free.optima[0].deviance
+    return gain >= REJECTED and gain >= REJECTED * free.widening
 
 
 def no_modes(fit: ModesFit) -> Diagnostic | None:

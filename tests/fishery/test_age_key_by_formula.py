@@ -45,7 +45,22 @@ def at_age(rows, age, midpoints=False):
     return p, p_variance, mean, dorn + np.sum((q * r) ** 2 * error) / p**2, np.array(weights)
 
 
-def check(result, share, share_variance, mean, variance, weights):
+def pooled_cv(*strata):
+    """Of length at age, with each aged fish raised by its class."""
+    squares = spare = 0
+    for rows in strata:
+        each = [(own, ages, np.full(len(own), n / len(own))) for n, _, own, ages in cells(rows)]
+        lengths, ages, raised = map(np.concatenate, zip(*each))
+        for own in (ages == age for age in set(ages)):
+            mean = np.average(lengths[own], weights=raised[own])
+            squares += own.sum() * np.average((lengths[own] / mean - 1) ** 2, weights=raised[own])
+            spare += own.sum() - 1
+    return (squares / spare) ** 0.5
+
+
+def check(result, share, share_variance, mean, variance, weights, cv):
+    if (effective := weights.sum() ** 2 / np.sum(weights**2)) < 8:
+        variance = max(variance, (cv * mean) ** 2 / effective)
     assert result.estimates["length"][:2] == approx((mean, variance**0.5), abs=1e-9)
     if variance > 1e-9:
         assert result.estimates["length"].ci == approx(
@@ -65,7 +80,7 @@ def test_one_stratum(midpoints):
     N = sum(measured for measured, *_ in cells(everything))
     for result, age in zip(found.results, np.unique(AGES[AGES > 0]), strict=True):
         right = at_age(everything, age, midpoints)
-        check(result, *right)
+        check(result, *right, pooled_cv(everything))
         assert result.statistics["catch"] == approx(N * right[0])
         assert result.statistics["unaged"] == approx(N * right[0] - np.sum(age == AGES))
 
@@ -84,7 +99,14 @@ def test_strata_are_combined_by_their_catch_at_age():
         variance = np.sum((C * p) ** 2 * variances + C**2 * p_variance * (means - mean) ** 2)
         share = total / C.sum(), np.sum(C**2 * p_variance) / C.sum() ** 2
         weights = np.concatenate([catch * own for catch, own in zip(C, weights)])
-        check(result, *share, mean, variance / total**2, weights)
+        check(
+            result,
+            *share,
+            mean,
+            variance / total**2,
+            weights,
+            pooled_cv(*(area == AREAS for area in catches)),
+        )
         assert result.statistics["catch"] == approx(total)
         for area, *right in zip(catches, C * p, means, variances):
             assert listed.get((area, age), (0, 0, 0)) == approx(right)
@@ -118,7 +140,7 @@ def test_a_row_that_counts_for_several_fish_is_as_those_fish():
         assert flat(one.estimates["length"]) == approx(flat(other.estimates["length"]))
 
 
-def test_fish_of_one_length_have_no_variance_and_so_no_interval():
+def test_fish_of_one_length_have_no_variance():
     for length in np.linspace(10.1, 10.9, 9):
-        found = etal.age_key([length, length, 17], [1, 2, 2], bin=5, counts=[3, 4, 6])
-        assert found.results[0].estimates["length"] == (approx(length), 0, None)
+        found = etal.age_key([length, length, 17], [1, 2, 3], bin=5, counts=[3, 4, 6])
+        assert found.results[0].estimates["length"][:2] == (approx(length), approx(0, abs=1e-12))

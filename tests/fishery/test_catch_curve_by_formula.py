@@ -18,10 +18,10 @@ def whole_limb(catch):
     return n, T, T / (n + T - 1)
 
 
-def check_rates(result, Z, se, S, S_se, df=None):
+def check_rates(result, Z, se, S, df=None):
     *_, low, high = right = symmetric(Z, se, df, 0.9)
     assert flat(result.estimates["Z"]) == approx(right, rel=1e-5)
-    assert flat(result.estimates["S"]) == approx([S, S_se, np.exp(-high), np.exp(-low)], rel=1e-5)
+    assert flat(result.estimates["S"]) == approx([S, S * se, np.exp(-high), np.exp(-low)], rel=1e-5)
 
 
 @pytest.mark.parametrize("catch", [EVEN, UNEVEN, np.array([0, 9, 4, 3, 1, 1, 0])], ids=str)
@@ -39,7 +39,7 @@ def test_the_whole_limb(catch):
     dispersion = max(sum((seen - due) ** 2 / due for seen, due in cells) / (len(cells) - 1), 1)
     assert (dispersion == 1) == (catch is EVEN)
 
-    check_rates(result, Z, se * dispersion**0.5, S, S_se)
+    check_rates(result, Z, se * dispersion**0.5, S)
     assert result.tables["variants"]["Z"] == approx([-np.log(S), Z, Z])
     assert result.tables["variants"]["se"] == approx([S_se / S, se, se * dispersion**0.5])
     span = {"first_age": 3, "last_age": ages[-1]}
@@ -71,7 +71,7 @@ def test_part_of_the_limb_by_the_multinomial_likelihood(ages, options):
     se = np.sum(slopes(expected, np.array([Z])) ** 2 / expected(Z)) ** -0.5  # Fisher's information
     dispersion = stats.chisquare(catch, expected(Z)).statistic / (len(ages) - 2)
     result = etal.catch_curve(ages, catch, level=0.9, **options)
-    check_rates(result, Z, se * dispersion**0.5, np.exp(-Z), np.exp(-Z) * se)
+    check_rates(result, Z, se * dispersion**0.5, np.exp(-Z))
     assert result.statistics["dispersion"] == approx(dispersion, rel=1e-5)
     assert result.predict(ages[:-1]) == approx(expected(Z)[:-1], rel=1e-5)
 
@@ -124,7 +124,7 @@ def test_regressions(method):
     line, covariance = np.polyfit(ages, logs, 1, w=weights**0.5, cov=True)
     Z, se = -line[0], covariance[0, 0] ** 0.5
     result = etal.catch_curve(ages, UNEVEN[:9], method=method, level=0.9)
-    check_rates(result, Z, se, np.exp(-Z), np.exp(-Z) * se, df=7)
+    check_rates(result, Z, se, np.exp(-Z), df=7)
     fitted, X = np.polyval(line, ages), np.vander(ages, 2)
     rss = np.sum(weights * (logs - fitted) ** 2)
     r2 = 1 - rss / np.sum(weights * (logs - np.average(logs, weights=weights)) ** 2)

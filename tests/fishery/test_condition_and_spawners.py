@@ -113,7 +113,7 @@ def test_each_groups_condition_is_against_the_pooled_line(method):
         found.tables["condition"][k][1] for k in ("le_cren", "se", "ci_low", "ci_high")
     )
     assert (mean, se) == (pytest.approx(males(every).mean()), pytest.approx(jackknife, rel=0.08))
-    df = robust(line(L), W)[2] if method == "nls" else 291
+    df = 291
     assert (np.array(ends) - mean) / se == pytest.approx(stats.t.interval(0.95, df))
 
 

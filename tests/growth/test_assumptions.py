@@ -115,13 +115,17 @@ def test_fish_aged_by_length_class(run, report):
     assert "--stratified" in run("fit", TWO_PHASE).stdout
 
 
-def test_the_means_of_a_key_warn_of_their_variances(run):
-    key = run("age-key --bin 4", TWO_PHASE, "--format csv").stdout
-    assert (
-        "as the variances allow" in run("fit - --variance variance --method nls", keys=key).stdout
-    )
+def test_means_with_too_small_variances_are_warned_of():
+    ages = np.arange(1.0, 9)
+    sizes = designs.curve(ages) + np.tile([1, -1], 4)
+    found = etal.fit(ages, sizes, variances=np.full(8, 0.01), method="nls")
+    assert "as the variances allow" in " ".join(found.warnings)
+
+
+def test_the_old_ages_of_a_key_borrow_a_cv_and_need_no_warning():
     ages = etal.age_key(*(columns(TWO_PHASE)[name] for name in ("length", "age")), bin=4).results
-    assert (bool(ages[0].warnings), bool(ages[-1].warnings)) == (False, True)
+    assert [own.warnings for own in ages] == [()] * len(ages)
+    assert ages[-1].estimates["length"].se > 1
 
 
 def test_counts_of_single_fish_are_a_tally(report):

@@ -91,7 +91,7 @@ def test_an_sd_that_falls_to_zero_is_held_at_its_bound():
     assert all(result.estimates["K"].se > 0 for result in held)
 
 
-@pytest.mark.parametrize(("fish", "warned"), [(20, True), (60, True), (300, False)])
+@pytest.mark.parametrize(("fish", "warned"), [(15, True), (20, False)])
 def test_robust_intervals_from_few_fish(fish, warned):
     result = etal.fit(**designs.proportional(np.random.default_rng(4), fish), ci="robust")
     assert ("few_rows_for_robust" in codes(result)) == warned

@@ -37,10 +37,10 @@ GROWTH = (
     "--model logistic; --model richards; --model richards --shape 0.5; -D 0.5; --max-weight 900; "
     "--weight weight_g; --weight weight_g -b 2.9; --fix t0=0; --errors cv; --level 0.9; --ci wald; "
     "--counts haul; --variance haul; --tally haul; --cluster haul; --max-age 7; --stratified 4; "
-    "--stratified 4 --bin-start 1; --predict 2"
+    "--stratified 4 --bin-start 1; --predict 2; --min-size 20"
 )
 CHOICES = {  # for each command, flags that each ask for another answer
-    f"fit {SURVEY} --method nls": f"{GROWTH}; --force-asymptote 70; --age-at 40; --spans 5; "
+    f"fit {SURVEY} --method nls": f"{GROWTH}; --force-asymptote 70; --age-at 40; --spans 5; --prior K=0.3,0.1; "
     "--model richards --shape 0.5 --stevens; --by sex; --vary K=haul; --random haul; "
     "--vary K=haul --categorical haul; --ci bootstrap --resamples 20; "
     "--ci bootstrap --resamples 20 --seed 2",
@@ -90,7 +90,9 @@ NO_CHOICE_OF_METHOD = (
     "--date-order --size-unit --time-unit --age-unit --length-weight --growth -a -F --trace --form "
     "--change"
 )
-TESTED_BELOW = "--drop-outliers --drop-shrunken --date --birthday --seasonal --fish"
+TESTED_BELOW = (
+    "--drop-outliers --drop-shrunken --date --birthday --seasonal --fish --ages-turn --edge"
+)
 
 
 @pytest.fixture(autouse=True)
@@ -152,6 +154,8 @@ def test_each_pair_of_flags_is_described_and_no_more(run, first):
 def test_dates_and_dropped_returns_are_described(paragraph, write):
     dated = write(table("age,length,date", map(int, AGES), LENGTHS, ["2020-05-01"] * 8))
     assert "birthday (03-01" in paragraph("fit --date date --birthday 03-01", dated)
+    assert "went up on 04-01" in paragraph("fit --date date --ages-turn 04-01", dated)
+    assert "yet to form" in paragraph("fit --date date --edge age=1", dated)
     lengths = [20, 25, 30, 35, 40, 30], [28, 31, 35, 38, 42, 29]
     returns = write(table("length_release,length_recapture,years_free", *lengths, [1] * 6))
     assert "We left out 1 row" in paragraph("tags --drop-shrunken", returns)

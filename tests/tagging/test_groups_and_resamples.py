@@ -6,7 +6,7 @@ from scipy import optimize, stats
 
 import etal
 from tests.benchmarks import designs
-from tests.support import TROUBLES, codes, columns, shown
+from tests.support import TROUBLES, codes, columns
 
 TAGS = columns(TROUBLES / "statistics" / "tags-by-sex.csv")
 RETURNS, MALE = (TAGS["L1"], TAGS["L2"], TAGS["days"] / 365), (TAGS["sex"] == "M").astype(int)
@@ -25,12 +25,28 @@ def least(function, shared):
     ).fun
 
 
-def test_fabens_groups_by_F():
+def test_fabens_groups_by_robust_wald_tests():
+    def own_fit(rows):
+        release, recapture, years = (np.asarray(own)[rows] for own in RETURNS)
+
+        def left(logs):
+            return (
+                recapture
+                - release
+                - (np.exp(logs[0]) - release) * -np.expm1(-np.exp(logs[1]) * years)
+            )
+
+        found = optimize.least_squares(left, np.log([60, 0.3]), "3-point", xtol=1e-14, ftol=1e-14)
+        pulls = np.linalg.pinv(found.jac)
+        shifts = pulls * found.fun / (1 - np.diag(found.jac @ pulls))
+        return found.x, shifts @ shifts.T * (1 - 1 / rows.sum())
+
+    (one, V1), (other, V2) = (own_fit(TAGS["sex"] == sex) for sex in set(TAGS["sex"]))
+    gap, V = one - other, V1 + V2
     tests = etal.tags(*RETURNS, groups=TAGS["sex"]).tests
-    rss = {shared: least(lambda left: left @ left, shared) for shared in PLACES}
-    right = [(rss[test.name] / rss["none"] - 1) * 36 / df for test, df in zip(tests, (1, 1, 2))]
+    right = [*(gap**2 / np.diag(V)), gap @ np.linalg.solve(V, gap) / 2]
     assert [test.F for test in tests] == pytest.approx(right, rel=1e-3)
-    assert (tests[2].name, [tests[2].F], tests[2].df) == ("all", shown("74.532"), (2, 36))
+    assert (tests[2].name, tests[2].df) == ("all", (2, 36))
 
 
 def test_francis_groups_by_likelihood_each_with_its_own_scatter():

@@ -1,5 +1,6 @@
 """Every number of one curve, for each model and law of scatter."""
 
+from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
@@ -166,7 +167,24 @@ def test_clustered_errors_intervals_and_bands(name):
 @pytest.mark.parametrize("name", ["normal", "lognormal", "cv", "linear", "counts", "counts, cv"])
 def test_robust_errors_and_intervals_in_a_large_sample(name):
     result, fit = both(name, "robust")
-    ref.check_estimates(result, fit, fit.sandwich(), fit.df, rel=0.01)
+    plain = {
+        k: e._replace(ci=stats.t.interval(0.95, fit.df, e.value, e.se))
+        for k, e in result.estimates.items()
+    }
+    assert result.estimates["K"].ci == pytest.approx(plain["K"].ci, abs=0.06 * plain["K"].se)
+    ref.check_estimates(replace(result, estimates=plain), fit, fit.sandwich(), fit.df, rel=0.01)
+
+
+def test_a_robust_interval_has_the_df_of_the_rows_that_it_rests_on():
+    ages = np.array([1.0] * 8 + [2] * 6 + [3, 3, 3, 5, 6, 9])
+    sizes = 60 * -np.expm1(-0.3 * ages) * np.random.default_rng(0).normal(1, 0.05, 20)
+    found = etal.fit(ages, sizes, ci="robust").estimates
+    Linf, K, t0 = (own.value for own in found.values())
+    left = np.exp(-K * (ages - t0))
+    pulls = np.linalg.pinv(np.column_stack([1 - left, Linf * (ages - t0) * left, -Linf * K * left]))
+    for own, g in zip(found.values(), pulls):
+        df = np.sum(g**2) ** 2 / np.sum(g**4)
+        assert own.ci == pytest.approx(stats.t.interval(0.95, df, own.value, own.se))
 
 
 @pytest.mark.parametrize("name", ["normal", "lognormal", "cv", "linear", "fix t0"])
