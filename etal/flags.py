@@ -1,6 +1,6 @@
 """Keywords and file names, written as the words of a command line."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from etal.shell import for_the_shell
@@ -14,6 +14,8 @@ def as_flags(keywords: Mapping[str, Any]) -> tuple[str, ...]:
     """True is a flag alone, and a tuple repeats its flag. None and False give nothing."""
     words: list[str] = []
     for keyword, given in keywords.items():
+        if isinstance(given, Mapping):
+            given = tuple(f"{name}={_numbers(own)}" for name, own in given.items())
         for value in given if isinstance(given, tuple) else [given]:
             if value is True:
                 words.append(flag_of(keyword))
@@ -21,6 +23,10 @@ def as_flags(keywords: Mapping[str, Any]) -> tuple[str, ...]:
                 text = f"{value:.12g}" if isinstance(value, float) else str(value)
                 words += [flag_of(keyword), text]
     return tuple(words)
+
+
+def _numbers(given: Any) -> str:
+    return ",".join(f"{own:.12g}" for own in (given if isinstance(given, Iterable) else [given]))
 
 
 def to_type(**keywords: Any) -> str:

@@ -11,6 +11,7 @@ from etal.checks import Floats, Ints, Mask
 from etal.errors import InputError
 from etal.progress import counted
 from etal.results import EMPTY, Frozen, Result
+from etal.words import sex_of
 
 GAPS = frozenset({"nan", "<NA>", "NaT"})  # as numpy and pandas write a missing value
 
@@ -169,6 +170,18 @@ GroupLabels = Iterable[Any] | Mapping[str, Iterable[Any]]
 
 def group_name(labels: Mapping[str, str]) -> str:
     return ", ".join(f"{column} = {value}" for column, value in labels.items())
+
+
+def in_words(labels: Mapping[str, str]) -> str:
+    """For a legend: "Female, Lake Osprey". A bare number or code keeps the name of its column."""
+
+    def worded(column: str, label: str) -> str:
+        if re.search("sex|gender|geschlecht", column, re.IGNORECASE) and sex_of(label):
+            return str(sex_of(label))
+        label = label.removeprefix("example:") if column == "file" else label
+        return label if len(re.findall(r"[^\W\d_]", label)) > 2 else f"{column} {label}"
+
+    return ", ".join(worded(column, label) for column, label in labels.items())
 
 
 def labelled(group: Mapping[str, Any], row: Mapping[str, Any]) -> dict[str, Any]:

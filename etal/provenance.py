@@ -51,7 +51,7 @@ class Provenance:
         return next((self.units[noun] for noun in nouns if noun in self.units), None)
 
     def length_with_unit(self, length: float) -> str:
-        return f"{length:g} {self.unit_of('length') or ''}".strip()
+        return f"{length:g} {self.unit_of('length') or '(in the unit of the data)'}"
 
     def skip(self, lines: list[int], reason: str) -> None:
         self.skipped = sorted(self.skipped + [Skipped(line, reason) for line in lines])

@@ -48,8 +48,8 @@ _IN_TRIAL = ContextVar("in_trial", default=False)
 
 
 @contextmanager
-def as_a_trial() -> Iterator[None]:
-    token = _IN_TRIAL.set(True)
+def as_a_trial(is_one: bool = True) -> Iterator[None]:
+    token = _IN_TRIAL.set(is_one)
     try:
         yield
     finally:

@@ -1,6 +1,7 @@
 """The read-only results that every analysis returns."""
 
 import math
+import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, NoReturn, Protocol, TypeVar, overload
@@ -11,6 +12,7 @@ from etal import checks
 from etal.checks import Floats, Numbers
 from etal.diagnostics import Diagnostic
 from etal.errors import InputError, in_keywords
+from etal.figure_options import FigureOptions
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -127,7 +129,13 @@ class Presenter(Protocol):
 
     def html(self, analysis: "Analysis") -> str: ...
 
-    def figure(self, analysis: "Analysis") -> "Figure": ...
+    def methods_text(self, analysis: "Analysis") -> str: ...
+
+    def figure(self, analysis: "Analysis", look: FigureOptions) -> "Figure": ...
+
+    def save(
+        self, analysis: "Analysis", name: str, digits: int | None, look: FigureOptions
+    ) -> None: ...
 
     def frame(self, analysis: "Analysis") -> "DataFrame": ...
 
@@ -162,12 +170,59 @@ class _Presentable:
         >>> "22.7" in etal.fit([1, 2, 3, 4], [15, 18, 20, 21]).to_text(digits=3)
         True
         """
-        if digits is not None and digits not in range(1, 16):
-            raise InputError(f"digits is {digits!r}; give a whole number from 1 to 15.")
-        return self._presenter().text(self._whole(), digits)
+        return self._presenter().text(self._whole(), _checked_digits(digits))
 
-    def plot(self) -> "Figure":
+    def methods(self) -> str:
+        """A paragraph of methods to adapt for a paper, and then its references.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> import etal
+        >>> etal.fit([1, 2, 3, 4], [15, 18, 20, 21]).methods()[:27]
+        'Length at age was described'
+        """
+        return self._presenter().methods_text(self._whole())
+
+    def save(
+        self, path: str | os.PathLike[str], *, digits: int | None = None, **figure: Any
+    ) -> None:
+        """Write the report or the figure, in the format that the extension names.
+
+        Parameters
+        ----------
+        path : str or path
+            A report ends in .docx, .xlsx, .html, .json, .csv or .txt; a figure in .png, .svg,
+            .pdf, .tif or .eps.
+        digits : int, optional
+            As for `to_text`.
+        **figure
+            As for `plot`, and `dpi`.
+
+        Returns
+        -------
+        None
+
+        Examples
+        --------
+        >>> import etal, pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     etal.fit([1, 2, 3, 4], [15, 18, 20, 21]).save(pathlib.Path(folder, "fit.json"))
+        """
+        look = FigureOptions.of(figure)
+        self._presenter().save(self._whole(), os.fspath(path), _checked_digits(digits), look)
+
+    def plot(self, **figure: Any) -> "Figure":
         """The command's figure, to restyle, save or show in a notebook.
+
+        Parameters
+        ----------
+        **figure
+            `figure_size` as (width, height) in mm; `grey` and `no_residuals` as True; `xlabel` and
+            `ylabel` as text.
 
         Returns
         -------
@@ -180,7 +235,7 @@ class _Presentable:
         >>> figure.axes[0].get_ylabel()
         'Length'
         """
-        return self._presenter().figure(self._whole())
+        return self._presenter().figure(self._whole(), FigureOptions.of(figure))
 
     def to_frame(self) -> "DataFrame":
         """The rows of the command's CSV. It needs pandas.
@@ -363,6 +418,12 @@ class Analysis(_Presentable):
 
     def _whole(self) -> "Analysis":
         return self
+
+
+def _checked_digits(digits: int | None) -> int | None:
+    if digits is not None and digits not in range(1, 16):
+        raise InputError(f"digits is {digits!r}; give a whole number from 1 to 15.")
+    return digits
 
 
 def _freeze(owner: object, *names: str) -> None:

@@ -79,7 +79,13 @@ WORDS = {
     "hamel_cope2022": "Hamel and Cope (2022)",
 }
 MODELS = {"vbgf": "von Bertalanffy (vbgf)"}
-TABLES = {  # the headings of those that only the HTML page shows
+CURVES = {
+    "vbgf": "von Bertalanffy",
+    "richards": "Chapman-Richards",
+    "gompertz": "Gompertz",
+    "logistic": "logistic",
+}
+TABLES = {  # the headings of those that only HTML and Word show
     "classes": "Each length class",
     "fitted": "The numbers observed and fitted, in each sample and class",
     "individuals": "The estimates for each individual",
@@ -111,6 +117,10 @@ def heading(name: str) -> str:
     is_an_age = key.startswith("age_") and key.removeprefix("age_").replace(".", "").isdecimal()
     spaced = key in _SPACED or key.startswith(_SPACED_BEGINNINGS) or is_an_age
     return WORDS.get(key, key.replace("_", " ") if spaced else key) + colon + rest
+
+
+def model_in_words(model: str) -> str:
+    return CURVES.get(model) or heading(model)
 
 
 def in_words(column: str, values: Sequence[Any]) -> Sequence[Any]:

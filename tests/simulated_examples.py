@@ -80,7 +80,59 @@ def length_frequencies():
         yield 2 * each + 1, *(np.sum(times[classes == each] == time) for time in np.unique(times))
 
 
+def study():
+    """Females: L∞ 620 mm, K 0.25, L50 380. Males: 520, 0.32, 320. Both: t0 -0.4 and Z 0.65."""
+    random = np.random.default_rng(5)
+    yield (
+        "fish",
+        "sex",
+        "length_mm",
+        "standard_mm",
+        "weight_g",
+        "reader1",
+        "reader2",
+        "age",
+        "maturity",
+    )
+    for fish in range(1, 401):
+        sex, age = "FM"[random.integers(2)], random.geometric(-np.expm1(-0.65))
+        Linf, K, L50 = {"F": (620, 0.25, 380), "M": (520, 0.32, 320)}[sex]
+        length = von_bertalanffy(age, Linf, K, -0.4) * random.normal(1, 0.07)
+        standard, weight = (
+            0.85 * length - 4 + random.normal(0, 3),
+            7e-6 * length**3.05 * random.lognormal(0, 0.08),
+        )
+        readings = (max(round(age * random.normal(1, 0.08)), 1) for _ in range(2))
+        mature = random.random() < 1 / (1 + 19 ** ((L50 - length) / 70))
+        yield (
+            fish,
+            sex,
+            round(length),
+            round(standard),
+            round(weight),
+            *readings,
+            age,
+            "mature" if mature else "immature",
+        )
+
+
+def radii():
+    """Length is 30 mm plus about 80 times the radius. L∞ is 400 and K 0.35."""
+    random = np.random.default_rng(6)
+    yield "fish", "age", "length_mm", "radius", *(f"rad{ring}" for ring in range(1, 7))
+    for fish in range(1, 81):
+        age, Linf, per_radius = random.integers(1, 7), random.normal(400, 30), random.normal(80, 4)
+        lengths = von_bertalanffy(
+            np.append(np.arange(1, age + 1), age + 0.5), Linf, 0.35 * random.lognormal(0, 0.1), 0
+        )
+        lengths += random.normal(0, 2, age + 1)
+        *rings, edge = (f"{own:.3f}" for own in (lengths - 30) / per_radius)
+        yield fish, age, round(lengths[-1]), edge, *rings, *[""] * (6 - age)
+
+
 RECIPES = {
+    "study": study,
+    "radii": radii,
     "length-frequencies": length_frequencies,
     "survey": survey,
     "two-phase": two_phase,

@@ -65,7 +65,7 @@ def public(
             )
             _refuse_other_keywords(function, options, spelled)
             try:
-                if options.get("data") is not None:
+                if options.get("data") is not None and "data" in (function.__kwdefaults__ or {}):
                     from etal.api.data import with_columns
 
                     arguments, options = (), with_columns(function, arguments, options)
@@ -73,7 +73,7 @@ def public(
                     options["lines"] = _index_among([*arguments, *options.values()])
                 with wording_with_flags():
                     returned = function(*arguments, **options)
-                    if isinstance(returned, Result | Analysis) and not in_a_trial():
+                    if _may_have_open_questions(returned):
                         returned = _settled(returned, partial(function, *arguments), options)
                         if reworded is not str:  # the command line keeps its own record
                             _record(returned, options)
@@ -115,6 +115,11 @@ def _index_among(columns: list[Any]) -> Lines | None:
     """A data frame's rows go by its own index."""
     found = (index for column in columns if (index := index_of(column)) is not None)
     return next((Lines(index, "row") for index in found), None)
+
+
+def _may_have_open_questions(returned: Any) -> bool:
+    is_analysis = isinstance(returned, Result | Analysis)
+    return is_analysis and not (in_a_trial() or getattr(returned.view, "settled", False))
 
 
 def _settled(returned: Any, function: Callable[..., Any], options: dict[str, Any]) -> Any:

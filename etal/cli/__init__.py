@@ -10,19 +10,12 @@ from typing import Any
 
 import click
 
-from etal import __version__
+from etal import _COMMANDS, __version__, _file_of
 from etal.cli import streams
 from etal.cli.file_names import path
 from etal.errors import InputError
 
-HEADINGS = {
-    "Sizes at age": "fit compare dialogue age-key increments",
-    "Tags, and lengths without ages": "tags modes elefan length-catch-curve",
-    "Mortality and yield": "catch-curve natural-mortality yield",
-    "Other analyses": "length-weight anova",
-    "Files": "inspect examples replay",
-}
-COMMANDS = tuple(name for names in HEADINGS.values() for name in names.split())
+COMMANDS = tuple(name for names in _COMMANDS.values() for name in names.split())
 NO_ANSWER, BAD_INPUT, OUR_FAULT, INTERRUPTED = 1, 2, 70, 130
 
 
@@ -37,12 +30,11 @@ class _Etal(click.Group):
             if "." in cmd_name or ":" in cmd_name:
                 ctx.fail(f"{cmd_name!r} is not a command. To fit a file: etal fit FILE")
             return None
-        module = "yield_per_recruit" if cmd_name == "yield" else cmd_name.replace("-", "_")
-        return import_module(f"etal.cli.{module}").command
+        return import_module(f"etal.cli.{_file_of(cmd_name)}").command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         widest = max(map(len, COMMANDS))
-        for heading, names in HEADINGS.items():
+        for heading, names in _COMMANDS.items():
             commands = {name: self.get_command(ctx, name) for name in names.split()}
             rows = [(k.ljust(widest), c.get_short_help_str(100)) for k, c in commands.items() if c]
             with formatter.section(heading):

@@ -18,13 +18,7 @@ from etal.tables.reader import ReadOptions
     default="chapman-robson",
     help="[default: chapman-robson]",
 )
-@click.option(
-    "--ages",
-    metavar="FROM-TO",
-    help="The ages to use; either end may be open.  [default: from the peak]",
-)
-@click.option("--pool-from", type=float, metavar="AGE", help="Treat this age and all older as one.")
-@click.option("--truncated", is_flag=True, help="Fish older than the last age were not counted.")
+@options.catch_curve_ages
 @click.option(
     "--bin-start",
     type=float,

@@ -19,11 +19,7 @@ from etal.tables.reader import ReadOptions
     type=click.Choice(["vbgf", "richards", "gompertz", "logistic"], case_sensitive=False),
     help="The curve.  [default: vbgf]",
 )
-@click.option(
-    "--ci",
-    type=click.Choice(["profile", "wald", "robust"], case_sensitive=False),
-    help="robust makes the tests robust too.  [default: profile]",
-)
+@growth_options.ci_of_tests
 @growth_options.predict
 @growth_options.curve
 @options.gathered("columns", GrowthColumns, *growth_options.DATA)

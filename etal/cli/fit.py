@@ -20,8 +20,8 @@ from etal.tables.reader import ReadOptions
     help="The 1980 method, made for mean sizes; or least squares.  "
     "[default: etal1, unless a flag needs nls]",
 )
-@click.option("--force-asymptote", type=float, metavar="X", help="Fix Linf or Winf.")
-@click.option("--trace", is_flag=True, help="Show the improving trials of the 1980 search.")
+@growth_options.force_asymptote
+@click.option("--trace", is_flag=True, help="List each L∞ that bettered the 1980 search so far.")
 @growth_options.predict
 @click.option(
     "--age-at",
@@ -32,7 +32,9 @@ from etal.tables.reader import ReadOptions
 @growth_options.prior
 @click.option("--model", type=choices(ModelName), help="The curve.  [default: vbgf]")
 @click.option("--stevens", is_flag=True, help="With --shape, fit size^(1-m) as Stevens did.")
-@click.option("--spans", type=options.grid, metavar="A,B,C", help="Refit on the first years.")
+@click.option(
+    "--spans", type=options.grid, metavar="A,B,C", help="Fit again to the ages up to each of these."
+)
 @click.option(
     "--ci", type=choices(Interval), help="The kind of interval.  [default: profile with nls]"
 )

@@ -6,16 +6,17 @@ from etal.api.fit import SCATTERS, Form
 from etal.checks import plain_number
 from etal.cli import options
 from etal.cli.options import Command, choices, column
-from etal.units import TimeUnit
 
+_COUNTS = column("--counts", "The number of fish behind each mean size, to weight it by.")
 BASIC_COLUMNS = (
     column("--age", "The ages."),
     column("--length", "The lengths."),
-    column("--weight", "The weights, to fit growth in weight; with --wide, all."),
-    column("--counts", "The number of fish behind each mean size, to weight it by."),
+    column(
+        "--weight", "The weights, to fit growth in weight. For a --wide table, give the word all."
+    ),
+    _COUNTS,
 )
-SHAPES = (
-    click.option("--wide", is_flag=True, help="The table has a column for each age."),
+_DATES = (
     column("--date", "Sampling dates, to turn age groups into fractional ages."),
     click.option("--birthday", metavar="MM-DD", help="Assumed, with --date.  [default: 01-01]"),
     click.option(
@@ -26,26 +27,38 @@ SHAPES = (
     ),
     options.date_order,
 )
-
+SHAPES = (
+    click.option("--wide", is_flag=True, help="The table has a column for each age."),
+    *_DATES,
+)
+_SAMPLING = (
+    options.tally,
+    options.fish,
+    column("--cluster", "Labels the rows of one fish or haul, for intervals that allow for it."),
+    options.stratified,
+    click.option("--min-size", metavar="X|COL", help="No shorter fish was kept; allow for that."),
+    click.option("--max-age", type=float, metavar="X", help="Leave out older fish."),
+)
 DATA = (
     *BASIC_COLUMNS,
     column("--variance", "The variance of each mean size, to weight it by the inverse."),
-    options.tally,
-    options.fish,
     options.by,
-    column("--cluster", "Labels the rows of one fish or haul, for intervals that allow for it."),
-    click.option(
-        "--age-unit", type=choices(TimeUnit), help="[default: as the header says, or years]"
-    ),
-    click.option(
-        "--stratified",
-        type=float,
-        metavar="WIDTH",
-        help="Fish were aged by length classes this wide.",
-    ),
-    click.option("--min-size", metavar="X|COL", help="No shorter fish was kept; allow for that."),
-    click.option("--max-age", type=float, metavar="X", help="Leave out older fish."),
+    options.age_unit,
+    *_SAMPLING,
     *SHAPES,
+)
+_BIN_START = click.option(
+    "--bin-start", type=float, metavar="X", help="A boundary of the classes of --stratified."
+)
+sampling = options.together(_COUNTS, *_SAMPLING, _BIN_START, *_DATES)
+seasonal = click.option("--seasonal", is_flag=True, help="Let growth oscillate within the year.")
+force_asymptote = click.option(
+    "--force-asymptote", type=float, metavar="X", help="Fix Linf or Winf."
+)
+ci_of_tests = click.option(
+    "--ci",
+    type=click.Choice(["profile", "wald", "robust"], case_sensitive=False),
+    help="robust makes the tests robust too.  [default: profile]",
 )
 
 
@@ -105,13 +118,8 @@ def curve(command: Command) -> Command:
             help="How sizes scatter; auto chooses by AICc.  [default: normal]",
         ),
         click.option("--form", type=choices(Form), help="L0 also reports the size at age zero."),
-        click.option(
-            "--bin-start",
-            type=float,
-            metavar="X",
-            help="A boundary of the classes of --stratified.",
-        ),
-        click.option("--seasonal", is_flag=True, help="Let growth oscillate within the year."),
+        _BIN_START,
+        seasonal,
         fix,
         click.option("--shape", type=float, metavar="M", help="Fix the m of the Richards curve."),
         click.option(

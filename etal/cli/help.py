@@ -12,6 +12,7 @@ Headings = Mapping[str, str]
 
 SHARED: Headings = {
     "Results": "--output --plot --format --digits --table --residuals --dismiss",
+    "The figure": "--figure-size --dpi --grey --no-residuals --xlabel --ylabel",
     "Reading the file": "--sheet --where --missing --header-line --separator --decimal --encoding "
     "--size-unit --skip-bad-rows",
     "Help": "-h --help",

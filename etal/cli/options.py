@@ -12,10 +12,12 @@ from etal.checks import plain_number
 from etal.cli.file_names import one_file, path, several_files
 from etal.cli.output import Output
 from etal.errors import InputError, quoted
+from etal.figure_options import FigureOptions
+from etal.report.formats import FIGURES
 from etal.tables.grid import Separator
 from etal.tables.numbers import Decimal
 from etal.tables.reader import ReadOptions
-from etal.units import DateOrder
+from etal.units import DateOrder, TimeUnit
 
 Command = Callable[..., None]
 Decorator = Callable[[Command], Command]
@@ -46,6 +48,22 @@ def _header_line(text: str) -> int | str:
     return int(text)
 
 
+def _size(text: str) -> tuple[float, ...]:
+    found = [plain_number(own.strip()) for own in re.split("[xX×]", text.removesuffix("mm"))]
+    if None in found:
+        raise click.BadParameter(f"{text!r}: give the width and height in mm, such as 85x70.")
+    return tuple(own or 0.0 for own in found)
+
+
+def together(*options: Decorator) -> Decorator:
+    def decorate(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
 def gathered(name: str, kind: type, *options: Decorator) -> Decorator:
     """Add the options, and pass those named like the fields of `kind` as one argument."""
 
@@ -55,10 +73,7 @@ def gathered(name: str, kind: type, *options: Decorator) -> Decorator:
             values = {own: given.pop(own) for own in kind.__annotations__ if own in given}
             command(**given, **{name: kind(**values)})
 
-        decorated: Command = wrapper
-        for option in reversed(options):
-            decorated = option(decorated)
-        return decorated
+        return together(*options)(wrapper)
 
     return decorate
 
@@ -87,6 +102,14 @@ def grid(text: str) -> list[float]:
         steps = math.floor((stop - start) / step + 1e-9)
         numbers += [float(f"{start + place * step:.12g}") for place in range(steps + 1)]
     return sorted(set(numbers))
+
+
+def numbers(text: str) -> list[float]:
+    """Numbers with commas between, in the order given. A type for click."""
+    found = [plain_number(part.strip()) for part in text.split(",")]
+    if None in found:
+        raise click.BadParameter(f"{text!r}: give numbers with commas between.")
+    return [own or 0.0 for own in found]
 
 
 def pair(text: str) -> tuple[str, str]:
@@ -138,6 +161,30 @@ _RESIDUALS = click.option(
     type=path,
     metavar="OUT",
     help="Write each row's fitted value and residual as CSV.",
+)
+age_unit = click.option(
+    "--age-unit", type=choices(TimeUnit), help="[default: as the header says, or years]"
+)
+stratified = click.option(
+    "--stratified", type=float, metavar="WIDTH", help="Fish were aged by length classes this wide."
+)
+readings = click.option("--readings", metavar="COL,COL...", help="A column for each reading.")
+reference = column("--reference", "The reader to compare the others with; or known or agreed ages.")
+mature = click.option(
+    "--mature", metavar="CODE,CODE...", help="The stages that are mature, unless the labels say so."
+)
+catch_curve_ages = together(
+    click.option(
+        "--ages",
+        metavar="FROM-TO",
+        help="The ages of the catch curve; either end may be open.  [default: from the peak]",
+    ),
+    click.option(
+        "--pool-from", type=float, metavar="AGE", help="Treat this age and all older as one."
+    ),
+    click.option(
+        "--truncated", is_flag=True, help="Fish older than the last age were not counted."
+    ),
 )
 level = click.option(
     "--level", type=float, default=0.95, metavar="X", help="Confidence level.  [default: 0.95]"
@@ -192,14 +239,14 @@ reading_without_sizes = gathered("reading", ReadOptions, *_READING)
 _REPORT = (
     click.option(
         "--format",
-        type=click.Choice(["text", "html", "json", "csv"], case_sensitive=False),
+        type=click.Choice(["text", "html", "docx", "xlsx", "json", "csv"], case_sensitive=False),
         help="[default: text, or as --output's extension says]",
     ),
     click.option(
         "--digits",
         type=click.IntRange(1, 15),
         metavar="N",
-        help="Significant digits in text and HTML.  [default: as the standard errors warrant]",
+        help="Significant digits to show.  [default: as the standard errors warrant]",
     ),
     click.option("--table", metavar="NAME", help="Write this one table of the result, as CSV."),
     click.option(
@@ -207,7 +254,7 @@ _REPORT = (
         type=path,
         metavar="FILE",
         multiple=True,
-        help="Write the report here; a .html one has the figure and methods too. Repeatable.",
+        help="Write the report here; .docx and .html have the figure and methods too. Repeatable.",
     ),
     click.option(
         "--dismiss",
@@ -216,13 +263,41 @@ _REPORT = (
         help="Answer this question with: the data are as they were taken. Repeatable.",
     ),
 )
-_FIGURE = click.option(
-    "--plot",
-    type=path,
-    metavar="FILE",
-    multiple=True,
-    help="A PNG, SVG or PDF figure; - draws in the terminal. Repeatable.",
+_FIGURE = (
+    click.option(
+        "--plot",
+        type=path,
+        metavar="FILE",
+        multiple=True,
+        help="A PNG, SVG, PDF, TIFF or EPS figure; - draws in the terminal. Repeatable.",
+    ),
+    click.option("--figure-size", type=_size, metavar="WxH", help="In mm, such as 85x70."),
+    click.option("--dpi", type=int, metavar="N", help="Of PNG and TIFF.  [default: 300]"),
+    click.option("--grey", is_flag=True, help="No colour."),
+    click.option("--no-residuals", is_flag=True, help="No panel of residuals."),
+    click.option("--xlabel", metavar="TEXT", help="The label of the x axis."),
+    click.option("--ylabel", metavar="TEXT", help="The label of the y axis."),
 )
-reporting = gathered("out", Output, *_REPORT, _FIGURE)
-reporting_with_residuals = gathered("out", Output, *_REPORT, _FIGURE, _RESIDUALS)
+
+
+def _with_figure(*more: Decorator) -> Decorator:
+    output, look = (
+        gathered("out", Output, *_REPORT, *more),
+        gathered("look", FigureOptions, *_FIGURE),
+    )
+    return lambda command: look(output(command))
+
+
+reporting, reporting_with_residuals = _with_figure(), _with_figure(_RESIDUALS)
+reporting_with_figures = _with_figure(
+    click.option(
+        "--figures", type=path, metavar="FOLDER", help="Write each figure into this folder."
+    ),
+    click.option(
+        "--figure-format",
+        type=click.Choice(FIGURES, case_sensitive=False),
+        default="png",
+        help="Of --figures.  [default: png]",
+    ),
+)
 reporting_without_figure = gathered("out", Output, *_REPORT)

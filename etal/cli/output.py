@@ -15,6 +15,7 @@ from etal.cli.progress import finish_progress, start_progress
 from etal.cli.streams import complain
 from etal.cli.trials import TrialFinished, tried
 from etal.errors import InputError, in_prose, listing, quoted
+from etal.figure_options import USUAL, FigureOptions
 from etal.groups import group_name
 from etal.provenance import Provenance
 from etal.questions import checked_codes, in_a_trial, settled, stated_by
@@ -43,6 +44,9 @@ class Output:
     plot: tuple[str, ...] = ()
     residuals: str | None = None
     dismiss: tuple[str, ...] = ()
+    figures: str | None = None
+    figure_format: str = "png"
+    look: FigureOptions = USUAL  # the flags of the figure
 
     def __post_init__(self) -> None:
         self.dismiss = tuple(checked_codes(self.dismiss))
@@ -50,6 +54,9 @@ class Output:
         self.formats = {name: self._format_of(name) for name in self.output or ("-",)}
         for name in self.plot:
             formats.check_figure(name)
+        if (format := self.formats.get("-")) in formats.BINARY:
+            raise InputError(f"--format {format} needs a file. Add --output report.{format}.")
+        self.look.checked()
 
     def _format_of(self, name: str) -> str:
         """--format overrules the extension of a lone output. Several each follow their own."""
@@ -81,7 +88,8 @@ class Output:
         view = analysis.view.of_file(provenance) if provenance else analysis.view
         if in_a_trial():
             raise TrialFinished(view.report(view.completed(analysis) if self.table else analysis))
-        analysis = self._with_answers(analysis, view.provenance)
+        if not view.settled:
+            analysis = self._with_answers(analysis, view.provenance)
         only_results = set(self.formats.values()) == {"csv"} and not self.table
         report = view.report(analysis if only_results else view.completed(analysis))
         report = report._replace(next=next_step(report), digits=self.digits or report.digits)
@@ -96,7 +104,7 @@ class Output:
         if files and sys.stderr.isatty():  # or the command would seem to have done nothing
             tell([f"Wrote {in_prose(files)}."])
         if "-" in contents:
-            _print(contents["-"], exactly=self.formats["-"] != "text")
+            _print(contents["-"].decode("utf-8-sig"), exactly=self.formats["-"] != "text")
         if "-" in self.plot:
             self._draw(view.chart(analysis))
         if self.formats.get("-") != "text":
@@ -119,50 +127,49 @@ class Output:
         return analysis
 
     def _write(
-        self, contents: dict[str, str], view: View, analysis: Analysis, report: Report
+        self, contents: dict[str, bytes], view: View, analysis: Analysis, report: Report
     ) -> None:
         files: dict[str, bytes | Iterable[bytes]] = {}
         for name in (name for name in self.plot if name != "-"):
             from etal.report import figure
 
-            files[name], remarks = figure.render(view.chart(analysis), formats.extension(name))
+            files[name], remarks = figure.render(
+                view.chart(analysis), formats.extension(name), self.look
+            )
+            report.provenance.notes.extend(remarks)
+        if self.figures:
+            remarks = view.save_figures(self.figures, self.figure_format, self.look)
             report.provenance.notes.extend(remarks)
         if self.residuals:
             from etal.report import residuals
 
             foreign = not all(str(result.group).isascii() for result in report.analysis.results)
             files[self.residuals] = residuals.render(view.observations(analysis), foreign)
-        for name, content in contents.items():
-            needs_bom = self.formats[name] == "csv" and not content.isascii()  # for Excel
-            if name != "-":
-                files[name] = content.encode("utf-8-sig" if needs_bom else "utf-8")
+        files |= {name: content for name, content in contents.items() if name != "-"}
         for name, parts in files.items():
             from etal.report.files import write_whole
 
             write_whole(name, parts)
 
-    def _render(self, name: str, view: View, analysis: Analysis, report: Report) -> str:
-        if (format := self.formats[name]) == "html":
-            return view.page(analysis, report, _command())
-        if format == "text":
-            from etal.report import layout, text
+    def _render(self, name: str, view: View, analysis: Analysis, report: Report) -> bytes:
+        if self.table:
+            return self._one_table(self.table, report)
+        if name == "-" and self.formats[name] == "text":
+            from etal.report import text
 
-            return text.render(report, _screen() if name == "-" else layout.Page())
-        if format == "json":
-            from etal.report import json_format
+            return text.of_sections(view.summary(report), _screen()).encode(errors="replace")
+        return view.rendered(self.formats[name], analysis, report, _command(), self.look)
 
-            return json_format.render(report)
+    def _one_table(self, name: str, report: Report) -> bytes:
         from etal.report import csv_format
 
-        if self.table:
-            if self.table not in (names := report.table_names()):
-                tell(f"No answer: {r.message}" for r in report.analysis.results[:5] if r.message)
-                remedy = f"Choose from {listing(names)}" if names else "It has none; drop --table"
-                raise InputError(
-                    f"--table: this result has no table {quoted(self.table)}. {remedy}."
-                )
-            return csv_format.render_table(report.table(self.table))
-        return csv_format.render(report)
+        if name not in (names := report.table_names()):
+            tell(
+                f"No answer: {r.message}" for r in report.analysis.results[:MOST_TOLD] if r.message
+            )
+            remedy = f"Choose from {listing(names)}" if names else "It has none; drop --table"
+            raise InputError(f"--table: this result has no table {quoted(name)}. {remedy}.")
+        return csv_format.encoded(csv_format.render_table(report.table(name)))
 
     def _draw(self, chart: "AnyChart") -> None:
         from etal.report import terminal_plot

@@ -14,7 +14,7 @@ from etal.cli.output import Output
 from etal.diagnostics import Diagnostic, caution
 from etal.errors import InputError, listing, quoted
 from etal.flags import flag_of
-from etal.inputs.stored_results import weight_growth
+from etal.inputs.stored_results import ages_at_maturity, weight_growth
 from etal.inputs.yield_per_recruit import read_weights_at_age
 from etal.provenance import Provenance
 from etal.results import Analysis
@@ -66,7 +66,8 @@ def _number(flag: str, help: str) -> options.Decorator:
 @click.option(
     "--maturity",
     metavar="A50[,A95]",
-    help="The ages at which 50% and 95% are mature; or with FILE, the column of shares that are.",
+    help="The ages at which 50% and 95% are mature; the .json of etal maturity --age; or with "
+    "FILE, the column of shares that are.",
 )
 @_number("--spr", "Find the F that leaves this share of the spawning biomass, such as 0.4.")
 @options.gathered(
@@ -134,10 +135,15 @@ def command(
       etal yield --winf 2867 -K 0.095 --t0 -0.815 -M 0.1 -F 0.2 --entry-age 4 --maturity 5 --spr 0.4
       etal yield example:halibut-selectivity --where sex=male -M 0.1 -F 0.2 --entry-age 10
     """
-    out.begin([file, curve.growth, curve.length_weight])
+    ogive = maturity if (maturity or "").lower().endswith(".json") else None
+    out.begin([file, curve.growth, curve.length_weight, ogive])
     ages = [plain_number(part) for part in (maturity or "").split(",")]
     spawning: dict[str, Any] = {"spr": spr, "maturity": None if None in ages else ages}
-    column = maturity if None in ages else None
+    column, of_the_ogive = maturity if None in ages and not ogive else None, list[Diagnostic]()
+    if ogive:
+        spawning["maturity"], of_the_ogive = ages_at_maturity(
+            ogive, list(map(Condition.of, reading.where))
+        )
     if file:
         _refuse(curve._asdict(), "describe a growth curve, and FILE gives weights at age instead")
         named = columns.age, columns.weight, columns.selectivity, column
@@ -147,9 +153,10 @@ def command(
     else:
         if column:
             raise InputError(
-                f"--maturity is {quoted(column)}; give one or two ages, such as 5 or 5,7."
+                f"--maturity is {quoted(column)}; give one or two ages, such as 5 or 5,7, or the "
+                ".json of etal maturity."
             )
-        for_files = reading._replace(where=()) if curve.growth else reading
+        for_files = reading._replace(where=()) if curve.growth or ogive else reading
         _refuse(columns._asdict() | for_files._asdict(), "apply to a FILE of weights at age")
         growth, provenance = _growth(curve, reading.where)
         ages_fished = {"recruit_age": curve.recruit_age, "last_age": curve.last_age}
@@ -159,6 +166,8 @@ def command(
             ends = (growth | {"K": own * growth["K"]} for own in doubt)
             at_the_ends = [yield_per_recruit(F[-1], entry_age[0], **own, **how) for own in ends]
             provenance.diagnostics += _range_of_yields(at_the_ends, F[-1], entry_age[0])
+    provenance.sources += filter(None, [ogive])
+    provenance.diagnostics += of_the_ogive
     out.emit(analysis, provenance)
 
 

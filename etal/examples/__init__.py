@@ -18,6 +18,8 @@ CATALOGUE = {
     "flounder-otoliths": "The 19 returns that came with otoliths (Walsh and Morgan 1999)",
     "jones-tags": "Five tag returns (Jones 1976, as given by Walsh and Morgan 1999)",
     "survey": "Simulated: 600 fish with haul, sex, age, length and weight",
+    "study": "Simulated: 400 fish with sex, two lengths, weight, two readers, age and maturity",
+    "radii": "Simulated: 80 fish with the radius of each ring",
     "two-phase": "Simulated: 1,500 measured fish in two areas, some of them aged",
     "whiting": "Simulated: mean length by age and year from Dorn's (1992) model",
     "length-frequencies": "Simulated: 12 monthly samples, with L∞ = 40 cm, K = 0.6 and Z = 1.5",

@@ -5,7 +5,8 @@ An aged fish stands for (measured / aged) fish of its length class (Bettoli and 
 
 import numpy as np
 
-from etal.checks import Floats, Ints, Mask
+from etal import checks
+from etal.checks import Floats, Ints, Mask, Range
 from etal.diagnostics import Diagnostic, answer, caution, grave, question
 from etal.errors import InputError, listing
 from etal.groups import Groups, gaps_in, group_name
@@ -36,6 +37,20 @@ def aged_fish(
     sample, groups, weights = sample.numbered().take(kept), groups.take(kept), weights[kept]
     means = np.bincount(groups.codes, weights) / groups.sizes()  # so that sigma is one fish's
     return sample._replace(weights=weights / means[groups.codes]), groups, diagnostics
+
+
+def raised_within(
+    groups: Groups,
+    lengths: Floats,
+    aged: Mask,
+    width: float,
+    counts: Floats | None,
+    start: float = 0.0,
+) -> tuple[Floats, list[Diagnostic]]:
+    """As `raising_factors`, within the groups of those labels that every fish has."""
+    checks.number("--stratified", width, Range.POSITIVE)
+    known = {name: own for name, own in groups.columns().items() if not gaps_in(own).any()}
+    return raising_factors(lengths, aged, Groups.by(known, len(aged)), width, start, counts)
 
 
 def raising_factors(

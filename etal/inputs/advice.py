@@ -5,16 +5,20 @@ names a remedy, that is added, and it is tried again. The answer to a question i
 command will ask.
 """
 
-from collections.abc import Mapping
+from functools import cache
+from importlib import import_module
+from importlib.util import find_spec
+from types import ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from etal import _COMMANDS, _file_of
 from etal.checks import Floats
 from etal.errors import InputError, quoted
-from etal.flags import as_flags, file_word
 from etal.growth import quotas
 from etal.inputs import age_key, catch_curve, frequencies, increments, length_weight, tags
+from etal.inputs.attempt import Attempt, UnsupportedError
 from etal.inputs.fit import read_sizes_at_age
 from etal.inputs.growth_columns import GrowthColumns
 from etal.inputs.recogniser.layout import layouts
@@ -40,35 +44,23 @@ class Advice(NamedTuple):
         return for_the_shell(["etal", *self.words])
 
 
-class Attempt(NamedTuple):
-    """A command with the flags that it has so far."""
+@cache
+def _readers() -> dict[str, ModuleType]:
+    """By command: the files in inputs/ that say themselves which tables suit them.
 
-    command: str
-    file: str
-    keywords: Mapping[str, Any]
-
-    def given(self, kind: Any) -> Any:
-        """One of the readers' named tuples, from those flags."""
-        absent = dict.fromkeys(kind._fields) | {"by": (), "series": (), "categorical": ()}
-        every = absent | kind._field_defaults | dict(self.keywords)
-        return kind(*(every[name] for name in kind._fields))
-
-    @property
-    def reading(self) -> ReadOptions:
-        return self.given(ReadOptions)
-
-    def with_flags(self, more: Mapping[str, Any]) -> "Attempt":
-        keywords = dict(self.keywords)
-        for name, value in more.items():
-            repeatable = isinstance(value, tuple)
-            keywords[name] = (
-                tuple(dict.fromkeys(keywords.get(name, ()) + value)) if repeatable else value
-            )
-        return self._replace(keywords=keywords)
+    Such a file has `uses`, its `Columns`, and a function `read`.
+    """
+    names = {own: f"etal.inputs.{_file_of(own)}" for own in " ".join(_COMMANDS.values()).split()}
+    found = {command: import_module(name) for command, name in names.items() if find_spec(name)}
+    return {command: module for command, module in found.items() if hasattr(module, "Columns")}
 
 
-class UnsupportedError(Exception):
-    """The command would run, but these data cannot support its answer."""
+def _try(attempt: Attempt) -> None:
+    if reader := _readers().get(attempt.command):
+        _, provenance = reader.read(attempt.file, attempt.given(reader.Columns), attempt.reading)
+        _supported(provenance.rows_kept >= FEWEST_FISH, provenance, attempt)
+    else:
+        TRIALS[attempt.command](attempt)
 
 
 def advice_for(
@@ -76,7 +68,8 @@ def advice_for(
 ) -> tuple[list[Advice], list[InputError]]:
     """What runs; and why the rest of what was proposed does not."""
     found, refusals = [], []
-    for use in uses(table):
+    own_uses = (use for reader in _readers().values() for use in reader.uses(table))
+    for use in (*uses(table), *own_uses):
         try:
             found.append(_completed(use, Attempt(use.command, str(file), options._asdict())))
         except InputError as refusal:
@@ -113,7 +106,7 @@ def _completed(use: Use, attempt: Attempt) -> Advice:
     attempt, needs, unknown = attempt.with_flags(use.keywords), use.needs, {}
     for _ in range(MOST_TRIES):
         try:
-            TRIALS[use.command](attempt)
+            _try(attempt)
         except InputError as error:
             if attempt.with_flags(error.remedy) == attempt:
                 raise
@@ -121,8 +114,7 @@ def _completed(use: Use, attempt: Attempt) -> Advice:
             if error.needs:
                 needs, unknown = error.needs, dict.fromkeys(error.remedy, UNKNOWN)
         else:
-            flags = as_flags({**attempt.keywords, **unknown})
-            return Advice(use.holds, [use.command, file_word(attempt.file), *flags], needs)
+            return Advice(use.holds, attempt.with_flags(unknown).words, needs)
     raise UnsupportedError
 
 

@@ -2,8 +2,6 @@
 
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from etal.checks import Range
 from etal.inputs import aged_subsample, repeated_fish, tallies
 from etal.provenance import Provenance
@@ -57,11 +55,8 @@ def read_measured(
         "age_unit": age.unit or "years",
     }
     found = {name: values[rows] for name, values in numbers.items()}
-    fish = found.get("counts", np.ones(len(found["ages"])))
-    if not stratum and (
-        unaged := aged_subsample.measured_elsewhere(selection, found["lengths"], fish, groups)
-    ):
-        more = {"lengths": unaged.lengths, "ages": np.nan * unaged.counts, "counts": unaged.counts}
-        found = {name: np.append(found.get(name, fish), own) for name, own in more.items()}
-        others["groups"] = unaged.groups
-    return found | others, provenance
+    if stratum:
+        return found | others, provenance
+    return aged_subsample.with_those_measured_elsewhere(
+        selection, found | others, None, "counts"
+    ), provenance

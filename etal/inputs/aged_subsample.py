@@ -1,6 +1,6 @@
 """Fish that were aged by length class, and the fish that were only measured."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -237,3 +237,26 @@ def measured_elsewhere(
         np.array(list(left.values())),
         Groups.by(columns, len(lengths) + len(left)),
     )
+
+
+def with_those_measured_elsewhere(
+    selection: Selection, columns: dict[str, Any], width: float | None, counts: str = "tally"
+) -> dict[str, Any]:
+    """A function's columns by keyword, with rows for those fish, which have only a length."""
+    lengths = columns["lengths"]
+    fish = np.ones(len(lengths)) if columns.get(counts) is None else columns[counts]
+    if not (unaged := measured_elsewhere(selection, lengths, fish, columns["groups"], width)):
+        return columns
+
+    def with_gaps(own: Any) -> Any:
+        if isinstance(own, Labels):
+            return Labels(
+                [*own.values, ""],
+                np.append(own.codes, [len(own.values)] * len(unaged.counts)).astype(np.intp),
+            )
+        if isinstance(own, dict):
+            return {name: with_gaps(inner) for name, inner in own.items()}
+        return np.append(own, np.nan * unaged.counts) if isinstance(own, np.ndarray) else own
+
+    known = {"lengths": np.append(lengths, unaged.lengths), counts: np.append(fish, unaged.counts)}
+    return {**with_gaps(columns), **known, "groups": unaged.groups}

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from etal import checks
@@ -13,7 +14,8 @@ from etal.groups import group_name, with_model
 from etal.length_frequency.growth import LengthGrowth, doubt_of, from_the_fit, growth_of
 from etal.tables.conditions import Condition, matching
 from etal.tables.formats.source import display_name, read_text
-from etal.tables.names import kind_of_length, simplified
+from etal.tables.names import as_time_unit, kind_of_length, simplified
+from etal.units import PER_YEAR
 
 KNOWN_SCHEMAS = (1,)
 WITHOUT_AGES = ("elefan", "modes", "tags")
@@ -134,6 +136,26 @@ def length_growth(fit: str, text: str, where: Sequence[Condition], strict: bool)
     return growth_of(
         values, ordinary, growth.unit("length"), rivals, growth.passed_on(), growth.doubt
     )
+
+
+def ages_at_maturity(name: str, where: Sequence[Condition]) -> tuple[list[float], list[Diagnostic]]:
+    """A50, and A95 if there is one, in years; and the warnings of that ogive."""
+    ogive = _pick(name, ("maturity",), where, strict=False)
+    if "A50" not in ogive.result["estimates"]:
+        raise InputError(
+            f"{ogive.name} is an ogive in length, and the age at which the curve reaches L50 is "
+            "not "
+            "A50. Fit it again with --age."
+        )
+    per_year = PER_YEAR[as_time_unit(ogive.unit("age")) or "years"]
+    ages = [
+        ogive.value(own) / per_year for own in ("A50", "A95") if own in ogive.result["estimates"]
+    ]
+    said = [
+        replace(own, message=own.message.replace("the growth fit", "the ogive", 1))
+        for own in ogive.passed_on()
+    ]
+    return ages, said
 
 
 def _check(value: Any, shape: Any, name: str, place: tuple[str, ...] = ()) -> None:

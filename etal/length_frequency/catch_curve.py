@@ -18,6 +18,7 @@ from etal.length_frequency.checks import MANY_BEYOND, about_the_table, share_bey
 from etal.length_frequency.frequencies import Frequencies, as_fish
 from etal.length_frequency.growth import STRONG_SEASONS, LengthGrowth
 from etal.numerics.distributions import nested_test, normal_quantile
+from etal.numerics.exploitation import fishing
 from etal.numerics.regression import Line, LineCurve, fit_columns, fit_line
 from etal.numerics.ties import exceeds, first_largest
 from etal.results import Estimate, Result, Table, estimate, failure, table
@@ -113,7 +114,7 @@ def analyse_lengths(data: Frequencies, growth: LengthGrowth, options: LengthCatc
         warnings.append(caution("no_selection", message))
     return Result(
         n=data.n,
-        estimates={"Z": Z, **selection, **_fishing(Z, options.M)},
+        estimates={"Z": Z, **selection, **fishing(Z, options.M)},
         statistics=statistics | {"intercept": line.intercept, "r2": line.r2},
         tables=tables,
         diagnostics=tuple(warnings),
@@ -171,19 +172,6 @@ def _selection(
     ages = {name: (math.log(odds) - logit.intercept) / logit.slope for name, odds in ODDS.items()}
     lengths = {name: growth.Linf * -math.expm1(-growth.K * t) for name, t in ages.items() if t > 0}
     return {name: Estimate(length) for name, length in lengths.items()}
-
-
-def _fishing(Z: Estimate, M: float | None) -> dict[str, Estimate]:
-    """F and the exploitation rate E = F / Z, taking M as known."""
-    if M is None:
-        return {}
-    ends, se = np.array(Z.ci, float), Z.se or 0.0
-    return {
-        "F": estimate(Z.value - M, se, ends - M),
-        "E": estimate(
-            1 - M / Z.value, se * M / Z.value**2, [1 - M / z if z > 0 else None for z in ends]
-        ),
-    }
 
 
 def _classes(points: Points, used: Mask) -> Table:

@@ -91,6 +91,20 @@ def wald_test(name: str, gaps: Any, covariance: Any, df: float, spent: int = 0) 
     return Test(name, chi2, F, (count, round(left)), chi2_tail(chi2, count), f_tail(F, count, left))
 
 
+def chi2_test(name: str, chi2: float, df: int) -> Test:
+    """Of counts, which leave no residual degrees of freedom."""
+    return Test(name, float(chi2), None, (df, 0), chi2_tail(chi2, df), None)
+
+
+def holm(p: Any) -> Any:
+    """p values that allow for their number (Holm 1979). NaN is no test."""
+    order = np.argsort(p := np.asarray(p, float))
+    adjusted = np.empty(len(p))
+    left = np.count_nonzero(~np.isnan(p)) - np.arange(len(p))
+    adjusted[order] = np.minimum(np.maximum.accumulate(p[order] * left), 1)
+    return adjusted
+
+
 def aicc(loglik: Any, parameters: Any, n: Any) -> Any:
     """As R's AIC, with the correction for small samples; NaN where there are too few rows."""
     spare = np.asarray(n) - parameters - 1

@@ -1,8 +1,8 @@
-"""What a report says and in what order, apart from whether it becomes text or HTML."""
+"""What a report says and in what order, apart from the format that it is written in."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import Any, Literal, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from etal.diagnostics import QUESTIONS
 from etal.errors import listing, plural
@@ -20,9 +20,12 @@ from etal.report.rounding import (
     statistic,
     to_its_error,
 )
-from etal.results import Estimate, Result, Table, table_of_rows
+from etal.results import EMPTY, Estimate, Result, Table, table_of_rows
 from etal.shell import for_the_shell
 from etal.words import MODELS, WORDS, heading, in_words
+
+if TYPE_CHECKING:
+    from etal.report.chart import AnyChart
 
 MOST_IN_FULL = 4  # more results than this get a row each
 MOST_REMARKS, MOST_IN_A_WHOLE_REPORT = 12, 5000
@@ -34,7 +37,9 @@ NO_ROOM_FOR_INTERVAL = ("t0", "t0_somers", "t_inflection", "winter_point")
 
 class Paragraph(NamedTuple):
     text: str
-    kind: Literal["title", "heading", "caption", "plain", "warning", "command"] = "plain"
+    kind: Literal[
+        "title", "heading", "caption", "plain", "warning", "command", "equation", "reference"
+    ] = "plain"
     inside: bool = False  # it belongs to the heading above
 
 
@@ -49,65 +54,78 @@ class Columns(NamedTuple):
     table: Table  # of text, in which the numbers have been written out
     keys: int = 1  # how many leading columns name a row
     headed: bool = True
+    caption: str = ""
+    number: int = 0
 
 
-Block = Paragraph | Items | Columns | Asked
+class Picture(NamedTuple):
+    chart: "AnyChart"
+    caption: str
+    number: int = 0
+
+
+Block = Paragraph | Items | Columns | Picture | Asked
 Section = list[Block]
 
 
-def sections(report: Report, whole: bool = False) -> list[Section]:
-    return [*leading(report, whole), *following(report, whole)]
+def sections(report: Report) -> list[Section]:
+    if each_in_full(report):
+        results = [part for result in report.analysis.results for part in _in_full(report, result)]
+    else:
+        results = [[table] for table in one_row_each(report)]
+    return [*opening(report), *results, *tables(report), *closing(report)]
 
 
-def leading(report: Report, whole: bool) -> list[Section]:
-    """The heading, the open questions, the grave warnings, and the estimates.
-
-    Unless `whole`, long lists of warnings and of skipped rows are cut short.
-    """
-    results, most = report.analysis.results, MOST_IN_A_WHOLE_REPORT if whole else MOST_REMARKS
+def opening(report: Report, most: int = MOST_REMARKS) -> list[Section]:
+    """The heading, the open questions and the grave warnings, of which `most` are listed."""
     questions: list[Section] = [list(own) for own in open_questions(report)]
-    found = [_heading(report), *questions, *_warnings(report, most, grave=True)]
-    if _each_in_full(report):
-        return found + [section for result in results for section in _in_full(report, result)]
-    keys = len(results[0].group) + report.several_models
-    return [*found, [columns(_one_row_each(report), report.digits_of_results, max(keys, 1))]]
+    return [_heading(report), *questions, *warnings(report, most, grave=True)]
 
 
 def doubts(report: Report, lesser_too: bool = False) -> list[Section]:
     """The open questions and the warnings alone, for a reader who may not see the report."""
     found: list[Section] = [list(own) for own in open_questions(report)]
-    found += _warnings(report, MOST_REMARKS, grave=True, with_failures=False)
-    return found + (_warnings(report, MOST_REMARKS, grave=False) if lesser_too else [])
+    found += warnings(report, MOST_REMARKS, grave=True, with_failures=False)
+    return found + (warnings(report, MOST_REMARKS, grave=False) if lesser_too else [])
 
 
-def _each_in_full(report: Report) -> bool:
+def each_in_full(report: Report) -> bool:
     return len(report.analysis.results) <= MOST_IN_FULL and not report.compact
 
 
-def following(report: Report, whole: bool) -> list[Section]:
-    """The tables that concern all the results, the lesser warnings, and what to run next."""
-    most = MOST_IN_A_WHOLE_REPORT if whole else MOST_REMARKS
+def tables(report: Report, stacked: bool = False) -> list[Section]:
+    """Each under its heading. Those of single results are here too, if they are `stacked`."""
     found: list[Section] = []
-    shown = report.analysis.results if _each_in_full(report) else ()
+    shown = report.analysis.results if each_in_full(report) and not stacked else ()
     shared = [
         name
         for name in report.table_names()
         if name in report.analysis.tables or not any(name in result.tables for result in shown)
     ]
     for name, caption in report.captions.items():
-        if table := _spread(report, name) or (name in shared and report.table(name)):
-            found.append([Paragraph(caption, "heading"), columns(table, report.digits)])
-    found += _warnings(report, most, grave=False)
+        as_shown = report.shown.get(name) or _spread(report, name)
+        if table := as_shown or (name in shared and report.table(name)):
+            found.append(
+                [Paragraph(caption, "heading"), columns(table, report.digits, words=report.words)]
+            )
+    return found
+
+
+def closing(report: Report, most: int = MOST_REMARKS) -> list[Section]:
+    """The lesser warnings, the rows that were skipped, and what to run next."""
+    found = warnings(report, most, grave=False)
     if report.provenance.skipped:
         found.append(skipped_rows(report.provenance.skipped, most))
-    if report.next:
-        found.append(
-            [
-                Paragraph(NEXT, "heading"),
-                Paragraph(for_the_shell(["etal", *report.next]), "command", True),
-            ]
-        )
-    return found
+    if report.conclusion:
+        found.append([Paragraph(sentence) for sentence in report.conclusion])
+    return found + next_command(report)
+
+
+def next_command(report: Report) -> list[Section]:
+    if not report.next:
+        return []
+    command = Paragraph(for_the_shell(["etal", *report.next]), "command", True)
+    return [[Paragraph(NEXT, "heading"), command]]
 
 
 def _heading(report: Report) -> Section:
@@ -158,82 +176,114 @@ def _in_full(report: Report, result: Result) -> list[Section]:
         group_name(result.group),
         MODELS.get(result.model or "", result.model) if report.several_models else None,
     ]
-    count = plural(result.n, report.counted) if report.counted else f"n = {result.n:,}"
-    main: Section = [Paragraph(", ".join(filter(None, [*names, count])), "heading")]
+    main: Section = [
+        Paragraph(", ".join(filter(None, [*names, count_of(report, result)])), "heading")
+    ]
     if result.message:
-        verdict = "No asymptote" if result.status == "no_asymptote" else "No answer"
-        main.append(Paragraph(f"{verdict}. {result.message}", "warning", inside=True))
+        main.append(Paragraph(f"{verdict(result)}. {result.message}", "warning", inside=True))
     if result.estimates:
-        main.append(_estimates(report, result))
-    found = [main + _statistics(report, result)]
+        main.append(estimates(report, result))
+    found = [main + statistics(report, result)]
     for name, caption in report.captions.items():
-        if (table := result.tables.get(name)) and name not in report.analysis.tables:
+        shared = name in report.analysis.tables or name in report.shown
+        if (table := result.tables.get(name)) and not shared:
             found.append(
                 [
                     Paragraph(caption, "caption", inside=True),
-                    columns(table, report.digits_of_results),
+                    columns(table, report.digits_of_results, words=report.words),
                 ]
             )
     return found
 
 
-def _estimates(report: Report, result: Result) -> Columns:
+def count_of(report: Report, result: Result) -> str:
+    return plural(result.n, report.counted) if report.counted else f"n = {result.n:,}"
+
+
+def verdict(result: Result) -> str:
+    return "No asymptote" if result.status == "no_asymptote" else "No answer"
+
+
+def estimates(report: Report, result: Result) -> Columns:
     values, errors, intervals = zip(
         *(written(e, k, report.digits_of_results) for k, e in result.estimates.items())
     )
     found = {
         "": [heading(name) for name in result.estimates],
         "estimate": values,
-        "unit": [_unit(report, result, name) for name in result.estimates],
+        "unit": [unit_of(report, result, name) for name in result.estimates],
         "SD" if report.settings.get("prior") else "SE": errors,
-        _interval_heading(report): intervals,
+        interval_heading(report): intervals,
     }
     found = {name: texts for name, texts in found.items() if any(texts)}
     return Columns(found, headed=bool(found.keys() - {"", "estimate", "unit"}))
 
 
-def _unit(report: Report, result: Result, name: str) -> str:
+def unit_of(report: Report, result: Result, name: str) -> str:
     """With any remark of the result's own. A term such as K:year has its parameter's unit."""
     unit = report.units.get(name, report.units.get(name.partition(":")[0], ""))
     own = report.beside(result).get(name, "") if report.beside else ""
     return own if own.startswith(unit) else ", ".join(filter(None, (unit, own)))
 
 
-def _interval_heading(report: Report) -> str:
+def interval_heading(report: Report) -> str:
     return f"{100 * report.settings.get('level', 0.95):g}% interval"
 
 
-def _statistics(report: Report, result: Result) -> Section:
+def printed_statistics(result: Result) -> dict[str, float]:
+    return {
+        name: value
+        for name, value in result.statistics.items()
+        if not (value is None or name in UNPRINTED or SUPERSEDED.get(name) in result.statistics)
+    }
+
+
+def label_of(report: Report, name: str, result: Result) -> str:
+    """Of a statistic."""
+    if name.startswith("corr_"):
+        return f"correlation {_pair(name, result)}"
+    return report.words.get(name) or WORDS.get(name, name.replace("_", " "))
+
+
+def statistics(report: Report, result: Result) -> Section:
     general, correlations = [], []
-    for name, value in result.statistics.items():
-        if value is None or name in UNPRINTED or SUPERSEDED.get(name) in result.statistics:
-            continue
+    for name, value in printed_statistics(result).items():
         if name.startswith("corr_"):
-            one, other = (WORDS.get(part, part) for part in _pair(name, result))
             figure = number(value, report.digits) if report.digits else Digits(f"{value:.2f}")
-            correlations.append(f"{one}/{other} {figure}")
+            correlations.append(f"{_pair(name, result)} {figure}")
         else:
-            label = WORDS.get(name, name.replace("_", " "))
-            figure = statistic(name, value, report.digits_of_results)
-            general.append(f"{label} {figure} {_unit_of_statistic(report, name)}".strip())
+            label, figure = (
+                label_of(report, name, result),
+                statistic(name, value, report.digits_of_results),
+            )
+            general.append(f"{label} {figure} {unit_of_statistic(report, name)}".strip())
     if correlations:
         correlations[0] = f"Correlations: {correlations[0]}"
     return [Items(part, inside=True) for part in (general, correlations) if part]
 
 
-def _unit_of_statistic(report: Report, name: str) -> str:
+def unit_of_statistic(report: Report, name: str) -> str:
     if name == "phi_prime":
         return "(in an unknown unit; give --size-unit)"
     return report.units.get(name, "")
 
 
-def _pair(statistic: str, result: Result) -> tuple[str, str]:
+def _pair(statistic: str, result: Result) -> str:
     rest = statistic.removeprefix("corr_")
     one = max((name for name in result.estimates if rest.startswith(f"{name}_")), key=len)
-    return one, rest.removeprefix(f"{one}_")
+    return "/".join(WORDS.get(own, own) for own in (one, rest.removeprefix(f"{one}_")))
 
 
-def _one_row_each(report: Report) -> Table:
+def one_row_each(report: Report) -> list[Columns]:
+    """Nothing, if the results hold only tables."""
+    results = report.analysis.results
+    if not (report.listed or any(own.estimates or own.message for own in results)):
+        return []
+    keys = len(results[0].group) + report.several_models
+    return [columns(_rows(report), report.digits_of_results, max(keys, 1), report.words)]
+
+
+def _rows(report: Report) -> Table:
     results = report.analysis.results
     names = list(dict.fromkeys(name for result in results for name in result.estimates))
     found: dict[str, Sequence[Any]] = (
@@ -251,7 +301,7 @@ def _one_row_each(report: Report) -> Table:
         ]
         found[name] = [value for value, _, _ in texts]
         if name not in NO_ROOM_FOR_INTERVAL and any(e and e.ci for e in estimates):
-            found[f"{heading(name)} {_interval_heading(report)}"] = [ends for _, _, ends in texts]
+            found[f"{heading(name)} {interval_heading(report)}"] = [ends for _, _, ends in texts]
     for name in report.listed:
         if any(SUPERSEDED.get(name) in result.statistics for result in results):
             name = SUPERSEDED[name]
@@ -260,19 +310,19 @@ def _one_row_each(report: Report) -> Table:
     return labelled(labels, found)
 
 
-def _warnings(report: Report, most: int, grave: bool, with_failures: bool = True) -> list[Section]:
+def warnings(report: Report, most: int, grave: bool, with_failures: bool = True) -> list[Section]:
     """Each kind of warning once, with the results that it concerns.
 
     Where each result has only a row, the reasons for having no answer count as grave warnings.
     """
     concerned: dict[object, list[tuple[Result, str]]] = defaultdict(list)
     for result in report.analysis.results:
-        if result.message and grave and with_failures and not _each_in_full(report):
+        if result.message and grave and with_failures and not each_in_full(report):
             concerned[result.cause.kind if result.cause else result.message].append(
                 (result, result.message)
             )
         for own in (own for own in result.diagnostics if own.grave == grave and not own.answers):
-            concerned[own.message if _each_in_full(report) else own.kind].append(
+            concerned[own.message if each_in_full(report) else own.kind].append(
                 (result, own.message)
             )
     remarks = sorted(
@@ -306,7 +356,9 @@ def _spread(report: Report, name: str) -> Table | None:
     return table_of_rows(list(rows.values()))
 
 
-def columns(table: Table, digits: int | None, keys: int | None = None) -> Columns:
+def columns(
+    table: Table, digits: int | None, keys: int | None = None, words: Mapping[str, str] = EMPTY
+) -> Columns:
     if {
         "aicc",
         "aicc_sizes",
@@ -317,7 +369,9 @@ def columns(table: Table, digits: int | None, keys: int | None = None) -> Column
             if k != "aicc_sizes"
         }
     cells = rounded({name: in_words(name, values) for name, values in table.items()}, digits)
-    return Columns(cells, keys or _keys(table))
+    return Columns(
+        {words.get(name, name): own for name, own in cells.items()}, keys or _keys(table)
+    )
 
 
 def _keys(table: Table) -> int:

@@ -9,10 +9,11 @@ _CONTROLS = ("Cc", "Cs", "Zl", "Zp")
 _CHANGES_OF_DIRECTION = ("LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI")
 _NONCHARACTERS = "\ufffe\uffff"  # which no SVG or HTML file may hold
 _PLAIN = {"∞": "inf", "²": "2", "φ": "phi", "′": "'", "χ": "chi", "×": "x", "…": "...", "µ": "u"}
-_PLAIN |= {"α": "alpha", "β": "beta", "ν": "nu"}
+_PLAIN |= {"α": "alpha", "β": "beta", "ν": "nu", "−": "-", "±": "+/-", "π": "pi"}
 
 FALLBACK = "etal-plain"
 """An encoding error handler, for consoles that lack these symbols."""
+UNBROKEN = "\u00a0"  # a space at which no line ends
 
 
 def inert(text: str) -> str:

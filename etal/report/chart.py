@@ -28,7 +28,9 @@ class Series(NamedTuple):
     behind: tuple[Floats, Floats] | None = None  # x, and fainter curves (curve, x)
     reach: Floats | None = None  # the ends of the curve, if not those of the points
     marks: tuple[tuple[float, float], ...] = ()  # points of the curve, joined to both axes
+    mark: str = "age at a given size"  # what those are
     limits: tuple[float, ...] = ()  # sizes below which no fish was kept
+    panel: str = ""  # the title of the panel that it shares with other series
 
     def take(self, rows: Mask) -> "Series":
         names = ("x", "y", "counts", "errors", "fitted", "used", "outliers")
@@ -70,6 +72,7 @@ class Chart(NamedTuple):
     log_y: bool = False
     log_residuals: bool = False
     ticks: tuple[str, ...] = ()  # labels for x = 0, 1, 2 and so on
+    equality: bool = False  # whether to draw the line on which y is x
     from_zero: bool = False  # whether the y axis starts there
 
 
@@ -129,7 +132,29 @@ class ModesChart(NamedTuple):
         )
 
 
-AnyChart = Chart | Isopleths | ModesChart
+class Histogram(NamedTuple):
+    label: str
+    edges: Floats
+    counts: Floats
+
+
+class Histograms(NamedTuple):
+    """A column of panels for each measurement, by its axis label, and a row for each group."""
+
+    columns: dict[str, list[Histogram]]
+    y_label: str = "Fish"
+
+    def as_chart(self) -> Chart:
+        """The first measurement, as lines."""
+        label, panels = next(iter(self.columns.items()))
+        series = [
+            Series(own.label, (own.edges[:-1] + own.edges[1:]) / 2, own.counts, joined=True)
+            for own in panels
+        ]
+        return Chart(series, label, self.y_label, residuals=False)
+
+
+AnyChart = Chart | Isopleths | ModesChart | Histograms
 
 
 def axis_label(noun: str, unit: str | None) -> str:

@@ -16,6 +16,11 @@ def render(report: Report) -> str:
     return render_table(main_table(report))
 
 
+def encoded(content: str) -> bytes:
+    """Excel reads a CSV as UTF-8 only if it starts with a byte-order mark."""
+    return content.encode("utf-8" if content.isascii() else "utf-8-sig")
+
+
 def main_table(report: Report) -> Table:
     if report.main_table in report.table_names():
         return report.table(report.main_table)

@@ -36,6 +36,9 @@ class Report(NamedTuple):
     units: Mapping[str, str] = EMPTY  # of estimates and statistics
     beside: Callable[[Result], Mapping[str, str]] | None = None  # one result's own, in their place
     captions: Mapping[str, str] = EMPTY  # the tables that text shows; "tests" is one too
+    shown: Mapping[str, Table] = EMPTY  # tables as people read them, where that is another shape
+    words: Mapping[str, str] = EMPTY  # for this analysis's own keys; words.py has the common ones
+    conclusion: Sequence[str] = ()  # sentences that end the report
     spread: Spread | None = None
     listed: tuple[str, ...] = ()  # the statistics shown when text gives each result one row
     csv_names: Mapping[str, str] = EMPTY  # of estimates, where a header should carry the unit
@@ -46,6 +49,7 @@ class Report(NamedTuple):
     as_in_1980: bool = False  # the results then keep the digits that the 1980 program printed
     digits: int | None = None  # significant; None rounds each estimate to its standard error
     next: list[str] | None = None  # the arguments of the command that has the remedies
+    sections: Mapping[str, Any] = EMPTY  # of a study: the Report of each step, by its command
 
     @property
     def diagnostics(self) -> tuple[Diagnostic, ...]:

@@ -91,6 +91,16 @@ def write_whole(name: str | Path, content: bytes | Iterable[bytes]) -> None:
         raise _unwritable(name, error) from None
 
 
+def made_folder(name: str) -> Path:
+    try:
+        Path(name).mkdir(exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"--figures {name} cannot be made a folder: {error.strerror}. Choose another name."
+        ) from None
+    return Path(name)
+
+
 def _unwritable(name: str | Path, error: OSError) -> InputError:
     return InputError(
         f"{name} cannot be written: {error.strerror}. "

@@ -4,12 +4,16 @@ import os
 
 from etal.errors import InputError, in_prose
 
-REPORTS = {"json": "json", "csv": "csv", "html": "html", "htm": "html", "txt": "text"}
-FIGURES = ("png", "svg", "pdf")
+REPORTS = {own: own for own in ("docx", "xlsx", "html", "json", "csv")} | {
+    "htm": "html",
+    "txt": "text",
+}
+BINARY = ("docx", "xlsx")
+FIGURES = ("png", "svg", "pdf", "tif", "tiff", "eps")
 # A file with one of these extensions would not open if it held plain text.
 FOREIGN = frozenset(
-    "doc docx odt rtf md tex xml yaml yml tsv xls xlsx xlsm xlsb ods ppt pptx rds rdata sav dta "
-    "parquet zip gz jpg jpeg gif bmp webp tif tiff eps ps emf wmf".split()
+    "doc odt rtf md tex xml yaml yml tsv xls xlsm xlsb ods ppt pptx rds rdata sav dta "
+    "parquet zip gz jpg jpeg gif bmp webp ps emf wmf".split()
 )
 
 

@@ -2,10 +2,10 @@
 
 import html
 import re
+from collections.abc import Callable
 
-from etal.report.blocks import Block, Columns, Items, Section, sections
+from etal.report.blocks import Block, Columns, Items, Paragraph, Picture, Section
 from etal.report.characters import inert
-from etal.report.document import Report
 from etal.report.layout import is_text
 from etal.report.questions import Asked
 from etal.report.rounding import Interval, before_the_point, on_the_point
@@ -28,24 +28,37 @@ def prose(text: str) -> str:
     return FLAG.sub(r'<span style="white-space: nowrap">\g<0></span>', escaped(text))
 
 
-def fragment(report: Report) -> str:
+def fragment(parts: list[Section]) -> str:
     """For a notebook, which would otherwise typeset a label such as $a$ as mathematics."""
-    body = rendered(sections(report), MOST_NOTEBOOK_ROWS)
+    body = rendered(parts, MOST_NOTEBOOK_ROWS)
     return f'<div class="etal tex2jax_ignore mathjax_ignore">\n{body}\n</div>'
 
 
-def rendered(parts: list[Section], most_rows: int, top_heading: int = 3) -> str:
+def rendered(
+    parts: list[Section],
+    most_rows: int,
+    top_heading: int = 3,
+    image: Callable[[Picture], str] = lambda _: "",
+) -> str:
+    def written(block: Block) -> str:
+        if isinstance(block, Picture):
+            caption = f"<figcaption>{_caption('Figure', block)}</figcaption>"
+            return f"<figure>{image(block)}{caption}</figure>"
+        if isinstance(block, Columns):
+            caption = f'<p class="caption">{_caption("Table", block)}</p>\n' * bool(block.caption)
+            return caption + _table(block, most_rows)
+        return _words(block, top_heading)
+
     return "\n".join(
-        "<section>\n"
-        + "\n".join(_block(block, most_rows, top_heading) for block in part)
-        + "\n</section>"
-        for part in parts
+        "<section>\n" + "\n".join(map(written, part)) + "\n</section>" for part in parts
     )
 
 
-def _block(block: Block, most_rows: int, top_heading: int) -> str:
-    if isinstance(block, Columns):
-        return _table(block, most_rows)
+def _caption(kind: str, block: Columns | Picture) -> str:
+    return f"<b>{kind} {block.number}.</b> " * bool(block.number) + prose(block.caption)
+
+
+def _words(block: Paragraph | Items | Asked, top_heading: int) -> str:
     if isinstance(block, Asked):
         return _question(block)
     if isinstance(block, Items):
@@ -53,7 +66,7 @@ def _block(block: Block, most_rows: int, top_heading: int) -> str:
     if block.kind == "command":
         return f"<p><code>{prose(block.text)}</code></p>"
     tag = f"h{top_heading + HEADINGS.index(block.kind)}" if block.kind in HEADINGS else "p"
-    mark = ' class="warning"' if block.kind == "warning" else ""
+    mark = f' class="{block.kind}"' if tag == "p" and block.kind != "plain" else ""
     return f"<{tag}{mark}>{prose(block.text)}</{tag}>"
 
 

@@ -17,8 +17,17 @@ MOST_INDENTED = 100  # indenting is five times slower, and nobody reads a longer
 
 
 def render(report: Report) -> str:
+    listed = max(len(report.analysis.results), len(report.provenance.skipped))
+    indent = 2 if listed <= MOST_INDENTED else None
+    return (
+        json.dumps(_document(report), indent=indent, allow_nan=False, check_circular=False) + "\n"
+    )
+
+
+def _document(report: Report) -> dict[str, Any]:
     source, analysis = report.provenance, report.analysis
-    document = {
+    sections = {name: _document(own) for name, own in report.sections.items()}
+    return {
         "schema": SCHEMA,
         "version": __version__,
         "command": report.command,
@@ -42,11 +51,9 @@ def render(report: Report) -> str:
             for line, reason, file in source.skipped
         ],
         **_warnings(report.diagnostics),
-        "notes": source.notes,
+        "notes": [*source.notes, *report.conclusion],
         "next": report.next,
-    }
-    indent = 2 if max(len(analysis.results), len(source.skipped)) <= MOST_INDENTED else None
-    return json.dumps(document, indent=indent, allow_nan=False, check_circular=False) + "\n"
+    } | ({"sections": sections} if sections else {})
 
 
 def _result(result: Result, about_the_data: list[Diagnostic]) -> dict[str, Any]:

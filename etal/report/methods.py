@@ -21,7 +21,7 @@ def in_full(own: Methods, data: Provenance, grouping: Sequence[str], report: Rep
         return Methods("", ())
     sentences = [
         *dict.fromkeys(data.methods),
-        _left_out(data),
+        left_out(data),
         f"Estimates were made separately by {in_prose(grouping)}." if grouping else "",
         own.text,
         *(f"We took it that {QUESTIONS[code]}." for code in data.dismissed),
@@ -31,7 +31,7 @@ def in_full(own: Methods, data: Provenance, grouping: Sequence[str], report: Rep
     return own._replace(text=" ".join(filter(None, sentences)))
 
 
-def _left_out(data: Provenance) -> str:
+def left_out(data: Provenance) -> str:
     reasons = dict.fromkeys(
         row.reason.partition(":")[0].replace("--max-age ", "") for row in data.skipped
     )

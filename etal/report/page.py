@@ -2,11 +2,9 @@
 
 import re
 
-from etal import __version__
-from etal.report.blocks import Paragraph, Section, columns, following, leading
-from etal.report.document import Methods, Report
-from etal.report.html import escaped, prose, rendered
-from etal.words import TABLES
+from etal.figure_options import FigureOptions
+from etal.report.blocks import Picture, Section
+from etal.report.html import escaped, rendered
 
 MOST_ROWS = 5000  # of one table; a browser slows down beyond
 POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
@@ -26,6 +24,9 @@ th { border-bottom: 1px solid; font-weight: 600; vertical-align: bottom; }
 th, td { padding: .12rem .6rem; }
 summary { cursor: pointer; color: #0072b2; }
 figure { margin: 1.5rem 0; }
+.caption { margin-top: 1.2rem; }
+.equation { margin-left: 2.5rem; }
+.reference { padding-left: 2rem; text-indent: -2rem; }
 svg { max-width: 100%; height: auto; }
 code { background: #f2f2f2; padding: .1rem .3rem; white-space: pre-wrap; }
 .warning { border-left: 4px solid #d55e00; background: #fdf3ec; padding: .35rem .7rem;
@@ -41,67 +42,37 @@ code { background: #f2f2f2; padding: .1rem .3rem; white-space: pre-wrap; }
   body { font-size: 9.5pt; margin: 0; max-width: none; }
   section { overflow: visible; background: none; }
   th, td { padding: .05rem .3rem; }
-  h1, h2, h3 { break-after: avoid; }
+  h1, h2, h3, .caption { break-after: avoid; }
   tr, figure, .warning, .question { break-inside: avoid; }
   svg { max-height: 22cm; }
 }
 """
 
 
-def render(report: Report, figure: bytes | None, methods: Methods, command: str) -> str:
-    """`figure` is an SVG image."""
-    heading, *results = leading(report, whole=True)
-    notes: Section = [Paragraph(f"Note: {note}") for note in report.provenance.notes]
-    body = [
-        _html([heading, *results]),
-        f"<figure>{_inline(figure)}</figure>" if figure else "",
-        _html([*following(report, whole=True), notes]),
-        f"<p>Made by etal {__version__}: <code>{prose(command)}</code></p>",
-        _methods(methods) if methods.text else "",
-        _html(_further_tables(report)),
-    ]
+def render(parts: list[Section], title: str, look: FigureOptions) -> str:
+    body = rendered(parts, MOST_ROWS, 1, lambda picture: _inline(picture, look))
     return f"""<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="{POLICY}">
-<title>{escaped(report.title)}</title>
+<title>{escaped(title)}</title>
 <style>{STYLE}</style>
 </head>
 <body>
-{chr(10).join(filter(None, body))}
+{body}
 </body>
 </html>
 """
 
 
-def _html(parts: list[Section]) -> str:
-    return rendered(parts, MOST_ROWS, top_heading=1)
+def _inline(picture: Picture, look: FigureOptions) -> str:
+    """An SVG, without what only a file of its own needs. matplotlib has escaped the labels."""
+    from etal.report import figure
 
-
-def _inline(svg: bytes) -> str:
-    """Without what only a file of its own needs. matplotlib has escaped the labels."""
-    text = svg.decode()
+    text = figure.render(picture.chart, "svg", look)[0].decode()
     tag, _, rest = text[text.index("<svg") :].partition(">")
     rest = re.sub("<metadata>.*?</metadata>|<style.*?</style>", "", rest, count=2, flags=re.DOTALL)
     tag = re.sub(r' xmlns(:\w+)?="[^"]*"', "", tag)
     return f'{tag} role="img" aria-label="The figure" stroke-linejoin="round">{rest}'
-
-
-def _methods(methods: Methods) -> str:
-    cited = "".join(f"<li>{escaped(reference)}</li>\n" for reference in methods.references)
-    listed = f"<h2>References</h2>\n<ul>\n{cited}</ul>" if cited else ""
-    return f"<h2>Methods, to adapt for a paper</h2>\n<p>{escaped(methods.text)}</p>\n{listed}"
-
-
-def _further_tables(report: Report) -> list[Section]:
-    """Those that the text report leaves to --table."""
-    return [
-        [
-            Paragraph(TABLES.get(name, name.replace("_", " ").capitalize()), "heading"),
-            columns(table, report.digits),
-        ]
-        for name in report.table_names()
-        if name not in report.captions and (table := report.table(name))
-    ]

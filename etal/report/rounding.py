@@ -76,6 +76,11 @@ def statistic(name: str, value: Any, digits: int | None) -> Digits:
     return number(value, digits or USUAL_DIGITS)
 
 
+def p_value(p: float) -> str:
+    """For a sentence: "p = 0.03" or "p < 0.0001"."""
+    return f"p = {statistic('p', p, None)}".replace("= <", "< ")
+
+
 def to_its_error(values: Sequence[Any], se: float | None, digits: int | None) -> list[Digits]:
     """The first of `values` is the estimate; the others are its error and its limits."""
     if digits or not se or se < EXACT * abs(values[0] or 0):

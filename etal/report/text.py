@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from etal.provenance import Skipped
-from etal.report.blocks import Block, Columns, Items, Section, sections, skipped_rows
+from etal.report.blocks import Block, Columns, Items, Picture, Section, sections, skipped_rows
+from etal.report.characters import UNBROKEN
 from etal.report.document import Report
 from etal.report.layout import INDENT, Page, grid, items, paragraph
 from etal.report.questions import Asked, Choice
@@ -12,10 +13,12 @@ WIDEST_ANSWER = 110  # characters, where the width of the screen is not known
 
 
 def render(report: Report, page: Page) -> str:
-    parts = (
-        "\n".join(line for b in section for line in _lines(b, page)) for section in sections(report)
-    )
-    return "\n\n".join(parts) + "\n"
+    return of_sections(sections(report), page)
+
+
+def of_sections(parts: Sequence[Section], page: Page) -> str:
+    texts = ("\n".join(line for block in part for line in _lines(block, page)) for part in parts)
+    return "\n\n".join(filter(None, texts)).replace(UNBROKEN, " ") + "\n"
 
 
 def lines_of(parts: Sequence[Section], width: int | None) -> list[str]:
@@ -27,8 +30,12 @@ def skipped_lines(skipped: Sequence[Skipped]) -> list[str]:
 
 
 def _lines(block: Block, page: Page) -> list[str]:
+    if isinstance(block, Picture):
+        return []
     if isinstance(block, Columns):
-        return grid(block.table, page, block.keys)[0 if block.headed else 1 :]
+        caption = f"Table {block.number}. " * bool(block.number) + block.caption
+        above = paragraph(caption, page.width) if caption else []
+        return above + grid(block.table, page, block.keys)[0 if block.headed else 1 :]
     if isinstance(block, Asked):
         return [*paragraph(block.text, page.width), *_choices(block.choices, page)]
     indent = INDENT if block.inside else ""

@@ -3,9 +3,10 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, ClassVar, Self
 
 from etal.errors import InputError
+from etal.figure_options import USUAL, FigureOptions
 from etal.provenance import Provenance, Skipped
 from etal.report.document import Methods, Report
 from etal.results import Analysis
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
+    from etal.report.blocks import Picture, Section
     from etal.report.chart import AnyChart
     from etal.report.residuals import Observations
 
@@ -26,6 +28,7 @@ class View(ABC):
     """
 
     provenance: Provenance = field(default_factory=Provenance, kw_only=True)
+    settled: ClassVar[bool] = False  # whether the answers to its questions have been tried already
 
     @abstractmethod
     def report(self, analysis: Analysis) -> Report: ...
@@ -75,35 +78,119 @@ class View(ABC):
         own = self.provenance
         return replace(own, skipped=own.skipped + in_order, rows_kept=own.rows_kept - len(in_order))
 
+    def summary(self, report: Report) -> list["Section"]:
+        """What a screen shows."""
+        from etal.report import blocks
+
+        return blocks.sections(report)
+
+    def whole(self, analysis: Analysis, report: Report, command: str) -> list["Section"]:
+        """What a file of text holds."""
+        return self.summary(report)
+
+    def manuscript(self, analysis: Analysis, report: Report, command: str) -> list["Section"]:
+        """What HTML and Word hold."""
+        from etal.report import manuscript
+
+        picture, methods = (
+            self.picture(analysis, report.title),
+            self.methods_in_full(analysis, report),
+        )
+        return manuscript.of_one_analysis(report, picture, methods, command)
+
+    def picture(self, analysis: Analysis, caption: str) -> "Picture | None":
+        from etal.report.blocks import Picture
+
+        try:
+            return Picture(self.chart(analysis), caption)
+        except InputError:  # there is nothing to draw, and the report says why
+            return None
+
+    def methods_in_full(self, analysis: Analysis, report: Report) -> Methods:
+        from etal.report import methods
+
+        return methods.in_full(
+            self.methods(analysis), self.provenance, self.grouping(analysis), report
+        )
+
+    def rendered(
+        self, format: str, analysis: Analysis, report: Report, command: str, look: FigureOptions
+    ) -> bytes:
+        """The content of a file. Only that format's module is loaded, since some are slow."""
+        if format == "text":
+            from etal.report import layout, text
+
+            return text.of_sections(self.whole(analysis, report, command), layout.Page()).encode()
+        if format == "json":
+            from etal.report import json_format
+
+            return json_format.render(report).encode()
+        if format == "csv":
+            from etal.report import csv_format
+
+            return csv_format.encoded(csv_format.render(report))
+        if format == "xlsx":
+            from etal.report import excel
+
+            return excel.render(report, self.methods_in_full(analysis, report), command)
+        parts = self.manuscript(analysis, report, command)
+        if format == "docx":
+            from etal.report import word
+
+            return word.render(parts, report.title, look)
+        from etal.report import page
+
+        return page.render(parts, report.title, look).encode()
+
+    def shown(self, analysis: Analysis, digits: int | None = None) -> Report:
+        report = self.report(self.completed(analysis))
+        return report._replace(digits=digits or report.digits)
+
+    def save(self, analysis: Analysis, name: str, digits: int | None, look: FigureOptions) -> None:
+        from etal.report import files, formats
+
+        files.check_targets([("path", name)], self.provenance.sources)
+        if (kind := formats.extension(name)) in formats.FIGURES:
+            from etal.report import figure
+
+            return files.write_whole(name, figure.render(self.chart(analysis), kind, look)[0])
+        format, report = formats.format_of(name, "path") or "text", self.shown(analysis, digits)
+        return files.write_whole(name, self.rendered(format, analysis, report, "", look))
+
+    def charts_by_name(self) -> dict[str, "AnyChart"]:
+        """Where there are several figures."""
+        return {}
+
+    def save_figures(self, folder: str, kind: str, look: FigureOptions) -> list[str]:
+        """Each as its own file. Returns any remarks on them."""
+        from etal.report import figure, files
+
+        place, remarks = files.made_folder(folder), []
+        for name, chart in self.charts_by_name().items():
+            image, own = figure.render(chart, kind, look)
+            files.write_whole(place / f"{name}.{kind}", image)
+            remarks += own
+        return list(dict.fromkeys(remarks))
+
     def text(self, analysis: Analysis, digits: int | None = None) -> str:
         from etal.report import layout, text
 
-        report = self.report(self.completed(analysis))
-        return text.render(report._replace(digits=digits or report.digits), layout.Page()).rstrip(
-            "\n"
-        )
+        parts = self.summary(self.shown(analysis, digits))
+        return text.of_sections(parts, layout.Page()).rstrip("\n")
 
     def html(self, analysis: Analysis) -> str:
         from etal.report import html
 
-        return html.fragment(self.report(self.completed(analysis)))
+        return html.fragment(self.summary(self.shown(analysis)))
 
-    def page(self, analysis: Analysis, report: Report, command: str) -> str:
-        from etal.report import figure, methods, page
+    def methods_text(self, analysis: Analysis) -> str:
+        text, references = self.methods_in_full(analysis, self.shown(analysis))
+        return "\n\n".join(filter(None, [text, "\n".join(references)]))
 
-        try:
-            image = figure.render(self.chart(analysis), "svg")[0]
-        except InputError:  # there is nothing to draw, and the report says why
-            image = None
-        own, grouping = self.methods(analysis), self.grouping(analysis)
-        return page.render(
-            report, image, methods.in_full(own, self.provenance, grouping, report), command
-        )
-
-    def figure(self, analysis: Analysis) -> "Figure":
+    def figure(self, analysis: Analysis, look: FigureOptions = USUAL) -> "Figure":
         from etal.report import figure
 
-        return figure.styled(self.chart(analysis))
+        return figure.draw(self.chart(analysis), look)
 
     def frame(self, analysis: Analysis) -> "DataFrame":
         from etal.report import csv_format

@@ -184,6 +184,11 @@ class Selection:
                 row, _Fault(column.name, tidy(text), complaint(row), column.place)
             )
 
+    def refuse_rows(self, rows: Mask, complaint: str) -> None:
+        """Mark rows whose values do not go together."""
+        for row in np.flatnonzero(rows & self.wanted).tolist():
+            self._faults.setdefault(row, _Fault("", "", complaint))
+
     def refuse_texts(self, column: Column, faults: dict[int, str]) -> None:
         """Mark bad values, given by their place among the column's distinct texts."""
         codes = self.texts(column).codes
@@ -260,7 +265,9 @@ class Selection:
     def _verdicts(self, column: Column, own: list[Condition]) -> Floats:
         labels = self.labels(column, optional=True)
         self.provenance.notes += where.unmatched(self.table, column, labels, own)
-        chosen = " and ".join(f"{c.name} {c.sign} {c.value}" for c in own)
+        either = " or ".join(f"{c.name} = {c.value}" for c in own if c.sign == "=")
+        others = [f"{c.name} {c.sign} {c.value}" for c in own if c.sign != "="]
+        chosen = " and ".join(filter(None, [either, *others]))
         self.provenance.methods.append(f"Only the rows with {chosen} were used.")
         return where.verdicts(self.table, labels, own, self.options.decimal)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from etal.fishery.age_key import KeyOptions
-from etal.groups import group_name
+from etal.groups import in_words
 from etal.numerics.distributions import normal_quantile
 from etal.report.chart import Chart, Series, axis_label
 from etal.report.document import Methods, Report
@@ -49,6 +49,8 @@ class AgeKeyView(View):
     def methods(self, analysis: Analysis) -> Methods:
         key = self.options
         width = self.provenance.length_with_unit(key.width)
+        totals = analysis.tables.get("totals", {})
+        all_aged = totals.get("aged") == totals.get("measured")
         own = "the middle of its class" if key.midpoints else "its own length"
         return cited(
             f"Fish were sorted into length classes of {width}"
@@ -60,7 +62,7 @@ class AgeKeyView(View):
             self.strata_by
             and f"Each stratum had its own key, and the strata were weighted by {self.strata_by}.",
             f"The {100 * key.level:g}% confidence intervals are from the variances of that "
-            "two-phase sample.",
+            + ("sample, in which every fish was aged." if all_aged else "two-phase sample."),
         )
 
     def grouping(self, analysis: Analysis) -> list[str]:
@@ -72,9 +74,7 @@ class AgeKeyView(View):
             if result.status == "ok":
                 group, mean = dict(result.group), result.estimates["length"]
                 age, reach = float(group.pop(self.options.age_name)), multiple * (mean.se or 0.0)
-                points[group_name(group)].append(
-                    (age, mean.value, reach, result.statistics["catch"])
-                )
+                points[in_words(group)].append((age, mean.value, reach, result.statistics["catch"]))
         series = [
             Series(label, age, mean, errors=reach, counts=catch)
             for label, rows in points.items()

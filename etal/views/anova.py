@@ -7,7 +7,7 @@ import numpy as np
 
 from etal.checks import Floats
 from etal.errors import in_prose
-from etal.groups import Groups, Labels, group_name
+from etal.groups import Groups, Labels, group_name, in_words
 from etal.report.chart import Chart, Series
 from etal.report.document import Methods, Report
 from etal.report.view import View
@@ -76,7 +76,7 @@ class AnovaView(View):
         places[levels] = np.arange(len(levels))
         groups = Groups.by(dict(others[:1]), len(self.values))
         series = [
-            Series(group_name(labels), places[factor.codes[rows]], self.values[rows])
+            Series(in_words(labels), places[factor.codes[rows]], self.values[rows])
             for labels, rows in zip(groups.labels, groups.members())
         ]
         ticks = tuple(factor.values[code] for code in levels)

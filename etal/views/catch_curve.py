@@ -1,20 +1,22 @@
 """How a catch curve is shown."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from etal.checks import Floats
-from etal.errors import in_prose
+from etal.errors import in_prose, listing
 from etal.fishery.catch_curve import BIAS_CORRECTED, CatchOptions
-from etal.groups import group_name
+from etal.groups import in_words
 from etal.report.chart import Chart, Series
 from etal.report.document import Methods, Report
 from etal.report.view import View
 from etal.results import Analysis, Result
 from etal.views.references import cited
 
+MOST_NAMED = 6  # groups
 CAPTIONS = {
     "variants": "Variants of Z; the last is the one reported",
     "recruitment": (
@@ -33,8 +35,6 @@ METHODS = {
     "weighted": "weighted regression",
 }
 
-SE_OF_S = "The SE of S does not allow for overdispersion, so quote its interval."
-
 
 @dataclass(eq=False, repr=False)
 class CatchCurveView(View):
@@ -49,8 +49,9 @@ class CatchCurveView(View):
             vars(self.options),
             analysis,
             self.provenance,
-            subtitle=f"Z reported: {variants}. Its interval gives that of S." if variants else "",
-            remark=SE_OF_S if variants and self.options.method == "chapman-robson" else "",
+            subtitle=f"Z reported: {variants}. The error and interval of S follow from those of Z."
+            if variants
+            else "",
             units={"Z": "per year", "S": "annual survival"},
             captions=CAPTIONS,
             counted="age",
@@ -58,15 +59,12 @@ class CatchCurveView(View):
 
     def methods(self, analysis: Analysis) -> Methods:
         options, fitted = self.options, [r for r in analysis.results if r.status == "ok"]
-        ages = dict.fromkeys(
-            f"{r.statistics['first_age']:g} to {r.statistics['last_age']:g}" for r in fitted
-        )
         width = self.provenance.length_with_unit(options.stratified or 0)
         by = " or, in some groups, ".join(dict.fromkeys(_estimator(r, options) for r in fitted))
         counted = options.method == "chapman-robson"
         return cited(
             f"Total mortality Z was estimated {by}.",
-            f"The catch curve ran over the ages {in_prose(ages)}"
+            f"The catch curve ran over the ages {_ranges(fitted)}"
             + ", from the age of the largest catch" * (options.first_age is None)
             + ".",
             *_ages_left_out(fitted),
@@ -91,6 +89,17 @@ class CatchCurveView(View):
         return Chart(series, "Age (years)", "Catch", log_y=True, log_residuals=True)
 
 
+def _ranges(results: list[Result]) -> str:
+    """With the groups that had each, if they differ."""
+    groups = defaultdict(list)
+    for own in results:
+        span = f"{own.statistics['first_age']:g} to {own.statistics['last_age']:g}"
+        groups[span].append(in_words(own.group))
+    if len(groups) == 1:
+        return next(iter(groups))
+    return in_prose(f"{span} ({listing(names, MOST_NAMED)})" for span, names in groups.items())
+
+
 def _estimator(result: Result, options: CatchOptions) -> str:
     if options.method == "regression":
         return "by a regression of ln catch on age (Ricker 1975)"
@@ -113,5 +122,5 @@ def _series(result: Result, ages: Floats, catch: Floats) -> Series:
     first, last = (result.statistics.get(end) for end in ("first_age", "last_age"))
     used = (ages >= (first or 0)) & (ages <= (last or np.inf))
     Z = result.estimates.get("Z")
-    label = ", ".join(filter(None, [group_name(result.group), f"Z = {Z.value:.3g}" if Z else ""]))
+    label = ", ".join(filter(None, [in_words(result.group), f"Z = {Z.value:.3g}" if Z else ""]))
     return Series(label, ages, catch, result.curve, used=used)

@@ -36,6 +36,8 @@ class CompareView(FitView):
         return cited(
             *self.growth_sentences(analysis),
             analysis.tests and f"Whether the groups share each parameter was judged by {tests}.",
+            "scatter" in analysis.tables
+            and "Whether they scatter equally was judged by Levene's test (Levene 1960).",
             "patterns" in analysis.tables
             and "Every pattern of shared and separate parameters was ranked by AICc "
             "(Burnham and Anderson 2002).",

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from etal.errors import listing
-from etal.groups import group_name
+from etal.groups import in_words
 from etal.length_frequency.elefan import (
     NEARLY_AS_WELL,
     SHUFFLES,
@@ -101,7 +101,7 @@ def _modes(result: Result, problem: Problem, options: ElefanOptions) -> Modes:
     times, oldest = problem.data.times, float(oldest_age(best.K, options.max_age))
     rivals = result.tables.get("rivals", {"Linf": [best.Linf], "K": [best.K]})
     return Modes(
-        group_name(result.group),
+        in_words(result.group),
         problem.data.edges,
         times,
         problem.data.counts,

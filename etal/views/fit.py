@@ -14,7 +14,7 @@ from etal.growth.scatter import SCATTERS
 from etal.report.document import Methods, Report, Spread
 from etal.report.view import View
 from etal.results import Analysis, Result
-from etal.words import WORDS
+from etal.words import CURVES, WORDS
 
 if TYPE_CHECKING:
     from etal.report.chart import Chart
@@ -25,15 +25,8 @@ MOST_MEANS = 60  # a group with more rows holds single fish, even if their ages 
 MOST_LOOKED_AT = 5000
 SINGLE_FISH = "For single fish, --method nls gives standard errors and intervals."
 
-CURVES = {
-    "vbgf": "von Bertalanffy",
-    "richards": "Chapman-Richards",
-    "gompertz": "Gompertz",
-    "logistic": "logistic",
-    "all": "four models of",
-}
 CAPTIONS = {
-    "trials": "Improving trials; the last is the answer",
+    "trials": "Each trial that fitted better than those before it; the last is the answer",
     "least_squares": "The same curve by least squares, with normal errors",
     "priors": "The priors, the posterior, and the best fit without the priors",
     "predictions": "Predictions",
@@ -199,7 +192,7 @@ def _what_was_asked(results: tuple[Result, ...]) -> str:
 
 
 def title(options: FitOptions) -> str:
-    curve = f"{CURVES[options.model]} growth in {options.measure}"
+    curve = f"{CURVES.get(options.model, 'four models of')} growth in {options.measure}"
     curve = f"seasonal {curve}" if options.seasonal else curve
     method = "the ETAL I (1980) method" if options.method == "etal1" else "least squares"
     if options.random or options.uneven:

@@ -1,18 +1,18 @@
 """The figure and the residuals of a growth fit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from etal.checks import Ints
-from etal.groups import group_name, with_model
+from etal.groups import in_words, with_model
 from etal.report.chart import Chart, Series, axis_label
 from etal.report.residuals import Observations
 from etal.report.rounding import number
 from etal.results import Analysis, Result, rows_of
 from etal.views.effects import fitted_sizes, with_effects
-from etal.words import WORDS
+from etal.words import CURVES, WORDS, model_in_words
 
 if TYPE_CHECKING:
     from etal.views.fit import FitView
@@ -23,8 +23,10 @@ MOST_LIMITS = 6
 
 def chart(view: "FitView", analysis: Analysis) -> Chart:
     options, series = view.options, []
-    overlay = options.model == "all" and len(analysis.results) == 4
-    for place, (result, rows) in enumerate(_with_rows(view, analysis)):
+    overlay, drawn = options.model == "all", list[Mapping[str, str]]()
+    for result, rows in sorted(
+        _with_rows(view, analysis), key=lambda own: _place(own[0]) * overlay
+    ):
         own, top = view.sample.take(rows), result.estimates.get(options.asymptote_name)
         points = Series(
             label=_label(view, result),
@@ -33,12 +35,14 @@ def chart(view: "FitView", analysis: Analysis) -> Chart:
             curve=result.curve,
             asymptote=top.value if top else None,
             counts=own.weights,
-            show_points=not (overlay and place),
+            show_points=not (overlay and result.group in drawn),
+            panel=in_words(result.group) * overlay,
             marks=_marks(result),
             limits=()
             if own.cuts is None
             else tuple(np.unique(own.cuts[own.cuts > 0])[:MOST_LIMITS]),
         )
+        drawn += [result.group] * (overlay and points.show_points)
         columns = {"age": own.ages, options.measure: own.sizes}
         points = points.marking(result, options.drop_outliers, **columns)
         series += with_effects(points, result, own, alone=len(analysis.results) == 1)
@@ -71,15 +75,20 @@ def _with_rows(view: "FitView", analysis: Analysis) -> Iterator[tuple[Result, In
 
 
 def _label(view: "FitView", result: Result) -> str:
-    name = view.options.asymptote_name
+    """Several models of several groups share one legend, so it has no estimates."""
+    name, model = view.options.asymptote_name, model_in_words(result.model or "")
     top = result.estimates.get(name)
-    group = {key: value.removeprefix("example:") for key, value in result.group.items()}
-    parts = [
-        group_name(group).removeprefix("file = "),
-        result.model if view.options.model == "all" else "",
-        f"{WORDS[name]} = {number(top.value, 4)}" if top else "no curve",
-    ]
-    return ", ".join(filter(None, parts))
+    if view.options.model == "all" and len(view.groups.labels) > 1:
+        return model
+    first = model if view.options.model == "all" else in_words(result.group)
+    return ", ".join(
+        filter(None, [first, f"{WORDS[name]} = {number(top.value, 4)}" if top else "no curve"])
+    )
+
+
+def _place(result: Result) -> int:
+    """A model has one style in every panel, whatever its rank there."""
+    return list(CURVES).index(result.model or "vbgf")
 
 
 def _marks(result: Result) -> tuple[tuple[float, float], ...]:

@@ -12,11 +12,10 @@ from etal.words import heading
 CURVES = {
     "vbgf": "the von Bertalanffy curve (von Bertalanffy 1938)",
     "richards": "the Chapman-Richards curve (Richards 1959)",
-    "gompertz": "the Gompertz curve",
-    "logistic": "the logistic curve",
-    "all": "the von Bertalanffy, Chapman-Richards, Gompertz and logistic curves, ranked by AICc "
-    "(Burnham and Anderson 2002)",
+    "gompertz": "the Gompertz curve (Gompertz 1825)",
+    "logistic": "the logistic curve (Verhulst 1838)",
 }
+CURVES["all"] = f"{in_prose(CURVES.values())}, ranked by AICc (Burnham and Anderson 2002)"
 WEIGHTS = {
     "counts": "Each row was weighted by its number of fish.",
     "variances": "Each row was weighted by the inverse of its variance.",

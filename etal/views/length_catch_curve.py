@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from etal.groups import group_name
+from etal.groups import in_words
 from etal.length_frequency.catch_curve import ODDS, LengthCatchOptions
 from etal.length_frequency.growth import LengthGrowth
 from etal.report.chart import Chart, Series
@@ -66,6 +66,6 @@ class LengthCatchView(View):
 
 def _series(result: Result) -> Series:
     classes, Z = result.tables["classes"], result.estimates.get("Z")
-    label = ", ".join(filter(None, [group_name(result.group), f"Z = {Z.value:.3g}" if Z else ""]))
+    label = ", ".join(filter(None, [in_words(result.group), f"Z = {Z.value:.3g}" if Z else ""]))
     ages, numbers, used = (np.array(classes[k]) for k in ("relative_age", "count_per_year", "used"))
     return Series(label, ages, numbers, result.curve, used=used == "yes")

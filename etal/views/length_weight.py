@@ -8,7 +8,7 @@ import numpy as np
 from etal.checks import Floats
 from etal.fishery.condition import fulton, note_on_units
 from etal.fishery.length_weight import Method
-from etal.groups import Groups, group_name
+from etal.groups import Groups, in_words
 from etal.provenance import Lines
 from etal.report.chart import Chart, Series, axis_label
 from etal.report.document import Methods, Report
@@ -22,7 +22,7 @@ METHODS = {"log": "regression on logarithms", "nls": "least squares on the weigh
 CAPTIONS = {
     "tests": "Do the groups share a slope, an intercept at that slope, or a line? "
     "A small p says no",
-    "pooled": "If they do",
+    "pooled": "One slope, or one whole line, for all the groups",
     "condition": "Mean relative condition: weight over that of the common line (Le Cren)",
 }
 
@@ -72,7 +72,7 @@ class LengthWeightView(View):
         series = []
         for result, rows in self.groups.rows_of(analysis.results):
             L, W = self.lengths[rows], self.weights[rows]
-            points = Series(group_name(result.group), L, W, result.curve)
+            points = Series(in_words(result.group), L, W, result.curve)
             series.append(points.marking(result, self.drop_outliers, length=L, weight=W))
         x_label, y_label = (axis_label(n, self.provenance.unit_of(n)) for n in ("length", "weight"))
         return Chart(series, x_label, y_label, log_residuals=True)

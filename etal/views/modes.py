@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from etal.errors import listing
-from etal.groups import group_name
+from etal.groups import in_words
 from etal.length_frequency.checks import has_plus_group
 from etal.length_frequency.modes import (
     FEWEST_TO_LEAVE_OUT,
@@ -97,7 +97,7 @@ def _panel(result: Result, fit: ModesFit) -> Modes:
     curves = cohorts.through(times[0], times[-1], float(oldest_age(cohorts.K, None)))
     modal = counts - counts.max(axis=1, keepdims=True) / 2
     return Modes(
-        group_name(result.group),
+        in_words(result.group),
         edges,
         times,
         counts,

@@ -80,3 +80,14 @@ class NaturalMortalityView(View):
         return Chart(
             [points], "Formula", "M (per year)", residuals=False, ticks=names, from_zero=True
         )
+
+
+@dataclass(eq=False, repr=False)
+class MortalityOfGroupsView(View):
+    """M from the growth of each group of a study."""
+
+    def report(self, analysis: Analysis) -> Report:
+        title = "Natural mortality M per year, from growth"
+        return Report(
+            "natural-mortality", title, {}, analysis, self.provenance, compact=True, digits=2
+        )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from etal.errors import InputError
-from etal.groups import group_name
+from etal.groups import in_words
 from etal.length_frequency.catch_curve import LengthCatchOptions
 from etal.length_frequency.powell_wetherall import RESAMPLES
 from etal.report.chart import Chart, Series, axis_label
@@ -57,4 +57,4 @@ def _series(result: Result) -> Series:
     x, y, used = (
         np.array(result.tables["classes"][k]) for k in ("cutoff", "mean_above_cutoff", "used")
     )
-    return Series(group_name(result.group), x, y, result.curve, used=used == "yes")
+    return Series(in_words(result.group), x, y, result.curve, used=used == "yes")

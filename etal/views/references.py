@@ -1,6 +1,9 @@
 """The works that a methods paragraph may cite."""
 
+from collections.abc import Mapping
+
 from etal.report.document import Methods
+from etal.results import EMPTY
 
 REFERENCES = {
     "Baranov 1918": "Baranov, F. I. 1918. On the question of the biological basis of fisheries. "
@@ -30,6 +33,8 @@ REFERENCES = {
     "42-51.",
     "Gaschütz et al. 1980": "Gaschütz, G., D. Pauly and N. David. 1980. A versatile BASIC program "
     "for fitting weight and seasonally oscillating length growth data. ICES C.M. 1980/D:6.",
+    "Gompertz 1825": "Gompertz, B. 1825. On the nature of the function expressive of the law of "
+    "human mortality. Philosophical Transactions of the Royal Society of London 115: 513-583.",
     "Goodyear 1993": "Goodyear, C. P. 1993. Spawning stock biomass per recruit in fisheries "
     "management: foundation and current use. Canadian Special Publication of Fisheries and Aquatic "
     "Sciences 120: 67-81.",
@@ -50,6 +55,8 @@ REFERENCES = {
         "Le Cren, E. D. 1951. The length-weight relationship and seasonal cycle in gonad weight "
         "and condition in the perch (Perca fluviatilis). Journal of Animal Ecology 20: 201-219."
     ),
+    "Levene 1960": "Levene, H. 1960. Robust tests for equality of variances. Pages 278-292 in "
+    "Contributions to probability and statistics. Stanford University Press.",
     "MacKinnon and White 1985": "MacKinnon, J. G. and H. White. 1985. Some "
     "heteroskedasticity-consistent covariance matrix estimators with improved finite sample "
     "properties. Journal of Econometrics 29: 305-325.",
@@ -78,13 +85,18 @@ REFERENCES = {
     "information on over 200 fish species. ICES Journal of Marine Science 72: 82-92.",
     "von Bertalanffy 1938": "von Bertalanffy, L. 1938. A quantitative theory of organic growth. "
     "Human Biology 10: 181-213.",
+    "Verhulst 1838": "Verhulst, P.-F. 1838. Notice sur la loi que la population suit dans son "
+    "accroissement. Correspondance Mathématique et Physique 10: 113-121.",
     "Wetherall 1986": "Wetherall, J. A. 1986. A new method for estimating growth and mortality "
     "parameters from length-frequency data. Fishbyte 4(1): 12-14.",
 }
 
 
-def cited(*sentences: object) -> Methods:
-    """The sentences that are not empty, with the works that they name in brackets."""
+def cited(*sentences: object, works: Mapping[str, str] = EMPTY) -> Methods:
+    """The sentences that are not empty, with the works that they name in brackets.
+
+    `works` are those that only one analysis cites.
+    """
     text = " ".join(str(sentence) for sentence in sentences if sentence)
-    works = [full for short, full in REFERENCES.items() if short in text]
-    return Methods(text, works)
+    named = (full for short, full in {**REFERENCES, **works}.items() if short in text)
+    return Methods(text, sorted(named, key=str.casefold))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from etal.errors import in_prose
-from etal.groups import Groups, group_name
+from etal.groups import Groups, in_words
 from etal.growth.derived import calendar_date
 from etal.provenance import Lines
 from etal.report.chart import Chart, Series, axis_label
@@ -146,7 +146,7 @@ class TagsView(View):
         for result, rows in self.groups.rows_of(analysis.results):
             own = self.returns.take(rows)
             middle, rate = (own.release + own.recapture) / 2, own.growth / own.years
-            points = Series(group_name(result.group), middle, rate, result.curve)
+            points = Series(in_words(result.group), middle, rate, result.curve)
             series.append(points.marking(result, self.options.drop_outliers, **own.columns))
         first, *others = analysis.results
         if not others and "methods" in first.tables:  # one group leaves room for both methods
@@ -170,7 +170,7 @@ class TagsView(View):
                 np.expm1(-K.value * own.years) / np.expm1(-K.value) if K and K.value else own.years
             )
             points = Series(
-                group_name(result.group),
+                in_words(result.group),
                 own.release,
                 own.growth / times_a_year,
                 result.curve,

@@ -40,7 +40,8 @@ GROWTH = (
     "--stratified 4 --bin-start 1; --predict 2; --min-size 20"
 )
 CHOICES = {  # for each command, flags that each ask for another answer
-    f"fit {SURVEY} --method nls": f"{GROWTH}; --force-asymptote 70; --age-at 40; --spans 5; --prior K=0.3,0.1; "
+    f"fit {SURVEY} --method nls": f"{GROWTH}; --force-asymptote 70; --age-at 40; --spans 5; "
+    "--prior K=0.3,0.1; "
     "--model richards --shape 0.5 --stevens; --by sex; --vary K=haul; --random haul; "
     "--vary K=haul --categorical haul; --ci bootstrap --resamples 20; "
     "--ci bootstrap --resamples 20 --seed 2",

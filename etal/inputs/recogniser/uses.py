@@ -111,7 +111,7 @@ def years_that_give_ages(table: Table) -> tuple[int, int] | None:
     return None
 
 
-def _are_single_fish(table: Table, age: int) -> bool:
+def are_single_fish(table: Table, age: int) -> bool:
     ages = table.values.known(age)
     distinct = np.unique(np.floor(ages) if ages.max(initial=0) < ranking.OLDEST else ages)
     return len(distinct) < len(ages) / 2
@@ -134,12 +134,12 @@ def _side_by_side(table: Table) -> list[Use]:
 
 def _method(table: Table, age: int) -> dict[str, str]:
     """The 1980 method was made for mean sizes."""
-    return {"method": "nls"} if _are_single_fish(table, age) else {}
+    return {"method": "nls"} if are_single_fish(table, age) else {}
 
 
 def _with_ages(table: Table, age: Candidate) -> list[Use]:
     aged, counted = (names.AGE, age), table.has(names.CATCH)
-    single = _are_single_fish(table, age.place)
+    single = are_single_fish(table, age.place)
     lengths = table.ranked(names.LENGTH, [table.at(age.place, names.AGE)])
     named = bool(lengths) and lengths[0].named
     guesses = lengths[:1] if named else sorted(lengths[: MOST_GUESSES * (not counted)])

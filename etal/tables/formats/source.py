@@ -59,12 +59,15 @@ def remembering_streams() -> Iterator[None]:
 
 
 def read_bytes(source: str) -> bytes:
-    if source != "-" and os.path.isfile(source):
-        return _read(source)
-    remembered = _STREAMS.get({})
-    if source not in remembered:
-        remembered[source] = _read(source)
-    return remembered[source]
+    if source in (remembered := _STREAMS.get({})):
+        return remembered[source]
+    is_a_file = source != "-" and os.path.isfile(source)
+    return _read(source) if is_a_file else remember(source, _read(source))
+
+
+def remember(source: str, content: bytes) -> bytes:
+    _STREAMS.get({})[source] = content
+    return content
 
 
 def _read(source: str) -> bytes:
