@@ -1,5 +1,6 @@
 """What a report says and in what order, apart from the format that it is written in."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
@@ -31,6 +32,7 @@ MOST_IN_FULL = 4  # more results than this get a row each
 MOST_REMARKS, MOST_IN_A_WHOLE_REPORT = 12, 5000
 UNPRINTED = ("rank", "delta_aicc", "aicc_weight", "length_min", "length_max")
 SUPERSEDED = {"aicc": "aicc_sizes", "phi_prime": "phi_prime_cm"}  # by one that compares better
+EXPONENT = re.compile(r"\^([−\w.]+)")  # in an equation
 NEXT = "Next, to remedy the warnings:"
 NO_ROOM_FOR_INTERVAL = ("t0", "t0_somers", "t_inflection", "winter_point")
 

@@ -4,7 +4,7 @@ import html
 import re
 from collections.abc import Callable
 
-from etal.report.blocks import Block, Columns, Items, Paragraph, Picture, Section
+from etal.report.blocks import EXPONENT, Block, Columns, Items, Paragraph, Picture, Section
 from etal.report.characters import inert
 from etal.report.layout import is_text
 from etal.report.questions import Asked
@@ -63,6 +63,9 @@ def _words(block: Paragraph | Items | Asked, top_heading: int) -> str:
         return _question(block)
     if isinstance(block, Items):
         return f"<p>{', '.join(map(_item if block.inside else escaped, block.texts))}</p>"
+    if block.kind == "equation":
+        raised = EXPONENT.sub(r"<sup>\1</sup>", escaped(block.text))
+        return f'<p class="equation">{raised}</p>'
     if block.kind == "command":
         return f"<p><code>{prose(block.text)}</code></p>"
     tag = f"h{top_heading + HEADINGS.index(block.kind)}" if block.kind in HEADINGS else "p"

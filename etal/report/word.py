@@ -12,13 +12,14 @@ from docx.shared import Mm, Pt, RGBColor
 
 from etal.figure_options import FigureOptions
 from etal.report import figure, word_tables
-from etal.report.blocks import Block, Columns, Items, Paragraph, Picture, Section
+from etal.report.blocks import EXPONENT, Block, Columns, Items, Paragraph, Picture, Section
 from etal.report.characters import inert
 from etal.report.questions import Asked
 
 A4, MARGIN = (210, 297), 22  # mm
 TEXT_WIDTH, TALLEST_FIGURE = A4[0] - 2 * MARGIN, 215
-FONT, FIXED_FONT = "Cambria", "Consolas"
+FONT, FIXED_FONT = "Times New Roman", "Courier New"
+DPI = 220  # to which Word reduces a picture anyway
 MOST_ROWS = 300  # of one table; Word slows down beyond
 WARNING, BLACK = RGBColor(0x9A, 0x34, 0x00), RGBColor(0, 0, 0)
 STYLES = {
@@ -57,7 +58,7 @@ def _blank(title: str) -> Any:
 def _set_styles(styles: Any) -> None:
     for name in ("Warning", "Command", "Equation", "Reference", word_tables.STYLE):
         styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH).base_style = styles["Normal"]
-    sizes = {"Normal": 11, "Title": 20, "Heading 1": 14, "Heading 2": 11.5, "Caption": 10}
+    sizes = {"Normal": 11.5, "Title": 20, "Heading 1": 14, "Heading 2": 11.5, "Caption": 10}
     for name, points in (sizes | {"Command": 9, word_tables.STYLE: word_tables.POINTS}).items():
         styles[name].element.get_or_add_rPr()._remove_rFonts()  # the theme's font would win
         font = styles[name].font
@@ -76,7 +77,11 @@ def _set_styles(styles: Any) -> None:
 
 
 def _add(document: Any, block: Block, options: FigureOptions) -> None:
-    if isinstance(block, Paragraph):
+    if isinstance(block, Paragraph) and block.kind == "equation":
+        equation = document.add_paragraph(style="Equation")
+        for place, part in enumerate(EXPONENT.split(block.text)):
+            equation.add_run(part).font.superscript = bool(place % 2)
+    elif isinstance(block, Paragraph):
         document.add_paragraph(inert(block.text), STYLES[block.kind])
     elif isinstance(block, Items):
         document.add_paragraph(inert(", ".join(block.texts)))
@@ -105,6 +110,7 @@ def _add_table(document: Any, block: Columns) -> None:
 def _add_picture(document: Any, block: Picture, options: FigureOptions) -> None:
     holder = document.add_paragraph()
     holder.alignment, holder.paragraph_format.keep_with_next = WD_ALIGN_PARAGRAPH.CENTER, True
+    options = options._replace(dpi=options.dpi or DPI)
     image = holder.add_run().add_picture(io.BytesIO(figure.render(block.chart, "png", options)[0]))
     scale = min(1, Mm(TEXT_WIDTH) / image.width, Mm(TALLEST_FIGURE) / image.height)
     image.width, image.height = round(scale * image.width), round(scale * image.height)

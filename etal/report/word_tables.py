@@ -15,8 +15,8 @@ from etal.report.characters import inert
 from etal.report.layout import is_text
 from etal.words import heading
 
-STYLE, POINTS = "TableText", 9
-CHARACTER, PADDING = 1.8, 3.2  # mm
+STYLE, POINTS = "TableText", 9.5
+CHARACTER, PADDING, ROOMY = 1.75, 3.6, 6.0  # mm; the last is added to a column if the page allows
 TWIPS_PER_MM = 1440 / 25.4
 LONGEST_WORD, LONGEST_CELL, SHORT_HEADING = 24, 48, 12  # characters; more are wrapped
 MOST_UNBROKEN = 30  # rows of a table that is kept on one page
@@ -34,7 +34,12 @@ class _Column(NamedTuple):
         word = max(len(word) for text in (name, *cells) for word in text.split(" "))
         line = max(word, min(len(name), SHORT_HEADING), *map(len, cells))
         sizes = min(word, LONGEST_WORD), min(line, LONGEST_CELL)
-        return cls(name, cells, *(PADDING + CHARACTER * own for own in sizes))
+        return cls(
+            name,
+            cells,
+            PADDING + CHARACTER * (sizes[0] + 1),
+            PADDING + CHARACTER * sizes[1] + ROOMY,
+        )
 
 
 def elements(block: Columns, page: float) -> Iterator[Any]:

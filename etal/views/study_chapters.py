@@ -7,6 +7,7 @@ from etal.errors import InputError
 from etal.groups import in_words
 from etal.report import blocks, manuscript
 from etal.report.blocks import Columns, Picture, Section
+from etal.report.chart import Chart
 from etal.report.document import Report
 from etal.report.view import View
 from etal.results import EMPTY, Analysis, Result, Table
@@ -142,7 +143,13 @@ def exhibits(command: str, step: Step, report: Report) -> list[Columns | Picture
 
 def figure_of(command: str, step: Step) -> Picture | None:
     caption = CHAPTERS[command].figure
-    return step.view.picture(step.analysis, caption) if step.analysis and caption else None
+    found = step.view.picture(step.analysis, caption) if step.analysis and caption else None
+    if found and command == "fit" and isinstance(chart := found.chart, Chart):
+        unmarked = [
+            own._replace(marks=()) for own in chart.series
+        ]  # longevity would only clutter it
+        return found._replace(chart=chart._replace(series=unmarked))
+    return found
 
 
 def _in_words(table: Table, grouping: list[str]) -> Table:

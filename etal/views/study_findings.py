@@ -158,7 +158,7 @@ def natural_mortality(report: Report) -> list[str]:
     said = _each(
         report, lambda own: f"growth suggests an M of {own.estimates['M'].value:.2g} per year."
     )
-    doubt = "Such an M may be out by a factor of two, which the intervals of F and E leave out."
+    doubt = "Such an M may be out by a factor of two. Any F and E in Table 1 take it as known."
     return [*said, doubt]
 
 
