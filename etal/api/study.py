@@ -174,10 +174,10 @@ def study(
         _check(file, given)
         steps = _run(file, given)
     if not any(own.analysis for own in steps.values()):
-        raise steps["describe"].refused or InputError(
-            f"{source.display_name(file)} has no columns of lengths, weights or ages. Name them "
-            "with --length, --weight and --age; etal inspect shows what it holds."
-        )
+        errors_met = [own.error for own in (steps["fit"], *steps.values()) if own.refused] or [
+            steps["describe"].error
+        ]
+        raise errors_met[0] or AssertionError("a step gave no reason")
     view = StudyView(
         steps,
         Attempt("study", file, given).words * (file != A_FRAME),

@@ -134,10 +134,10 @@ def step(
     try:
         with as_a_trial(not asking):
             analysis, provenance = plan.run(attempt)
-    except MissingColumnError:
-        return Step(None, f"It needs {plan.needs}, which were not found.")
+    except MissingColumnError as error:
+        return Step(None, f"It needs {plan.needs}, which were not found.", error)
     except InputError as error:
-        return Step(None, error.with_flags or str(error), refused=error)
+        return Step(None, error.with_flags or str(error), error)
     assert isinstance(analysis.view, View)
     view, dismissed = analysis.view.of_file(provenance), list(given.get("dismiss", ()))
     if asking:
@@ -182,7 +182,7 @@ def natural_mortality_step(fit: Step) -> Step:
     try:
         each = [natural_mortality(growth=curve) for curve in curves]
     except InputError as error:
-        return Step(None, str(error), refused=error)
+        return Step(None, str(error), error)
     results = tuple(
         replace(own.results[0], group=Frozen(curve.group)) for own, curve in zip(each, curves)
     )

@@ -105,10 +105,13 @@ def _fail(message: str, code: int, *below: str) -> None:
 def etal(ctx: click.Context, classic: bool, record: str | None) -> None:
     """Fit fish growth curves, with no start values.
 
-    With no command, etal runs the dialogue of ETAL I (1980).
+    With a file of fish, start with study, which does every step that its columns allow. If you are
+    unsure what a file is good for, run inspect. With no command, etal runs the dialogue of ETAL I
+    (1980).
 
     \b
     Examples:
+      etal study example:study --by sex
       etal fit example:bluefin-tuna -D 0.3
       etal fit example:survey --method nls --by sex --plot growth.png
     """

@@ -65,9 +65,13 @@ def mean_condition(
     counts, on_logs = groups.sizes(), curve_df is None
     means = np.bincount(groups.codes, relative) / counts
     deviations = relative - means[groups.codes]
-    scale = np.ones(len(lengths)) if on_logs else fitted
-    on_the_curve = influences(terms * scale[:, None]) * scale * deviations
-    on_the_curve /= means[groups.codes] if on_logs else 1  # a residual of ln weight
+    if on_logs:
+        on_the_curve = (
+            influences(terms) * deviations / means[groups.codes]
+        )  # residuals of ln weight
+    else:  # a few large fish carry that curve, and their own deviations would be a poor guide
+        deviations[:] = np.sqrt(deviations @ deviations / (len(lengths) - len(counts)))
+        on_the_curve = np.linalg.pinv(terms * fitted[:, None]) * fitted * deviations
     of_the_curve = on_the_curve @ on_the_curve.T
     rows = []
     for labels, mean, fish in zip(groups.labels, means, groups.members()):

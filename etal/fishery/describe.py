@@ -18,6 +18,7 @@ from etal.numerics.ties import class_of
 from etal.results import Analysis, Frozen, Result, Table, Test, finite, table, table_of_rows
 from etal.words import sex_of
 
+MEASUREMENTS, SUMMARY = ("length", "weight", "age"), ("n", "min", "max", "mean", "sd")
 MOST_CLASSES = 2000
 MOSTLY = 0.9  # of the fish that were only measured, if they have a measurement too
 FEWEST_TO_CONVERT = 3
@@ -52,12 +53,23 @@ def describe_groups(fish: Fish, groups: Groups, widths: Mapping[str, float]) -> 
         for labels, rows in zip(groups.labels, groups.members())
         if all(labels.values())
     )
-    sample = [labelled(result.group, {"n": result.n, **result.statistics}) for result in results]
+    sample = [
+        labelled(
+            result.group,
+            {"n": result.n, **dict(sorted(result.statistics.items(), key=_by_measurement))},
+        )
+        for result in results
+    ]
     ratios, tests = _sex_ratios(fish, groups)
     tables = {"sample": table_of_rows(sample)} | (
         {"sexes": table_of_rows(ratios)} if ratios else {}
     )
     return Analysis(results=results, tests=tuple(tests), tables=tables)
+
+
+def _by_measurement(statistic: tuple[str, object]) -> tuple[int, int]:
+    measurement, _, kind = statistic[0].partition("_")
+    return MEASUREMENTS.index(measurement), SUMMARY.index(kind)
 
 
 def _described(fish: Fish, rows: Ints, widths: Mapping[str, float]) -> Result:
@@ -77,7 +89,8 @@ def _described(fish: Fish, rows: Ints, widths: Mapping[str, float]) -> Result:
     conversions, doubts = _conversions(fish, rows)
     return Result(
         n=round(fish.counts[rows].sum()),
-        statistics=statistics,
+        # The means lead, since they are what the answers to a question show.
+        statistics={k: v for k, v in statistics.items() if k.endswith("_mean")} | statistics,
         tables={name: own for name, own in (tables | {"conversions": conversions}).items() if own},
         diagnostics=doubts,
     )
@@ -85,7 +98,7 @@ def _described(fish: Fish, rows: Ints, widths: Mapping[str, float]) -> Result:
 
 def _summary(values: Floats, fish: Floats, weights: Floats) -> dict[str, float | None]:
     if not len(values):
-        return {"n": 0, **dict.fromkeys(("min", "max", "mean", "sd"))}
+        return {"n": 0, **dict.fromkeys(SUMMARY[1:])}
     _, [n], [mean], [sd] = moments(values, np.zeros(len(values)), fish, weights)
     ends = {"min": float(values.min()), "max": float(values.max())}
     return {"n": round(n), **ends, "mean": float(mean), "sd": finite(sd)}

@@ -29,6 +29,7 @@ A_READING = re.compile(r"read|age|oto|scale|spine|ray|vert|cleith|operc|lect|^r[
 AGREED = re.compile("consens|agreed|final|true|known|resolved|best")
 NO_READING = re.compile("cap|stage|percent|average|conf|qual|edge|code|id$|no$|num")
 NEAR, ALIKE, OLDEST = 0.3, 0.6, 200  # of their mean, two readings are mostly within the first
+MOSTLY = 0.6  # of a reading are whole numbers, even if some were mistyped
 
 Read = tuple[dict[str, Any], Provenance]
 
@@ -74,8 +75,11 @@ def _could_be_ages(table: Table) -> list[int]:
     return [
         place
         for place in values.numeric()
-        if all(role.rank(table.names[place]) is None for role in (names.LENGTH, names.WEIGHT, FISH))
-        and (values.known(place) % 1 == 0).all()
+        if all(
+            role.rank(table.names[place]) is None
+            for role in (names.LENGTH, names.WEIGHT, names.INDIVIDUAL)
+        )
+        and (values.known(place) % 1 == 0).mean() > MOSTLY
         and 0 <= values.known(place).min() <= values.known(place).max() <= OLDEST
     ]
 

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from etal.checks import Range
+from etal.diagnostics import grave
 from etal.errors import InputError
 from etal.groups import Labels
 from etal.inputs import aged_subsample, repeated_fish, tallies
@@ -20,6 +21,8 @@ from etal.tables.table import Column, Table
 from etal.tables.time_units import time_unit
 from etal.units import TimeUnit
 from etal.words import sex_of
+
+FEWEST_TO_JUDGE = 5  # rows
 
 
 class Columns(NamedTuple):
@@ -90,6 +93,7 @@ def read(source: str, wanted: Columns, options: ReadOptions) -> tuple[dict[str, 
         tallies.note_tally(selection, tallied, wanted.tally)
     else:
         tallies.hint_at_counts(selection, "If each row is that many fish, name it with --tally.")
+        _warn_of_totals(selection, age)
     convert = {own.name: selection.numbers(own, Range.POSITIVE, optional=True) for own in pair}
     sexes = _sexes(selection, sex) if sex else None
     rows, groups, provenance = selection.finish()
@@ -102,6 +106,16 @@ def read(source: str, wanted: Columns, options: ReadOptions) -> tuple[dict[str, 
             selection, columns, wanted.stratified
         )
     return columns | {"stratified": wanted.stratified}, provenance
+
+
+def _warn_of_totals(selection: Selection, age: Column | None) -> None:
+    many = selection.in_use().sum() >= FEWEST_TO_JUDGE
+    if age and many and not are_single_fish(selection.table, age.place):
+        message = (
+            "The rows look like means or totals for each age, but each is counted as one fish. If "
+            "a column has the numbers of fish, name it with --tally."
+        )
+        selection.warn(grave("not_single_fish", message))
 
 
 def _to_convert(table: Table, given: str | None) -> list[Column]:

@@ -15,7 +15,7 @@ from etal.report.view import View
 from etal.results import Analysis, Result, Table, rows_of, table_of_rows
 from etal.views.references import cited
 
-SIGNIFICANT = 0.05
+SIGNIFICANT, MOST_SENTENCES = 0.05, 3
 MOST_AGES_ACROSS = 16  # of a table of counts that text shows
 TESTS = {"mcnemar": "McNemar", "evans_hoenig": "Evans and Hoenig", "bowker": "Bowker"}
 WORDS = {
@@ -130,10 +130,11 @@ def verdict(result: Result) -> list[str]:
         _biased(row, p) if p < SIGNIFICANT else _by_age(result, row, len(pairs))
         for row, p in zip(pairs, overall)
     ]
+    said = [*filter(None, said)]
+    if len(said) > MOST_SENTENCES:
+        said = [f"Of the {len(pairs)} pairs of readers, {len(said)} show bias.", said[0]]
     none = "No reader is shown to be biased." if result.tests else "The readings never differ."
-    return [
-        f"{whose}: {own}" if whose else own for own in [*filter(None, said)] or [none] * bool(pairs)
-    ]
+    return [f"{whose}: {own}" if whose else own for own in said or [none] * bool(pairs)]
 
 
 def _biased(row: dict[str, Any], p: float) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from etal.errors import InputError
+from etal.fishery.describe import MEASUREMENTS, SUMMARY
 from etal.groups import in_words, labelled
 from etal.report.chart import Histogram, Histograms, axis_label
 from etal.report.document import Methods, Report
@@ -14,7 +15,6 @@ from etal.report.view import View
 from etal.results import Analysis, Result, Table, rows_of, table_of_rows
 from etal.views.references import cited
 
-MEASUREMENTS = ("length", "weight", "age")
 CAPTIONS = {
     "sample": "The fish that were measured, weighed and aged",
     "sexes": "The sex ratio. A small p says that it is not 1:1",
@@ -63,10 +63,7 @@ class DescribeView(View):
             labelled(
                 result.group,
                 {"of": axis_label(name, self.provenance.unit_of(name))}
-                | {
-                    key: result.statistics[f"{name}_{key}"]
-                    for key in ("n", "min", "max", "mean", "sd")
-                },
+                | {key: result.statistics[f"{name}_{key}"] for key in SUMMARY},
             )
             for result in analysis.results
             for name in MEASUREMENTS

@@ -72,7 +72,7 @@ class StudyView(View):
             for name, step in self.steps.items()
             if not (step.analysis or step.refused)
         ]
-        parts: list[Section] = [[self._life_history(report)], [*said, *lacking], [Paragraph(HINT)]]
+        parts: list[Section] = [self._life_history(report), [*said, *lacking], [Paragraph(HINT)]]
         return [*blocks.opening(report), *parts, *blocks.next_command(report)]
 
     def whole(self, analysis: Analysis, report: Report, command: str) -> list[Section]:
@@ -84,35 +84,40 @@ class StudyView(View):
     def _document(self, report: Report, command: str, with_figures: bool) -> list[Section]:
         (title, *_), *doubts = blocks.opening(report)
         methods, works = methods_of(self.steps, self.provenance)
+        summary = self._life_history(report)
         first: Section = [Paragraph("To settle first", "heading")]
         return manuscript.numbered(
             [
                 [title],
                 *([first, *doubts, *blocks.next_command(report)] if doubts else []),
-                [Paragraph("Summary", "heading"), self._life_history(report)],
-                *self._chapters(report.digits, with_figures),
+                [Paragraph("Summary", "heading"), *summary] if summary else [],
+                *self._chapters(report.digits, with_figures, len(summary)),
                 [Paragraph("Methods", "heading"), *methods],
                 manuscript.references(works),
                 *self._record(report, command),
             ]
         )
 
-    def _life_history(self, report: Report) -> Columns:
+    def _life_history(self, report: Report) -> Section:
         """Few groups stand side by side. More have a row each."""
         results, unit = report.analysis.results, self.provenance.unit_of
+        if not any(own.estimates for own in results):
+            return []
         caption = SUMMARY
         if unit("length") and unit("weight") and any("a" in own.estimates for own in results):
             caption += f" (a is for {unit('weight')} and {unit('length')})"
         table = manuscript.side_by_side(report, caption, with_errors=False)
         if len(results) <= blocks.MOST_IN_FULL:
-            return table
+            return [table]
         names, *columns = table.table.values()
         labels = {key: [own.group[key] for own in results] for key in results[0].group}
         turned = labelled(labels, dict(zip(names, zip(*columns))))
-        return table._replace(table=turned, keys=len(labels))
+        return [table._replace(table=turned, keys=len(labels))]
 
-    def _chapters(self, digits: int | None, with_figures: bool) -> list[Section]:
-        found, numbers, said = list[Section](), Counter({"Table": 1}), set[str]()
+    def _chapters(
+        self, digits: int | None, with_figures: bool, tables_before: int
+    ) -> list[Section]:
+        found, numbers, said = list[Section](), Counter(Table=tables_before), set[str]()
         for command, step in self.steps.items():
             chapter = CHAPTERS[command]
             above = Paragraph(chapter.heading, "heading")

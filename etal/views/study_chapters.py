@@ -11,6 +11,7 @@ from etal.report.chart import Chart
 from etal.report.document import Report
 from etal.report.view import View
 from etal.results import EMPTY, Analysis, Result, Table
+from etal.tables.table import MissingColumnError
 from etal.views import study_findings as findings
 from etal.words import model_in_words
 
@@ -18,8 +19,13 @@ from etal.words import model_in_words
 class Step(NamedTuple):
     analysis: Analysis | None
     reason: str = ""  # why there is none
-    refused: InputError | None = None  # if it had its columns, and still could not be done
+    error: InputError | None = None
     words: Sequence[str] = ()  # the single command that gives the same
+
+    @property
+    def refused(self) -> bool:
+        """Whether it had its columns, and still could not be done."""
+        return self.error is not None and not isinstance(self.error, MissingColumnError)
 
     @property
     def results(self) -> tuple[Result, ...]:

@@ -104,7 +104,7 @@ def _of_mortality(steps: Mapping[str, Step]) -> list[Diagnostic]:
         "M from growth is no less than Z, so there is no F or E. The stock may be hardly fished, "
         "or the formula for M too high for it."
     )
-    return [grave("M_above_Z", message).about(_subject("catch-curve", groups))]
+    return [grave("M_exceeds_Z", message).about(_subject("catch-curve", groups))]
 
 
 def of_the_file(steps: Mapping[str, Step], given: Mapping[str, Any]) -> Provenance:

@@ -163,7 +163,7 @@ def test_a_question_is_asked_once_and_its_answer_ends_it(report):
         for own in report("study example:two-phase --mortality")["diagnostics"]
         if own["answers"]
     ]
-    assert [own["code"] for own in asked] == ["aged_subsample"]
+    assert [own["code"] for own in asked] == ["aged_subsample", "catches_stop"]
     for answer in asked[0]["answers"]:
         after = report("study example:two-phase --mortality", answer["flags"])
         assert "aged_subsample" not in codes(after)
@@ -190,7 +190,7 @@ def test_a_lightly_fished_stock_gets_no_F(report, write):
     rows = (f"{age},{50 * (1 - 0.6**age) + place % 3}\n" for place, age in enumerate(ages))
     found = report("study --mortality", write("age,length_cm\n" + "".join(rows)))
     assert "F" not in found["tables"]["life_history"][0]
-    assert "M_above_Z" in codes(found)
+    assert "M_exceeds_Z" in codes(found)
 
 
 def test_a_data_frame_gives_what_its_file_does(study):

@@ -14,16 +14,15 @@ PLAICE = {"Winf": 2867, "K": 0.095, "t0": -0.815, "M": 0.1}
 
 
 def robust(design, weights):
-    """exp(design @ coefficients) by scipy, with the HC2 covariance and Satterthwaite's df of b."""
+    """exp(design @ coefficients) by scipy, with the covariance for a constant CV, and its df."""
     start = np.linalg.lstsq(design, np.log(weights), rcond=None)[0]
     found = optimize.least_squares(
         lambda c: np.exp(design @ c) - weights, start, xtol=1e-14, ftol=1e-14
     )
     fitted = np.exp(design @ found.x)
-    influence = np.linalg.pinv(design * fitted[:, None])
-    influence /= np.sqrt(1 - np.einsum("ri,ir->r", design * fitted[:, None], influence))
-    parts = (influence[-1] * fitted) ** 2
-    return found.x, influence * found.fun**2 @ influence.T, parts.sum() ** 2 / (parts @ parts)
+    pulls, df = np.linalg.pinv(design * fitted[:, None]) * fitted, len(weights) - design.shape[1]
+    variance = np.expm1(np.square(np.log(weights) - design @ start).sum() / df)
+    return found.x, variance * pulls @ pulls.T, df
 
 
 def line(lengths):
@@ -72,14 +71,6 @@ def test_least_squares_on_the_weights():
     assert np.log([band["ci_low"][0], band["ci_high"][0]]) == pytest.approx(ends, rel=1e-5)
 
 
-def test_the_degrees_of_freedom_never_exceed_those_of_the_residuals():
-    lengths = np.repeat([20.0, 21.0], 3)
-    weights = 0.01 * lengths**3 + [-1, 0, 1, -1, 0, 1]
-    assert robust(line(lengths), weights)[2] > 5
-    value, se, ends = etal.length_weight(lengths, weights, method="nls").results[0].estimates["b"]
-    assert ends == pytest.approx(stats.t.interval(0.95, 6 - 2, value, se))
-
-
 def test_groups_under_least_squares_get_robust_tests():
     found = etal.length_weight(L, W, SEX, method="nls")
     (one, V1, df1), (other, V2, df2) = (robust(line(L[sex == SEX]), W[sex == SEX]) for sex in "FM")
@@ -97,23 +88,23 @@ def test_groups_under_least_squares_get_robust_tests():
 
 @pytest.mark.parametrize("method", ["log", "nls"])
 def test_each_groups_condition_is_against_the_pooled_line(method):
-    def males(rows):
-        design, weights = line(L[rows]), W[rows]
-        pooled = (
-            robust(design, weights)[0]
-            if method == "nls"
-            else np.linalg.lstsq(design, np.log(weights), rcond=None)[0]
-        )
-        return (weights / np.exp(design @ pooled))[SEX[rows] == "M"]
+    def pooled(weights):
+        on_logs = np.linalg.lstsq(line(L), np.log(weights), rcond=None)[0]
+        return np.exp(line(L) @ (robust(line(L), weights)[0] if method == "nls" else on_logs))
 
-    found, every = etal.length_weight(L, W, SEX, residuals=True, method=method), np.arange(600)
-    assert found.results[1].tables["residuals"]["le_cren"] == pytest.approx(males(every))
-    jackknife = np.std([males(every != row).mean() for row in every]) * np.sqrt(599)
+    def males(weights):
+        return (weights / pooled(weights))[SEX == "M"]
+
+    found = etal.length_weight(L, W, SEX, residuals=True, method=method)
+    assert found.results[1].tables["residuals"]["le_cren"] == pytest.approx(males(W))
+    fitted = pooled(W)
+    noise = np.random.default_rng(1).choice(W / fitted, (400, 600))
+    simulated = np.std([males(fitted * own).mean() for own in noise])
     mean, se, *ends = (
         found.tables["condition"][k][1] for k in ("le_cren", "se", "ci_low", "ci_high")
     )
-    assert (mean, se) == (pytest.approx(males(every).mean()), pytest.approx(jackknife, rel=0.08))
-    df = 291
+    assert (mean, se) == (pytest.approx(males(W).mean()), pytest.approx(simulated, rel=0.1))
+    df = 598 if method == "nls" else 291
     assert (np.array(ends) - mean) / se == pytest.approx(stats.t.interval(0.95, df))
 
 
