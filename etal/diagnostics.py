@@ -20,6 +20,7 @@ from etal.shell import for_the_shell
 QUESTIONS = {
     "another_column": "the columns used were the right ones",
     "weights_as_lengths": "the sizes were lengths",
+    "doubtful_unit": "the times were in years",
     "missing_code": "a value that repeats far above the others was a true measurement",
     "several_species": "the fish were of one kind",
     "repeated_fish": "the rows were independent",

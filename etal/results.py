@@ -469,10 +469,6 @@ def rows_of(columns: Table) -> list[dict[str, Any]]:
     return [dict(zip(columns, row)) for row in zip(*columns.values())]
 
 
-def by_row(columns: Mapping[str, Sequence[_Value]]) -> list[Frozen[_Value]]:
-    return [Frozen(zip(columns, row)) for row in zip(*columns.values())]
-
-
 def estimate(value: float, se: float | None = None, ci: Iterable[Any] | None = None) -> Estimate:
     """An Estimate from raw numbers, in which NaN or infinity means that there is none."""
     if ci is None:

@@ -81,8 +81,10 @@ def public(
                 error.with_flags = error.with_flags or str(error)
                 error.args = (reworded(error.with_flags),)
                 raise
-            for part in (returned, *getattr(returned, "results", ())):
-                _word(part, reworded)
+            _word(returned, reworded)
+            for result in getattr(returned, "results", ()):
+                if result.diagnostics or result.message:
+                    _word(result, reworded)
             return returned
 
         return wrapper

@@ -17,7 +17,8 @@ def with_a_command_to_try(root: click.Context) -> Iterator[None]:
         yield
     except MissingColumnError as error:
         advice = _with_the_best_candidates(error, root) or _by_its_kind(error)
-        error.below = [*advice, WAY_THROUGH]
+        guessed = [note for note in error.table.grid.notes if "--encoding" in note]
+        error.below = [*guessed, *advice, WAY_THROUGH]
         raise
 
 

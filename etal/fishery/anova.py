@@ -6,15 +6,15 @@ that do not contain it, which is known as type II. By ranks, it is Kruskal and W
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from itertools import product
 
 import numpy as np
 
-from etal import checks
 from etal.checks import Floats
 from etal.diagnostics import caution, grave
-from etal.errors import listing
-from etal.groups import Labels
+from etal.errors import InputError, listing
+from etal.groups import Groups, Labels
 from etal.numerics import terms as linear
 from etal.numerics.distributions import chi2_tail, f_tail, nested_test, t_quantile, wald
 from etal.numerics.regression import LinearFit, fit_columns
@@ -23,8 +23,8 @@ from etal.results import Analysis, Result, Table, Test, failure, finite, table_o
 Term = tuple[str, ...]
 """One factor, or the factors of an interaction."""
 
-MOST_DESIGN_CELLS = 50_000_000
-MOST_COEFFICIENTS = 2000
+MOST_EFFECTS = 2000
+MOST_WORK = 3e9  # cells × effects² × terms, which takes a few seconds
 FAR_OUT = 0.001  # the chance of so large a residual among normal ones
 
 
@@ -41,14 +41,32 @@ def analyse_variance(
         return Analysis(results=(failure(n, reason),))
     terms = [(name,) for name in factors] + list(interactions)
     size = sum(int(np.prod([len(factors[name].levels()) - 1 for name in term])) for term in terms)
-    checks.grid_size("rows", n, "effects", size, min(MOST_DESIGN_CELLS, MOST_COEFFICIENTS * n))
-    columns = {term: _indicators(term, factors) for term in terms}
+    cells = Groups.by(factors, n)
+    _check_size(len(cells.labels), size, len(terms))
+    # Rows with the same levels have one fitted value, so they count through their weighted mean.
+    weight = np.bincount(cells.codes, weights).astype(float)
+    means = np.bincount(cells.codes, weights * values) / weight
+    within = float(weights @ (values - means[cells.codes]) ** 2)
+    first = np.unique(cells.codes, return_index=True)[1]
+    of_cells = {name: own.take(first) for name, own in factors.items()}
+    columns = {term: _indicators(term, of_cells) for term in terms}
 
     def design(own: Iterable[Term]) -> Floats:
-        return np.column_stack([np.ones(n), *(c for term in own for c in columns[term].values())])
+        return np.column_stack(
+            [np.ones(len(means)), *(c for term in own for c in columns[term].values())]
+        )
 
-    def fit(own: Iterable[Term]) -> LinearFit:
-        return fit_columns(design(own), values, weights)
+    @cache
+    def fit_of(own: tuple[Term, ...]) -> LinearFit:
+        found = (
+            _one_way(means, weight)
+            if len(factors) == len(own) == 1
+            else fit_columns(design(own), means, weight)
+        )
+        return found._replace(rss=found.rss + within)
+
+    def fit(own: Sequence[Term]) -> LinearFit:
+        return fit_of(tuple(term for term in terms if term in own))
 
     full = fit(terms)
     if (df := n - full.rank) < 1:
@@ -87,7 +105,9 @@ def analyse_variance(
         estimates = {}
         message = "Some combinations of levels have no rows, so the effects cannot be told apart."
         warnings.append(caution("empty_combinations", message))
-    if _one_dominates(np.sqrt(weights) * (values - design(terms) @ full.coefficients), df):
+    if _one_dominates(
+        np.sqrt(weights) * (values - (design(terms) @ full.coefficients)[cells.codes]), df
+    ):
         message = (
             "A few values lie too far out for normal scatter, so the tests and intervals cannot be "
             "trusted. Check those values, or use --ranks."
@@ -111,6 +131,22 @@ def analyse_variance(
         diagnostics=tuple(warnings),
     )
     return Analysis(results=(result,), tests=tuple(tests))
+
+
+def _check_size(cells: int, effects: int, terms: int) -> None:
+    if effects > MOST_EFFECTS or (terms > 1 and cells * effects**2 * terms > MOST_WORK):
+        raise InputError(
+            f"The terms have {effects:,} effects, in {cells:,} combinations of levels, which is "
+            "too "
+            "many to fit. Drop a --factor or an --interaction, or merge some levels."
+        )
+
+
+def _one_way(means: Floats, weights: Floats) -> LinearFit:
+    """With one factor, each effect is a level's mean less the first level's."""
+    covariance = np.diag(np.append(0, 1 / weights[1:])) + 1 / weights[0]
+    covariance[0, 1:] = covariance[1:, 0] = -1 / weights[0]
+    return LinearFit(np.append(means[0], means[1:] - means[0]), covariance, 0.0, len(means))
 
 
 def analyse_ranks(values: Floats, name: str, factor: Labels) -> Analysis:
@@ -155,17 +191,17 @@ def _indicators(term: Term, factors: Mapping[str, Labels]) -> dict[str, Floats]:
 
 
 def _by_level(values: Floats, weights: Floats, factors: Mapping[str, Labels]) -> Table:
+    levels = {name: Groups.by({name: own}, len(values)) for name, own in factors.items()}
     return table_of_rows(
         [
             {
                 "factor": name,
-                "level": factor.values[code],
-                "n": int(rows.sum()),
+                "level": labels[name],
+                "n": len(rows),
                 "mean": np.average(values[rows], weights=weights[rows]),
                 "median": np.median(values[rows]),
             }
-            for name, factor in factors.items()
-            for code in factor.levels()
-            for rows in [factor.codes == code]
+            for name, own in levels.items()
+            for labels, rows in zip(own.labels, own.members())
         ]
     )

@@ -25,7 +25,7 @@ from etal import checks
 from etal.checks import Floats, Numbers, Range
 from etal.errors import InputError, listing
 from etal.numerics.scan import scan_minimum
-from etal.numerics.ties import first_largest
+from etal.numerics.ties import ROUNDING, first_largest
 
 RickerForm = Literal["exponential", "arithmetic", "baranov"]
 
@@ -250,7 +250,7 @@ class Ricker:
 
     def _each_year(self, F: Floats, entry_age: Floats | float) -> tuple[Floats, Floats]:
         """The fishing mortality, and the mean biomass."""
-        entered = self.ages >= np.asarray(entry_age)[..., None] - 1e-9
+        entered = self.ages >= np.asarray(entry_age)[..., None] - ROUNDING
         fishing = np.asarray(F)[..., None] * self.selectivity * entered
         Z = fishing + self.M
         biomass = self.weights * np.exp(Z - np.cumsum(Z, axis=-1))  # at the start of each year

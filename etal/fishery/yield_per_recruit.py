@@ -23,6 +23,7 @@ FEW_MATURE = 0.01  # of the fish of age zero
 MISSED = 0.02  # of the spawning biomass
 MANY_OUTLIVE = 0.1  # of the recruits
 MOST_AT_ONCE = 1000  # values of F, each of which takes hundreds of ages of maturity
+MOST_WITH_AN_OGIVE = 20_000  # values of F times entry ages, which take a few seconds
 SEARCHED_F = np.geomspace(1e-5, 1000, 161)
 
 
@@ -100,6 +101,9 @@ def analyse_yield(
 
 def _check_grid(model: YieldModel, F: Floats, entry_ages: Floats) -> None:
     checks.grid_size("values of -F", len(F), "of --entry-age", len(entry_ages))
+    if isinstance(model, BevertonHolt) and model.maturity and model.maturity.A95 is not None:
+        entries = "of --entry-age, with an ogive of --maturity"
+        checks.grid_size("values of -F", len(F), entries, len(entry_ages), MOST_WITH_AN_OGIVE)
     if F.max() > SEARCHED_F[-1]:
         raise InputError(f"-F {F.max():g} is beyond any fishery. Give rates per year, up to 1,000.")
     for age in entry_ages:

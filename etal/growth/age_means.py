@@ -202,11 +202,9 @@ def batches(
     means = np.bincount(point, values if w is None else w * values) / weights
     if merge:
         ages = np.bincount(point, sample.ages if w is None else w * sample.ages) / weights
-    squares = means.take(point)
-    np.square(np.subtract(values, squares, out=squares), out=squares)  # in place: it may be huge
-    at_age = np.bincount(point, squares if w is None else w * squares)
+    at_age = _squares_about(means, values, point, w)
     within = np.bincount(owner, at_age, count)
-    del squares, point
+    del point
     stretch: Any = np.zeros(count)
     if model.error_power != 1:
         stretch = np.bincount(groups.codes, model.log_stretch(sample.sizes), count)
@@ -236,6 +234,16 @@ def batches(
             rows_at_age=rows[index] * inside,
             within_at_age=sums.within / points.unit[:, None],
         )
+
+
+def _squares_about(means: Floats, values: Floats, point: Ints, weights: Floats | None) -> Floats:
+    """The sum for each point. A million rows go faster in parts that stay in the cache."""
+    found, step = np.zeros(len(means)), max(CHUNK, len(means))
+    for some in (slice(start, start + step) for start in range(0, len(values), step)):
+        squares = np.square(values[some] - means.take(point[some]))
+        squares = squares if weights is None else weights[some] * squares
+        found += np.bincount(point[some], squares, len(means))
+    return found
 
 
 def points_of(model: Model, sample: Sample, within: Ints | None = None) -> tuple[Ints, Ints]:

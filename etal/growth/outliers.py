@@ -32,7 +32,8 @@ ROUGH_RATES = (0.3, 1.5, 3.0, 6.0, 12.0, 30.0)  # K times the oldest age
 RATES = np.geomspace(0.2, 60, 20)
 LARVAL = 0.1  # of the age of the youngest other fish; so young a one may well be a tenth the size
 MOST_CLASSES, ROWS_A_CLASS = 10, 30  # of a covariate that has many values
-FEWEST_TO_SCREEN = 5  # groups; fewer are all searched
+FEWEST_TO_SCREEN = 5  # groups; fewer are all searched, unless they are as small as a table of means
+TABLE_OF_MEANS = 20  # rows
 STANDS_OUT = 2.5  # in the screen: times the scatter of the group's other rows
 
 
@@ -79,7 +80,7 @@ def _classes(column: Covariate) -> Labels:
 def outliers_by_group(sample: Sample, groups: Groups, measure: Measure) -> dict[int, Outliers]:
     """For each group that has any: their rows in the sample, and the sizes expected of them."""
     suspects = list(range(len(groups.labels)))
-    if len(groups.labels) >= FEWEST_TO_SCREEN:
+    if len(groups.labels) >= FEWEST_TO_SCREEN or len(sample.ages) <= TABLE_OF_MEANS:
         lengths = sample.sizes if measure == "length" else np.cbrt(sample.sizes)
         suspects = np.flatnonzero(_suspicious(sample.ages, lengths, groups)).tolist()
     whole = len(groups.labels) == 1 and sample.weights is None
@@ -216,5 +217,5 @@ def _suspicious(ages: Floats, sizes: Floats, groups: Groups) -> Mask:
         worst, squares = largest(y * y), total(y * y)
         stands_out = worst * (n - 1) > STANDS_OUT**2 * (squares - worst)
     far = np.where(stands_out, worst > np.log(GROSS) ** 2 / 2, worst > np.log(2) ** 2)
-    old = np.isin(oldest, AGE_CODES) | (AGE_GAP * total(ages) < n * oldest)
+    old = (oldest[:, None] == AGE_CODES).any(axis=1) | (AGE_GAP * total(ages) < n * oldest)
     return (n >= FEWEST_ROWS) & (far | old)

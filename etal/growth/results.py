@@ -1,8 +1,8 @@
 """From arrays of fits to one read-only result a group, for every method and model."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import combinations, repeat
-from typing import Any
 
 import numpy as np
 
@@ -18,38 +18,46 @@ from etal.growth.outcomes import NoAnswerError, Outcome, explained
 from etal.growth.sample import Sample
 from etal.growth.solvers.choice import solved
 from etal.growth.solvers.fits import Data, Fits
-from etal.results import Estimate, Frozen, Result, by_row, cells, failure
+from etal.many_results import as_tuples, by_row, results_by_row, without_collecting_garbage
+from etal.results import EMPTY, Estimate, Frozen, Result, cells, failure
 
 OF_A_LIMIT = ("rss", "aicc", "loglik", "aicc_sizes", "df")  # what a fit with no asymptote still has
 
 
 def fit_groups(sample: Sample, groups: Groups, options: FitOptions) -> Iterator[tuple[int, Result]]:
     """Each group's result, with the group's index, in whatever order they are finished."""
-    if (options.vary or options.random) and len(groups.labels) > 1:  # each has levels of its own
-        for index, (labels, rows) in enumerate(zip(groups.labels, groups.members())):
-            alone = Groups.single(len(rows))._replace(labels=[labels])
-            yield index, dict(fit_groups(sample.take(rows), alone, options))[0]
+    if (options.vary or options.random) and len(groups.labels) > 1:
+        yield from _one_at_a_time(sample, groups, options)
         return
     data = Data(sample, groups, options)
-
-    def unfitted(index: int, cause: Diagnostic) -> tuple[int, Result]:
-        return index, failure(
-            int(data.n[index]), cause, group=groups.labels[index], model=options.model
-        )
-
     for index in np.flatnonzero(data.n == 0).tolist():
-        yield unfitted(index, explained(Outcome.NO_WEIGHT, options))
+        yield index, _unfitted(data, index, explained(Outcome.NO_WEIGHT, options), options)
     batches = solved(data, options)
-    while True:
-        try:
-            with np.errstate(all="ignore"):
-                if (fits := next(batches, None)) is None:
-                    return
-                results = _results(fits)
-        except NoAnswerError as refusal:
-            yield unfitted(0, refusal.cause)
-            return
-        yield from zip(fits.groups.tolist(), results)
+    try:
+        while finished := _next_batch(batches):
+            yield from finished
+    except NoAnswerError as refusal:
+        yield 0, _unfitted(data, 0, refusal.cause, options)
+
+
+def _one_at_a_time(
+    sample: Sample, groups: Groups, options: FitOptions
+) -> Iterator[tuple[int, Result]]:
+    """For models in which each group has levels of its own."""
+    for index, (labels, rows) in enumerate(zip(groups.labels, groups.members())):
+        alone = Groups.single(len(rows))._replace(labels=[labels])
+        [(_, result)] = fit_groups(sample.take(rows), alone, options)
+        yield index, result
+
+
+def _unfitted(data: Data, index: int, cause: Diagnostic, options: FitOptions) -> Result:
+    return failure(int(data.n[index]), cause, group=data.groups.labels[index], model=options.model)
+
+
+def _next_batch(batches: Iterator[Fits]) -> list[tuple[int, Result]]:
+    with np.errstate(all="ignore"):
+        fits = next(batches, None)
+        return [] if fits is None else list(zip(fits.groups.tolist(), _results(fits)))
 
 
 def _results(fits: Fits) -> list[Result]:
@@ -57,69 +65,79 @@ def _results(fits: Fits) -> list[Result]:
         from etal.growth.priors import with_priors
 
         return with_priors(fits.by_likelihood)
-    options, evidence = fits.options, Evidence(intervals := Intervals(fits))
-    diagnostics, tests = diagnostics_by_row(evidence), evidence.tests()
-    rows = zip(
-        fits.groups.tolist(),
-        fits.outcomes.tolist(),
-        fits.n.tolist(),
-        _estimates(intervals),
-        _statistics(intervals),
-    )
-    results = []
-    for row, (index, outcome, n, estimates, statistics) in enumerate(rows):
-        own: dict[str, Any] = {"group": fits.data.groups.labels[index], "model": options.model}
-        if tables := fits.tables(row):
-            own["tables"] = tables
-        if outcome != Outcome.FITTED:
-            if outcome == Outcome.NO_ASYMPTOTE:
-                own["status"] = "no_asymptote"
-                own["statistics"] = {
-                    k: statistics[k] for k in OF_A_LIMIT if options.method == "nls"
-                }
-            results.append(
-                failure(n, explained(Outcome(outcome), options, fits.message(row)), **own)
-            )
-            continue
-        if bootstrap := intervals.bootstraps.get(row):
-            statistics = Frozen(statistics | bootstrap.statistics())
-        results.append(
-            Result(
-                n=n,
-                estimates=estimates,
-                statistics=statistics,
-                diagnostics=diagnostics.get(row, ()),
-                tests=tests.get(row, ()),
-                curve=FittedCurve(intervals, row),
-                **own,
-            )
-        )
+    intervals = Intervals(fits)
+    with without_collecting_garbage():
+        results = _as_if_all_were_fitted(intervals)
+    for row in np.flatnonzero(fits.outcomes != Outcome.FITTED).tolist():
+        results[row] = _without_an_answer(results[row], fits, row)
     return results
 
 
+def _as_if_all_were_fitted(intervals: Intervals) -> list[Result]:
+    fits, evidence = intervals.fits, Evidence(intervals)
+    diagnostics, tests, rows = diagnostics_by_row(evidence), evidence.tests(), range(len(fits.n))
+    return results_by_row(
+        n=fits.n.tolist(),
+        group=[fits.data.groups.labels[index] for index in fits.groups.tolist()],
+        model=repeat(fits.options.model),
+        estimates=_estimates(intervals),
+        statistics=_statistics(intervals),
+        tables=map(fits.tables, rows),
+        diagnostics=map(diagnostics.get, rows, repeat(())),
+        tests=map(tests.get, rows, repeat(())),
+        curve=as_tuples(FittedCurve, repeat(intervals), rows, repeat(EMPTY)),
+    )
+
+
+def _without_an_answer(result: Result, fits: Fits, row: int) -> Result:
+    outcome = Outcome(fits.outcomes[row])
+    cause = explained(outcome, fits.options, fits.message(row))
+    found = failure(result.n, cause, group=result.group, model=result.model, tables=result.tables)
+    if outcome != Outcome.NO_ASYMPTOTE:
+        return found
+    kept = OF_A_LIMIT if fits.options.method == "nls" else ()
+    return replace(found, status="no_asymptote", statistics={k: result.statistics[k] for k in kept})
+
+
 def _estimates(intervals: Intervals) -> list[Frozen[Estimate]]:
-    fits, options, columns = intervals.fits, intervals.fits.options, {}
-    # Size zero at age zero can be said two ways. If one is fixed, the other has no error.
-    zeros = {"L0", "t0_somers" if options.seasonal else "t0"}
-    implied = zeros if any(options.fix.get(name) == 0 for name in zeros) else set()
-    for name, values in fits.values.items():
-        errors = cells(intervals.errors[name]) if name in intervals.errors else repeat(None)
-        ends: list[tuple[float | None, float | None] | None] = [None] * len(values)
-        if name in intervals.ends:
-            ends = list(zip(*map(cells, intervals.ends[name])))
-            for row in np.flatnonzero(np.isnan(intervals.ends[name][0])):
-                ends[row] = None
-        estimates = list(map(Estimate, values.tolist(), errors, ends))
-        columns[options.public_name(name)] = (
-            [Estimate(0.0)] * len(values) if name in implied else estimates
-        )
-    rows = by_row(columns)
+    fits, options = intervals.fits, intervals.fits.options
+    rows = by_row(
+        {options.public_name(name): _of_parameter(intervals, name) for name in fits.values}
+    )
     if options.seasonal:
         rows = [Frozen(derived.within_the_year(row)) for row in rows]
-    if not all(np.isfinite(values[fits.rows_where(True)]).all() for values in fits.values.values()):
-        # Such as t0, which a Richards curve has only if m < 1.
+    if _lacks_some_values(fits):
         rows = [Frozen({k: e for k, e in row.items() if np.isfinite(e.value)}) for row in rows]
     return rows
+
+
+def _of_parameter(intervals: Intervals, name: str) -> list[Estimate]:
+    values = intervals.fits.values[name]
+    if name in _zero_by_implication(intervals.fits.options):
+        return [Estimate(0.0)] * len(values)
+    errors = cells(intervals.errors[name]) if name in intervals.errors else repeat(None)
+    ends = _ends(*intervals.ends[name]) if name in intervals.ends else repeat(None)
+    return list(as_tuples(Estimate, values.tolist(), errors, ends))
+
+
+def _zero_by_implication(options: FitOptions) -> set[str]:
+    """Size zero at age zero can be said two ways. If one is fixed, the other has no error."""
+    zeros = {"L0", "t0_somers" if options.seasonal else "t0"}
+    return zeros if any(options.fix.get(name) == 0 for name in zeros) else set()
+
+
+def _ends(low: Floats, high: Floats) -> list[tuple[float | None, float | None] | None]:
+    """An infinite end is unbounded. NaN is no interval at all."""
+    found: list[tuple[float | None, float | None] | None] = list(zip(cells(low), cells(high)))
+    for row in np.flatnonzero(np.isnan(low)):
+        found[row] = None
+    return found
+
+
+def _lacks_some_values(fits: Fits) -> bool:
+    """Such as t0, which a Richards curve has only if m < 1."""
+    fitted = fits.outcomes == Outcome.FITTED
+    return not all(np.isfinite(values[fitted]).all() for values in fits.values.values())
 
 
 def _statistics(intervals: Intervals) -> list[Frozen[float | None]]:
@@ -127,17 +145,25 @@ def _statistics(intervals: Intervals) -> list[Frozen[float | None]]:
     columns: dict[str, Floats] = fits.statistics() | derived.growth_indices(fits.values, options)
     if options.model == "richards" and model.plain:
         columns["B"] = derived.richards_B(fits.values, options)
-    for _, term in model.terms:
-        columns |= {} if term.levels else {f"centre_{term.column}": np.array([term.centre])}
-    if intervals.wald and not model.random:
-        names = (
-            [n for n in fits.estimated if n != "t0_somers"]
-            if model.plain
-            else [n for n in model.parameters if np.isfinite(fits.values[n]).any()]
-        )
-        for one, other in combinations(names, 2):
-            second = other if model.plain else options.public_name(other)  # as released
-            columns[f"corr_{options.public_name(one)}_{second}"] = intervals.wald.correlation(
-                one, other
-            )
-    return by_row({name: cells(values) for name, values in columns.items()})
+    for term in (term for _, term in model.terms if not term.levels):
+        columns[f"centre_{term.column}"] = np.array([term.centre])
+    columns |= _correlations(intervals)
+    rows = by_row({name: cells(values) for name, values in columns.items()})
+    for row, bootstrap in intervals.bootstraps.items():
+        rows[row] = Frozen(rows[row] | bootstrap.statistics())
+    return rows
+
+
+def _correlations(intervals: Intervals) -> dict[str, Floats]:
+    fits, wald, model = intervals.fits, intervals.wald, intervals.fits.model
+    if not wald or model.random:
+        return {}
+    if model.plain:
+        names = [name for name in fits.estimated if name != "t0_somers"]
+    else:
+        names = [name for name in model.parameters if np.isfinite(fits.values[name]).any()]
+    found = {}
+    for one, other in combinations(names, 2):
+        second = other if model.plain else fits.options.public_name(other)  # as released
+        found[f"corr_{fits.options.public_name(one)}_{second}"] = wald.correlation(one, other)
+    return found

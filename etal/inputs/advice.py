@@ -15,14 +15,14 @@ import numpy as np
 
 from etal import _COMMANDS, _file_of
 from etal.checks import Floats
-from etal.errors import InputError, quoted
+from etal.errors import InputError
 from etal.growth import quotas
 from etal.inputs import age_key, catch_curve, frequencies, increments, length_weight, tags
 from etal.inputs.attempt import Attempt, UnsupportedError
 from etal.inputs.fit import read_sizes_at_age
 from etal.inputs.growth_columns import GrowthColumns
 from etal.inputs.recogniser.layout import layouts
-from etal.inputs.recogniser.uses import UNKNOWN, Use, uses, years_that_give_ages
+from etal.inputs.recogniser.uses import UNKNOWN, Use, how_to_lay_it_out, uses
 from etal.length_frequency.frequencies import Classes, classified
 from etal.provenance import Provenance
 from etal.shell import for_the_shell
@@ -82,23 +82,12 @@ def advice_for(
 def what_it_looks_like(error: MissingColumnError) -> list[str]:
     """For a table that does not suit its command: its kind, and the commands for that."""
     table = error.table
-    if how := ages_from_years(table):
-        return [how]
+    if how := how_to_lay_it_out(table):
+        return [how.message]
     found = advice_for(table, *table.opened_as)[0] if table.opened_as else []
     if ready := [own for own in found if not own.needs][:MOST_OFFERED]:
         return [line for own in ready for line in (f"For {own.holds}, try:", f"  {own.command}")]
     return [] if (kind := layouts(table)[0]).name == "LONG" else [f"It looks like {kind.value}."]
-
-
-def ages_from_years(table: Table) -> str:
-    """What to do with a table that has year classes in place of ages; empty for any other."""
-    if not (years := years_that_give_ages(table)):
-        return ""
-    caught, born = (quoted(table.name(place)) for place in years)
-    return (
-        f"Each fish's age seems to be {caught} minus {born}. For a growth curve or a catch curve, "
-        "add a column named age with that difference."
-    )
 
 
 def _completed(use: Use, attempt: Attempt) -> Advice:

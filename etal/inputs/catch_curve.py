@@ -140,7 +140,9 @@ def _columns(table: Table, wanted: CatchColumns) -> tuple[Column, Column | None]
         table.notes.append(f"Each row stands for as many fish as its {tally.name} says.")
         return table.column(names.AGE, wanted.age), tally
     if wanted.per_fish or wanted.fish or (not counted and (sized or len(table.names) == 1)):
-        return table.in_order((names.AGE, wanted.age))[0], None
+        [age] = table.in_order((names.AGE, wanted.age))
+        if wanted.per_fish or wanted.fish or not _has_a_row_for_each_age(table, age):
+            return age, None
     if not counted and any(table.names) and table.has(names.AGE) and not table.numbered():
         raise InputError(
             f"{table.source} has no catch column among {listing(map(quoted, table.names))}. "
@@ -153,6 +155,12 @@ def _columns(table: Table, wanted: CatchColumns) -> tuple[Column, Column | None]
             "If there is a column for each age, drop --age and --catch, and add --wide."
         )
     return age, catch
+
+
+def _has_a_row_for_each_age(table: Table, age: Column) -> bool:
+    """Then the rows are totals or means, and counting them would give a false Z."""
+    ages = table.values.known(age.place)
+    return len(np.unique(ages)) == len(ages) > 2 and bool((ages % 1 == 0).all())
 
 
 def _from_wide(table: Table, wanted: CatchColumns, options: ReadOptions) -> Catches:

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 from etal import checks
 from etal.checks import Range, number
+from etal.diagnostics import answer, question
 from etal.errors import InputError, quoted
 from etal.inputs.recogniser.rows import Rows
 from etal.inputs.repeated_fish import identity_in
-from etal.shell import typed
 from etal.tables import names
 from etal.tables.numbers import parse_column
 from etal.tables.table import Column, MissingColumnError, Need, Table
@@ -130,10 +130,16 @@ def _question_the_weights(table: Table, age: Column, weights: Column) -> None:
         )
         error = MissingColumnError(finding, "Name the sizes at those ages with --length.", table)
         raise error.remedied_by(length=table.flag_for(lengths[0].place))
-    remedy = "If there are lengths, name them with --length."
-    if lengths:
-        remedy = f"For lengths, try {typed('--length', table.flag_for(lengths[0].place))}."
-    table.notes.append(
-        f"No column is named like a length, so the weights in {quoted(weights.name)} are fitted. "
-        f"{remedy}"
+    finding = (
+        f"No column is named like a length, so the weights in {quoted(weights.name)} are fitted."
+    )
+    if not lengths:
+        table.notes.append(f"{finding} If there are lengths, name them with --length.")
+        return
+    place = lengths[0].place
+    asked = f"{finding} But {quoted(table.name(place))} rises with age too. Is it the length?"
+    yes = answer("Yes: fit it", length=table.flag_for(place))
+    facts = {"column": weights.name, "outdone": True}
+    table.questions.append(
+        question("another_column", asked, yes, otherwise="No: fit the weights", **facts)
     )

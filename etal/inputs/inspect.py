@@ -9,10 +9,10 @@ import numpy as np
 from etal.diagnostics import Diagnostic, caution
 from etal.errors import listing, quoted
 from etal.groups import Labels
-from etal.inputs.advice import advice_for, ages_from_years
+from etal.inputs.advice import advice_for
 from etal.inputs.recogniser import layout
 from etal.inputs.recogniser.layout import Layout
-from etal.inputs.recogniser.uses import uses
+from etal.inputs.recogniser.uses import how_to_lay_it_out, uses
 from etal.provenance import Provenance
 from etal.results import Analysis, Result, table_of_rows
 from etal.results import Table as ColumnTable
@@ -109,8 +109,8 @@ def _result(
     rows, columns, diagnostics = _look_at(table, options._replace(skip_bad_rows=True), provenance)
     advice, refusals = advice_for(table, file, options)
     commands = [{"for": own.holds, "command": own.command, "needs": own.needs} for own in advice]
-    if how := ages_from_years(table):
-        diagnostics.append(caution("year_classes", how))
+    if how := how_to_lay_it_out(table):
+        diagnostics.append(how)
     elif refusals and not advice:
         diagnostics.append(
             caution("no_command_runs", f"No command can read it as it stands. {refusals[0]}")

@@ -8,7 +8,7 @@ import numpy as np
 from etal.errors import InputError, listing
 from etal.groups import Covariate, Groups, Labels
 from etal.growth.sample import Sample
-from etal.inputs.fit import SizesAtAge
+from etal.inputs.sizes_at_age import SizesAtAge
 from etal.provenance import Provenance
 from etal.results import Frozen
 from etal.shell import typed

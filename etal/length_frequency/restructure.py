@@ -15,9 +15,10 @@ from typing import NamedTuple
 import numpy as np
 
 from etal.checks import Floats, Ints
+from etal.numerics.ties import ROUNDING
 
 NO_FISH = 1e-8  # a score this close to -1 is that of an empty class
-LEVEL = 1e-9  # a score this close to 0 is neither a peak nor a trough, but rounding error
+LEVEL = ROUNDING  # a score this close to 0 is neither a peak nor a trough, but rounding error
 SCORE_STEP = 2.0**-26  # sums of multiples of this are exact, in whatever order they are added
 
 

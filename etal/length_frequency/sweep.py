@@ -16,11 +16,12 @@ from etal.checks import Floats, Ints
 from etal.length_frequency.frequencies import Frequencies
 from etal.length_frequency.restructure import Restructured
 from etal.length_frequency.score import growing_time, oldest_age
+from etal.numerics.ties import ROUNDING
 
 YEAR_BITS = 20  # a year has 2^20 ticks, each of 30 seconds
 SLOT_BITS = (8, 10)  # from 256 to 1,024 times of year are tried, about one for each step
 OFFSET = 0.37  # of a slot, so that no cohort starts at the very time of a sample
-REACHED = 1e-9  # an edge within this share of L∞ is never reached
+REACHED = ROUNDING  # an edge within this share of L∞ is never reached
 BATCH = 60_000  # numbers worked on at once, which keeps them in the processor's cache
 BISECTIONS = 50
 

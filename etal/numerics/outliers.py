@@ -175,7 +175,7 @@ class _Judge:
     def outlying(self, rows: Rows) -> Mask:
         ratio, gross = self.problem.observed[rows] / self.expected(rows), self.problem.gross
         found = (ratio > gross) | (ratio < 1 / gross)
-        if len(far := np.flatnonzero(found)):
+        if len(far := found.nonzero()[0]):
             t = self._distance(far + rows.start if isinstance(rows, slice) else rows[far])
             # Wallace's (1959) normal deviate for Student's t, which spares loading scipy.
             found[far] = np.sqrt((self.df - 0.5) * np.log1p(t * t / self.df)) > self.cutoff

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from etal.checks import Floats, Ints
+from etal.numerics.ties import ROUNDING
 from etal.progress import counting
 
 CHUNK = 40_000  # rows of all the resamples that are drawn at once
@@ -27,7 +28,7 @@ def draws(rows: int, clusters: Ints | None, resamples: int, seed: int) -> Iterat
 
 def percentiles(values: Floats, level: float) -> tuple[Floats, Floats]:
     """The percentile interval along the first axis. An unknown value counts against both ends."""
-    outside = max(int((len(values) + 1) * (1 - level) / 2 + 1e-9), 1)
+    outside = max(int((len(values) + 1) * (1 - level) / 2 + ROUNDING), 1)
     unknown = np.isnan(values)
     low = np.partition(np.where(unknown, -np.inf, values), outside - 1, axis=0)[outside - 1]
     high = np.partition(np.where(unknown, np.inf, values), -outside, axis=0)[-outside]

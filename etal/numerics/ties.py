@@ -5,6 +5,7 @@ other units, or added in another order, they differ in the last bit, and a plain
 then go either way.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,9 @@ def exceeds(value: Any, limit: Any) -> Any:
 
 def first_largest(values: Floats) -> int:
     """The place of the largest value, or of the first of several that tie."""
-    return int(np.isclose(values, values.max(), rtol=ROUNDING, atol=0).argmax())
+    largest = float(values.max())
+    margin = ROUNDING * abs(largest) if math.isfinite(largest) else 0.0
+    return int((values >= largest - margin).argmax())
 
 
 def class_of(values: Floats, width: float, start: float = 0.0) -> Floats:

@@ -20,7 +20,7 @@ TIME_UNITS = _spellings(
     quarters="quarters quarter qtrs qtr qrt qrts trimestres",
     months="months month mon mons mo mos mth mths mnths mois meses monate bulan",
     weeks="weeks week wks wk semaines semanas wochen minggu",
-    days="days day d dph dpf dah jours dias tage hari",
+    days="days daily day d dph dpf dah jours dias tage hari",
     hours="hours hour hrs hr h hph hpf",
 )
 LENGTH_UNITS = _spellings(
@@ -55,7 +55,8 @@ _NOT_THE_VALUE = frozenset(
 )
 # Words that often follow "age" or "time" and say nothing of its unit.
 _NO_UNIT = frozenset(
-    "group grp class cl rings ring winters wr annuli final est estimate estimated read reading "
+    "group grupo groupe de grp class cl rings ring winters wr annuli final est estimate estimated "
+    "read reading "
     "reader consensus agreed adj adjusted corrected true obs observed capture cap catch oto "
     "otolith otoliths scale scales spine spines vertebrae fish frac fractional decimal dec "
     "exact int free liberty large out total ocean sea".split()
@@ -81,7 +82,8 @@ class Role(NamedTuple):
         key = "".join(words)
         if key in self.names:
             return 0
-        if _NOT_THE_VALUE.isdisjoint(words) and not set(words).isdisjoint(self.words.split()):
+        others = set(words).difference(self.words.split())
+        if len(others) < len(set(words)) and _NOT_THE_VALUE.isdisjoint(others):
             return 1
         whole = "".join(_words(header))
         with_a_unit = bool(unit) and key in ("t", *self.last_resort.split())
@@ -154,13 +156,14 @@ def named(*parts: str) -> frozenset[str]:
 
 
 _LENGTHS = named("(total fork standard body fish)", "length lengths len") | named(
-    "lngt lngtclas lngtclass lengthclass lcap lencap l tl fl sl lt lf ls cfl sfl ccl scl svl pcl"
+    "lngt lngth lgth lngtclas lngtclass lengthclass lcap lencap l tl fl sl lt lf ls cfl sfl ccl "
+    "scl svl pcl"
 )
 _LENGTH = "length len l tl fl sl size taille talla"
 _RELEASED = (
     "release released rel mark marking marked tag tagging tagged initial start marquage marcado"
 )
-_RECAPTURED = "recapture recaptured recap rec return recovery final end recaptura"
+_RECAPTURED = "recapture recaptured recaught recap rec return recovery final end recaptura"
 _TALLIES = (  # as ICES DATRAS names them
     named("cano hlno", "(at)", "lngt")
     | named("no", "(at)", "alk")
@@ -173,16 +176,18 @@ AGE = Role(
     named("(oto otolith scale individual)", "age ages", "(0 1 2 3 4 5 6 7 8 9)")
     | named("agerings alter alder edad idade leeftijd wiek umur usia yas возраст 年龄 年齢"),
     "age agecap agegroup ageclass edad idade umur usia",
-    "days months weeks quarters years yrs t time eta ika annuli rings",
+    "days months weeks quarters years yrs t time eta ika annuli rings dailyincrements",
     TIME_UNITS,
 )
 LENGTH = Role(
     "length",
     "--length",
     _LENGTHS
-    | named("longueur taille lange laenge longitud talla lengde comprimento lengte langd")
+    | named("(total gesamt)", "lange laenge lengde lengte langd")
+    | named("longueur taille longitud talla comprimento")
     | named("lunghezza pituus panjang длина 体长 体長 全长 全長 尾叉長"),
-    "length len tl fl sl cfl sfl ccl scl svl pcl lencap longueur longitud talla comprimento "
+    "length lngth lgth len tl fl sl cfl sfl ccl scl svl pcl lencap longueur longitud talla "
+    "comprimento "
     "panjang",
     "size boy",
     LENGTH_UNITS,
@@ -208,7 +213,7 @@ CATCH = Role(
     "catch",
     "--catch",
     named("catch catches captura capturas captures fang cpue catchage") | _TALLIES,
-    "catch cpue",
+    "catch cpue caught landed landings",
     "n count counts number numbers num freq frequency nfish numfish nofish jumlah "
     "natage noatage numatage numberatage numbersatage",
 )

@@ -118,7 +118,9 @@ def _grid(data: bytes, name: str, options: ReadOptions, first_line: int) -> Grid
         if encoding == source.GUESSED_ENCODING and not options.encoding:
             notes.append(
                 f"{name} is not UTF-8, so it was read as {encoding}. "
-                "If its text looks wrong, give --encoding."
+                "If its text looks wrong, give --encoding, such as cp1251 (Russian), gbk (Chinese) "
+                "or "
+                "cp932 (Japanese)."
             )
         grid = TextGrid(text, name, encoding, options.separator, first_line)
     grid.notes += notes

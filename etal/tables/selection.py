@@ -82,7 +82,7 @@ class Selection:
         self._reasons: dict[int, str] = {}
         self.may_lack: set[str] = set()  # the columns in which a missing label skips no row
         self.wanted: Mask = np.ones(len(self.lines), bool)
-        self._measured: dict[str, Floats] = {}  # by what they are, for their ranges
+        self._measured: dict[str, list[Floats]] = {}  # by what they are, for their ranges
         self._chosen_later = {c: (self._verdicts(c, own) == 1, own) for c, own in later.items()}
         if conditions:
             self._keep_only(conditions)
@@ -109,8 +109,8 @@ class Selection:
         )
         if column.role.units:
             self._query_nines(column, values)
-        if self.provenance.columns.get(column.role.noun) == column.name:
-            self._measured[column.role.noun] = values
+        if column.role.noun in self.provenance.columns:
+            self._measured.setdefault(column.role.noun, []).append(values)
         return values
 
     def class_widths(self) -> list[float]:
@@ -249,8 +249,9 @@ class Selection:
         if self._reasons and self.table.grid.why_empty:
             self.warn(grave("unsaved_formulas", self.table.grid.why_empty))
         source.rows_read, source.rows_kept = len(self.lines), kept
-        for noun, values in self._measured.items():
-            low, high = np.fmin.reduce(values[rows]), np.fmax.reduce(values[rows])
+        for noun, columns in self._measured.items():  # a wide table has several of one kind
+            low = np.fmin.reduce([np.fmin.reduce(own[rows]) for own in columns])
+            high = np.fmax.reduce([np.fmax.reduce(own[rows]) for own in columns])
             source.ranges |= {} if np.isnan(low) else {noun: (float(low), float(high))}
         for reason, lost in Counter(self._reasons.values()).items():
             noun = reason.removeprefix("no ")

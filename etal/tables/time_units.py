@@ -2,8 +2,10 @@
 
 import re
 
+import numpy as np
+
 from etal.checks import Floats
-from etal.diagnostics import grave
+from etal.diagnostics import answer, grave, question
 from etal.errors import InputError, listing, quoted
 from etal.tables.names import as_time_unit
 from etal.tables.selection import Selection
@@ -30,7 +32,18 @@ def time_unit(
             f"doubtful. Convert it, and give its unit with {flag}."
         )
         selection.warn(grave("doubtful_unit", message, column=column.name))
-    if not unit:
+    if not unit and (longest := _longest(selection, times)) > LONGEST_LIFE:
+        asked = (
+            f"The column {quoted(column.name)} reaches {longest:g}, which looks doubtful for "
+            "years. "
+            "What is its unit?"
+        )
+        keyword = flag.lstrip("-").replace("-", "_")
+        answers = [answer(own.capitalize(), **{keyword: own}) for own in ("days", "months")]
+        selection.warn(
+            question("doubtful_unit", asked, *answers, otherwise="Years", column=column.name)
+        )
+    elif not unit:
         _doubt_years(selection, column, times, f"Give its unit with {flag}.")
     selection.provenance.units[column.role.noun] = unit or "years"
     return unit or "years"
@@ -46,14 +59,18 @@ def require_years(selection: Selection, column: Column, ages: Floats) -> None:
         _doubt_years(selection, column, ages, "If it is not, convert it.")
 
 
+def _longest(selection: Selection, times: Floats) -> float:
+    times = times[selection.in_use()] if times.shape == selection.lines.shape else times
+    return float(np.nanmax(times, initial=0))
+
+
 def _doubt_years(selection: Selection, column: Column, times: Floats, remedy: str) -> None:
     words = column.role.unexplained(column.name)
     like_a_unit = re.search(r"[(\[].+[)\]]$|[ _.]in[ _.]", column.name) or any(
         word.endswith("s") or len(word) <= LONGEST_ABBREVIATION for word in words
     )
-    times = times[selection.in_use()] if times.shape == selection.lines.shape else times
     taken = f"The column {quoted(column.name)} is taken to be in years"
-    if (words and like_a_unit) or (times > LONGEST_LIFE).any():
+    if (words and like_a_unit) or _longest(selection, times) > LONGEST_LIFE:
         message = f"{taken}, which looks doubtful. {remedy}"
         selection.warn(grave("doubtful_unit", message, column=column.name))
     elif words:

@@ -5,15 +5,13 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from etal.errors import in_prose, listing
-from etal.groups import Groups
 from etal.growth.fitted import FittedCurve
 from etal.growth.options import DEFAULT_RESAMPLES, DEFAULT_SEED, FitOptions
 from etal.growth.outcomes import fixed_values
-from etal.growth.sample import Sample
 from etal.growth.scatter import SCATTERS
 from etal.report.document import Methods, Report, Spread
-from etal.report.view import View
 from etal.results import Analysis, Result
+from etal.views.growth_view import GrowthView
 from etal.words import CURVES, WORDS
 
 if TYPE_CHECKING:
@@ -43,13 +41,7 @@ LISTED = {"richards": ("K_over_m", "K_over_2m_plus_2"), "all": ("aicc_sizes",)}
 
 
 @dataclass(eq=False, repr=False)
-class FitView(View):
-    """The fish that were fitted, and how."""
-
-    sample: Sample
-    groups: Groups
-    options: FitOptions
-    spans: list[float] | None = None
+class FitView(GrowthView):
     trace: bool = False
     implied_by: tuple[str, ...] = ()  # the flags that chose least squares, if no --method did
 

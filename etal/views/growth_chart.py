@@ -1,7 +1,6 @@
 """The figure and the residuals of a growth fit."""
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,16 +11,13 @@ from etal.report.residuals import Observations
 from etal.report.rounding import number
 from etal.results import Analysis, Result, rows_of
 from etal.views.effects import fitted_sizes, with_effects
+from etal.views.growth_view import GrowthView
 from etal.words import CURVES, WORDS, model_in_words
-
-if TYPE_CHECKING:
-    from etal.views.fit import FitView
-
 
 MOST_LIMITS = 6
 
 
-def chart(view: "FitView", analysis: Analysis) -> Chart:
+def chart(view: GrowthView, analysis: Analysis) -> Chart:
     options, series = view.options, []
     overlay, drawn = options.model == "all", list[Mapping[str, str]]()
     for result, rows in sorted(
@@ -54,7 +50,7 @@ def chart(view: "FitView", analysis: Analysis) -> Chart:
     )
 
 
-def observations(view: "FitView", analysis: Analysis) -> Iterator[Observations]:
+def observations(view: GrowthView, analysis: Analysis) -> Iterator[Observations]:
     for result, rows in _with_rows(view, analysis):
         own = view.sample.take(rows)
         yield Observations(
@@ -65,7 +61,7 @@ def observations(view: "FitView", analysis: Analysis) -> Iterator[Observations]:
         )
 
 
-def _with_rows(view: "FitView", analysis: Analysis) -> Iterator[tuple[Result, Ints]]:
+def _with_rows(view: GrowthView, analysis: Analysis) -> Iterator[tuple[Result, Ints]]:
     """Each result with the rows that it was fitted to."""
     for result, rows in view.groups.rows_of(analysis.results):
         if view.spans:
@@ -74,7 +70,7 @@ def _with_rows(view: "FitView", analysis: Analysis) -> Iterator[tuple[Result, In
         yield result, rows
 
 
-def _label(view: "FitView", result: Result) -> str:
+def _label(view: GrowthView, result: Result) -> str:
     """Several models of several groups share one legend, so it has no estimates."""
     name, model = view.options.asymptote_name, model_in_words(result.model or "")
     top = result.estimates.get(name)

@@ -6,6 +6,7 @@ from etal.diagnostics import caution, grave
 from etal.errors import plural
 from etal.growth.checks.evidence import Evidence, Findings
 from etal.growth.outcomes import FORCE
+from etal.numerics.ties import ROUNDING
 
 FEW_CLUSTERS = 15
 FEW_ROWS, FEW_AGED_BY_CLASS = 20, 100  # below these, robust 95% intervals can cover under 93%
@@ -98,7 +99,7 @@ def few_resamples(at: Evidence) -> Findings:
         "individual" if at.options.random else "cluster" if at.options.clustered else "row",
     )
     for row, bootstrap in at.intervals.bootstraps.items():
-        if (bootstrap.count + 1) * (1 - level) < 2 - 1e-9:
+        if (bootstrap.count + 1) * (1 - level) < 2 - ROUNDING:
             message = (
                 f"{bootstrap.count:,} resamples are too few for a level of {level:g}, so each "
                 "interval is only their range. Raise --resamples."

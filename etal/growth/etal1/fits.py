@@ -84,7 +84,7 @@ class Etal1Fits(Fits):
     def tables(self, row: int) -> dict[str, Table]:
         trials = _untied(self._listed[self._first_listed[row] : self._first_listed[row + 1]])
         names = (self.options.asymptote_name, *Trial._fields[1:])
-        return Frozen(trials=Frozen(zip(names, zip(*trials)))) if trials else {}
+        return Frozen(trials=Frozen(zip(names, zip(*trials)))) if trials else Frozen()
 
     def message(self, row: int) -> str | None:
         if self.outcomes[row] == Outcome.TOO_FEW_AGES:

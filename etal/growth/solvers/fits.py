@@ -21,7 +21,7 @@ from etal.growth.options import FitOptions
 from etal.growth.outcomes import Outcome
 from etal.growth.parameters import Fixed, fixed_by_the_user, free_columns, reported, to_curves
 from etal.growth.sample import Sample
-from etal.results import Table
+from etal.results import EMPTY, Table
 
 
 class Data:
@@ -121,7 +121,7 @@ class Fits(ABC):
         """Of the fit as a whole, in the order in which they are reported."""
 
     def tables(self, row: int) -> dict[str, Table]:
-        return {}
+        return EMPTY
 
     def message(self, row: int) -> str | None:
         """Why there is no answer, where that needs figures or names."""

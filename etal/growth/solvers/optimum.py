@@ -223,8 +223,10 @@ def outcomes(
         Outcome.NO_RATE: (step & ("K" not in model.fixed)) | (~converged & model.plain),
         Outcome.NO_OPTIMUM: ~converged | ~separable(model, points),
     }
-    conditions = [np.broadcast_to(found, rate.shape) for found in findings.values()]
-    return np.select(conditions, list(map(int, findings)), int(Outcome.FITTED))
+    found = np.full(len(rate), int(Outcome.FITTED))
+    for outcome, holds in reversed(findings.items()):
+        found = np.where(holds, int(outcome), found)
+    return found
 
 
 def separable(model: Model, points: Points) -> Mask:

@@ -24,7 +24,7 @@ from etal.growth.solvers.least_squares import LeastSquaresFits
 from etal.growth.solvers.marginal import Integral, Posterior, own_sizes
 from etal.numerics import likelihood
 from etal.numerics.likelihood import CONVERGED, Optimum
-from etal.results import EMPTY, Table, table
+from etal.results import EMPTY, Frozen, Table, table
 from etal.shell import typed
 
 FEWEST = 3  # individuals
@@ -214,7 +214,7 @@ class RandomFits(LikelihoodFits):
 
     def tables(self, row: int) -> dict[str, Table]:
         if self.outcomes[row] != Outcome.FITTED:
-            return {}
+            return EMPTY
         sample, n = self.sample_of(0), np.bincount(self.individual)
         medians = self.curves.of_each_fish(self.model.design(sample.covariates))
 
@@ -230,7 +230,7 @@ class RandomFits(LikelihoodFits):
             "K": mean_of("K") * self.by_K,
         }
         names = [self._labels(sample.covariates).values[code] for code in self.codes]
-        return {"individuals": table(labelled({str(self.options.random): names}, own))}
+        return Frozen(individuals=table(labelled({str(self.options.random): names}, own)))
 
     def sizes_of(self, row: int, years: Floats, covariates: Mapping[str, Covariate]) -> Floats:
         """On each fish's own curve, if it is named; NaN for one that was not among the data."""

@@ -7,6 +7,7 @@ is a search in one dimension. A rate of zero is the straight line in age itself.
 import numpy as np
 
 from etal.checks import Floats, Ints
+from etal.growth.age_means import chunks
 from etal.growth.curve import STRAIGHT
 from etal.numerics.roots import find_roots
 
@@ -26,12 +27,12 @@ class Lines:
         self.centred = means - self.level[:, None]
         self.weighted = self.weights * self.centred
 
-    def explained(self, rate: Floats) -> Floats:
-        """The sum of squares that the curve accounts for."""
-        basis = np.expm1(-rate[:, None] * self.positions)
-        mean = _dot(self.weights, basis)
-        variance = np.einsum("rn,rn,rn->r", self.weights, basis, basis) - mean * mean
-        return _dot(self.weighted, basis) ** 2 / variance
+    def explained(self, rates: Floats) -> Floats:
+        """The sum of squares that the curve accounts for, at each of the rates (rate, row)."""
+        basis = np.expm1(-rates[:, :, None] * self.positions)
+        mean = np.einsum("rn,krn->kr", self.weights, basis)
+        variance = np.einsum("rn,krn,krn->kr", self.weights, basis, basis) - mean * mean
+        return np.einsum("rn,krn->kr", self.weighted, basis) ** 2 / variance
 
     def fit(self, rate: Floats, rows: Ints | slice = slice(None)) -> tuple[Floats, Floats, Floats]:
         """The heights at the youngest and oldest ages, and the residual sum of squares."""
@@ -42,7 +43,11 @@ class Lines:
 
     def rss_slope(self, rate: Floats, rows: Ints) -> Floats:
         """Half the derivative of the residual sum of squares with respect to the rate."""
-        chosen = slice(None) if np.array_equal(rows, np.arange(len(self.level))) else rows
+        chosen = (
+            slice(None)
+            if len(rows) > 1 and np.array_equal(rows, np.arange(len(self.level)))
+            else rows
+        )
         basis, _, slope, residuals = self._regress(rate, chosen)
         basis += 1
         basis *= self.positions[chosen]
@@ -65,9 +70,12 @@ def best_rate(lines: Lines, second: Floats, scanned: Lines | None = None) -> Flo
     """
     highest = FULL_GROWN / second
     count = int(np.ceil(np.log(highest.max() / FIRST_BEND) / np.log(RATIO))) + 1
-    grid = np.vstack([np.full_like(highest, LOWEST), np.geomspace(FIRST_BEND, highest, count)])
+    steps = np.arange(count)[:, None] / max(count - 1, 1)
+    grid = np.vstack([np.full_like(highest, LOWEST), FIRST_BEND * (highest / FIRST_BEND) ** steps])
     explained = np.full((len(grid) + 2, len(highest)), -1.0)
-    explained[1:-1] = [(scanned or lines).explained(rate) for rate in grid]
+    scanned = scanned or lines
+    for some in chunks(len(grid), scanned.positions.size):
+        explained[1 + some] = scanned.explained(grid[some])
 
     # Refine every peak, since the highest on the grid need not be the highest between its points.
     middle = explained[1:-1]
@@ -77,7 +85,8 @@ def best_rate(lines: Lines, second: Floats, scanned: Lines | None = None) -> Flo
 
     best = np.full_like(highest, STRAIGHT)
     best[rows] = rate
-    rivals = np.flatnonzero(np.bincount(rows, minlength=len(best))[rows] > 1)
+    if not len(rivals := np.flatnonzero(np.bincount(rows, minlength=len(best))[rows] > 1)):
+        return best
     worst_first = rivals[np.argsort(-lines.fit(rate[rivals], rows[rivals])[2])]
     winners = dict(zip(rows[worst_first].tolist(), rate[worst_first].tolist()))
     best[list(winners)] = list(winners.values())

@@ -23,6 +23,7 @@ YOUNGEST_LENGTH, OLDEST_AGE = 5, 40  # in steps of 1, ages seldom start later, o
 RECAPTURED = 0.1  # of the rows, at least, if they are captures of tagged fish
 SAME_FISH = 0.3  # the correlation of one fish's lengths, at least
 LEADS_UP = (0.5, 1.2)  # the last back-calculated length, as a share of the length at capture
+A_RANGE = re.compile(r" *[0-9.,]+ *[-–] *[0-9.,]+ *")
 STEADILY, KEY_RISE = 0.75, 1.5  # the share of the steps that go up; and the rise in all
 WEIGHTS_RISE = 10.0  # times, at least, from the first age to the last
 
@@ -65,6 +66,8 @@ def layouts(table: Table) -> list[Layout]:
         return [tagged]
     if found := _with_classes_down(table, run):
         return [Layout.KEY] * _like_a_key(table, run) + found
+    if run and _has_ranges_of_length(table) and max(run.values()) <= OLDEST_AGE:
+        return [Layout.KEY]
     if not run or run_is_beside_lengths(table, list(run)):
         return [Layout.LONG]
     by_year = all(map(is_year, run.values()))
@@ -165,6 +168,14 @@ def _with_classes_down(table: Table, run: dict[int, float]) -> list[Layout]:
     if named or names.LENGTH.unit(table.names[place]):
         return [Layout.CLASSES_DOWN]
     return _lengths_or_ages(classes, Layout.CLASSES_DOWN) if dated_columns(table) else []
+
+
+def _has_ranges_of_length(table: Table) -> bool:
+    """Classes written like 12-13.9."""
+    cells = [
+        own for place in table.candidates(names.LENGTH_CLASS) for own in table.first_cells(place)
+    ]
+    return 2 * sum(bool(A_RANGE.fullmatch(own)) for own in cells) > len(cells)
 
 
 def _like_a_key(table: Table, run: dict[int, float]) -> bool:

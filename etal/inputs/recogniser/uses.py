@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from etal.diagnostics import Diagnostic, caution
+from etal.errors import quoted
 from etal.growth import quotas
 from etal.inputs.recogniser import layout
 from etal.inputs.recogniser.layout import Layout
@@ -94,12 +96,12 @@ def _of_long_rows(table: Table) -> list[Use]:
         return _side_by_side(table) or _with_ages(table, ages[0])
     if flags := tagged_columns(table):
         return [Use("tagged fish, if these are their columns", "tags", flags)]
-    if table.has(names.LENGTH) and not years_that_give_ages(table):
+    if table.has(names.LENGTH) and not _years_that_give_ages(table):
         return _of_lengths("the lengths of single fish")
     return []
 
 
-def years_that_give_ages(table: Table) -> tuple[int, int] | None:
+def _years_that_give_ages(table: Table) -> tuple[int, int] | None:
     """The columns of the year of capture and the year class, if the lengths rise with their gap."""
     values = table.values
     for length in table.ranked(names.LENGTH)[:1] if not table.has(names.AGE) else ():
@@ -176,3 +178,22 @@ def _sexes_to_compare(table: Table, age: int) -> str | None:
         ):
             return table.flag_for(sex)
     return None
+
+
+def how_to_lay_it_out(table: Table) -> Diagnostic | None:
+    """For a table that no command reads as it stands."""
+    if layout.layouts(table) == [Layout.KEY]:
+        return caution(
+            "no_command_runs",
+            "It looks like an age-length key. For a growth curve, make a row for each cell, with "
+            "its "
+            "age, the middle of its length class, and its number of fish. Name that with --tally.",
+        )
+    if not (years := _years_that_give_ages(table)):
+        return None
+    caught, born = (quoted(table.name(place)) for place in years)
+    return caution(
+        "year_classes",
+        f"Each fish's age seems to be {caught} minus {born}. For a growth curve or a catch curve, "
+        "add a column named age with that difference.",
+    )

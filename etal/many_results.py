@@ -1,0 +1,43 @@
+"""Making thousands of results at once, where making them one by one would outlast the fits."""
+
+import gc
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import repeat
+from typing import Any, TypeVar
+
+from etal.results import Frozen, Result
+
+_Value = TypeVar("_Value")
+_Tuple = TypeVar("_Tuple", bound=tuple[Any, ...])
+
+
+def by_row(columns: Mapping[str, Sequence[_Value]]) -> list[Frozen[_Value]]:
+    return list(map(Frozen, map(zip, repeat(tuple(columns)), zip(*columns.values()))))
+
+
+def as_tuples(kind: type[_Tuple], *columns: Iterable[Any]) -> Iterator[_Tuple]:
+    """A named tuple for each row, from a column for each of its fields."""
+    return map(tuple.__new__, repeat(kind), zip(*columns))
+
+
+def results_by_row(**columns: Iterable[Any]) -> list[Result]:
+    """From a column for each field that is not at its default. Its dicts must be Frozen."""
+    results, names = [], tuple(columns)
+    for row in zip(*columns.values()):
+        result = object.__new__(Result)
+        result.__dict__.update(zip(names, row))
+        results.append(result)
+    return results
+
+
+@contextmanager
+def without_collecting_garbage() -> Iterator[None]:
+    """Python would otherwise search the results so far for cycles, again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
