@@ -199,7 +199,7 @@ class _Presentable:
             .pdf, .tif or .eps.
         digits : int, optional
             As for `to_text`.
-        **figure
+        **figure : optional
             As for `plot`, and `dpi`.
 
         Returns
@@ -220,7 +220,7 @@ class _Presentable:
 
         Parameters
         ----------
-        **figure
+        **figure : optional
             `figure_size` as (width, height) in mm; `grey` and `no_residuals` as True; `xlabel` and
             `ylabel` as text.
 

@@ -4,10 +4,12 @@ import json
 
 import pytest
 
+import etal
 from tests import released
 from tests.support import DATA, values
 
 RELEASES = [json.loads(p.read_text("utf-8")) for p in (DATA / "stored").glob("interface-*.json")]
+SLOW = ("modes", "elefan", "compare")  # fitted once, and written in every format
 CORRECTED = {  # docs/upgrading.md says why
     "elefan example:length-frequencies --fix Linf=40",
     "fit example:survey --model richards --errors cv --ci wald",
@@ -55,9 +57,22 @@ def test_python_signatures(name, promised):
         assert now[parameter] == [kind, default or now[parameter][1]], parameter
 
 
-@pytest.mark.parametrize(("command", "promised"), cases("outputs"))
-def test_json_keys_stay_and_new_csv_columns_come_last(command, promised):
+@pytest.mark.parametrize(
+    "command", dict.fromkeys(name for own in RELEASES for name in own["outputs"])
+)
+def test_json_keys_stay_and_new_csv_columns_come_last(monkeypatch, command):
+    if (name := command.split()[0]) in SLOW:
+        fit, kept = getattr(etal, name), []
+        monkeypatch.setattr(
+            f"etal.cli.{name}.{name}",
+            lambda *a, **k: kept[0] if kept else kept.append(fit(*a, **k)) or kept[0],
+        )
     now = released.outputs(command)
+    for release in (own for own in RELEASES if command in own["outputs"]):
+        check_outputs(command, now, release["outputs"][command])
+
+
+def check_outputs(command, now, promised):
     lost = set(promised["json"]) - set(now["json"])
     assert {key for key in lost if not (command in WIDENED and "diagnostics[]" in key)} == set()
     assert now["estimates"] == promised["estimates"]

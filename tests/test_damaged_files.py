@@ -19,6 +19,7 @@ from tests.support import BODY, CLEAN, DATA, EUROPEAN, RECORDINGS, ROOT, TROUBLE
 
 STORED = DATA / "stored"
 NLS = "fit --method nls --ci wald"
+NOT_A_NUMBER = re.compile(r"^  \S+ +-?(nan|inf)\b", re.MULTILINE)  # in place of an estimate
 METHODS = {
     "stored": zipfile.ZIP_STORED,
     "deflate": zipfile.ZIP_DEFLATED,
@@ -187,6 +188,10 @@ TABLES = {
     "yield -M 0.1 -F 0.2 --entry-age 9": example("halibut-selectivity", 8),
     "length-catch-curve --linf 42 -K 0.6": FREQUENCIES,
     "elefan --fix Linf=40 --fix K=0.6 --fix t_anchor=0.3": FREQUENCIES,
+    "describe --by sex": example("study"),
+    "agreement": example("study"),
+    "maturity": example("study", 60),
+    "back-calculate": example("radii", 12),
     "inspect": DATRAS.encode(),
     "dialogue": (STORED / "typed-data.csv").read_bytes(),
 }
@@ -247,8 +252,15 @@ def test_damage_is_read_or_refused(run, write, kind):
     @given(st.integers(0, 2**32))
     def check(seed):
         result = run(command, write(damage(sound, Random(f"{kind} {seed}"))), code=None, keys=keys)
-        assert result.exit_code in (0, 1, 2)
-        assert result.exit_code != 2 or result.stderr
+        if result.exit_code == 2:  # a refusal says what to do, and no half report comes before it
+            assert re.search(r"(?ms)^(Error: .*[.:?] |The input ended)", result.stderr)
+            assert keys or command == "replay" or result.stdout == ""
+        elif result.exit_code == 1:
+            assert re.search("No answer|No asymptote|FAIL", result.output)
+        else:
+            assert result.exit_code == 0
+            assert len(result.stdout) > 10
+            assert command == "inspect" or not NOT_A_NUMBER.search(result.stdout)
 
     check()
 
@@ -289,8 +301,9 @@ def test_an_xls_cell_beyond_the_last_column(refusal, write):
     assert "damaged: it has a cell in column 32,001" in message
 
 
-def test_a_control_character_beside_a_number(run, write):
-    run(NLS, "--wide", write(WIDE.replace("a,16", "a,\x1c16")))
+def test_a_control_character_beside_a_number(report, write):
+    marked = report(NLS, "--wide", write(WIDE.replace("a,16", "a,\x1c16")))
+    assert marked["results"] == report(NLS, "--wide", write(WIDE))["results"]
 
 
 def test_a_number_too_large_to_hold(run, refusal, write):

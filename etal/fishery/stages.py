@@ -35,6 +35,8 @@ def scored(stages: Labels, fish: Floats, mature: Collection[object] | None) -> t
             )
     elif totals.keys() <= {*MATURE, *IMMATURE} or totals.keys() == {"i", "m"}:
         chosen = {*MATURE, "m"}
+    elif len(totals) < 2:
+        raise InputError(f"The only stage is {seen}, so there is no ogive. Check --maturity.")
     else:
         raise InputError(
             f"etal cannot tell which stages are mature. They are, with their fish, {seen}. List "

@@ -91,7 +91,10 @@ def needs(wanted: GrowthColumns) -> list[Need]:
 
 def age_and_size(table: Table, wanted: GrowthColumns, taken: list[Column]) -> list[Column]:
     """The age, and the length unless weight is asked for or is all that there is."""
-    if not (table.has_ages() or (wanted.age and (wanted.length or wanted.weight))):
+    plainly_aged = table.has_ages() and not table.numbered().keys() >= set(
+        table.candidates(names.AGE)
+    )
+    if not (plainly_aged or (wanted.age and (wanted.length or wanted.weight))):
         _refuse_another_layout(table, wanted)
     unasked = not (wanted.length or wanted.weight or table.has(names.LENGTH)) and table.has(
         names.WEIGHT

@@ -102,13 +102,11 @@ def read(source: str, wanted: Columns, options: ReadOptions) -> tuple[dict[str, 
         labels = Labels([text and f"{text.rstrip('%')}%" for text in labels.values], labels.codes)
     columns = {name: own[rows] for name, own in found.items()}
     columns |= {"maturity": labels.take(rows), "groups": groups}
-    if (
-        wanted.mature or not counts
-    ):  # so that a refusal comes from the reader, where inspect sees it
+    # So that a refusal comes from the reader, where inspect sees it.
+    if wanted.mature or not counts or table.survey.record:
+        mature = wanted.mature.split(",") if wanted.mature else None
         stages.scored(
-            columns["maturity"],
-            np.ones(len(groups.codes)),
-            wanted.mature.split(",") if wanted.mature else None,
+            columns["maturity"], columns.get("counts", np.ones(len(groups.codes))), mature
         )
     if wanted.stratified is not None:
         columns = aged_subsample.with_those_measured_elsewhere(

@@ -237,7 +237,7 @@ def _legend(
         "confidence": (key(lw=7, alpha=0.25), "confidence band"),
         "prediction": (key(ls=":"), "prediction band"),
         "behind": (key(lw=0.5), "their own curves"),
-        "mark": (key(color="black", ls="", marker="D"), members[0].mark),
+        "mark": (key(color="black", ls="", marker="D"), members[0].mark if members else ""),
         "unused": (key(ls="", marker="o", mfc="white"), "not used"),
         "outlier": (key(color="black", ls="", marker="o", mfc="none", markersize=7), "outlier"),
     }

@@ -266,7 +266,10 @@ class Selection:
     def _verdicts(self, column: Column, own: list[Condition]) -> Floats:
         labels = self.labels(column, optional=True)
         self.provenance.notes += where.unmatched(self.table, column, labels, own)
-        either = " or ".join(f"{c.name} = {c.value}" for c in own if c.sign == "=")
+        equal = [
+            (c.name, value) for c in own if c.sign == "=" for value in c.choices(labels.values)
+        ]
+        either = " or ".join(f"{name} = {value}" for name, value in equal)
         others = [f"{c.name} {c.sign} {c.value}" for c in own if c.sign != "="]
         chosen = " and ".join(filter(None, [either, *others]))
         self.provenance.methods.append(f"Only the rows with {chosen} were used.")

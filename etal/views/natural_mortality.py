@@ -33,6 +33,8 @@ class NaturalMortalityView(View):
             f"From {listing(form.format(value) for form, value in given.items() if value)}. Each "
             "is a guess from other stocks, and may be out by a factor of two."
         )
+        if any(own.estimates["M"].ci for own in analysis.results):
+            subtitle += " The intervals show only the doubt about growth."
         inputs = {
             "pauly1980": self.temperature,
             "then2015_growth": K,

@@ -117,7 +117,7 @@ def one_clean(words, seed):
 
 
 def clean():
-    print("| Command | Reports with a warning |")
+    print("| Command | Reports with either |")
     for words in CLEAN:
         found = repeat(partial(one_clean, words), min(REPEATS, 300))
         codes = dict(Counter(code for own in found for code in own))

@@ -104,7 +104,7 @@ def test_no_answer_is_told_even_when_the_report_goes_to_a_file(run, write):
             for flag in "--cluster=haul --ci=wald --model=gompertz --errors=lognormal".split()
         ),
         "--method etal1 --spans 4",
-        *"--date-order=dmy --table=key --plot=f.gif --output=r.xlsx --output=absent/r.txt".split(),
+        *"--date-order=dmy --table=key --plot=f.gif --output=r.ods --output=absent/r.txt".split(),
         *"--residuals=- -D=0 -D=nan --force-asymptote=-1 --max-age=nan".split(),
         *"--predict=a --predict=3:1 --predict=0:1:0".split(),
         "--method nls --trace",

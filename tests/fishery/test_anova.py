@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import etal
 from tests.support import shown, values
@@ -70,3 +71,12 @@ def test_the_fits_of_single_fish(run, report):
 @pytest.mark.parametrize("flags", ["--ranks --factor fish", "--interaction year_class:age"])
 def test_flags_that_cannot_apply(refusal, flags):
     assert flags.split()[0] in refusal(AT_EIGHT, flags)
+
+
+def test_a_factor_of_many_levels_is_fitted_and_two_such_are_refused():
+    random = np.random.default_rng(0)
+    level, found = np.arange(6000) % 1900, random.normal(size=6000)
+    [test] = etal.anova(found, {"haul": level}).tests
+    assert pytest.approx(stats.f_oneway(*(found[level == own] for own in range(1900)))[0]) == test.F
+    with pytest.raises(etal.InputError, match="too many"):
+        etal.anova(found, {"haul": level % 950, "day": random.integers(0, 900, 6000)})

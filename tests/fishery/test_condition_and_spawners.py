@@ -205,3 +205,8 @@ def test_the_figures_in_the_warnings_about_spawners():
 def test_a_long_list_of_F_gives_the_same_ratios():
     [found] = etal.yield_per_recruit(np.linspace(0, 0.2, 2001), 3.7, **PLAICE, maturity=5).results
     assert [found.tables["yield"]["spr"][-1]] == shown("0.12563")
+
+
+def test_a_grid_too_large_for_an_ogive_is_refused_at_once(refusal):
+    grid = "-F 0:1.999:0.001 --entry-age 1:10.96:0.04 --maturity 5,8"
+    assert "20,000" in refusal("yield --winf 2867 -K 0.095 --t0 -0.8 -M 0.1", grid)

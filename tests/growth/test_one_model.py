@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, special, stats
 
 import etal
-from etal.growth.scatter import SCATTERS, Scatter
+from etal.growth.scatter import SCATTERS
 from tests.benchmarks import designs
 from tests.support import TROUBLES, columns, etal_curve, shown, values
 
@@ -208,7 +208,7 @@ def test_a_fifth_scatter_takes_one_function_and_one_line(monkeypatch):
         return share * np.sqrt(expected.size)
 
     monkeypatch.setitem(
-        SCATTERS, "root", Scatter("root", "root", 1.0, root, ("share",), lambda sd: (sd,))
+        SCATTERS, "root", SCATTERS["cv"]._replace(label="root", words="root", sd=root)
     )
     sample = designs.proportional(np.random.default_rng(1))
 

@@ -37,6 +37,7 @@ NO_ANSWER = [  # the command reads them, and rightly finds that they hold no cur
         for name in "fit-typo.csv headerless-na.txt hidden-row.xlsx stacked-where.csv".split()
     ),
     "catch-curve t0-end.csv",
+    "maturity maturity-falls.csv",
     "compare ages.csv",
 ]
 
@@ -180,7 +181,7 @@ def test_what_inspect_says_of_odd_tables(report, refusal):
     [stations] = report("inspect", ADVICE / "station-exponent.csv")["results"]
     assert "inf" not in str(stations["tables"]["columns"])
     offered = suggestions(report("inspect", ADVICE / "two-species-same-sexes.csv"))
-    assert [words[0] for words in offered] == ["fit"]
+    assert [words[0] for words in offered] == ["fit", "describe"]
 
 
 @pytest.mark.parametrize(
@@ -300,3 +301,32 @@ def test_a_key_is_not_passed_off_as_length_frequencies(report, write):
     found = report("inspect", write("length,1,2,3,4,5\n" + "\n".join(rows)))
     assert codes(found["results"][0]) == ["may_be_a_key"]
     assert codes(report("inspect", ADVICE / "lf-numbered-samples.csv")["results"][0]) == []
+
+
+def test_totals_under_an_unknown_heading_are_not_counted_as_fish(refusal, report, write):
+    file = write("age,taken,weight\n1,900,1\n2,540,2\n3,330,3\n4,200,4\n5,120,5\n")
+    assert "--catch" in refusal("catch-curve", file)
+    assert "not_single_fish" in codes(report("describe", file))
+
+
+def test_a_key_is_named_and_not_fitted_as_sizes(refusal, write):
+    rows = "10-11,9,1,,10\n12-13,4,7,1,12\n14-15,,5,6,11\n16-17,,,3,3\n"
+    assert "age-length key" in refusal("fit", write("Length,Age 1,Age 2,Age 3,Total\n" + rows))
+
+
+def test_ages_too_great_for_years_and_unnamed_lengths_are_questions(report, write):
+    days = write(
+        "age,length\n"
+        + "".join(f"{d},{50 * (1 - 0.99**d) + d % 7:.1f}\n" for d in range(20, 400, 9))
+    )
+    [asked] = [own for own in report("fit --method nls", days)["diagnostics"] if own["answers"]]
+    assert asked["answers"][0]["flags"] == ["--age-unit", "days"]
+    assert asked["answers"][0]["estimates"]["K"] == pytest.approx(-365.25 * np.log(0.99), rel=0.15)
+    sizes = [(age, 50 * (1 - 0.7**age) + shift) for age in range(1, 9) for shift in (-1, 0, 1)]
+    file = write("age,X,weight\n" + "".join(f"{a},{L:.1f},{0.01 * L**3:.0f}\n" for a, L in sizes))
+    assert report("fit --method nls", file)["diagnostics"][0]["flags"] == ["--length", "X"]
+
+
+def test_the_range_of_a_wide_table_is_that_of_all_its_cells(report, write):
+    found = report("fit --wide", write("fish,1,2,3,4\na,16,25,33,37\nb,15,26,32,38\n"))
+    assert found["settings"]["ranges"]["length"] == [15, 38]

@@ -159,7 +159,7 @@ def test_an_interval_is_the_wider_of_the_curvatures_and_the_jackknifes(fit):
 
 def test_a_rival_is_shown_and_stretches_the_interval(fit):
     both = ModesFit.__new__(ModesFit)
-    vars(both).update(data=fit.data, options=fit.options, model=fit.model)
+    vars(both).update(data=fit.data, options=fit.options, model=fit.model, careful=False)
     [best, *_], shift = fit.optima, np.eye(len(fit.optima[0].x))[1] * np.log(2)
     both.optima = [best, best._replace(x=best.x + shift, deviance=best.deviance + 1.5)]
     low, high = fit.estimate("K").ci
@@ -191,7 +191,7 @@ def test_raised_numbers_count_as_the_fish_behind_them(counts, fish):
 
 def test_seasons_are_noticed_and_then_fitted():
     plain, truth = of_stock(1, seasonal=True)
-    assert plain.diagnostics[0].flags == ("--seasonal",)
+    assert [own.flags for own in plain.diagnostics if own.flags] == [("--seasonal",)]
     seasonal, _ = of_stock(1, {"seasonal": True}, seasonal=True)
     assert values(seasonal, "K", "C", "ts") == pytest.approx(
         [truth[k] for k in ("K", "C", "ts")], abs=0.12
@@ -218,18 +218,20 @@ def test_hauls_that_differ_in_the_sizes_they_catch_fit_poorly():
     )
 
 
-def test_young_fish_alone_leave_the_asymptote_to_the_penalty():
+def test_young_fish_alone_give_no_curve_to_trust():
     random, times = np.random.default_rng(0), np.repeat(2020.3 + np.arange(5) / 12, 60)
     lengths = 12 * (times - 2020) * random.normal(1, 0.08, len(times))
-    assert "set_by_penalty" in codes(etal.modes(lengths, times, bin=0.25))
+    found = etal.modes(lengths, times, bin=0.25)
+    assert [own.code for own in found.diagnostics if own.grave] == ["few_samples", "merged_ages"]
+    assert found.estimates["K"].ci[1] > 3 * found.estimates["K"].ci[0]
 
 
 @pytest.mark.parametrize(
     ("name", "Linf", "K", "warned"),
     [
         ("five-samples", 20, 1.0, []),
-        ("yearly-samples", 60, 0.3, ["progress_not_checked"]),
-        ("last-class-heaped", 46.5, 0.572, ["open_class_fitted"]),
+        ("yearly-samples", 60, 0.3, ["few_samples", "progress_not_checked"]),
+        ("last-class-heaped", 46.5, 0.572, ["poor_fit", "merged_ages", "open_class_fitted"]),
     ],
 )
 def test_files_on_which_elefan_misleads(report, name, Linf, K, warned):
@@ -353,7 +355,7 @@ def pooled(counts, first=10.5, **options):
 def test_a_heap_is_over_twice_its_neighbours(last, heaped):
     found = pooled([1, 300, 240, 120, 89, 60, 40, last])
     assert ("last_class_heaped" in codes(found)) == heaped
-    assert ("15% of the fish after 4%" in " ".join(found.warnings)) == heaped
+    assert ("15.0% of the fish after 4.0%" in " ".join(found.warnings)) == heaped
 
 
 def test_a_few_fish_in_the_last_class_are_no_heap():

@@ -29,6 +29,19 @@ SAID = {  # flags of fit, and what the methods paragraph must then say
     "--ci bootstrap --resamples 20": "20 bootstrap resamples",
 }
 
+REFUSED = {  # pairs that do not go together, with the exit code
+    "--errors cv --random haul": 2,
+    "--counts haul --tally haul": 2,
+    "--fix t0=0 --model gompertz": 2,
+    "--force-asymptote 70 --vary Linf=sex": 2,
+    "--cluster haul --random haul": 2,
+    "--cluster haul --ci wald": 2,
+    "--stratified 4 --max-age 8": 2,
+    "--stratified 4 --random haul": 2,
+    "--stratified 4 --ci wald": 2,
+    "--where sex=F --vary Linf=sex": 1,
+}
+
 SURVEY = "example:survey --where haul<9"
 FREQUENCIES = "example:length-frequencies"
 CURVE = "--winf 2867 -K 0.095 --t0 0 -M 0.1 -F 0.2 --entry-age 4"
@@ -80,6 +93,15 @@ CHOICES = {  # for each command, flags that each ask for another answer
     "--maturity 5 --spr 0.4; --t0 -1; -b 2.9; --recruit-age 1; --last-age 30",
     f"yield {TABLE}": "--method arithmetic; --method baranov; --plus-group; --maturity 8,10; "
     "--maturity 9,10",
+    "describe example:study": "--bin 50; --convert standard_mm,length_mm; --by sex; --tally age",
+    "describe example:two-phase": "--stratified 4",
+    "agreement example:study": "--readings reader1,reader2,age; --reference age; --level 0.9; "
+    "--by sex; --tally age",
+    "back-calculate example:radii": "--method bph; --method sph; --method dahl-lea; --level 0.9; "
+    "--method monastyrsky; --method fry --origin 0.1,20; --method fry --origin 0.2,20; "
+    "--intercept 30",
+    "maturity example:study": "--age age; --by sex; --level 0.9; --age age --stratified 50; "
+    "--maturity reader1 --mature 3,4,5,6,7,8,9,10; --counts age",
     f"length-weight {SURVEY}": "--method nls; --tally haul; --by sex; --level 0.9",
     "anova example:whiting --value length_cm --factor age": "--factor sex; --ranks; --level 0.9; "
     "--factor sex --interaction age:sex; --variance variance; --value variance",
@@ -89,16 +111,17 @@ NO_CHOICE_OF_METHOD = (
     "--age --length --weight --catch --counts --by --year --increment --series --selectivity "
     "--release --recapture --time --release-date --recapture-date --tag --otolith-age --wide "
     "--date-order --size-unit --time-unit --age-unit --length-weight --growth -a -F --trace --form "
-    "--change"
+    "--change --sex --reader --radius --rings"
 )
 TESTED_BELOW = (
-    "--drop-outliers --drop-shrunken --date --birthday --seasonal --fish --ages-turn --edge"
+    "--drop-outliers --drop-shrunken --date --birthday --seasonal --fish --ages-turn --edge "
+    "--widths"
 )
 
 
 @pytest.fixture(autouse=True)
 def without_figures(monkeypatch):
-    monkeypatch.setattr("etal.report.figure.render", lambda *_: (None, []))
+    monkeypatch.setattr("etal.report.view.View.picture", lambda *_: None)
 
 
 @pytest.fixture
@@ -135,13 +158,13 @@ def test_no_flag_is_forgotten(name):
 @pytest.mark.parametrize("first", SAID)
 def test_each_pair_of_flags_is_described_and_no_more(run, first):
     for pair in [(first,), *(pair for pair in combinations(SAID, 2) if pair[0] == first)]:
-        ran = run("fit example:survey --where haul<9 --method nls --format html", *pair, code=None)
         flags = [own.split()[0] for own in pair]
-        if (
-            ran.exit_code
-            or len(set(flags)) < len(flags)
-            or {"--counts", "--stratified"} <= set(flags)
-        ):
+        if len(set(flags)) < len(flags) or {"--counts", "--stratified"} <= set(flags):
+            continue  # the last of one flag wins; and --stratified takes counts for a tally
+        code = REFUSED.get(" ".join(pair), 0)
+        ran = run("fit example:survey --where haul<9 --method nls --format html", *pair, code=code)
+        if code:
+            assert flags[0] in ran.stderr or flags[1] in ran.stderr
             continue
         text = re.search("for a paper</h2>\n<p>(.*)</p>", ran.stdout)[1]
         text = html.unescape(text).replace("haul < 9 and ", "").replace("jointly lognormal", "")
@@ -169,6 +192,22 @@ def test_outliers_on_the_same_line_of_two_files_are_counted_once_each(paragraph,
     files = [write(table("age,length", ages, lengths), name) for name in ("a.csv", "b.csv")]
     text = paragraph("fit --method nls --drop-outliers", *files)
     assert re.findall("[0-9]+ rows?", text) == ["2 rows"]
+
+
+def test_widths_are_said_to_be_summed(paragraph):
+    assert "summed" in paragraph(
+        "back-calculate --widths", TROUBLES / "guesses" / "ring-widths.csv"
+    )
+
+
+def test_what_the_paragraph_says_of_the_sample_is_true(paragraph):
+    assert "two-phase" in paragraph("age-key example:two-phase --bin 4")
+    assert "two-phase" not in (aged := paragraph("age-key example:survey --bin 4"))
+    assert "classes of 4 cm" in aged
+    assert "1 to 9 (Male) and 1 to 11 (Female)" in paragraph("catch-curve example:study --by sex")
+    compared = paragraph("compare example:survey --by sex --where sex=F,M --ci wald")
+    assert "sex = F or sex = M" in compared
+    assert "Levene" in compared
 
 
 def test_a_tally_is_resampled_by_fish(paragraph):

@@ -65,7 +65,7 @@ def test_labels_stay_text(run, report, hostile):
     safe = ["'@kind", "'=1+1", "[red]x", "$a$", "a\\x1b[2Jb"]
     for written in (table, Path("r.csv").read_text()):
         assert list(dict.fromkeys(line.split(",")[0] for line in written.splitlines())) == safe
-    assert any(label.startswith("@kind = $a$") for label in svg_texts("f.svg"))
+    assert any(label.startswith("@kind $a$") for label in svg_texts("f.svg"))
     assert "Length (mm)" in svg_texts("f.svg")
 
 

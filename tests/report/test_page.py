@@ -47,7 +47,7 @@ class Page(HTMLParser):
 def test_each_analysis_has_a_whole_page(run, report, command):
     run(command, "--output r.html")
     page, found = Page("r.html"), report(command)
-    assert f"etal {etal.__version__}: etal {command} --output r.html" in page.text
+    assert f"etal {etal.__version__}:\netal {command} --output r.html" in page.text
     assert page.tags.count("svg") == 1
     assert all(link.startswith(("#", "data:")) for link in page.links)
     assert "://" not in Path("r.html").read_text("utf-8")

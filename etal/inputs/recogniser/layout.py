@@ -62,12 +62,12 @@ def layouts(table: Table) -> list[Layout]:
         and not aged
     ):
         return [Layout.RESULTS]
+    if run and _has_ranges_of_length(table) and max(run.values()) <= OLDEST_AGE:
+        return [Layout.KEY]
     if tagged := _of_tagged_fish(table, run):
         return [tagged]
     if found := _with_classes_down(table, run):
         return [Layout.KEY] * _like_a_key(table, run) + found
-    if run and _has_ranges_of_length(table) and max(run.values()) <= OLDEST_AGE:
-        return [Layout.KEY]
     if not run or run_is_beside_lengths(table, list(run)):
         return [Layout.LONG]
     by_year = all(map(is_year, run.values()))
