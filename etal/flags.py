@@ -20,7 +20,7 @@ def as_flags(keywords: Mapping[str, Any]) -> tuple[str, ...]:
             if value is True:
                 words.append(flag_of(keyword))
             elif value is not None and value is not False:
-                text = f"{value:.12g}" if isinstance(value, float) else str(value)
+                text = _numbers(value) if isinstance(value, float | list) else str(value)
                 words += [flag_of(keyword), text]
     return tuple(words)
 

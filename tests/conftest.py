@@ -1,12 +1,15 @@
 import json
 import os
+import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
 from etal.cli import etal
+from etal.length_frequency import elefan, modes, optima
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does; the tests share the cores
 
@@ -90,3 +93,36 @@ def public():
 @pytest.fixture
 def from_r(public):
     return json.loads((public / "expected.json").read_text(encoding="utf-8"))
+
+
+@pytest.fixture
+def without_questions(monkeypatch):
+    """For tests of something else: trying the answers can take longer than the analysis."""
+    monkeypatch.setattr("etal.questions.MOST_TRIALS", 0)
+    monkeypatch.setattr("etal.growth.size_limit.with_a_question", lambda analysis, *_: analysis)
+
+
+SEARCHES = {
+    "etal.length_frequency.modes.fitted": modes.fitted,
+    "etal.api.modes.fitted": modes.fitted,
+    "etal.api.elefan.analyse_frequencies": elefan.analyse_frequencies,
+}
+SEARCHED = {}
+
+
+@pytest.fixture
+def searching_once(monkeypatch):
+    """For tests of how results are shown: the slow searches of lengths are shared among them."""
+    for name, search in SEARCHES.items():
+
+        def remembered(*arguments, search=search):
+            if (key := repr_in_full(search.__name__, optima.START_K, arguments)) not in SEARCHED:
+                SEARCHED[key] = search(*arguments)
+            return SEARCHED[key]
+
+        monkeypatch.setattr(name, remembered)
+
+
+def repr_in_full(*parts):
+    with np.printoptions(threshold=10**9, precision=17):
+        return re.sub(" at 0x[0-9A-Fa-f]+", "", repr(parts))

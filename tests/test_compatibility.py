@@ -4,12 +4,12 @@ import json
 
 import pytest
 
-import etal
 from tests import released
 from tests.support import DATA, values
 
+pytestmark = pytest.mark.usefixtures("searching_once")
+
 RELEASES = [json.loads(p.read_text("utf-8")) for p in (DATA / "stored").glob("interface-*.json")]
-SLOW = ("modes", "elefan", "compare")  # fitted once, and written in every format
 CORRECTED = {  # docs/upgrading.md says why
     "elefan example:length-frequencies --fix Linf=40",
     "fit example:survey --model richards --errors cv --ci wald",
@@ -60,13 +60,7 @@ def test_python_signatures(name, promised):
 @pytest.mark.parametrize(
     "command", dict.fromkeys(name for own in RELEASES for name in own["outputs"])
 )
-def test_json_keys_stay_and_new_csv_columns_come_last(monkeypatch, command):
-    if (name := command.split()[0]) in SLOW:
-        fit, kept = getattr(etal, name), []
-        monkeypatch.setattr(
-            f"etal.cli.{name}.{name}",
-            lambda *a, **k: kept[0] if kept else kept.append(fit(*a, **k)) or kept[0],
-        )
+def test_json_keys_stay_and_new_csv_columns_come_last(command):
     now = released.outputs(command)
     for release in (own for own in RELEASES if command in own["outputs"]):
         check_outputs(command, now, release["outputs"][command])

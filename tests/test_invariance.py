@@ -24,8 +24,10 @@ def elefan_numbers(result, unit=1.0):
 @pytest.mark.parametrize(
     "fix", [{}, {"Linf": 40}, {"t_anchor": 0.25}, {"ts": 0.5}], ids=lambda fix: "".join(fix)
 )
-def test_elefan(fix):
+def test_elefan(fix, monkeypatch):
     """The change is of all three kinds at once: thirds of a count, reversed, in metres."""
+    monkeypatch.setattr("etal.length_frequency.elefan.SHUFFLES", 3 if fix else 19)
+    monkeypatch.setattr("etal.length_frequency.optima.START_K", (0.4,))
     first = etal.elefan(LENGTHS, DATES, COUNTS, fix=fix)
     in_metres = {name: value / 100 if name == "Linf" else value for name, value in fix.items()}
     second = etal.elefan(

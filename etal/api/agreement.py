@@ -19,6 +19,7 @@ from etal.results import Analysis, shown_by
 from etal.views.agreement import AgreementView
 
 OLDEST, MOST_READERS = 500, 30
+FAR_OLDER = 4  # times; scales may halve the age of old fish
 
 
 @with_parameters_of(COMMON)
@@ -82,6 +83,7 @@ def agreement(
     pairs = [(name, own) for name in first for own in readers if own != name]
     n, counts = len(next(iter(readers.values()))), optional("tally", tally)
     checks.same_length(**{**readers, **first, "tally": counts})
+    _refuse_other_columns(readers)
     found = Readings(
         readers,
         {name: own for name, own in first.items() if name not in readers},
@@ -90,6 +92,18 @@ def agreement(
     )
     view = AgreementView(list(readers), found.pairs, level)
     return shown_by(view, analyse_agreement(found, Groups.of(groups, n), level))
+
+
+def _refuse_other_columns(readers: Mapping[str, Floats]) -> None:
+    """Such as the fish's numbers, if a whole data frame was given."""
+    typical = {name: np.median(own[own >= 0]) for name, own in readers.items() if (own >= 0).any()}
+    for name, age in typical.items():
+        if age > FAR_OLDER * (min(typical.values()) + 1):
+            raise InputError(
+                f"{name} is typically {age:g}, and another reading {min(typical.values()):g}, so "
+                "it "
+                "is no reading of the same ages. Leave it out of --readings."
+            )
 
 
 def _whole(name: str, column: Column) -> Floats:

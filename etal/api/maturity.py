@@ -109,7 +109,7 @@ def maturity(
     view = MaturityView(
         by_group, "length" if A is None else "age", level, stratified, rule, provenance=provenance
     )
-    return shown_by(view, warned(analysis, doubts))
+    return shown_by(view, warned(analysis, [*doubts, *stages.doubts_of(rule)]))
 
 
 def _shares(

@@ -76,6 +76,7 @@ def study(
     ci: str | None = None,
     level: float | None = None,
     seasonal: bool = False,
+    predict: Numbers | None = None,
     fix: Mapping[str, float] | None = None,
     prior: Mapping[str, Numbers] | None = None,
     force_asymptote: float | None = None,
@@ -201,6 +202,11 @@ def _given(keywords: dict[str, Any]) -> dict[str, Any]:
     by, limit = keywords["by"], keywords["min_size"]
     found = keywords | read_options(keywords)._asdict()
     found |= {name: listed(keywords[name]) for name in ("readings", "mature")}
+    found |= {
+        "predict": None
+        if keywords["predict"] is None
+        else checks.array("--predict", keywords["predict"]).tolist()
+    }
     found |= {"by": (by,) if isinstance(by, str) else tuple(by or ())}
     found |= {"dismiss": tuple(checked_codes(keywords["dismiss"]))}
     found |= {"min_size": None if limit is None else str(limit), "data": None, "figures": None}

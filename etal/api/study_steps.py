@@ -86,7 +86,7 @@ class Plan(NamedTuple):
     needs: str  # what to say if the file lacks its columns
 
 
-CURVE = "errors level drop_outliers bin_start fix seasonal"
+CURVE = "errors level drop_outliers bin_start fix seasonal predict"
 FIT = "prior force_asymptote"
 GROWTH = (
     "age length counts tally fish by cluster age_unit max_age stratified min_size date birthday "
@@ -161,7 +161,9 @@ def growth_steps(file: str, given: Mapping[str, Any]) -> dict[str, Step]:
     fit = step("fit", file, given, method="nls", errors=errors, age_at=LONGEVITY)
     if fit.analysis is None:
         return {"models": Step(None, "It needs a growth curve."), "fit": fit}
-    models = step("fit", file, given, asking=False, method="nls", errors=errors, model="all")
+    models = step(
+        "fit", file, given, asking=False, method="nls", errors=errors, model="all", predict=None
+    )
     found = {"models": models, "fit": fit}
     if len(fit.analysis.results) > 1 and given.keys() & set(FIT.split()):
         return found | {
@@ -169,14 +171,15 @@ def growth_steps(file: str, given: Mapping[str, Any]) -> dict[str, Step]:
         }
     if len(fit.analysis.results) > 1:
         return found | {"compare": step("compare", file, given, errors=errors)}
-    return found
+    return found | ({"compare": Step(None, "Only one group has ages.")} if "by" in given else {})
 
 
 def natural_mortality_step(fit: Step) -> Step:
     """From each group's growth. The oldest fish of a fished stock would make M too high."""
-    curves = [own for own in fit.results if "Linf" in own.estimates]
+    with_ends = [(own, own.estimates["Linf"].ci) for own in fit.results if "Linf" in own.estimates]
+    curves = [own for own, ends in with_ends if not ends or ends[1] is not None]
     if not curves:
-        return Step(None, "It needs a curve of growth in length.")
+        return Step(None, "It needs a curve of growth in length, whose L∞ has an upper limit.")
     if not fit.view.provenance.unit_of("length"):
         return Step(None, "M depends on the unit of length. Add --size-unit.")
     try:

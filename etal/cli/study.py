@@ -19,8 +19,8 @@ class _StudyCommand(Command):
         "How the fish were sampled": "--stratified --bin-start --min-size --cluster --fish --tally "
         "--counts --max-age --drop-outliers",
         "Dates": "--date --birthday --ages-turn --edge --date-order",
-        "The analyses": "--errors --ci --level --seasonal --fix --prior --force-asymptote --bin "
-        "--ages --pool-from --truncated",
+        "The analyses": "--errors --ci --level --seasonal --predict --fix --prior "
+        "--force-asymptote --bin --ages --pool-from --truncated",
     }
 
 
@@ -47,6 +47,7 @@ class _StudyCommand(Command):
 @growth_options.ci_of_tests
 @options.level
 @growth_options.seasonal
+@growth_options.predict
 @growth_options.fix
 @growth_options.prior
 @growth_options.force_asymptote

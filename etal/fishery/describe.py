@@ -187,6 +187,5 @@ def _wilson(share: float, n: float) -> tuple[float, float]:
     """The 95% interval of a share (Wilson 1927)."""
     z2 = normal_quantile(0.95) ** 2
     reach = (z2 * (share * (1 - share) / n + z2 / (4 * n * n))) ** 0.5
-    return (share + z2 / (2 * n) - reach) / (1 + z2 / n), (share + z2 / (2 * n) + reach) / (
-        1 + z2 / n
-    )
+    low, high = ((share + z2 / (2 * n) + side * reach) / (1 + z2 / n) for side in (-1, 1))
+    return low * (share > 0), min(high, 1.0)

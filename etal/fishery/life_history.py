@@ -28,7 +28,7 @@ def life_history(by_command: Mapping[str, Sequence[Result]]) -> Analysis:
 
 
 def _of_group(labels: dict[str, str], steps: Mapping[str, Result]) -> Result:
-    """Its n is that of the growth curve, if there is one."""
+    """Its n is that of the growth curve."""
     found: dict[str, Estimate] = {}
     for command, result in steps.items():
         made = {**result.estimates, **_longevity(result)}
@@ -36,12 +36,17 @@ def _of_group(labels: dict[str, str], steps: Mapping[str, Result]) -> Result:
     if "Z" in found and "M" in found and found["Z"].value > found["M"].value:
         found |= fishing(found["Z"], found["M"].value)
     growth = steps.get("fit")
-    phi = growth.statistics.get("phi_prime_cm") if growth else None
+    statistics = {
+        "phi_prime_cm": growth.statistics.get("phi_prime_cm") if growth else None,
+        "oldest_age": steps["describe"].statistics.get("age_max") if "describe" in steps else None,
+        "n_length_weight": steps["length-weight"].n if "length-weight" in steps else None,
+        "n_maturity": steps["maturity"].n if "maturity" in steps else None,
+    }
     return Result(
-        n=(growth or next(iter(steps.values()))).n,
+        n=growth.n if growth else 0,
         group=labels,
         estimates=found,
-        statistics={} if phi is None else {"phi_prime_cm": phi},
+        statistics={name: own for name, own in statistics.items() if own is not None},
     )
 
 
@@ -57,6 +62,4 @@ def _row(result: Result) -> dict[str, Any]:
         row[name] = own.value
         if own.ci:
             row |= dict(zip((f"{name}_se", f"{name}_ci_low", f"{name}_ci_high"), (own.se, *own.ci)))
-        if name == "t0":
-            row |= result.statistics
-    return labelled(result.group, row)
+    return labelled(result.group, row | dict(result.statistics))

@@ -1,10 +1,12 @@
 """Which fish are mature, from their stages or from counts."""
 
+import re
 from collections.abc import Collection
 
 import numpy as np
 
 from etal.checks import Floats, plain_number
+from etal.diagnostics import Diagnostic, grave
 from etal.errors import InputError, listing, quoted
 from etal.groups import Labels
 from etal.results import Table, table
@@ -50,6 +52,24 @@ def scored(stages: Labels, fish: Floats, mature: Collection[object] | None) -> t
         "taken_as": ["mature" if key in chosen else "immature" for key in sorted(totals)],
     }
     return shares[stages.codes], table(rule)
+
+
+def doubts_of(rule: Table) -> list[Diagnostic]:
+    """Numbered stages follow one another, so an immature one between mature ones is a slip."""
+    stages = [_key(own) for own in rule.get("stage", ())]
+    if not all(re.fullmatch("[0-9]|[ivx]+", own) for own in stages):
+        return []
+    mature = [place for place, own in enumerate(rule.get("taken_as", ())) if own == "mature"]
+    skipped = [
+        rule["stage"][p]
+        for p in range(min(mature, default=0), max(mature, default=0))
+        if p not in mature
+    ]
+    message = (
+        f"Stage {listing(skipped)} is taken as immature, though it lies between mature ones. Check "
+        "--mature."
+    )
+    return [grave("stage_left_out", message, stages=skipped)] * bool(skipped)
 
 
 def as_shares(stages: Labels, fish: Floats, one_row_each: bool) -> Floats | None:

@@ -13,6 +13,7 @@ from etal.groups import Groups
 from etal.inputs import tallies
 from etal.inputs.recogniser import layout
 from etal.inputs.recogniser.uses import Use
+from etal.inputs.strays import warn_of_strays
 from etal.provenance import Provenance
 from etal.tables import names
 from etal.tables.names import Role, named
@@ -152,6 +153,7 @@ def _whole(selection: Selection, column: Column, optional: bool = True) -> Float
     ages = selection.numbers(column, Range.NOT_NEGATIVE, optional=optional)
     fault = "is not a whole number. Give the count of rings, before any part of a year is added"
     selection.refuse(column, ages % 1 > 0, lambda _: fault)
+    warn_of_strays(selection, column, ages, are_ages=True)
     return ages
 
 

@@ -11,6 +11,7 @@ from etal.errors import InputError
 from etal.fishery.back_calculate import Fish
 from etal.groups import Groups, Labels
 from etal.inputs.recogniser.uses import Use
+from etal.inputs.strays import warn_of_strays
 from etal.provenance import Provenance
 from etal.tables import names
 from etal.tables.names import Role, named
@@ -35,7 +36,7 @@ RING = Role(
 RING_NUMBER = Role("ring number", "", names.RING.names | named("ann agei"))
 FISH = names.INDIVIDUAL._replace(flag="--fish")
 RUNS = re.compile("(anu|ann|annulus|rad|radius|ring|inc|increment|width|r|s|w)")  # their prefixes
-MOST_RINGS = 300
+MOST_RINGS, OTHER_UNIT = 300, 0.15
 
 
 class Columns(NamedTuple):
@@ -95,6 +96,8 @@ def read(source: str, wanted: Columns, options: ReadOptions) -> tuple[dict[str, 
     lengths = selection.numbers(length, Range.POSITIVE)
     radii = selection.numbers(radius, Range.POSITIVE, optional=True) if radius else None
     ages = selection.numbers(age, Range.NOT_NEGATIVE, optional=True) if age else None
+    warn_of_strays(selection, length, lengths)
+    warn_of_strays(selection, radius, radii)
     measured = [selection.numbers(own, Range.NOT_NEGATIVE, optional=True) for own in rings]
     labels = selection.labels(fish, optional=bool(run)) if fish else None
     owner: Ints
@@ -166,6 +169,13 @@ def _check(selection: Selection, fish: Fish, owner: Ints, wanted: Columns) -> No
             f"{selection.lines[falling[1] & used][0]}, the "
             "measurements do not rise from ring to ring. If they are widths, add --widths."
         ).remedied_by(widths=True)
+    reached = (np.fmax.reduce(fish.rings, axis=1) / fish.radii)[used]
+    if np.sum(reached < OTHER_UNIT) > np.sum(reached >= OTHER_UNIT):
+        raise InputError(
+            f"{selection.table.source}: in most fish the last ring is under {OTHER_UNIT:.0%} of "
+            "the "
+            "radius at capture. Give the rings and the radius in one unit."
+        )
     for fault, rows in (falling, beyond):
         selection.refuse_rows(rows[owner], f"has radii that {fault}. Correct them")
 

@@ -6,15 +6,17 @@ import numpy as np
 
 from etal.checks import Range
 from etal.diagnostics import grave
-from etal.errors import InputError
+from etal.errors import InputError, listing, quoted
 from etal.groups import Labels
 from etal.inputs import aged_subsample, repeated_fish, tallies
 from etal.inputs.recogniser import layout
 from etal.inputs.recogniser.layout import Layout
 from etal.inputs.recogniser.rows import Rows
 from etal.inputs.recogniser.uses import Use, are_single_fish
+from etal.inputs.strays import warn_of_strays
 from etal.provenance import Provenance
 from etal.tables import names
+from etal.tables.labels import trimmed
 from etal.tables.reader import ReadOptions, open_table
 from etal.tables.selection import Selection
 from etal.tables.table import Column, Table
@@ -81,6 +83,8 @@ def read(source: str, wanted: Columns, options: ReadOptions) -> tuple[dict[str, 
         for own in filter(None, found)
     }
     selection.skip(np.logical_and.reduce(np.isnan(list(values.values()))), "nothing measured")
+    warn_of_strays(selection, length, values.get("lengths"))
+    warn_of_strays(selection, age, values.get("ages"), are_ages=True)
     if age:
         time_unit(selection, age, values["ages"], wanted.age_unit, "--age-unit")
         repeated_fish.count_each_once(selection, identity, values["ages"])
@@ -126,8 +130,18 @@ def _to_convert(table: Table, given: str | None) -> list[Column]:
 
 
 def _sexes(selection: Selection, column: Column) -> Labels | None:
-    labels = selection.labels(column, optional=True)
-    if any(map(sex_of, labels.values)):
+    labels = trimmed(selection.texts(column))  # their case does not matter
+    present = [labels.values[code] for code in labels.take(selection.in_use()).levels()]
+    sexes, others = (
+        set(filter(None, map(sex_of, present))),
+        [own for own in present if own and not sex_of(own)],
+    )
+    if len(sexes) == 2 or (sexes and not others):
         return labels
-    selection.note(f"There is no sex ratio, since no {column.name} says F or M, female or male.")
+    if others:  # one of which may be a sex, in another language
+        selection.note(
+            "There is no sex ratio, since etal cannot tell the sex of "
+            f"{listing(map(quoted, others))} "
+            f"in {quoted(column.name)}. Write F or M, female or male."
+        )
     return None

@@ -11,8 +11,10 @@ from etal.fishery import stages
 from etal.groups import Labels
 from etal.inputs import aged_subsample, kinds, repeated_fish, tallies
 from etal.inputs.recogniser.uses import Use
+from etal.inputs.strays import warn_of_strays
 from etal.provenance import Provenance
 from etal.tables import names
+from etal.tables.labels import trimmed
 from etal.tables.names import Role, named
 from etal.tables.reader import ReadOptions, open_table
 from etal.tables.selection import Selection
@@ -27,6 +29,7 @@ STAGE = Role(
     "maturity mature mat gonad madurez",
     "stage estadio",
 )
+IMMATURE = Role("immature", "--counts", named("(n no num number)", "immature"))
 PERCENT = re.compile("%|percent|pct", re.IGNORECASE)
 
 
@@ -58,7 +61,8 @@ def read(source: str, wanted: Columns, options: ReadOptions) -> tuple[dict[str, 
     age, length = _age_and_length(table, wanted, stage)
     x, stratified = age or length, wanted.stratified is not None
     assert x
-    counts = table.optional(names.COUNTS, wanted.counts, [stage, x])
+    immature = None if wanted.counts else table.optional(IMMATURE, None, [stage, x])
+    counts = immature or table.optional(names.COUNTS, wanted.counts, [stage, x])
     identity = None
     if not counts and (age or table.has_ages()):
         aged = age or table.at(table.candidates(names.AGE)[0], names.AGE)
@@ -73,7 +77,8 @@ def read(source: str, wanted: Columns, options: ReadOptions) -> tuple[dict[str, 
     values = selection.numbers(
         x, Range.NOT_NEGATIVE if age else Range.POSITIVE, optional=stratified
     )
-    labels = selection.labels(stage, optional=True)
+    warn_of_strays(selection, x, values, are_ages=bool(age))
+    labels = trimmed(selection.texts(stage))  # their case does not matter
     found: dict[str, Any] = {"ages" if age else "lengths": values}
     if age:
         time_unit(selection, age, values, wanted.age_unit, "--age-unit")
@@ -89,7 +94,10 @@ def read(source: str, wanted: Columns, options: ReadOptions) -> tuple[dict[str, 
     repeated_fish.count_each_once(selection, identity, values)
     if counts:
         found["counts"] = selection.numbers(counts, Range.NOT_NEGATIVE)
-        tallies.note_tally(selection, counts, wanted.counts)
+        if immature:
+            found["counts"] = found["counts"] + selection.as_numbers(stage)
+        else:
+            tallies.note_tally(selection, counts, wanted.counts)
         if not age and not table.survey.record:
             selection.note(
                 "Each length is taken as the middle of its class; lower edges would make L50 too "

@@ -82,7 +82,8 @@ def _several(
     part.supxlabel(chart.x_label)
     part.supylabel(chart.y_label)
     if shared and first:
-        _legend(figure, first, panels[0][1], options)
+        fullest = max((own for _, own in panels), key=lambda own: sum(bool(s.curve) for s in own))
+        _legend(figure, first, fullest, options)
 
 
 def _panel(

@@ -78,14 +78,23 @@ def _for(report: Report, result: Result) -> str:
 def side_by_side(report: Report, caption: str, with_errors: bool = True) -> Columns:
     """A column for each result, and a row for each estimate and statistic."""
     every, digits = report.analysis.results, report.digits_of_results
-    rows = {f"{report.counted}s" if report.counted else "n": [f"{own.n:,}" for own in every]}
-    for name in dict.fromkeys(name for own in every for name in own.estimates):
+    rows = {
+        f"{report.counted}s" if report.counted else report.words.get("n", "n"): [
+            f"{own.n:,}" for own in every
+        ]
+    }
+    fullest_first = sorted(
+        every, key=lambda own: -len(own.estimates)
+    )  # which sets the order of rows
+    for name in dict.fromkeys(name for own in fullest_first for name in own.estimates):
         unit = next(blocks.unit_of(report, own, name) for own in every if name in own.estimates)
         label = report.words.get(name) or heading(name)
         rows[label + f" ({unit})" * bool(unit)] = [
             with_interval(own.estimates.get(name), name, digits, with_errors) for own in every
         ]
-    for name in dict.fromkeys(name for own in every for name in blocks.printed_statistics(own)):
+    for name in dict.fromkeys(
+        name for own in fullest_first for name in blocks.printed_statistics(own)
+    ):
         label = blocks.label_of(report, name, next(own for own in every if name in own.statistics))
         unit = blocks.unit_of_statistic(report, name).strip("()")
         rows[label + f" ({unit})" * bool(unit)] = [

@@ -150,7 +150,8 @@ def _readings(head: list[Row], grid: Grid, wide: bool) -> Iterator[tuple[Evidenc
         if not data.rows:
             return
         lost = sum(map(data.resembles, above))
-        for split in (cells, *grid.other_splits(line)):
+        fits_as_it_is = grid.separator != "space" and len(cells) == data.width > 1
+        for split in (cells, *(() if fits_as_it_is else grid.other_splits(line))):
             spaced = grid.separator == "space" or split is not cells
             header = _Header(_as_names(split, data), data, wide, spaced)
             # A comment, a line with another separator, or one below data needs both kinds of sign.

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from etal.errors import InputError, in_prose
-from etal.groups import labelled
+from etal.groups import Labels, group_name, labelled
 from etal.report import blocks, manuscript
 from etal.report.blocks import Columns, Paragraph, Picture, Section
 from etal.report.chart import AnyChart
@@ -20,6 +20,12 @@ from etal.views.study_methods import methods_of
 SUMMARY = "The life history in brief"
 HINT = "The whole study, with figures and methods: --output chapter.docx, or in Python, save()."
 ON_THE_SCREEN = {"agreement": 1, "models": 0, "compare": 0}  # their findings, from this one on
+WORDS = {
+    "n": "n, for growth",
+    "n_length_weight": "n, for a and b",
+    "n_maturity": "n, for maturity",
+    "oldest_age": "oldest age",
+}
 FILES = {"describe": "frequencies", "models": "four-curves", "fit": "growth"}  # or the command's
 
 
@@ -40,6 +46,7 @@ class StudyView(View):
         done = {name: own for name, own in self.steps.items() if own.analysis}
         sections = {name: own.report() for name, own in done.items()}
         units = {name: unit for own in sections.values() for name, unit in own.units.items()}
+        in_weight = any("Winf" in own.estimates for own in analysis.results)
         settings = {
             "level": self.level,
             "sha256": self.checksum,
@@ -52,7 +59,11 @@ class StudyView(View):
             settings,
             analysis,
             self.provenance,
-            units=units | dict.fromkeys("ZMF", "per year") | {"longevity": self._age_unit, "a": ""},
+            units=units
+            | dict.fromkeys("ZMF", "per year")
+            | dict.fromkeys(("longevity", "oldest_age"), self._age_unit)
+            | {"a": ""},
+            words=WORDS | {"longevity": f"age at 95% of {'W∞' if in_weight else 'L∞'}"},
             main_table="life_history",
             sections={name: own for name, own in sections.items() if name != "models"},
         )
@@ -85,7 +96,7 @@ class StudyView(View):
         (title, *_), *doubts = blocks.opening(report)
         methods, works = methods_of(self.steps, self.provenance)
         summary = self._life_history(report)
-        first: Section = [Paragraph("To settle first", "heading")]
+        first: Section = [Paragraph("To read first", "heading")]
         return manuscript.numbered(
             [
                 [title],
@@ -101,6 +112,10 @@ class StudyView(View):
     def _life_history(self, report: Report) -> Section:
         """Few groups stand side by side. More have a row each."""
         results, unit = report.analysis.results, self.provenance.unit_of
+        if len(results) > blocks.MOST_IN_FULL:
+            places = Labels.of("group", [group_name(own.group) for own in results]).ranks()
+            results = tuple(results[place] for place in places.argsort())
+            report = report._replace(analysis=replace(report.analysis, results=results))
         if not any(own.estimates for own in results):
             return []
         caption = SUMMARY

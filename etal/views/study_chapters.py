@@ -88,7 +88,10 @@ CHAPTERS = {
         findings.length_weight,
         "The relation W = a L^b: the estimates",
         ("r2", "p_isometry"),
-        {"tests": f"Tests of whether the groups share a slope, an intercept or both. {A_SMALL_P}"},
+        {
+            "tests": f"Whether the groups share a slope, an intercept or both. {A_SMALL_P}",
+            "condition": "Mean relative condition: weight over that of the common relation",
+        },
         "Weight against length, with the fitted relations",
     ),
     "models": Chapter(
@@ -102,12 +105,18 @@ CHAPTERS = {
         findings.growth,
         "The von Bertalanffy curve: the estimates",
         ("r2", "phi_prime_cm"),
+        {"predictions": "The mean size at chosen ages, and the range for single fish"},
         figure="Size at age, with the von Bertalanffy curves",
     ),
     "compare": Chapter(
         "Differences in growth",
         findings.comparison,
-        tables={"tests": f"Tests of whether the groups share each growth parameter. {A_SMALL_P}"},
+        tables={
+            "tests": f"Tests of whether the groups share each growth parameter. {A_SMALL_P}",
+            "patterns": "The patterns of separate and shared parameters, ranked by AICc",
+            "scatter": "The largest scatter of a group over the smallest, and Levene's test",
+            "differences": "Each group's size less the first group's",
+        },
     ),
     "maturity": Chapter(
         "Maturity",
@@ -149,7 +158,12 @@ def exhibits(command: str, step: Step, report: Report) -> list[Columns | Picture
 
 def figure_of(command: str, step: Step) -> Picture | None:
     caption = CHAPTERS[command].figure
-    found = step.view.picture(step.analysis, caption) if step.analysis and caption else None
+    answered = any(own.status == "ok" for own in step.results) or command == "fit"
+    found = (
+        step.view.picture(step.analysis, caption)
+        if step.analysis and caption and answered
+        else None
+    )
     if found and command == "fit" and isinstance(chart := found.chart, Chart):
         unmarked = [
             own._replace(marks=()) for own in chart.series
@@ -163,6 +177,8 @@ def _in_words(table: Table, grouping: list[str]) -> Table:
     found = dict(table)
     for name in (name for name in grouping if name in table):
         found[name] = [in_words({name: own}).removeprefix(f"{name} ") for own in table[name]]
+    if "separate" in table:
+        return {name: found[name] for name in ("separate", *RANKING) if name in found}
     if "rank" in table:
         kept = {name: found[name] for name in (*grouping, "model", *RANKING) if name in found}
         return kept | {"model": list(map(model_in_words, table["model"]))}

@@ -1,5 +1,6 @@
 """Each step's result in a few plain sentences, which claim no more than its figures."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
@@ -37,12 +38,13 @@ def _about(group: Mapping[str, str], sentence: str) -> str:
 
 def _stated(report: Report, result: Result, *names: str) -> str:
     """Such as "L∞ was 61.3 (58.2 to 64.9) cm and K was ..."."""
-    return in_prose(
+    stated = in_prose(
         f"{heading(name)} was {with_interval(result.estimates[name], name, report.digits)} "
         f"{report.units.get(name, '')}".strip()
         for name in names
         if name in result.estimates
     )
+    return re.sub(r"(?<!\w)-(?=[0-9])", "−", stated)  # a line may end at a hyphen
 
 
 def sample(report: Report) -> list[str]:
@@ -103,17 +105,19 @@ def length_weight(report: Report) -> list[str]:
 def choice_of_curve(report: Report) -> list[str]:
     groups: dict[tuple[tuple[str, str], ...], list[Result]] = {}
     for result in report.analysis.results:
-        if result.statistics.get("delta_aicc") is not None:
+        if result.estimates and result.statistics.get("delta_aicc") is not None:
             groups.setdefault(tuple(result.group.items()), []).append(result)
     behind = [
         {own.model or "": own.statistics["delta_aicc"] or 0.0 for own in ranked}
         for ranked in groups.values()
     ]
     if len(groups) > MOST_IN_PROSE:
-        near = sum(own.get("vbgf", CLOSE_IN_AICC) < CLOSE_IN_AICC for own in behind)
+        curves = [own for own in report.analysis.results if own.model == "vbgf" and own.estimates]
+        near = sum((own.statistics.get("delta_aicc") or 0) < CLOSE_IN_AICC for own in curves)
         return [
-            f"The von Bertalanffy curve was the best, or within {CLOSE_IN_AICC:g} of it in AICc, "
-            f"for {near:,} of {len(groups):,} groups."
+            f"There was a von Bertalanffy curve for {len(curves):,} groups. In {near:,} of those "
+            "it "
+            f"was the best of the four, or within {CLOSE_IN_AICC:g} of it in AICc."
         ]
     return [_about(dict(labels), _ranked(own)) for labels, own in zip(groups, behind)]
 
@@ -121,10 +125,12 @@ def choice_of_curve(report: Report) -> list[str]:
 def _ranked(behind: Mapping[str, float]) -> str:
     best = min(behind, key=behind.__getitem__)
     first = f"the {model_in_words(best)} curve had the lowest AICc"
+    if behind[best] > 0:
+        return "the lowest AICc was that of a curve with no asymptote."
     if best == "vbgf":
         return f"{first}."
     if "vbgf" not in behind:
-        return f"{first}, and the von Bertalanffy curve could not be fitted."
+        return f"{first}, and there was no von Bertalanffy curve."
     if behind["vbgf"] < CLOSE_IN_AICC:
         return f"{first}, but the von Bertalanffy curve was within {CLOSE_IN_AICC:g} of it."
     return f"{first}, and the von Bertalanffy curve was {behind['vbgf']:.1f} above it."
@@ -158,7 +164,7 @@ def natural_mortality(report: Report) -> list[str]:
     said = _each(
         report, lambda own: f"growth suggests an M of {own.estimates['M'].value:.2g} per year."
     )
-    doubt = "Such an M may be out by a factor of two. Any F and E in Table 1 take it as known."
+    doubt = "Such an M may be out by a factor of two. Any F and E take it as known."
     return [*said, doubt]
 
 

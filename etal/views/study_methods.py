@@ -25,8 +25,9 @@ EQUATIONS = {
     ],
     "maturity": ["P = 1 / [1 + exp(−a − b x)], so that half are mature at x = −a / b"],
     "catch-curve": ["N(t + 1) = N(t) exp(−Z)"],
-    "natural-mortality": ["M = 4.118 K^0.73 L∞^−0.33, with L∞ in cm", "F = Z − M, and E = F / Z"],
+    "natural-mortality": ["M = 4.118 K^0.73 L∞^−0.33, with L∞ in cm"],
 }
+FISHING = "F = Z − M, and E = F / Z"
 IN_WEIGHT = ["W(t) = W∞ [1 − exp(−3 K (t − t0) / b)]^b"]
 ADDED = {
     "fit": "Longevity is the age at 95% of the asymptote (Taylor 1958), and φ′ is the index of "
@@ -74,7 +75,8 @@ def methods_of(steps: Mapping[str, Step], data: Provenance) -> tuple[Section, li
         found += [Paragraph(" ".join(filter(None, said)))] * bool(sentences)
         found += [Paragraph(line, "equation") for line in _equations(command, step)]
         works += [*own.references, *more.references]
-    return found, works
+    fished = {"catch-curve", "natural-mortality"} <= answered.keys()
+    return [*found, *[Paragraph(FISHING, "equation")] * fished], works
 
 
 def _sample_sizes(command: str, step: Step) -> list[str]:

@@ -16,6 +16,8 @@ import etal
 from etal.api.public import wording_with_flags
 from tests.support import AGES, CLEAN, LENGTHS, READING
 
+pytestmark = pytest.mark.usefixtures("searching_once")
+
 
 def on(name, function, *columns, **keywords):
     def call():

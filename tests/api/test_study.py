@@ -80,7 +80,8 @@ def test_the_summary_gathers_them_and_adds_only_F_and_E(whole, run, report):
     "flags",
     [
         "example:two-phase --stratified 4 --mortality --ages 2-",
-        "example:survey --cluster haul --where haul<9 --level 0.9 --fix t0=0 --by sex --ci robust",
+        "example:survey --cluster haul --where haul<9 --level 0.9 --fix t0=0 --predict 2,5 --by "
+        "sex --ci robust",
         "example:survey --min-size 25 --errors cv --where sex=F",
     ],
 )
@@ -204,3 +205,14 @@ def test_each_figure_is_written_under_its_number(run):
     assert sorted(own.name for own in Path("out").iterdir()) == [
         f"figure-{n}-{name}.svg" for n, name in enumerate(names, 1)
     ]
+
+
+def test_each_estimate_has_its_own_sample_size(report, write):
+    fish = pd.DataFrame(example("study"))[["age", "length_mm", "weight_g", "sex"]]
+    fish.loc[(fish.sex == "M") | (fish.index > 60), "age"] = None
+    found = report("study --by sex", write(fish.to_csv(index=False)))
+    rows = {
+        row["sex"]: (row["n"], row["n_length_weight"]) for row in found["tables"]["life_history"]
+    }
+    assert rows == {"M": (0, 215), "F": (fish.age.count(), 185)}
+    assert found["settings"]["not_done"]["compare"] == "Only one group has ages."

@@ -3,6 +3,7 @@
 import numpy as np
 
 import etal
+from etal.questions import as_a_trial
 
 
 def _length(age):
@@ -45,6 +46,7 @@ DESIGNS = {
 }
 
 
+@as_a_trial()  # which spares the questions
 def rates(design, n, repeats, seed=1980):
     """The share of clean samples that draw the warning, and of mistyped decimals that are named."""
     random, alarms, caught = np.random.default_rng(seed), 0, 0

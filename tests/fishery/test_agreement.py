@@ -147,3 +147,17 @@ def test_what_cannot_be_compared_is_refused_with_a_remedy(refusal, write):
     message = refusal("agreement", write("reader1,reader2\n1,1\n2,2.5\n3,3\n"))
     assert all(part in message for part in ("line 3", "2.5", "count of rings"))
     assert "--readings Ann,Bo" in refusal("agreement", write("Ann,Bo\n1,1\n2,3\n3,3\n5,4\n"))
+
+
+def test_a_header_with_as_many_spaces_as_commas(report, write):
+    file = write("Fish,Reader 1,Reader 2,Final age\n1,4,5,4\n2,4,4,4\n3,2,2,2\n4,7,7,7\n")
+    assert report("agreement", file)["results"][0]["statistics"]["percent_agreement"] == 75
+
+
+def test_what_is_no_reading_is_refused_or_asked_about(report, write):
+    with pytest.raises(etal.InputError, match="no reading"):
+        etal.agreement({"fish": range(1, 81), "a": [3, 4] * 40, "b": [3, 5] * 40})
+    file = write("reader1,reader2\n" + "2,3\n4,4\n5,5\n" * 5 + "3,99\n")
+    [asked] = report("agreement", file)["diagnostics"]
+    assert (asked["facts"]["lines"], asked["flags"]) == ([17], ["--missing", "reader2=99"])
+    assert report("agreement", file, asked["flags"])["results"][0]["n"] == 15

@@ -105,6 +105,9 @@ def test_radii_that_cannot_be_right_are_refused(refusal, write):
     assert "line 5" in refusal("back-calculate", write(TABLE + THREE + "d,2,150,2.5,1.4,1.2,\n"))
     assert "beyond" in refusal("back-calculate", write(TABLE + THREE + "d,2,150,2.5,1.4,2.7,\n"))
     assert "--widths" in refusal("back-calculate", TROUBLES / "guesses" / "ring-widths.csv")
+    assert "one unit" in refusal(
+        "back-calculate", write(TABLE + "a,1,100,1500,1.2,,\nb,2,180,2900,1.1,2.4,\n")
+    )
     assert "--origin" in refusal("back-calculate example:radii --method fry")
 
 

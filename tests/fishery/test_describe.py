@@ -88,3 +88,14 @@ def test_a_fish_counts_for_whatever_it_has(report, refusal, write):
     assert (row["n"], row["length_n"], row["weight_n"], row["age_n"]) == (4, 3, 3, 3)
     assert "line 3" in refusal("describe", write("length,age\n10,1\n-2,2\n30,3\n"))
     assert "two columns" in refusal("describe example:study --convert length_mm")
+
+
+def test_a_sex_in_another_language_gives_no_ratio(report, write):
+    found = report("describe", write("length,sex\n10,H\n12,M\n14,H\n"))
+    assert (found["tests"], "'H'" in found["notes"][0]) == ([], True)
+    assert etal.describe([10, 12], sexes=["M", "m"]).tables["sexes"]["ci_low"] == (0,)
+
+
+def test_a_length_far_above_the_rest_is_asked_about(report, write):
+    found = report("describe", write("length\n" + "250\n310\n280\n" * 4 + "3100\n"))
+    assert [own["facts"]["lines"] for own in found["diagnostics"]] == [[14]]

@@ -154,3 +154,16 @@ def test_yield_takes_an_ogive_in_age_and_no_other(run, report, refusal):
     A50, A95 = values(report("maturity example:study --age age")["results"][0]).values()
     assert report(curve, "age.json")["results"] == report(curve, f"{A50!r},{A95!r}")["results"]
     assert "--age" in refusal(curve, "length.json")
+
+
+def test_columns_of_immature_and_mature_fish(report, write):
+    [found] = report("maturity", write("length,immature,mature\n20,9,1\n30,5,5\n40,1,9\n"))[
+        "results"
+    ]
+    assert (found["n"], values(found)["L50"]) == (30, pytest.approx(30))
+
+
+def test_a_stage_that_was_skipped_is_named():
+    stages, lengths = ["I", "II", "III", "IV", "V"] * 4, np.arange(20) % 5 + np.arange(20) / 9 + 1
+    assert codes(etal.maturity(stages, lengths=lengths, mature="III,V")) == ["stage_left_out"]
+    assert codes(etal.maturity(stages, lengths=lengths, mature="III,IV")) == []

@@ -8,6 +8,8 @@ import pytest
 
 from tests.benchmarks.designs import TRUTH, curve
 
+pytestmark = pytest.mark.usefixtures("without_questions")
+
 FLAGS = [
     "--method etal1",
     "--seasonal",

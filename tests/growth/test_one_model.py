@@ -9,6 +9,8 @@ from etal.growth.scatter import SCATTERS
 from tests.benchmarks import designs
 from tests.support import TROUBLES, columns, etal_curve, shown, values
 
+pytestmark = pytest.mark.usefixtures("without_questions")
+
 STATISTICS = TROUBLES / "statistics"
 MODELS = {
     "1980": {},

@@ -9,6 +9,8 @@ import pytest
 
 from tests.support import CLEAN_FIT, LENGTHS, ROOT, TROUBLES, codes, shown, values
 
+pytestmark = pytest.mark.usefixtures("searching_once")
+
 ADVICE = TROUBLES / "advice"
 CURVE = ("59.492", "0.30975", "-0.2495")
 DATRAS = ("59.712", "0.30856", "-0.2663")

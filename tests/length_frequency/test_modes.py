@@ -159,7 +159,7 @@ def test_an_interval_is_the_wider_of_the_curvatures_and_the_jackknifes(fit):
 
 def test_a_rival_is_shown_and_stretches_the_interval(fit):
     both = ModesFit.__new__(ModesFit)
-    vars(both).update(data=fit.data, options=fit.options, model=fit.model, careful=False)
+    vars(both).update(data=fit.data, options=fit.options, model=fit.model, careful=False, plain=fit)
     [best, *_], shift = fit.optima, np.eye(len(fit.optima[0].x))[1] * np.log(2)
     both.optima = [best, best._replace(x=best.x + shift, deviance=best.deviance + 1.5)]
     low, high = fit.estimate("K").ci

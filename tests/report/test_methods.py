@@ -10,6 +10,8 @@ from etal.cli import etal
 from etal.cli.help import SHARED
 from tests.support import AGES, LENGTHS, TROUBLES
 
+pytestmark = pytest.mark.usefixtures("searching_once", "without_questions")
+
 SAID = {  # flags of fit, and what the methods paragraph must then say
     "--errors cv": "in proportion to the expected size",
     "--errors lognormal": "lognormal",

@@ -11,6 +11,8 @@ import etal
 from etal.views.references import REFERENCES
 from tests.support import AGES, LENGTHS
 
+pytestmark = pytest.mark.usefixtures("searching_once")
+
 COMMANDS = [
     "fit example:norway-pout --seasonal",
     "fit example:survey --by sex --errors cv --fix t0=0 --ci robust",

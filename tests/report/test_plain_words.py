@@ -11,6 +11,8 @@ import etal
 from etal.report.rounding import rounded, to_its_error
 from tests.support import AGES, LENGTHS, TROUBLES
 
+pytestmark = pytest.mark.usefixtures("searching_once")
+
 COMMANDS = [
     "fit example:survey --random haul --form L0",
     "fit example:survey --model all --errors linear --predict 2 --age-at 40",

@@ -168,10 +168,10 @@ def test_clustered_errors_intervals_and_bands(name):
 def test_robust_errors_and_intervals_in_a_large_sample(name):
     result, fit = both(name, "robust")
     plain = {
-        k: e._replace(ci=stats.t.interval(0.95, fit.df, e.value, e.se))
+        k: e._replace(ci=stats.t.interval(ref.LEVEL, fit.df, e.value, e.se))
         for k, e in result.estimates.items()
     }
-    assert 1 <= np.ptp(result.estimates["K"].ci) / np.ptp(plain["K"].ci) < 1.2  # for its fewer df
+    assert result.estimates["K"].ci == pytest.approx(plain["K"].ci, abs=0.06 * plain["K"].se)
     ref.check_estimates(replace(result, estimates=plain), fit, fit.sandwich(), fit.df, rel=0.01)
 
 
