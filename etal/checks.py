@@ -25,8 +25,6 @@ Codes = str | Collection[str]
 RESAMPLES = (20, 10_000_000)
 LARGEST = 1e30  # far beyond any measurement, and small enough that sums of squares stay finite
 MOST_GRID_CELLS = 500_000  # of a table that a report holds; as JSON each takes about 1 kB
-MOST_TALLIED = 20_000_000  # fish; each takes memory, as if it had a row of its own
-MOST_TALLIED_ONE_BY_ONE = 4_000_000  # if the intervals or the model work on each fish
 
 _PLAIN = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
@@ -94,20 +92,6 @@ def array(name: str, values: Any, allowed: Range = Range.ANY, *, gaps: bool = Fa
             "Correct it or leave that row out."
         )
     return vector
-
-
-def repeats(name: str, tally: Floats, most: int = MOST_TALLIED) -> Ints:
-    """The index of each row, as many times as its tally says."""
-    if (broken := tally > np.floor(tally)).any():
-        raise InputError(
-            f"{name}[{broken.argmax()}] is {tally[broken][0]:g}; give whole numbers of fish."
-        )
-    if not 0 < tally.sum() <= most:
-        raise InputError(
-            f"{name} adds up to {tally.sum():,.0f} fish, and must be from 1 to {most:,}. "
-            "For numbers that were raised to a whole catch, use --counts."
-        )
-    return np.repeat(np.arange(len(tally)), tally.astype(np.intp))
 
 
 def same_length(**columns: Sized | None) -> None:

@@ -8,6 +8,8 @@ from typing import Any, TypeVar
 
 from etal.results import Frozen, Result
 
+MANY = 1000
+
 _Value = TypeVar("_Value")
 _Tuple = TypeVar("_Tuple", bound=tuple[Any, ...])
 
@@ -32,12 +34,12 @@ def results_by_row(**columns: Iterable[Any]) -> list[Result]:
 
 
 @contextmanager
-def without_collecting_garbage() -> Iterator[None]:
+def without_collecting_garbage(results: int) -> Iterator[None]:
     """Python would otherwise search the results so far for cycles, again and again."""
-    was_on = gc.isenabled()
-    gc.disable()
+    if pausing := gc.isenabled() and results >= MANY:
+        gc.disable()
     try:
         yield
     finally:
-        if was_on:
+        if pausing:
             gc.enable()

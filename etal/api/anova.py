@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 
 from etal import checks
-from etal.api.arguments import Columns, Data, optional
+from etal.api.arguments import Columns, Data, each_fish, optional
 from etal.api.docstrings import COMMON, with_parameters_of
 from etal.api.public import public
 from etal.checks import Codes, Column, Range
@@ -28,6 +28,7 @@ def anova(
     ranks: bool = False,
     level: float = 0.95,
     dismiss: Codes = (),
+    tally: Column | None = None,
 ) -> Analysis:
     """Test whether a measurement differs among the levels of one or more factors.
 
@@ -68,6 +69,10 @@ def anova(
     checks.same_length(
         **{**{k: v.codes for k, v in labels.items()}, "values": y, "variances": spread}
     )
+    if tally is not None:
+        rows = each_fish(tally, len(y))
+        y, spread = y[rows], None if spread is None else spread[rows]
+        labels = {name: own.take(rows) for name, own in labels.items()}
     given = [interactions] if isinstance(interactions, str) else interactions
     terms = [tuple(term.split(":") if isinstance(term, str) else term) for term in given]
     for term in terms:

@@ -11,6 +11,9 @@ from etal.errors import InputError
 from etal.groups import Covariate, Labels
 from etal.provenance import Lines
 
+MOST_TALLIED = 20_000_000  # fish; each takes memory, as if it had a row of its own
+MOST_TALLIED_ONE_BY_ONE = 4_000_000  # if the intervals or the model work on each fish
+
 Data = Any
 """A pandas DataFrame, or a dict of columns by name."""
 Columns = Any
@@ -32,11 +35,20 @@ def line_numbers(lines: Column | None, rows: int) -> Lines | None:
     return Lines(numbers)
 
 
-def each_fish(tally: Column, rows: int) -> Ints:
+def each_fish(tally: Column, rows: int, most: int = MOST_TALLIED) -> Ints:
     """The index of each row, once for each fish that it stands for."""
     numbers = checks.array("tally", tally, Range.NOT_NEGATIVE)
     checks.same_length(tally=numbers, data=range(rows))
-    return checks.repeats("tally", numbers)
+    if (broken := numbers > np.floor(numbers)).any():
+        raise InputError(
+            f"tally[{broken.argmax()}] is {numbers[broken][0]:g}; give whole numbers of fish."
+        )
+    if not 0 < numbers.sum() <= most:
+        raise InputError(
+            f"--tally adds up to {numbers.sum():,.0f} fish, and must be from 1 to {most:,}. "
+            "For numbers that were raised to a whole catch, use --counts."
+        )
+    return np.repeat(np.arange(rows), numbers.astype(np.intp))
 
 
 def covariate(name: str, column: Any, gaps: bool = False) -> Covariate:

@@ -6,7 +6,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from etal import checks
-from etal.api.arguments import covariate, line_numbers, optional
+from etal.api.arguments import (
+    MOST_TALLIED,
+    MOST_TALLIED_ONE_BY_ONE,
+    covariate,
+    each_fish,
+    line_numbers,
+    optional,
+)
 from etal.checks import Ints, Range
 from etal.diagnostics import Diagnostic
 from etal.errors import InputError
@@ -73,7 +80,7 @@ def prepared(given: dict[str, Any]) -> Prepared:
         groups, tally = groups.take(rows), None if tally is None else tally[rows]
     if tally is not None:
         unaged = np.isnan(sample.ages)  # these only count toward the weights, so they stay one row
-        rows = checks.repeats("tally", np.where(unaged, 1, tally))
+        rows = each_fish(np.where(unaged, 1, tally), len(tally), _most_tallied(given))
         sample, groups, measured = (
             sample.numbered().take(rows),
             groups.take(rows),
@@ -109,6 +116,17 @@ def prepared(given: dict[str, Any]) -> Prepared:
     if given["bin_start"]:
         provenance.note_class_boundary(given["bin_start"])
     return Prepared(sample, groups, options, provenance, diagnostics, scatter)
+
+
+def _most_tallied(given: Mapping[str, Any]) -> int:
+    by_row = any(
+        given.get(name) is not None for name in ("cluster", "vary", "random", "stratified")
+    )
+    return (
+        MOST_TALLIED_ONE_BY_ONE
+        if by_row or given["ci"] in ("robust", "bootstrap")
+        else MOST_TALLIED
+    )
 
 
 def _long_enough(

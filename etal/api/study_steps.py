@@ -50,7 +50,7 @@ def _agreement(attempt: Attempt) -> Ran:
 
 def _length_weight(attempt: Attempt) -> Ran:
     own = read_lengths_and_weights(attempt.file, attempt.given(WeighedColumns), attempt.reading)
-    options = _only(attempt, "level drop_outliers")
+    options: dict[str, Any] = _only(attempt, "level drop_outliers") | {"tally": own.tally}
     return length_weight(
         own.lengths, own.weights, own.groups, lines=own.lines, **options
     ), own.provenance

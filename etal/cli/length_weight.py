@@ -45,5 +45,7 @@ def command(
     """
     out.begin([file])
     fish = read_lengths_and_weights(file, columns, reading)
-    analysis = length_weight(fish.lengths, fish.weights, fish.groups, lines=fish.lines, **flags)
+    analysis = length_weight(
+        fish.lengths, fish.weights, fish.groups, lines=fish.lines, tally=fish.tally, **flags
+    )
     out.emit(analysis, fish.provenance)

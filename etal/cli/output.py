@@ -180,7 +180,7 @@ class Output:
 
     def _tell_the_rest(self, report: Report) -> None:
         """What must not pass unseen when the report goes to a file or a program."""
-        from etal.report import blocks, text
+        from etal.report import outline, text
 
         results, to_a_file = report.analysis.results, "-" not in self.formats
         failed = [result for result in results if result.message]
@@ -191,7 +191,7 @@ class Output:
             tell([f"{len(failed) - MOST_TOLD:,} more results have no answer."])
         only_csv = set(self.formats.values()) == {"csv"}
         if to_a_file or only_csv:
-            doubts = blocks.doubts(report, lesser_too=only_csv)
+            doubts = outline.doubts(report, lesser_too=only_csv)
             for line in text.lines_of(doubts, width_of(sys.stderr)):
                 complain(line)
         if only_csv:

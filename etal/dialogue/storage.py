@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from etal.api.arguments import each_fish
 from etal.checks import Range
 from etal.dialogue.data_entry import MOST_OBSERVATIONS
 from etal.dialogue.sheet import Origin, Sheet, exact
@@ -124,6 +125,11 @@ def load(
         unedited = content == Keeper(sheet).text().encode() and Path(source).is_file()
         return Loaded(sheet, provenance, Path(source) if unedited else None)
     data = sizes_in(table, columns, options)
+    if data.tally is not None:
+        rows = each_fish(data.tally, len(data.tally))
+        data = data._replace(
+            sample=data.sample.take(rows), lines=data.lines[rows], groups=data.groups.take(rows)
+        )
     sample, provenance = data.sample, data.provenance
     if len(sample.ages) < 2 or data.age_unit in ("weeks", "quarters"):
         raise InputError(

@@ -25,11 +25,11 @@ from etal.groups import Groups
 from etal.growth.fit import fit_growth
 from etal.growth.options import FitOptions
 from etal.report import terminal_plot
-from etal.report.blocks import written
 from etal.report.characters import inert, is_unicode, plain_symbols
 from etal.report.chart import Chart, Series, axis_label
 from etal.report.document import DIGITS_1980
 from etal.report.layout import paragraph
+from etal.report.outline import written
 from etal.report.rounding import number
 from etal.results import Result
 from etal.views import fit as growth

@@ -17,6 +17,7 @@ from etal.growth.options import DEFAULT_RESAMPLES, FitOptions, ModelName
 from etal.growth.outliers import outliers_among_their_kind
 from etal.growth.results import fit_groups
 from etal.growth.sample import Sample
+from etal.many_results import without_collecting_garbage
 from etal.numerics.outliers import Outliers
 from etal.progress import counted, counting
 from etal.results import Analysis, Frozen, Result, table, warned
@@ -57,7 +58,7 @@ def fit_growth(
 
     outliers = outliers_among_their_kind(sample, groups, options.measure)
     found: list[dict[int, Result]] = [{} for _ in models]
-    with counting("fits", count * len(models)) as fits:
+    with counting("fits", count * len(models)) as fits, without_collecting_garbage(count):
         for model, own in zip(models, found):
             for index, result in _fits(sample, groups, _for_model(options, model), outliers):
                 own[index], fits.done = result, fits.done + 1

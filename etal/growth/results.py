@@ -18,7 +18,7 @@ from etal.growth.outcomes import NoAnswerError, Outcome, explained
 from etal.growth.sample import Sample
 from etal.growth.solvers.choice import solved
 from etal.growth.solvers.fits import Data, Fits
-from etal.many_results import as_tuples, by_row, results_by_row, without_collecting_garbage
+from etal.many_results import as_tuples, by_row, results_by_row
 from etal.results import EMPTY, Estimate, Frozen, Result, cells, failure
 
 OF_A_LIMIT = ("rss", "aicc", "loglik", "aicc_sizes", "df")  # what a fit with no asymptote still has
@@ -66,8 +66,7 @@ def _results(fits: Fits) -> list[Result]:
 
         return with_priors(fits.by_likelihood)
     intervals = Intervals(fits)
-    with without_collecting_garbage():
-        results = _as_if_all_were_fitted(intervals)
+    results = _as_if_all_were_fitted(intervals)
     for row in np.flatnonzero(fits.outcomes != Outcome.FITTED).tolist():
         results[row] = _without_an_answer(results[row], fits, row)
     return results

@@ -41,9 +41,8 @@ def read_factors(
     variances = selection.numbers(variance, Range.POSITIVE) if variance else None
     labels = {factor.name: selection.labels(factor) for factor in factors}
     tally = tallies.read_tally(selection, tallied, None)
-    rows, groups, provenance = selection.finish()
+    rows, _, provenance = selection.finish()
     kinds.ask_about_the_unsexed(selection, factors)
-    rows = tallies.repeated(tally, rows, groups)[0]
     missing = sum(row.reason == "no value" for row in provenance.skipped)
     if missing and "status" in table.names:
         message = (
@@ -53,6 +52,7 @@ def read_factors(
         )
         provenance.diagnostics.append(grave("fits_missing", message, fits=missing))
     return {
+        "tally": None if tally is None else tally[rows],
         "values": values[rows],
         "factors": {name: own.take(rows) for name, own in labels.items()},
         "interactions": terms,

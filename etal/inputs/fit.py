@@ -121,8 +121,6 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
     if wanted.wide:
         cells, provenance = wide.unstacked(selection, run, ages, sizes, wanted.by)
         cells = wide.filled(cells, run, selection.lines, wanted.max_age, provenance)
-        if tally is not None:
-            cells = cells.take(checks.repeats("--tally", tally[cells.rows]))
         rows, ages, sizes, groups, _ = cells
         series = (
             None if cluster or random else repeated_fish.of_wide(cells.series, groups, run.by_year)
@@ -142,7 +140,6 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
             aged_subsample.account_for_the_unaged(
                 selection, [*selection.by, *varying.columns], ages, sizes
             )
-        rows, groups = tallies.repeated(tally, rows, groups, wanted.most_tallied)
         ages, sizes = ages[rows], sizes[rows]
     kinds.ask_about_the_unsexed(selection, [*selection.by * wanted.compared, *varying.categories])
     if counts and not wanted.wide and wanted.stratified is None:
@@ -158,7 +155,15 @@ def sizes_in(table: Table, wanted: GrowthColumns, options: ReadOptions) -> Sizes
     measure: Measure = "weight" if size.role is names.WEIGHT else "length"
     terms = [(parameter, table.labels("--vary", name).name) for parameter, name in wanted.vary]
     found = SizesAtAge(
-        sample, groups, selection.lines[rows], measure, unit, provenance, terms, series
+        sample,
+        groups,
+        selection.lines[rows],
+        measure,
+        unit,
+        provenance,
+        terms,
+        series,
+        None if tally is None else tally[rows],
     )
     return (
         found
@@ -176,7 +181,10 @@ def _column_of_limits(table: Table, min_size: str | None) -> Column | None:
 
 def _with_the_unaged(found: SizesAtAge, selection: Selection, width: float) -> SizesAtAge:
     """With any fish that another table of the file lists as measured."""
-    (ages, sizes, _, clusters, _, columns, limits), fish = found.sample, np.ones(len(found.lines))
+    (ages, sizes, _, clusters, _, columns, limits), fish = (
+        found.sample,
+        np.ones(len(found.lines)) if found.tally is None else found.tally,
+    )
     if not (
         unaged := aged_subsample.measured_elsewhere(selection, sizes, fish, found.groups, width)
     ):

@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from etal import checks
 from etal.checks import Range, number
 from etal.diagnostics import answer, question
 from etal.errors import InputError, quoted
@@ -71,17 +70,6 @@ class GrowthColumns(NamedTuple):
         ):
             if broken:
                 raise InputError(message)
-
-    @property
-    def most_tallied(self) -> int:
-        one_by_one = (
-            self.cluster
-            or self.vary
-            or self.random
-            or self.stratified
-            or self.ci in ("robust", "bootstrap")
-        )
-        return checks.MOST_TALLIED_ONE_BY_ONE if one_by_one else checks.MOST_TALLIED
 
 
 def needs(wanted: GrowthColumns) -> list[Need]:

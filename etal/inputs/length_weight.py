@@ -20,6 +20,7 @@ class Weighed(NamedTuple):
     groups: Groups
     lines: Ints
     provenance: Provenance
+    tally: Floats | None
 
 
 class WeighedColumns(NamedTuple):
@@ -47,5 +48,5 @@ def read_lengths_and_weights(source: str, wanted: WeighedColumns, options: ReadO
     logs = np.log(np.where(lengths > 0, lengths, np.nan))
     kinds.ask_about_kinds(selection, logs, weights, "Weight at length")
     kinds.ask_about_the_unsexed(selection, selection.by)
-    rows, groups = tallies.repeated(fish, rows, groups)
-    return Weighed(lengths[rows], weights[rows], groups, selection.lines[rows], provenance)
+    tally = None if fish is None else fish[rows]
+    return Weighed(lengths[rows], weights[rows], groups, selection.lines[rows], provenance, tally)

@@ -22,7 +22,7 @@ class SizesAtAge(NamedTuple):
     provenance: Provenance
     terms: list[tuple[str, str]]  # those of --vary, with each column's name as the file has it
     series: Series | None  # rows that seem to be of one fish, though no flag says so
-    tally: Floats | None = None  # if some rows are numbers of fish that were only measured
+    tally: Floats | None = None
 
     def allow_for_repeats(self, keywords: dict[str, Any]) -> None:
         if self.series:

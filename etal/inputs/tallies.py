@@ -1,9 +1,11 @@
-"""Rows that each stand for several fish: a tally of fish of one size, or a weighted mean."""
+"""Rows that each stand for several fish: a tally of fish of one size, or a weighted mean.
+
+A reader only reads a tally, and names the lines that are wrong. api/arguments.py repeats the rows.
+"""
 
 import numpy as np
 
-from etal import checks
-from etal.checks import Floats, Ints, Range
+from etal.checks import Floats, Range
 from etal.diagnostics import answer, question
 from etal.errors import quoted
 from etal.groups import Groups
@@ -36,16 +38,6 @@ def note_tally(selection: Selection, column: Column, given: str | None) -> None:
     selection.provenance.methods.append(f"Each row counted as the number of fish in {column.name}.")
     if not given:
         selection.note(f"Each row stands for as many fish as its {column.name} says.")
-
-
-def repeated(
-    tally: Floats | None, rows: Ints | slice, groups: Groups, most: int = checks.MOST_TALLIED
-) -> tuple[Ints | slice, Groups]:
-    """The rows that were kept, each as often as its tally says."""
-    if tally is None:
-        return rows, groups
-    each = checks.repeats("--tally", tally[rows], most)
-    return np.arange(len(tally))[rows][each], Groups(groups.labels, groups.codes[each])
 
 
 def hint_at_counts(selection: Selection, remedy: str) -> None:

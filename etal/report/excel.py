@@ -8,7 +8,7 @@ from typing import Any
 from xlsxwriter import Workbook
 
 from etal.errors import InputError
-from etal.report import blocks, csv_format, text
+from etal.report import csv_format, outline, text
 from etal.report.characters import inert
 from etal.report.document import Methods, Report
 from etal.report.rounding import rounded
@@ -73,8 +73,8 @@ def _write_text(sheet: Any, row: int, column: int, words: str, *look: Any) -> No
 
 
 def _add_notes(book: Any, report: Report, ending: Sequence[str]) -> None:
-    most = blocks.MOST_IN_A_WHOLE_REPORT
-    said = text.lines_of([*blocks.opening(report, most), *blocks.closing(report, most)], None)
+    most = outline.MOST_IN_A_WHOLE_REPORT
+    said = text.lines_of([*outline.opening(report, most), *outline.closing(report, most)], None)
     sheet, wrapped = book.add_worksheet("notes"), book.add_format({"text_wrap": True})
     sheet.set_column(0, 0, NOTES_WIDTH)
     for row, line in enumerate(filter(None, [*said, *report.provenance.notes, *ending])):

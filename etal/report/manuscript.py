@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from etal import __version__
 from etal.groups import in_words
-from etal.report import blocks
-from etal.report.blocks import Columns, Paragraph, Picture, Section
+from etal.report import outline
+from etal.report.blocks import Block, Columns, Paragraph, Picture, Section
 from etal.report.characters import UNBROKEN
 from etal.report.document import Methods, Report
 from etal.report.rounding import statistic
@@ -22,11 +22,11 @@ def of_one_analysis(
 ) -> list[Section]:
     return numbered(
         [
-            *blocks.opening(report, blocks.MOST_IN_A_WHOLE_REPORT),
+            *outline.opening(report, outline.MOST_IN_A_WHOLE_REPORT),
             *results(report),
             [picture] if picture else [],
-            *captioned(blocks.tables(report, stacked=True)),
-            *blocks.closing(report, blocks.MOST_IN_A_WHOLE_REPORT),
+            *captioned(outline.tables(report, stacked=True)),
+            *outline.closing(report, outline.MOST_IN_A_WHOLE_REPORT),
             [Paragraph(f"Note: {note}") for note in report.provenance.notes],
             made_by(command),
             [Paragraph("Methods, to adapt for a paper", "heading"), Paragraph(methods.text)]
@@ -50,10 +50,10 @@ def references(works: Iterable[str]) -> Section:
 def results(report: Report, caption: str = "The estimates") -> list[Section]:
     """One table of all the results, and the reasons of any that have no answer."""
     every = report.analysis.results
-    if not blocks.each_in_full(report):
-        return [[own._replace(caption=caption) for own in blocks.one_row_each(report)]]
+    if not outline.each_in_full(report):
+        return [[own._replace(caption=caption) for own in outline.one_row_each(report)]]
     failed: Section = [
-        Paragraph(f"{blocks.verdict(own)}{_for(report, own)}. {own.message}", "warning")
+        Paragraph(f"{outline.verdict(own)}{_for(report, own)}. {own.message}", "warning")
         for own in every
         if own.message
     ]
@@ -61,9 +61,9 @@ def results(report: Report, caption: str = "The estimates") -> list[Section]:
         return [failed]
     if len(every) > 1 or not every[0].estimates:
         return [[*failed, side_by_side(report, caption)]]
-    about = ", ".join(filter(None, [name_of(report, every[0]), blocks.count_of(report, every[0])]))
-    table = blocks.estimates(report, every[0])._replace(caption=f"{caption} ({about})")
-    return [[table, *blocks.statistics(report, every[0])]]
+    about = ", ".join(filter(None, [name_of(report, every[0]), outline.count_of(report, every[0])]))
+    table = outline.estimates(report, every[0])._replace(caption=f"{caption} ({about})")
+    return [[table, *outline.statistics(report, every[0])]]
 
 
 def name_of(report: Report, result: Result) -> str:
@@ -87,16 +87,16 @@ def side_by_side(report: Report, caption: str, with_errors: bool = True) -> Colu
         every, key=lambda own: -len(own.estimates)
     )  # which sets the order of rows
     for name in dict.fromkeys(name for own in fullest_first for name in own.estimates):
-        unit = next(blocks.unit_of(report, own, name) for own in every if name in own.estimates)
+        unit = next(outline.unit_of(report, own, name) for own in every if name in own.estimates)
         label = report.words.get(name) or heading(name)
         rows[label + f" ({unit})" * bool(unit)] = [
             with_interval(own.estimates.get(name), name, digits, with_errors) for own in every
         ]
     for name in dict.fromkeys(
-        name for own in fullest_first for name in blocks.printed_statistics(own)
+        name for own in fullest_first for name in outline.printed_statistics(own)
     ):
-        label = blocks.label_of(report, name, next(own for own in every if name in own.statistics))
-        unit = blocks.unit_of_statistic(report, name).strip("()")
+        label = outline.label_of(report, name, next(own for own in every if name in own.statistics))
+        unit = outline.unit_of_statistic(report, name).strip("()")
         rows[label + f" ({unit})" * bool(unit)] = [
             str(statistic(name, own.statistics.get(name), digits)) for own in every
         ]
@@ -109,7 +109,7 @@ def side_by_side(report: Report, caption: str, with_errors: bool = True) -> Colu
     shown = [own for result in every for own in result.estimates.values()]
     spread = with_errors and any(own.se is not None for own in shown)
     caption += f" ± {'SD' if report.settings.get('prior') else 'SE'}" * spread
-    caption += f", with {blocks.interval_heading(report)}s" * any(own.ci for own in shown)
+    caption += f", with {outline.interval_heading(report)}s" * any(own.ci for own in shown)
     return Columns(table, caption=caption)
 
 
@@ -119,7 +119,7 @@ def with_interval(
     """Such as "61.3 ± 1.6 (58.2 to 64.9)", which may break only before the bracket."""
     if estimate is None:
         return "-"
-    value, se, ends = blocks.written(
+    value, se, ends = outline.written(
         estimate, name, digits or (GUESS_DIGITS if name in GUESSES else None)
     )
     parts = [value + f" ± {se}" * bool(se and with_error), f"({ends})" * bool(ends)]
@@ -139,7 +139,7 @@ def numbered(parts: list[Section]) -> list[Section]:
     """With a number on each table and figure that has a caption, and no empty section."""
     so_far = Counter[type]()
 
-    def with_number(block: blocks.Block) -> blocks.Block:
+    def with_number(block: Block) -> Block:
         if not (isinstance(block, Columns | Picture) and block.caption):
             return block
         so_far[type(block)] += 1
@@ -153,7 +153,7 @@ def _further_tables(report: Report) -> list[Section]:
     words = {**TABLES, **report.words}
     found: list[Section] = [
         [
-            blocks.columns(table, report.digits, words=report.words)._replace(
+            outline.columns(table, report.digits, words=report.words)._replace(
                 caption=words.get(name, name.replace("_", " ").capitalize())
             )
         ]

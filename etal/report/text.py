@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 from etal.provenance import Skipped
-from etal.report.blocks import Block, Columns, Items, Picture, Section, sections, skipped_rows
+from etal.report.blocks import Block, Columns, Items, Picture, Section
 from etal.report.characters import UNBROKEN
 from etal.report.document import Report
 from etal.report.layout import INDENT, Page, grid, items, paragraph
+from etal.report.outline import sections, skipped_rows
 from etal.report.questions import Asked, Choice
 
 WIDEST_ANSWER = 110  # characters, where the width of the screen is not known

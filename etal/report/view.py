@@ -80,9 +80,9 @@ class View(ABC):
 
     def summary(self, report: Report) -> list["Section"]:
         """What a screen shows."""
-        from etal.report import blocks
+        from etal.report import outline
 
-        return blocks.sections(report)
+        return outline.sections(report)
 
     def whole(self, analysis: Analysis, report: Report, command: str) -> list["Section"]:
         """What a file of text holds."""

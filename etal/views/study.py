@@ -7,7 +7,7 @@ from typing import ClassVar
 
 from etal.errors import InputError, in_prose
 from etal.groups import Labels, group_name, labelled
-from etal.report import blocks, manuscript
+from etal.report import manuscript, outline
 from etal.report.blocks import Columns, Paragraph, Picture, Section
 from etal.report.chart import AnyChart
 from etal.report.document import Methods, Report
@@ -84,7 +84,7 @@ class StudyView(View):
             if not (step.analysis or step.refused)
         ]
         parts: list[Section] = [self._life_history(report), [*said, *lacking], [Paragraph(HINT)]]
-        return [*blocks.opening(report), *parts, *blocks.next_command(report)]
+        return [*outline.opening(report), *parts, *outline.next_command(report)]
 
     def whole(self, analysis: Analysis, report: Report, command: str) -> list[Section]:
         return self._document(report, command, with_figures=False)
@@ -93,14 +93,14 @@ class StudyView(View):
         return self._document(report, command, with_figures=True)
 
     def _document(self, report: Report, command: str, with_figures: bool) -> list[Section]:
-        (title, *_), *doubts = blocks.opening(report)
+        (title, *_), *doubts = outline.opening(report)
         methods, works = methods_of(self.steps, self.provenance)
         summary = self._life_history(report)
         first: Section = [Paragraph("To read first", "heading")]
         return manuscript.numbered(
             [
                 [title],
-                *([first, *doubts, *blocks.next_command(report)] if doubts else []),
+                *([first, *doubts, *outline.next_command(report)] if doubts else []),
                 [Paragraph("Summary", "heading"), *summary] if summary else [],
                 *self._chapters(report.digits, with_figures, len(summary)),
                 [Paragraph("Methods", "heading"), *methods],
@@ -112,7 +112,7 @@ class StudyView(View):
     def _life_history(self, report: Report) -> Section:
         """Few groups stand side by side. More have a row each."""
         results, unit = report.analysis.results, self.provenance.unit_of
-        if len(results) > blocks.MOST_IN_FULL:
+        if len(results) > outline.MOST_IN_FULL:
             places = Labels.of("group", [group_name(own.group) for own in results]).ranks()
             results = tuple(results[place] for place in places.argsort())
             report = report._replace(analysis=replace(report.analysis, results=results))
@@ -122,7 +122,7 @@ class StudyView(View):
         if unit("length") and unit("weight") and any("a" in own.estimates for own in results):
             caption += f" (a is for {unit('weight')} and {unit('length')})"
         table = manuscript.side_by_side(report, caption, with_errors=False)
-        if len(results) <= blocks.MOST_IN_FULL:
+        if len(results) <= outline.MOST_IN_FULL:
             return [table]
         names, *columns = table.table.values()
         labels = {key: [own.group[key] for own in results] for key in results[0].group}
@@ -159,9 +159,9 @@ class StudyView(View):
         command = command or for_the_shell(["etal", *self.words]) * bool(self.words)
         skipped = self.provenance.skipped
         return [
-            [Paragraph("How this was made", "heading"), *blocks.opening(report)[0][1:]],
+            [Paragraph("How this was made", "heading"), *outline.opening(report)[0][1:]],
             [Paragraph(f"Note: {note}") for note in self.provenance.notes],
-            blocks.skipped_rows(skipped) if skipped else [],
+            outline.skipped_rows(skipped) if skipped else [],
             manuscript.made_by(command),
             [Paragraph("The SHA-256 checksum of the data:"), Paragraph(self.checksum, "command")],
         ]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from etal.errors import InputError
 from etal.groups import in_words
-from etal.report import blocks, manuscript
+from etal.report import manuscript, outline
 from etal.report.blocks import Columns, Picture, Section
 from etal.report.chart import Chart
 from etal.report.document import Report
@@ -151,7 +151,7 @@ def exhibits(command: str, step: Step, report: Report) -> list[Columns | Picture
         if table := report.shown.get(name) or (name in report.table_names() and report.table(name)):
             worded = _in_words(table, list(report.analysis.results[0].group))
             found.append(
-                blocks.columns(worded, report.digits, words=report.words)._replace(caption=caption)
+                outline.columns(worded, report.digits, words=report.words)._replace(caption=caption)
             )
     return found + [own for own in [figure_of(command, step)] if own]
 
@@ -189,7 +189,7 @@ def lesser_warnings(report: Report, said: set[str]) -> list[Section]:
     """Those that no earlier step has given. `said` gains them."""
     found = [
         part
-        for part in blocks.warnings(report, blocks.MOST_REMARKS, grave=False)
+        for part in outline.warnings(report, outline.MOST_REMARKS, grave=False)
         if str(part) not in said
     ]
     said.update(map(str, found))

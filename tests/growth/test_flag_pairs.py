@@ -77,7 +77,8 @@ SURVEY = survey()
     [pair for pair in combinations(FLAGS, 2) if len({own.split()[0] for own in pair}) == 2],
     ids=" ".join,
 )
-def test_a_pair_of_flags(run, write, pair):
+def test_a_pair_of_flags(run, write, monkeypatch, pair):
+    monkeypatch.setattr("etal.inputs.kinds.ask_about_kinds", lambda *_: None)  # for speed alone
     quick = (
         ""
         if any(flag in " ".join(pair) for flag in ("--ci", "etal1", "cluster", "stratified"))

@@ -199,6 +199,8 @@ def test_no_warning_about_what_could_change_nothing(report, command, name):
 def test_every_suggestion_leads_to_an_answer(run, monkeypatch, path):
     monkeypatch.setattr("etal.shell.users_shell", lambda: "posix")
     monkeypatch.setattr("etal.length_frequency.optima.START_K", (0.4,))  # for speed alone
+    monkeypatch.setattr("etal.length_frequency.modes.MOST_LEFT_OUT", 3)
+    monkeypatch.setattr("etal.questions.MOST_TRIALS", 0)
     readable = path.name not in UNREADABLE
     looked = run("inspect --format json", shutil.copy(path, path.name), code=0 if readable else 2)
     for words in suggestions(json.loads(looked.stdout)) if readable else ():

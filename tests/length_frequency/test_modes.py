@@ -279,6 +279,7 @@ def test_the_other_methods_name_the_trouble(report, command, name, given, absent
     ("command", "name", "K"),
     [("elefan --ma 5", "low-k", 0.411), ("modes", "two-class-widths", 0.572)],
 )
+@pytest.mark.usefixtures("searching_once")
 def test_the_next_step_leads_to_the_truth(report, command, name, K):
     after = report(report(command, LENGTHS / f"{name}.csv")["next"])
     assert (after["command"], after["next"]) == ("modes", None)

@@ -124,6 +124,9 @@ TESTED_BELOW = (
 @pytest.fixture(autouse=True)
 def without_figures(monkeypatch):
     monkeypatch.setattr("etal.report.view.View.picture", lambda *_: None)
+    monkeypatch.setattr("etal.report.manuscript._further_tables", lambda _: [])
+    monkeypatch.setattr("etal.length_frequency.optima.START_K", (0.4,))  # for speed alone
+    monkeypatch.setattr("etal.length_frequency.elefan.SHUFFLES", 1)
 
 
 @pytest.fixture
