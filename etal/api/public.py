@@ -26,6 +26,7 @@ Returned = TypeVar("Returned")
 OTHER_NAMES = {
     "length": "lengths sizes",
     "weight": "weights",
+    "groups": "by",
     "time": "years",
     "tag": "tag_numbers",
     "length_unit": "size_unit",

@@ -230,6 +230,8 @@ def _remembered(data: Any) -> tuple[str, bytes]:
 def _check(file: str, given: Mapping[str, Any]) -> None:
     """A mistake in the command is an error, and not a step that cannot be done."""
     checks.confidence_level(given.get("level", 0.95))
+    for name in given.keys() & {"stratified", "bin"}:
+        checks.number(f"--{name}", given[name], checks.Range.POSITIVE)
     if given.keys() & set(OF_MORTALITY) and "mortality" not in given:
         raise InputError("--ages, --pool-from and --truncated are for Z. Add --mortality.")
     table = open_table(file, Attempt("study", file, given).given(ReadOptions))

@@ -28,6 +28,7 @@ EQUATIONS = {
     "natural-mortality": ["M = 4.118 K^0.73 L∞^−0.33, with L∞ in cm"],
 }
 FISHING = "F = Z − M, and E = F / Z"
+OF_GROWTH = {"min_size": "the minimum size", "cluster": "the clustering of rows"}
 IN_WEIGHT = ["W(t) = W∞ [1 − exp(−3 K (t − t0) / b)]^b"]
 ADDED = {
     "fit": "Longevity is the age at 95% of the asymptote (Taylor 1958), and φ′ is the index of "
@@ -56,6 +57,11 @@ def methods_of(steps: Mapping[str, Step], data: Provenance) -> tuple[Section, li
     opening = [
         *data.methods,
         *[f"Estimates were made separately by {in_prose(grouping)}."] * bool(grouping),
+        *(
+            f"Only the growth curves allow for {OF_GROWTH[own]}."
+            for own in data.stated
+            if own in OF_GROWTH
+        ),
         *(f"We took it that {QUESTIONS[code]}." for code in data.dismissed),
         f"The computations used etal {__version__}.",
     ]

@@ -154,6 +154,7 @@ def test_a_step_that_cannot_be_done_says_why_and_the_rest_go_on(report, run, wri
 
 def test_a_mistake_in_the_command_is_an_error(refusal, write):
     assert "sexx" in refusal("study example:study --by sexx")
+    assert "above zero" in refusal("study example:study --stratified 0")
     assert "--mortality" in refusal("study example:study --truncated")
     assert "--length" in refusal("study", write("name,place\na,b\nc,d\n"))
 
@@ -216,3 +217,8 @@ def test_each_estimate_has_its_own_sample_size(report, write):
     }
     assert rows == {"M": (0, 215), "F": (fish.age.count(), 185)}
     assert found["settings"]["not_done"]["compare"] == "Only one group has ages."
+
+
+def test_the_methods_say_which_steps_allow_for_a_size_limit():
+    found = etal.study("example:survey", min_size=25, where="haul<6", errors="cv")
+    assert "Only the growth curves allow for the minimum size." in found.methods()

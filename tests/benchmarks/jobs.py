@@ -53,6 +53,7 @@ BOOTSTRAP = {"method": "nls", "ci": "bootstrap"}
 JOBS = {
     # The 1980 method is not least squares, so its L∞ only comes near.
     "small": Job("One 1980 fit of 12 rows", "wald", {}, 12, "each", tolerance=0.02),
+    "small-wald": Job("One least-squares fit of 12 rows, Wald", "wald", WALD, 12, "each"),
     "1980-groups": Job(
         "The 1980 method: 3,000 groups of 12 ages", "wald", {}, 12, "each", 3000, tolerance=ROUGH
     ),

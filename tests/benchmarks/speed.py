@@ -43,9 +43,9 @@ def race(*rivals, budget=8.0):
     return [min(own) for own in times], answers
 
 
-def race_commands(*commands):
+def race_commands(*commands, budget=8.0):
     run = partial(subprocess.check_output, stderr=subprocess.DEVNULL)
-    return race(*(partial(run, command) for command in commands))
+    return race(*(partial(run, command) for command in commands), budget=budget)
 
 
 def median_ratio(first, second, pairs=200):
