@@ -146,7 +146,8 @@ def test_every_layout_gives_one_answer(report, write):
 def test_what_cannot_be_compared_is_refused_with_a_remedy(refusal, write):
     message = refusal("agreement", write("reader1,reader2\n1,1\n2,2.5\n3,3\n"))
     assert all(part in message for part in ("line 3", "2.5", "count of rings"))
-    assert "--readings Ann,Bo" in refusal("agreement", write("Ann,Bo\n1,1\n2,3\n3,3\n5,4\n"))
+    advice = refusal("agreement", write("Ann,Bo\n1,1\n2,3\n3,3\n5,4\n"))
+    assert "--readings Ann,Bo" in advice.replace('"', "")  # cmd needs the quotes
 
 
 def test_a_header_with_as_many_spaces_as_commas(report, write):
