@@ -1,5 +1,6 @@
 """A minimum size: leaving out the fish below it, and seeing one that the user did not mention."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -88,10 +89,14 @@ def _roughly(sample: Sample) -> tuple[Floats, Floats]:
 
 
 def _expected_below(cut: float, mean: Floats, sd: Floats, known: Floats | None) -> float:
-    from scipy.special import ndtr
+    already = 0.0 if known is None else _share_below((known - mean) / sd)
+    return float(np.sum(_share_below((cut - mean) / sd) - already))
 
-    already = 0.0 if known is None else ndtr((known - mean) / sd)
-    return float(np.sum(ndtr((cut - mean) / sd) - already))
+
+def _share_below(z: Floats) -> Floats:
+    """Of a normal distribution. A table is near enough here, and spares loading scipy."""
+    steps = np.linspace(-6, 6, 241)
+    return np.interp(z, steps, [math.erfc(-step / math.sqrt(2)) / 2 for step in steps])
 
 
 def _gain(whole: Sample, cut: Sample, groups: Groups, options: FitOptions, errors: str) -> float:
