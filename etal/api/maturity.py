@@ -18,6 +18,7 @@ from etal.fishery import stages
 from etal.fishery.maturity import Counts, ogive, with_group_tests
 from etal.groups import Groups, Labels
 from etal.growth.stratified import raised_within
+from etal.numerics.sandwich import effective_rows
 from etal.provenance import Provenance
 from etal.results import Analysis, Table, shown_by, warned
 from etal.views.maturity import MaturityView
@@ -128,4 +129,4 @@ def _shares(
 
 def _as_worth(raised: Floats, fish: Floats) -> Floats:
     """Raised numbers, scaled to as many equal fish as they are worth (Kish 1965)."""
-    return raised * raised.sum() / (raised**2 / fish).sum() if len(raised) else raised
+    return raised * effective_rows(raised, fish) / raised.sum() if len(raised) else raised

@@ -165,13 +165,14 @@ def growth_steps(file: str, given: Mapping[str, Any]) -> dict[str, Step]:
         "fit", file, given, asking=False, method="nls", errors=errors, model="all", predict=None
     )
     found = {"models": models, "fit": fit}
-    if len(fit.analysis.results) > 1 and given.keys() & set(FIT.split()):
-        return found | {
-            "compare": Step(None, "It cannot be done with --prior or --force-asymptote.")
-        }
-    if len(fit.analysis.results) > 1:
-        return found | {"compare": step("compare", file, given, errors=errors)}
-    return found | ({"compare": Step(None, "Only one group has ages.")} if "by" in given else {})
+    if len(fit.results) == 1:
+        if "by" in given:
+            found["compare"] = Step(None, "Only one group has ages.")
+    elif given.keys() & set(FIT.split()):
+        found["compare"] = Step(None, "It cannot be done with --prior or --force-asymptote.")
+    else:
+        found["compare"] = step("compare", file, given, errors=errors)
+    return found
 
 
 def natural_mortality_step(fit: Step) -> Step:

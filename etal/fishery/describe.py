@@ -13,6 +13,7 @@ from etal.diagnostics import Diagnostic, caution
 from etal.groups import Groups, Labels, labelled
 from etal.numerics.distributions import chi2_test, normal_quantile
 from etal.numerics.regression import fit_line
+from etal.numerics.sandwich import effective_rows
 from etal.numerics.tallies import moments
 from etal.numerics.ties import class_of
 from etal.results import Analysis, Frozen, Result, Table, Test, finite, table, table_of_rows
@@ -163,9 +164,8 @@ def _sex_ratios(fish: Fish, groups: Groups) -> tuple[list[dict[str, Any]], list[
         own, weights = fish.having(female | male, rows)
         if not len(own):
             continue
-        # Raised fish are worth fewer than their number (Kish 1965).
         n, share = (
-            weights.sum() ** 2 / (weights**2 / fish.counts[own]).sum(),
+            effective_rows(weights, fish.counts[own]),
             np.average(female[own], weights=weights),
         )
         counts = {

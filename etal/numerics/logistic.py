@@ -21,16 +21,14 @@ def share_at(logit: Floats) -> Floats:
     return np.exp(-np.logaddexp(0, -logit))
 
 
-def fit_logistic(
-    design: Floats, yes: Floats, trials: Floats, offset: float = 0.0, start: Floats | None = None
-) -> Logistic:
+def fit_logistic(design: Floats, yes: Floats, trials: Floats, offset: float = 0.0) -> Logistic:
     """logit(share) = offset + design @ coefficients. A step that overshoots is halved."""
 
     def deviance(coefficients: Floats) -> float:
         logit = offset + design @ coefficients
         return 2 * float(trials @ np.logaddexp(0, logit) - yes @ logit)
 
-    found = np.zeros(design.shape[1]) if start is None else start
+    found = np.zeros(design.shape[1])
     least = deviance(found)
     for _ in range(MOST_STEPS):
         share = share_at(offset + design @ found)

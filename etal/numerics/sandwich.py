@@ -63,9 +63,12 @@ def _cluster_shifts(
     return np.einsum("cij,cj->ci", directions, along), leverages[:, -1]
 
 
-def effective_rows(weights: Floats) -> float:
-    """How many equal rows carry as much information as these weighted ones (Kish 1965)."""
-    return float(weights.sum() ** 2 / (weights @ weights))
+def effective_rows(weights: Floats, rows: Floats | float = 1.0) -> float:
+    """How many equal rows carry as much information as these weighted ones (Kish 1965).
+
+    Each weight may be the total of several equal `rows`.
+    """
+    return float(weights.sum() ** 2 / (weights @ (weights / rows)))
 
 
 def influences(jacobian: Floats) -> Floats:
