@@ -5,16 +5,11 @@ from collections.abc import Sequence
 from etal.provenance import Skipped
 from etal.report.blocks import Block, Columns, Items, Picture, Section
 from etal.report.characters import UNBROKEN
-from etal.report.document import Report
 from etal.report.layout import INDENT, Page, grid, items, paragraph
-from etal.report.outline import sections, skipped_rows
+from etal.report.outline import skipped_rows
 from etal.report.questions import Asked, Choice
 
 WIDEST_ANSWER = 110  # characters, where the width of the screen is not known
-
-
-def render(report: Report, page: Page) -> str:
-    return of_sections(sections(report), page)
 
 
 def of_sections(parts: Sequence[Section], page: Page) -> str:
