@@ -77,7 +77,8 @@ else:
 
         if name not in _MODULES:
             raise AttributeError(f"module 'etal' has no attribute {name!r}")
-        return getattr(import_module(f"etal.{_MODULES[name]}"), name)
+        globals()[name] = getattr(import_module(f"etal.{_MODULES[name]}"), name)
+        return globals()[name]
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

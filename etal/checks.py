@@ -78,7 +78,7 @@ def array(name: str, values: Any, allowed: Range = Range.ANY, *, gaps: bool = Fa
         raise InputError(f"{name} must hold only numbers: {error}.{remedy}") from None
     if vector.ndim != 1 or not vector.size:
         raise InputError(f"{name} has the shape {vector.shape}; give one column of numbers.")
-    if allowed.holds(vector.min()) and allowed.holds(vector.max()):
+    if allowed.holds(float(vector.min())) and allowed.holds(float(vector.max())):
         return vector
     bad = ~(allowed.holds(vector) | (gaps & np.isnan(vector)))
     if bad.any():

@@ -90,7 +90,7 @@ class Groups(NamedTuple):
 
     @classmethod
     def single(cls, rows: int) -> "Groups":
-        return cls([EMPTY], np.broadcast_to(np.intp(0), rows))
+        return cls([EMPTY], np.zeros(rows, np.intp))
 
     @classmethod
     def of(cls, given: Any, rows: int, gaps: bool = False) -> "Groups":

@@ -66,7 +66,7 @@ def stated_by(given: Mapping[str, Any]) -> list[str]:
     def is_given(value: Any) -> bool:
         return not (value is None or value is False or (isinstance(value, tuple) and not value))
 
-    return [keyword for keyword in STATEMENTS if is_given(given.get(keyword))]
+    return [keyword for keyword in STATEMENTS if keyword in given and is_given(given[keyword])]
 
 
 def checked_codes(dismiss: str | Iterable[str]) -> list[str]:

@@ -294,11 +294,10 @@ def finite(value: Any) -> float | None:
 def cells(values: Iterable[Any]) -> tuple[Any, ...]:
     """A column of plain Python values, with None in place of NaN and infinity."""
     if isinstance(values, np.ndarray) and values.dtype.kind in "fiu":
-        known = np.isfinite(values)
-        if not known.all():
-            values = values.astype(object)
-            values[~known] = None
-        return tuple(values.tolist())
+        numbers = values.tolist()
+        if math.isfinite(sum(numbers)):
+            return tuple(numbers)
+        return tuple(number if math.isfinite(number) else None for number in numbers)
     plain = (value.item() if isinstance(value, np.generic) else value for value in values)
     return tuple(finite(value) if isinstance(value, float) else value for value in plain)
 

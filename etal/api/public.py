@@ -100,10 +100,10 @@ class KeywordError(InputError, TypeError):
 def _refuse_other_keywords(
     function: Callable[..., Any], options: dict[str, Any], spelled: dict[str, str]
 ) -> None:
-    known = [name for name in function.__annotations__ if name != "return"]
-    for name in (name for name in options if name not in known):
+    for name in (name for name in options if name not in function.__annotations__):
         from difflib import get_close_matches
 
+        known = [own for own in function.__annotations__ if own != "return"]
         meant = [own for own in [spelled.get(name, "")] if own.partition("=")[0] in known]
         meant += [own for own in OTHER_NAMES.get(name, "").split() if own in known]
         meant += [own for own in known if own.lower() in (name.lower(), f"{name}s")]

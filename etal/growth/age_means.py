@@ -19,6 +19,7 @@ from etal.growth.sample import Sample
 
 CHUNK = 40_000  # points worked on at once: it bounds memory, and keeps the arrays in cache
 COARSE = 500
+SHORT = 100  # values, which Python itself sorts sooner than numpy can start
 NO_CUT = -1e3
 MERGE_FROM, NARROW_CLASSES = 100_000, 8000  # fish in a group, and the classes of age that they form
 
@@ -61,8 +62,7 @@ class Points(NamedTuple):
         """From points in order of age, some of which may have no weight."""
         present = sums.weights > 0
         rows, first = np.arange(len(present)), present.argmax(axis=1)
-        years = np.broadcast_to(years, present.shape)
-        youngest = years[rows, first]
+        youngest = years[first] if years.ndim == 1 else years[rows, first]
         years = np.where(present, years, youngest[:, None])
         means = np.where(present, sums.means, sums.means[rows, first, None])
         span = years[rows, -1 - present[:, ::-1].argmax(axis=1)] - youngest
@@ -79,7 +79,7 @@ class Points(NamedTuple):
             means=model.to_error_scale(sizes),
             frame=Frame(youngest, span, scale, sizes.min(axis=1) / 2, *extremes),
             second=np.where(second > 0, second, 1.0),
-            used=np.count_nonzero(present, axis=1),
+            used=present.sum(axis=1),
             unit=unit,
             design=design,
             fish=sums.fish / total[:, None] if uneven else None,
@@ -213,7 +213,7 @@ def batches(
     smallest, largest = _extremes(sample.sizes, groups)
 
     widths, n = np.bincount(owner, minlength=count), groups.sizes()
-    starts = np.cumsum(widths) - widths
+    starts = widths.cumsum() - widths
     for members in [np.arange(count)] if together else similar(widths):
         place = np.arange(widths[members].max())
         inside = place < widths[members, None]
@@ -287,14 +287,18 @@ def _narrow_classes(ages: Floats) -> Ints:
 
 
 def distinct(values: Any) -> tuple[Any, Ints]:
-    """np.unique with its inverse, without the sort when the values are few or whole."""
+    """np.unique with its inverse, but quicker where the values are few or whole."""
+    if len(values) <= SHORT:
+        found = np.array(sorted(set(values.tolist())), values.dtype)
+        return found, found.searchsorted(values)
     low, high = values.min(), values.max()
     if 0 <= low <= high <= 2 * len(values) + 1000 and (values[:100] % 1 == 0).all():
         whole = values.astype(np.intp, copy=False)
         if whole is values or (whole == values).all():
             seen = np.bincount(whole) > 0
-            index = whole if seen.all() else (np.cumsum(seen) - 1).take(whole)
-            return np.flatnonzero(seen).astype(values.dtype), index
+            [found] = seen.nonzero()
+            index = whole if len(found) == len(seen) else (seen.cumsum() - 1).take(whole)
+            return found.astype(values.dtype), index
     if len(values) > 20_000:
         guess = np.unique(values[:: len(values) // 10_000])
         if len(guess) < 500:
@@ -306,7 +310,10 @@ def distinct(values: Any) -> tuple[Any, Ints]:
 
 def similar(widths: Ints) -> Iterator[Ints]:
     """Groups within a factor of two in width, so that little is padding, a chunk at a time."""
-    size_class = np.frexp(widths)[1] * (len(widths) * widths.max() > CHUNK)  # few go all together
+    if len(widths) * widths.max() <= CHUNK:  # so few go all together
+        yield widths.nonzero()[0]
+        return
+    size_class = np.frexp(widths)[1]
     for chosen in sorted(set(size_class[widths > 0].tolist())):
         members = np.flatnonzero(size_class == chosen)
         for rows in chunks(len(members), int(widths[members].max())):

@@ -80,7 +80,7 @@ def evaluate(
     Age gives a position, the position a height, and the height a size. The derivatives go back
     along the same steps by the chain rule; `by_x` is the derivative of the fitted value by x.
     """
-    first, last, rate, power, amplitude, phase = np.moveaxis(curves[..., :CURVE_WIDTH, None], -2, 0)
+    first, last, rate, power, amplitude, phase = (curves[..., c, None] for c in range(CURVE_WIDTH))
     youngest, span = frame.youngest[:, None], frame.span[:, None]
     elapsed = years - youngest
     if model.seasonal:
@@ -102,7 +102,7 @@ def evaluate(
         by_elapsed = by_decay * rate * decay / span
         turn = np.cos(TAU * (youngest - phase)) - np.cos(TAU * (years - phase))
         slopes += [by_elapsed * swing, by_elapsed * amplitude * turn]
-    return fitted, np.stack(slopes, axis=1)
+    return fitted, np.concatenate([slope[:, None] for slope in slopes], axis=1)
 
 
 def _from_height(

@@ -32,10 +32,12 @@ class Curves(NamedTuple):
         fitted = curve.evaluate(model, coordinates, frame, years)[0]
         return model.to_sizes(fitted) * frame.scale[:, None]
 
-    def of_each_fish(self, design: Floats | None) -> dict[str, Floats]:
+    def of_each_fish(self, design: Floats | None, known: Values | None = None) -> dict[str, Floats]:
+        """(..., curve, fish). If no parameter varies, the values that are `known` already serve."""
         model, coordinates, frame = self
+        baseline = known if known and design is None else of_baseline(*self)
         own = coordinates[..., CURVE_WIDTH : model.effect_columns.stop]
-        return effects.of_each_fish(model, of_baseline(*self), own, design, frame)
+        return effects.of_each_fish(model, baseline, own, design, frame)
 
     def sd(self, fitted: Floats) -> Floats:
         """By the law of scatter, at sizes (..., curve, age). Both are in the frame's unit."""
@@ -66,6 +68,8 @@ def fitted_values(
         return fitted, by_coordinates(model, x, frame, fixed, design, values, by_value)
 
     fitted, slopes = curve.evaluate(model, curves, frame, years, derivatives=True)
+    if not fixed and model.power is not None:
+        return fitted, slopes
     free = [column for column in free_columns(model, fixed) if column < CURVE_WIDTH]
     heights_follow = model.power is None or not fixed.keys() <= {"K", "C", "ts"}
     if not (free and heights_follow):

@@ -73,14 +73,22 @@ class Model:
         self.origin = named[0] if named else "t0" if (self.power or 0) > 0 else "t_inflection"
         self.reports_L0 = options.reports_L0
 
-    @cached_property
-    def parameters(self) -> list[str]:
-        """Those of the curve that are not fixed."""
-        names = ["asymptote", "K", self.origin, *["m"] * (self.power is None)]
-        return [name for name in names + ["C", "ts"] * self.seasonal if name not in self.fixed]
+        free_shape = self.power is None
+        names = ["asymptote", "K", self.origin, *["m"] * free_shape, *["C", "ts"] * self.seasonal]
+        self.parameters = [name for name in names if name not in self.fixed]  # of the curve
+        self.effects = self._effects() if self.terms else []
+        self.parameter_count = len(self.parameters) + len(self.effects)  # without the scatter's
 
-    @cached_property
-    def effects(self) -> list[Effect]:
+        # Where each part lies among the coordinates. Of the curve's, these are the ones in use.
+        self.curve_columns = [FIRST, LAST, RATE, *[POWER] * free_shape]
+        self.curve_columns += [AMPLITUDE, PHASE] * self.seasonal
+        self.effect_columns = range(CURVE_WIDTH, CURVE_WIDTH + len(self.effects))
+        of_scatter = RANDOM_WIDTH if self.random else len(self.scatter.parameters)
+        self.width = self.effect_columns.stop + of_scatter
+        self.scatter_columns = range(self.effect_columns.stop, self.width)
+        self.plain = self.width == CURVE_WIDTH  # one curve with even scatter
+
+    def _effects(self) -> list[Effect]:
         """In the order of their coordinates, which keeps those of one parameter together.
 
         L∞ and K trade off along a line in their logarithms. If one varies with a single category,
@@ -107,35 +115,6 @@ class Model:
         in_order = sorted(self.terms, key=lambda own: self.parameters.index(own[0]))
         columns = [c for _, term in in_order for c in term.standardised(covariates[term.column])]
         return np.column_stack(columns) if columns else None
-
-    @property
-    def curve_columns(self) -> list[int]:
-        """The coordinates of the curve that this kind of curve uses."""
-        shape = [POWER] if self.power is None else []
-        return [FIRST, LAST, RATE, *shape, *([AMPLITUDE, PHASE] if self.seasonal else [])]
-
-    @property
-    def effect_columns(self) -> range:
-        return range(CURVE_WIDTH, CURVE_WIDTH + len(self.effects))
-
-    @property
-    def scatter_columns(self) -> range:
-        count = RANDOM_WIDTH if self.random else len(self.scatter.parameters)
-        return range(self.effect_columns.stop, self.effect_columns.stop + count)
-
-    @property
-    def width(self) -> int:
-        return self.scatter_columns.stop
-
-    @property
-    def parameter_count(self) -> int:
-        """Of the expected sizes, so without those of the scatter."""
-        return len(self.parameters) + len(self.effects)
-
-    @property
-    def plain(self) -> bool:
-        """Whether it is one curve with even scatter: ordinary least squares."""
-        return self.width == CURVE_WIDTH
 
     @property
     def fixed_origin(self) -> bool:

@@ -29,6 +29,14 @@ ORIGINS = ("t0", "t0_somers", "t_inflection", "L0")
 
 
 WITH_PRIORS = ("asymptote", "K", "t0", "L0")
+CHOICES = {
+    "method": get_args(Method),
+    "measure": get_args(Measure),
+    "age_unit": tuple(PER_YEAR),
+    "model": get_args(ModelName),
+    "ci": get_args(Interval),
+    "form": get_args(Form),
+}
 
 
 class FitOptions(NamedTuple):
@@ -72,14 +80,16 @@ class FitOptions(NamedTuple):
         for broken, message in [
             *self._curve_rules(),
             *self._interval_rules(),
-            *self._random_rules(),
-            *self._limit_rules(),
-            *self._prior_rules(),
+            *(self._random_rules() if self.random else ()),
+            *(self._limit_rules() if self.min_size is not None else ()),
+            *(self._prior_rules() if self.prior else ()),
         ]:
             if broken:
                 raise InputError(message)
-        self._check_parameters()
-        self._check_priors()
+        if self.fix or self.vary:
+            self._check_parameters()
+        if self.prior:
+            self._check_priors()
         return self
 
     @property
@@ -189,13 +199,10 @@ class FitOptions(NamedTuple):
         return self._replace(ci=None if self.robust_tests else "wald", resamples=None, seed=None)
 
     def _check_values(self) -> None:
-        checks.one_of("method", self.method, get_args(Method))
-        checks.one_of("measure", self.measure, get_args(Measure))
-        checks.one_of("age_unit", self.age_unit, PER_YEAR)
-        checks.one_of("model", self.model, get_args(ModelName))
+        for name, choices in CHOICES.items():
+            if name != "ci" or self.ci:
+                checks.one_of(name, getattr(self, name), choices)
         checks.one_of("errors", self.errors, [*SCATTERS, "auto"])
-        checks.one_of("ci", self.ci or "profile", get_args(Interval))
-        checks.one_of("form", self.form, get_args(Form))
         checks.confidence_level(self.level)
         for flag, value, (low, high) in (
             ("-D", self.D, (0.001, 10)),
@@ -214,10 +221,10 @@ class FitOptions(NamedTuple):
 
     def _curve_rules(self) -> list[tuple[bool, str]]:
         classic, has_vbgf = self.method == "etal1", self.model in ("vbgf", "all")
-        modern = self.least_squares_flags()
+        modern = self.least_squares_flags() if classic else []
         return [
             (
-                classic and bool(modern),
+                bool(modern),
                 f"{listing(modern)} belongs to least squares. Drop it, or drop --method etal1.",
             ),
             (
@@ -269,7 +276,7 @@ class FitOptions(NamedTuple):
 
     def _random_rules(self) -> list[tuple[bool, str]]:
         whole_population = "--random takes its individuals as an independent, random sample"
-        rules = [
+        return [
             (
                 self.uneven,
                 "Under --random, individuals that differ in asymptote already scatter in "
@@ -293,10 +300,9 @@ class FitOptions(NamedTuple):
                 "nothing to explain. Drop one of them.",
             ),
         ]
-        return rules if self.random else []
 
     def _limit_rules(self) -> list[tuple[bool, str]]:
-        rules = [
+        return [
             (
                 self.measure == "weight",
                 "--min-size is a limit on length, which cuts weights at no one place. Fit lengths.",
@@ -313,12 +319,11 @@ class FitOptions(NamedTuple):
             ),
             (self.stevens, "--stevens is least squares, and --min-size a likelihood. Drop one."),
         ]
-        return rules if self.min_size is not None else []
 
     def _prior_rules(self) -> list[tuple[bool, str]]:
         independent = "A posterior needs the likelihood of a random sample of independent fish"
         beyond = {"--vary": self.vary, "--random": self.random, "--seasonal": self.seasonal}
-        rules = [
+        return [
             (bool(self.ci), "With --prior the intervals are those of the posterior. Drop --ci."),
             (self.clustered, f"{independent}. Drop --cluster or --prior."),
             (bool(self.stratified), f"{independent}. Drop --stratified or --prior."),
@@ -333,7 +338,6 @@ class FitOptions(NamedTuple):
                 for flag, given in beyond.items()
             ),
         ]
-        return rules if self.prior else []
 
     def _check_priors(self) -> None:
         free = [own for own in WITH_PRIORS if own in self.parameters and own not in self.fix]

@@ -35,6 +35,7 @@ MOST_CLASSES, ROWS_A_CLASS = 10, 30  # of a covariate that has many values
 FEWEST_TO_SCREEN = 5  # groups; fewer are all searched, unless they are as small as a table of means
 TABLE_OF_MEANS = 20  # rows
 STANDS_OUT = 2.5  # in the screen: times the scatter of the group's other rows
+FAR, FAR_IF_IT_STANDS_OUT = np.log(2) ** 2, np.log(GROSS) ** 2 / 2  # squared errors in log size
 
 
 def outliers_among_their_kind(
@@ -82,7 +83,7 @@ def outliers_by_group(sample: Sample, groups: Groups, measure: Measure) -> dict[
     suspects = list(range(len(groups.labels)))
     if len(groups.labels) >= FEWEST_TO_SCREEN or len(sample.ages) <= TABLE_OF_MEANS:
         lengths = sample.sizes if measure == "length" else np.cbrt(sample.sizes)
-        suspects = np.flatnonzero(_suspicious(sample.ages, lengths, groups)).tolist()
+        suspects = _suspicious(sample.ages, lengths, groups).nonzero()[0].tolist()
     whole = len(groups.labels) == 1 and sample.weights is None
     members = groups.members() if suspects and not whole else []
     found = {}
@@ -216,6 +217,7 @@ def _suspicious(ages: Floats, sizes: Floats, groups: Groups) -> Mask:
         y -= (total(bend * y) / (total(bend * bend) + 1e-12))[codes] * bend
         worst, squares = largest(y * y), total(y * y)
         stands_out = worst * (n - 1) > STANDS_OUT**2 * (squares - worst)
-    far = np.where(stands_out, worst > np.log(GROSS) ** 2 / 2, worst > np.log(2) ** 2)
-    old = (oldest[:, None] == AGE_CODES).any(axis=1) | (AGE_GAP * total(ages) < n * oldest)
+    far = worst > np.where(stands_out, FAR_IF_IT_STANDS_OUT, FAR)
+    coded = np.array([age in AGE_CODES for age in oldest.tolist()])
+    old = coded | (AGE_GAP * total(ages) < n * oldest)
     return (n >= FEWEST_ROWS) & (far | old)

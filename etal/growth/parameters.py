@@ -14,10 +14,8 @@ from etal.numerics.roots import find_roots
 Fixed = Mapping[str, Floats]
 """Parameters held at given values, by --fix or along a profile: one value for each curve."""
 
-STEP, LEAST_SIZE = (
-    1e-5,
-    0.01,
-)  # for derivatives: a share of the coordinate, or of this if it is less
+STEP = 1e-5  # for derivatives, as a share of the coordinate
+LEAST_SIZE = 0.01  # a smaller coordinate takes the step of this one
 
 # The coordinate that follows from the others when a parameter of the curve is fixed.
 CURVE_COLUMNS = {
@@ -50,6 +48,8 @@ def free_columns(model: Model, fixed: Fixed) -> list[int]:
 def to_curves(model: Model, x: Floats, frame: Frame, fixed: Fixed) -> Floats:
     """The solver's coordinates `x`, with those that follow from the fixed values filled in."""
     curves = x.copy()
+    if not fixed and model.power is not None:
+        return curves
     for column, values in enumerate(_curve_through(model, x, frame, fixed)):
         curves[..., column] = values
     for name in fixed.keys() - CURVE_COLUMNS.keys():
@@ -243,10 +243,8 @@ def differentiate(
     least: float = LEAST_SIZE,
 ) -> Floats:
     """Central differences (curve, column, output) of a function that never touches the data."""
-    steps = step * np.maximum(np.abs(x[:, columns].T), least)
-    nudged = np.tile(x, (2, len(columns), 1, 1))
-    for place, column in enumerate(columns):
-        nudged[0, place, :, column] += steps[place]
-        nudged[1, place, :, column] -= steps[place]
-    above, below = function(nudged)
+    steps = step * np.maximum(np.abs(x.T[columns]), least)
+    nudges = np.zeros((len(columns), *x.shape))
+    nudges[np.arange(len(columns)), :, columns] = steps
+    above, below = function(np.array([x + nudges, x - nudges]))
     return ((above - below) / (2 * steps[:, :, None])).swapaxes(0, 1)

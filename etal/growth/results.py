@@ -30,7 +30,7 @@ def fit_groups(sample: Sample, groups: Groups, options: FitOptions) -> Iterator[
         yield from _one_at_a_time(sample, groups, options)
         return
     data = Data(sample, groups, options)
-    for index in np.flatnonzero(data.n == 0).tolist():
+    for index in (data.n == 0).nonzero()[0].tolist():
         yield index, _unfitted(data, index, explained(Outcome.NO_WEIGHT, options), options)
     batches = solved(data, options)
     try:
@@ -67,7 +67,7 @@ def _results(fits: Fits) -> list[Result]:
         return with_priors(fits.by_likelihood)
     intervals = Intervals(fits)
     results = _as_if_all_were_fitted(intervals)
-    for row in np.flatnonzero(fits.outcomes != Outcome.FITTED).tolist():
+    for row in (~fits.answered).nonzero()[0].tolist():
         results[row] = _without_an_answer(results[row], fits, row)
     return results
 
@@ -100,9 +100,10 @@ def _without_an_answer(result: Result, fits: Fits, row: int) -> Result:
 
 def _estimates(intervals: Intervals) -> list[Frozen[Estimate]]:
     fits, options = intervals.fits, intervals.fits.options
-    rows = by_row(
-        {options.public_name(name): _of_parameter(intervals, name) for name in fits.values}
-    )
+    columns = {name: _of_parameter(intervals, name) for name in fits.values}
+    for name in columns.keys() & _zero_by_implication(options):
+        columns[name] = [Estimate(0.0)] * len(fits.n)
+    rows = by_row({options.public_name(name): column for name, column in columns.items()})
     if options.seasonal:
         rows = [Frozen(derived.within_the_year(row)) for row in rows]
     if _lacks_some_values(fits):
@@ -112,8 +113,6 @@ def _estimates(intervals: Intervals) -> list[Frozen[Estimate]]:
 
 def _of_parameter(intervals: Intervals, name: str) -> list[Estimate]:
     values = intervals.fits.values[name]
-    if name in _zero_by_implication(intervals.fits.options):
-        return [Estimate(0.0)] * len(values)
     errors = cells(intervals.errors[name]) if name in intervals.errors else repeat(None)
     ends = _ends(*intervals.ends[name]) if name in intervals.ends else repeat(None)
     return list(as_tuples(Estimate, values.tolist(), errors, ends))
@@ -128,15 +127,14 @@ def _zero_by_implication(options: FitOptions) -> set[str]:
 def _ends(low: Floats, high: Floats) -> list[tuple[float | None, float | None] | None]:
     """An infinite end is unbounded. NaN is no interval at all."""
     found: list[tuple[float | None, float | None] | None] = list(zip(cells(low), cells(high)))
-    for row in np.flatnonzero(np.isnan(low)):
+    for row in np.isnan(low).nonzero()[0].tolist():
         found[row] = None
     return found
 
 
 def _lacks_some_values(fits: Fits) -> bool:
     """Such as t0, which a Richards curve has only if m < 1."""
-    fitted = fits.outcomes == Outcome.FITTED
-    return not all(np.isfinite(values[fitted]).all() for values in fits.values.values())
+    return bool(fits.rows_where(~np.isfinite(list(fits.values.values())).all(axis=0)))
 
 
 def _statistics(intervals: Intervals) -> list[Frozen[float | None]]:

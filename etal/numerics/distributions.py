@@ -1,6 +1,7 @@
 """Quantiles and tests. scipy.special is slow to import, so it waits until it is needed."""
 
 import math
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,15 @@ EXACT = 1e-22
 
 def t_quantile(level: float, df: Any) -> Any:
     """The multiple of a standard error that spans a two-sided interval; NaN without df."""
+    df = np.asarray(df, float)
+    return np.array([_t_quantile(level, own) for own in df.ravel().tolist()]).reshape(df.shape)[()]
+
+
+@lru_cache  # thousands of groups share a few
+def _t_quantile(level: float, df: float) -> float:
     from scipy.special import stdtrit
 
-    distinct, index = np.unique(np.asarray(df, float), return_inverse=True)
-    quantiles = stdtrit(np.where(distinct > 0, distinct, np.nan), (1 + level) / 2)
-    return quantiles[index].reshape(np.shape(df))[()]
+    return float(stdtrit(df, (1 + level) / 2)) if df > 0 else math.nan
 
 
 def normal_quantile(level: float) -> float:
@@ -108,4 +113,4 @@ def holm(p: Any) -> Any:
 def aicc(loglik: Any, parameters: Any, n: Any) -> Any:
     """As R's AIC, with the correction for small samples; NaN where there are too few rows."""
     spare = np.asarray(n) - parameters - 1
-    return np.where(spare > 0, -2 * loglik + 2 * parameters * n / np.maximum(spare, 1), np.nan)
+    return 2 * parameters * n / np.where(spare > 0, spare, np.nan) - 2 * loglik

@@ -115,16 +115,13 @@ def unscaled_covariance(jacobian: Floats) -> Floats:
 def inverted(normal: Floats) -> Floats:
     """The inverse of each matrix; NaN for one that is singular."""
     with np.errstate(all="ignore"):
-        size = np.sqrt(np.einsum("rii->ri", normal))
+        size = np.sqrt(normal.diagonal(axis1=1, axis2=2))
         scale = size[:, :, None] * size[:, None, :]
         normal = normal / scale
-        identity = np.eye(normal.shape[1])
-        usable = np.isfinite(normal).all(axis=(1, 2))
-        normal[~usable] = identity
-        inverse = np.linalg.inv(normal + RIDGE * identity)
-        usable &= np.abs(np.einsum("rii->r", inverse)) < 0.01 / RIDGE
-        inverse[~usable] = np.nan
-        return inverse / scale
+        usable = np.isfinite(normal.sum(axis=(1, 2), keepdims=True))
+        inverse = np.linalg.inv(np.where(usable, normal, 0) + RIDGE * np.eye(normal.shape[1]))
+        usable &= abs(inverse.trace(axis1=1, axis2=2))[:, None, None] < 0.01 / RIDGE
+        return np.where(usable, inverse / scale, np.nan)
 
 
 def normal_equations(residuals: Floats, jacobian: Floats) -> tuple[Floats, Floats, Floats]:

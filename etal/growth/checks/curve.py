@@ -35,7 +35,7 @@ def unlike_least_squares(at: Evidence) -> Findings:
     fits, free, symbol = at.fits, at.fits.by_likelihood, at.options.symbol
     if free is fits:
         return
-    known = np.where(free.outcomes == Outcome.FITTED, 1.0, np.nan)
+    known = np.where(free.answered, 1.0, np.nan)
     top = np.where(free.outcomes == Outcome.NO_ASYMPTOTE, np.inf, free.values["asymptote"] * known)
     K, above = free.values["K"] * known, fits.values["asymptote"] / top
     held_up = above > np.where(top < fits.largest, HELD_UP, 1 + FAR_APART)
@@ -162,7 +162,7 @@ def below_t0(at: Evidence) -> Findings:
 
 
 def shrinking(at: Evidence) -> Findings:
-    for row in at.fits.rows_where(at.model.seasonal and at.fits.values["C"] > 1):
+    for row in at.fits.rows_where(at.fits.values["C"] > 1) if at.model.seasonal else ():
         message = (
             f"C is {at.fits.values['C'][row]:.3g}. Above 1, the curve has the fish shrinking "
             "around the winter point. If they cannot shrink, read it as a pause in growth."

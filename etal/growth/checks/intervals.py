@@ -19,7 +19,7 @@ def unbounded_asymptote(at: Evidence) -> Findings:
     ends, kind = at.intervals.ends, at.intervals.kind
     if "asymptote" not in ends:
         return
-    for row in at.fits.rows_where(np.isposinf(ends["asymptote"][1])):
+    for row in at.fits.rows_where(ends["asymptote"][1] == np.inf):
         message = (
             f"The interval for {at.options.symbol} is unbounded above: a curve that never levels "
             "off fits nearly as well, so the asymptote and the rate cannot be separated. "

@@ -32,13 +32,15 @@ class Intervals:
             self._from_resamples()
 
     def _from_the_likelihood(self, fits: LikelihoodFits) -> None:
-        from etal.growth.intervals.profile import profile_ends
         from etal.growth.intervals.wald import Wald
 
         self.wald = Wald(fits, robust=self.kind == "robust")
-        if self.kind != "bootstrap":
-            self.errors = self.wald.errors
-            self.ends = profile_ends(self.wald) if self.kind == "profile" else self.wald.ends()
+        if self.kind == "profile":
+            from etal.growth.intervals.profile import profile_ends
+
+            self.errors, self.ends = self.wald.errors, profile_ends(self.wald)
+        elif self.kind != "bootstrap":
+            self.errors, self.ends = self.wald.errors, self.wald.ends()
 
     def _from_resamples(self) -> None:
         from etal.growth.intervals.bootstrap import Bootstrap

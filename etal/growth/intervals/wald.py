@@ -17,11 +17,12 @@ from etal.growth.intervals.scales import scale_of
 from etal.growth.parameters import differentiate, reported
 from etal.growth.solvers.fits import LikelihoodFits
 from etal.numerics.distributions import t_quantile, wald_test
-from etal.numerics.likelihood import Scale
 from etal.results import Test
 
 Quantity = Callable[[Curves], Floats]
 """Any function (..., curve, value) of fitted curves, such as their sizes at some ages."""
+
+SIDES = np.array([[-1.0], [1.0]])
 
 
 class Wald:
@@ -29,7 +30,7 @@ class Wald:
         self.fits, self.names = fits, fits.estimated
         self.covariance, self.df = fits.covariance(), fits.df.astype(float)
         self._own_df: dict[int, Floats | float] = {}  # of each of `names`, where they differ
-        for row in fits.rows_where(robust and fits.model.parameter_count > 0):
+        for row in fits.rows_where(fits.model.parameter_count > 0) if robust else ():
             found = robust_covariance(fits, row)
             self.covariance[row], self.df[row] = found.covariance, found.df
             self._own_df[row] = found.df_of(self._slopes_of_names[row])
@@ -39,12 +40,12 @@ class Wald:
         """Of a standard error, to reach either end of an interval."""
         return t_quantile(self.fits.options.level, self.df)
 
-    def _slopes(self, quantity: Quantity, rows: Ints | slice) -> Floats:
+    def _slopes(self, quantity: Quantity, rows: Ints | None = None) -> Floats:
         """(group, free coordinate, value)"""
-        fits = self.fits
+        fits, x = self.fits, self.fits.x if rows is None else self.fits.x[rows]
         if not fits.free:
-            return quantity(fits.curves_at(fits.x[rows], rows))[:, None][:, :0]
-        return differentiate(lambda x: quantity(fits.curves_at(x, rows)), fits.x[rows], fits.free)
+            return quantity(fits.curves_at(x, rows))[:, None][:, :0]
+        return differentiate(lambda nudged: quantity(fits.curves_at(nudged, rows)), x, fits.free)
 
     def errors_of(self, quantity: Quantity, row: int) -> Floats:
         [slopes] = self._slopes(quantity, np.array([row]))
@@ -54,9 +55,12 @@ class Wald:
     def _slopes_of_names(self) -> Floats:
         def stacked(curves: Curves) -> Floats:
             values = reported(*curves)
-            return np.stack([values[name] for name in ("K", *self.names)], axis=-1)[..., 1:]
+            found = np.empty((*values["K"].shape, len(self.names)))
+            for place, name in enumerate(self.names):
+                found[..., place] = values[name]
+            return found
 
-        return self._slopes(stacked, slice(None))
+        return self._slopes(stacked)
 
     @cached_property
     def joint(self) -> Floats:
@@ -79,14 +83,16 @@ class Wald:
 
         Under --random they are symmetric on the scale on which individuals vary, as in R's nlme.
         """
-        found, multiples = {}, np.tile(self.multiple, (len(self.names), 1))
+        found, reaches = {}, SIDES * self.multiple * np.ones((len(self.names), 1, 1))
         for row, df in self._own_df.items():
-            multiples[:, row] = t_quantile(self.fits.options.level, df)
-        for (name, se), multiple in zip(self.errors.items(), multiples):
+            reaches[:, :, row] = (SIDES * t_quantile(self.fits.options.level, df)).T
+        for (name, se), reach in zip(self.errors.items(), reaches):
             value = self.fits.values[name]
-            scale = scale_of(self.fits, name) if self.fits.model.random else Scale()
-            reach = np.array([[-1.0], [1.0]]) * multiple * scale.error(value, se)
-            found[name] = scale.back(scale.to(value) + reach)
+            if self.fits.model.random:
+                scale = scale_of(self.fits, name)
+                found[name] = scale.back(scale.to(value) + reach * scale.error(value, se))
+            else:
+                found[name] = value + reach * se
             if name in self.fits.model.scatter.parameters:
                 found[name] = np.maximum(found[name], 0)
         return found

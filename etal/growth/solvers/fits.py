@@ -21,6 +21,7 @@ from etal.growth.options import FitOptions
 from etal.growth.outcomes import Outcome
 from etal.growth.parameters import Fixed, fixed_by_the_user, free_columns, reported, to_curves
 from etal.growth.sample import Sample
+from etal.numerics.distributions import aicc
 from etal.results import EMPTY, Table
 
 
@@ -34,15 +35,9 @@ class Data:
             stretch = Model(options, sample.covariates).log_stretch(sample.sizes)
             sample = sample._replace(weights=sample.weights * np.exp(-2 * stretch))
         self.sample, self.groups = sample, groups
-
-    @cached_property
-    def n(self) -> Ints:
-        """For each group, how many rows have weight."""
-        if self.sample.weights is None:
-            return self.groups.sizes()
-        return np.bincount(
-            self.groups.codes[self.sample.weights > 0], minlength=len(self.groups.labels)
-        )
+        self.n: Ints = groups.sizes()  # of each group, the rows that have weight
+        if sample.weights is not None:
+            self.n = np.bincount(groups.codes[sample.weights > 0], minlength=len(groups.labels))
 
     @cached_property
     def _members(self) -> list[Ints]:
@@ -91,7 +86,7 @@ class Fits(ABC):
     curves: AnyCurves
     design: Floats | None = None  # (point, effect)
 
-    @cached_property
+    @property
     def asymptotes(self) -> Floats:
         """(group, point), or (group, 1) if the asymptote does not vary."""
         return self.values["asymptote"][:, None]
@@ -109,9 +104,13 @@ class Fits(ABC):
         """Quantities that are at a limit of their range, where they have no standard error."""
         return {}
 
+    @cached_property
+    def answered(self) -> Mask:
+        return self.outcomes == int(Outcome.FITTED)  # numpy is slow to compare with an enum
+
     def rows_where(self, condition: Any) -> list[int]:
         """Among the fits that have an answer."""
-        return np.flatnonzero(condition & (self.outcomes == Outcome.FITTED)).tolist()
+        return (condition & self.answered).nonzero()[0].tolist()
 
     def sample_of(self, row: int) -> Sample:
         return self.data.rows_of(int(self.groups[row]))
@@ -167,9 +166,7 @@ class LikelihoodFits(Fits):
         self.largest, self.design = self.frame.largest, batch.points.design
         self.fixed = fixed_by_the_user(model, len(batch.groups))
         self.free = free_columns(model, self.fixed)
-        self.moving = np.ones(
-            (len(batch.groups), len(self.free)), bool
-        )  # False for a dropped effect
+        self.moving = np.ones((len(self.n), len(self.free)), bool)  # but for a dropped effect
 
     def settle_at(self, x: Floats) -> None:
         if self.model.seasonal:  # a negative amplitude is a positive one half a year later
@@ -179,19 +176,22 @@ class LikelihoodFits(Fits):
             x[negative, PHASE] += 0.5
         self.x, self.curves = x, self.curves_at(x)
         self.values = reported(*self.curves) | dict(self.fixed)
+        self.each_fish = self.curves.of_each_fish(self.design, self.values)
 
-    def curves_at(self, x: Floats, rows: Ints | list[int] | slice = slice(None)) -> Curves:
-        """For any coordinates (..., row, coordinate) of these rows."""
-        frame, fixed = self.frame.take(rows), fixed_rows(self.fixed, rows)
+    def curves_at(self, x: Floats, rows: Ints | list[int] | None = None) -> Curves:
+        """For any coordinates (..., row, coordinate) of these rows, or of all."""
+        frame, fixed = self.frame, self.fixed
+        if rows is not None:
+            frame, fixed = frame.take(rows), fixed_rows(fixed, rows)
         return Curves(self.model, to_curves(self.model, x, frame, fixed), frame)
 
     @property
     def by_likelihood(self) -> "LikelihoodFits":
         return self
 
-    @cached_property
+    @property
     def asymptotes(self) -> Floats:
-        return self.curves.of_each_fish(self.design)["asymptote"]
+        return self.each_fish["asymptote"]
 
     def whose_asymptote_is_highest(self, row: int) -> str:
         columns = [term.column for name, term in self.model.terms if name == "asymptote"]
@@ -216,8 +216,6 @@ class LikelihoodFits(Fits):
 
     def likelihoods(self) -> dict[str, Floats]:
         """`aicc` is on the scale of the errors, as R's is. An even SD counts as a parameter."""
-        from etal.numerics.distributions import aicc
-
         count = self.moving.sum(axis=1) + (not self.model.scatter_columns)
         loglik = self.loglik if self.options.weighting != "sampling" else np.nan * self.loglik
         sizes = aicc(loglik, count, self.n)

@@ -22,7 +22,6 @@ from etal.growth.curve import STRAIGHT
 from etal.growth.expected import Curves
 from etal.growth.model import FIRST, RATE, Model
 from etal.growth.options import FitOptions
-from etal.growth.outcomes import Outcome
 from etal.growth.parameters import column_of, differentiate, fixed_by_the_user, reported, to_curves
 from etal.growth.sample import Sample
 from etal.growth.scatter import LEAST_SD
@@ -66,12 +65,15 @@ class LeastSquaresFits(LikelihoodFits):
     ) -> None:
         """`dropped` (group, effect) marks any effects that the `solution` has held at zero."""
         super().__init__(data, batch, options, model)
+        self.dropped = dropped
         if dropped is not None:
             self.moving[:, np.isin(self.free, model.effect_columns)] = ~dropped
         self.solution = solution or optimum.best_fit(model, batch.points, Limits(self.fixed))
         self.settle_at(self.solution.x)
-        self.outcomes = optimum.outcomes(batch.points, self.curves, self.solution.converged)
-        self.df = batch.n - model.parameter_count + np.count_nonzero(~self.moving, axis=1)
+        self.outcomes = optimum.outcomes(
+            batch.points, self.curves, self.solution.converged, self.each_fish
+        )
+        self.df = batch.n - model.parameter_count + (0 if dropped is None else dropped.sum(axis=1))
         self.merged = False
         self._total = batch.points.spread() + batch.within
         self._add_within()
@@ -103,7 +105,7 @@ class LeastSquaresFits(LikelihoodFits):
         self.merged = True
         self._add_within()
         many = self.points > NARROW_CLASSES / 4
-        return bool((harmless & many & (self.outcomes == Outcome.FITTED)).all())
+        return bool((harmless & many & self.answered).all())
 
     def _rss_of(self, row: int) -> float:
         sample, curve, scaled = (
@@ -226,6 +228,8 @@ class LeastSquaresFits(LikelihoodFits):
 
     def _inverted(self, matrices: Floats) -> Floats:
         """Each without the effects that it has dropped, which get zeros."""
+        if self.dropped is None:
+            return inverted(matrices)
         kept = self.moving[:, :, None] & self.moving[:, None, :]
         return inverted(np.where(kept, matrices, np.eye(len(self.free)))) * kept
 

@@ -8,6 +8,7 @@ import numpy as np
 from etal.checks import Floats, Ints, Mask
 from etal.growth.age_means import Points, chunks, covers_seasons
 from etal.growth.curve import STRAIGHT
+from etal.growth.effects import Values
 from etal.growth.expected import Curves
 from etal.growth.model import AMPLITUDE, FIRST, LAST, POWER, RATE, Model
 from etal.growth.options import SHAPE_RANGE
@@ -79,9 +80,9 @@ def best_fit(
 
 
 def _by_scan(model: Model, points: Points) -> Solution:
-    lines = Lines(points.positions, points.weights, points.means)
+    lines = Lines.of(points.positions, points.weights, points.means)
     rough = points.coarsened()
-    scanned = lines if rough is points else Lines(rough.positions, rough.weights, rough.means)
+    scanned = lines if rough is points else Lines.of(rough.positions, rough.weights, rough.means)
     rate = best_rate(lines, points.second, scanned)
     first, last, rss = lines.fit(rate)
     x = np.zeros((len(rate), model.width))
@@ -187,46 +188,46 @@ def _highest_rate(model: Model, points: Points) -> Floats:
     )
 
 
-def outcomes(
-    points: Points, curves: Curves, converged: Mask, asymptotes: Floats | None = None
-) -> Ints:
+def outcomes(points: Points, curves: Curves, converged: Mask, each: Values | None = None) -> Ints:
     """The Outcome of each row: the first of these findings that holds.
 
-    Where parameters vary, it is enough that a finding holds for some of the fish.
+    Where parameters vary, it is enough that a finding holds for some of the fish. `each` has the
+    parameters of each fish, if they are known already.
     """
     model, forced = curves.model, "asymptote" in curves.model.fixed
     first, last, rate, power = curves.coordinates.T[:4]
-    top, each = top_height(curves.coordinates), curves.of_each_fish(points.design)
-    highest = (each["asymptote"] if asymptotes is None else asymptotes).max(axis=1)
+    top, each = top_height(curves.coordinates), each or curves.of_each_fish(points.design)
     no_asymptote = (rate <= lowest_rate(model)) | effectively_infinite(
-        highest, points.frame.largest, model.exponent
+        each["asymptote"].max(axis=1), points.frame.largest, model.exponent
     )
 
     # With a fixed origin, the youngest age is already the second point of the curve.
     second = 0.0 if model.fixed_origin else points.second
     fastest = each["K"].max(axis=1) * model.D * points.frame.span
     left_at_second_age = (top - first) / (1 + power * top) * np.exp(-fastest * second)
-    step = (left_at_second_age < GROWN_BY_SECOND_AGE) | (
-        rate >= (STEEPEST if model.fixed_origin else _highest_rate(model, points))
-    )
+    steepest = STEEPEST if model.fixed_origin else _highest_rate(model, points)
+    step = (left_at_second_age < GROWN_BY_SECOND_AGE) | (rate >= steepest)
     no_rise = (last < first) if "K" in model.fixed else ~(last - first > LEAST_FORCED_RISE * forced)
     one_size = (points.frame.floor > ALL_ONE_SIZE) & (points.ages > 1)
-    shapes = each.get("m", np.zeros((1, 1)))
-    shape_at_limit = (shapes.min(axis=1) <= SHAPE_RANGE[0]) | (shapes.max(axis=1) >= SHAPE_RANGE[1])
+    told_apart, lost = separable(model, points), ~converged
     findings = {
         Outcome.TOO_FEW_SEASONS: model.seasonal
         and ~covers_seasons(points.years, points.weights > 0),
         Outcome.TOO_FEW_AGES: points.ages < len(model.parameters),
         Outcome.NO_GROWTH: one_size | no_rise,
-        Outcome.NO_ASYMPTOTE: no_asymptote & (not forced) & separable(model, points),
-        Outcome.NO_SHAPE: ("m" in model.parameters) & (shape_at_limit | ~converged),
-        Outcome.NO_RATE: (step & ("K" not in model.fixed)) | (~converged & model.plain),
-        Outcome.NO_OPTIMUM: ~converged | ~separable(model, points),
+        Outcome.NO_ASYMPTOTE: not forced and no_asymptote & told_apart,
+        Outcome.NO_SHAPE: "m" in model.parameters and _at_a_limit(each["m"]) | lost,
+        Outcome.NO_RATE: ("K" not in model.fixed and step) | (model.plain and lost),
+        Outcome.NO_OPTIMUM: lost | ~told_apart,
     }
     found = np.full(len(rate), int(Outcome.FITTED))
     for outcome, holds in reversed(findings.items()):
-        found = np.where(holds, int(outcome), found)
+        found[holds] = int(outcome)
     return found
+
+
+def _at_a_limit(shapes: Floats) -> Mask:
+    return (shapes.min(axis=1) <= SHAPE_RANGE[0]) | (shapes.max(axis=1) >= SHAPE_RANGE[1])
 
 
 def separable(model: Model, points: Points) -> Mask:

@@ -108,7 +108,7 @@ class RandomFits(LikelihoodFits):
         self.settle_at(self.optimum.x[None])
         own = self.posterior(self.optimum.x, self.fixed)
         self.by_asymptote, self.by_K = np.exp(own.log_asymptote), np.exp(own.log_K)
-        highest = self.asymptotes * self.by_asymptote.max()
+        highest = self.each_fish | {"asymptote": self.asymptotes * self.by_asymptote.max()}
         self.outcomes = optimum.outcomes(
             batch.points, self.curves, np.array([self.optimum.converged]), highest
         )

@@ -1,66 +1,78 @@
-"""Least squares without start values: a scan over the rate, then a root of the derivative.
+"""Least squares without start values: a scan over the rate, then Newton's method on each peak.
 
 At a given rate the von Bertalanffy curve is a straight line in exp(-rate × position), so the fit
 is a search in one dimension. A rate of zero is the straight line in age itself.
 """
+
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from etal.checks import Floats, Ints
 from etal.growth.age_means import chunks
 from etal.growth.curve import STRAIGHT
-from etal.numerics.roots import find_roots
 
 LOWEST = 1e-6  # a curve that bends less than this over the ages sampled is a line
-FIRST_BEND = 0.25
-RATIO = 1.5  # between neighbouring rates; the sum of squares has no narrower features
+KNEE = 3.5  # below this rate the scan moves by equal differences, and above it by equal ratios
+SPACING = 0.3  # the logarithm of that ratio; the sum of squares has no narrower features
 FULL_GROWN = 20.0  # rate × position at which growth is over, to one part in 5e8
+LAST_STEP = 2e-5  # of the rate; Newton's method leaves an error of about its square
+MOST_STEPS = 60
 
 
-class Lines:
-    """Regressions of each row's means on the curve of a given rate."""
+class Lines(NamedTuple):
+    """Regressions of each row's means on the curve of a given rate. Arrays are (row, point)."""
 
-    def __init__(self, positions: Floats, weights: Floats, means: Floats) -> None:
-        self.positions = positions
-        self.weights = weights / _total(weights)[:, None]
-        self.level = _dot(self.weights, means)
-        self.centred = means - self.level[:, None]
-        self.weighted = self.weights * self.centred
+    positions: Floats
+    weights: Floats  # which sum to 1
+    level: Floats  # the mean of each row
+    centred: Floats  # the means, less that
+
+    @classmethod
+    def of(cls, positions: Floats, weights: Floats, means: Floats) -> "Lines":
+        level = _dot(weights, means)
+        return cls(positions, weights, level, means - level[:, None])
+
+    def take(self, rows: Any) -> "Lines":
+        return Lines(*(part[rows] for part in self))
 
     def explained(self, rates: Floats) -> Floats:
         """The sum of squares that the curve accounts for, at each of the rates (rate, row)."""
-        basis = np.expm1(-rates[:, :, None] * self.positions)
-        mean = np.einsum("rn,krn->kr", self.weights, basis)
-        variance = np.einsum("rn,krn,krn->kr", self.weights, basis, basis) - mean * mean
-        return np.einsum("rn,krn->kr", self.weighted, basis) ** 2 / variance
+        curve = np.expm1(-rates[:, :, None] * self.positions)
+        mean = np.einsum("rn,krn->kr", self.weights, curve)
+        variance = np.einsum("rn,krn,krn->kr", self.weights, curve, curve) - mean * mean
+        return np.einsum("rn,krn->kr", self.weights * self.centred, curve) ** 2 / variance
 
-    def fit(self, rate: Floats, rows: Ints | slice = slice(None)) -> tuple[Floats, Floats, Floats]:
+    def fit(self, rate: Floats) -> tuple[Floats, Floats, Floats]:
         """The heights at the youngest and oldest ages, and the residual sum of squares."""
-        _, mean, slope, residuals = self._regress(rate, rows)
-        first = self.level[rows] - slope * mean
-        rss = np.einsum("rn,rn,rn->r", self.weights[rows], residuals, residuals)
-        return first, first + slope * np.expm1(-rate), rss
+        curve = np.expm1(-rate[:, None] * self.positions)
+        mean = _dot(self.weights, curve)
+        curve -= mean[:, None]
+        weighted = self.weights * curve
+        slope = _dot(weighted, self.centred) / _dot(weighted, curve)
+        residuals = self.centred - slope[:, None] * curve
+        first = self.level - slope * mean
+        return first, first + slope * np.expm1(-rate), _dot(self.weights * residuals, residuals)
 
-    def rss_slope(self, rate: Floats, rows: Ints) -> Floats:
-        """Half the derivative of the residual sum of squares with respect to the rate."""
-        chosen = (
-            slice(None)
-            if len(rows) > 1 and np.array_equal(rows, np.arange(len(self.level)))
-            else rows
-        )
-        basis, _, slope, residuals = self._regress(rate, chosen)
-        basis += 1
-        basis *= self.positions[chosen]
-        return slope * np.einsum("rn,rn,rn->r", self.weights[chosen], residuals, basis)
+    def derivatives(self, rate: Floats) -> tuple[Floats, Floats]:
+        """The first and second derivatives, by the rate, of half the residual sum of squares.
 
-    def _regress(self, rate: Floats, rows: Ints | slice) -> tuple[Floats, Floats, Floats, Floats]:
-        weights = self.weights[rows]
-        basis = np.expm1(-rate[:, None] * self.positions[rows])
-        mean = _dot(weights, basis)
-        centred = basis - mean[:, None]
-        variance = np.einsum("rn,rn,rn->r", weights, centred, centred)
-        slope = _dot(self.weighted[rows], centred) / variance
-        return basis, mean, slope, self.centred[rows] - slope[:, None] * centred
+        With y for the means and c for the curve, that sum is var(y) - cov(y, c)² / var(c).
+        c1 and c2 are the derivatives of c, and a name such as c_y is a covariance.
+        """
+        c = np.expm1(-rate[:, None] * self.positions)
+        c1 = self.positions * (-1 - c)
+        terms = np.array([c, c1, self.centred, -self.positions * c1])
+        terms -= _dot(self.weights, terms)[:, :, None]
+        covariance = _dot((self.weights * terms[:3])[:, None], terms)
+        c_c, c_c1, c_y = covariance[0, 0], covariance[0, 1], covariance[0, 2]
+        c1_c1, c1_y = covariance[1, 1], covariance[1, 2]
+        c_c2, c2_y = covariance[0, 3], covariance[2, 3]
+        slope = c_y / c_c
+        unexplained = c1_y - slope * c_c1
+        second = slope * (slope * (c1_c1 + c_c2) - c2_y) - (unexplained - slope * c_c1) ** 2 / c_c
+        return -slope * unexplained, second
 
 
 def best_rate(lines: Lines, second: Floats, scanned: Lines | None = None) -> Floats:
@@ -68,51 +80,70 @@ def best_rate(lines: Lines, second: Floats, scanned: Lines | None = None) -> Flo
 
     `scanned` can be a coarser form of the same data, to stand in for them during the scan.
     """
-    highest = FULL_GROWN / second
-    count = int(np.ceil(np.log(highest.max() / FIRST_BEND) / np.log(RATIO))) + 1
-    steps = np.arange(count)[:, None] / max(count - 1, 1)
-    grid = np.vstack([np.full_like(highest, LOWEST), FIRST_BEND * (highest / FIRST_BEND) ** steps])
-    explained = np.full((len(grid) + 2, len(highest)), -1.0)
-    scanned = scanned or lines
-    for some in chunks(len(grid), scanned.positions.size):
-        explained[1 + some] = scanned.explained(grid[some])
+    grid, scanned = _grid(FULL_GROWN / second), scanned or lines
+    explained = np.full(grid.shape, -1.0)
+    for some in chunks(len(grid) - 2, scanned.positions.size):
+        explained[1:-1][some] = scanned.explained(_rate_at(grid[1:-1][some]))
 
     # Refine every peak, since the highest on the grid need not be the highest between its points.
     middle = explained[1:-1]
-    rows, place = np.nonzero(((middle > explained[:-2]) & (middle >= explained[2:])).T)
-    rate = _refine(lines, grid, rows, place)
+    rows, place = ((middle > explained[:-2]) & (middle >= explained[2:])).T.nonzero()
+    around = place + np.arange(3)[:, None], rows
+    peaks = lines.take(rows)
+    rate = _refined(peaks, grid[around], explained[around])
     rate[rate <= LOWEST] = STRAIGHT
 
-    best = np.full_like(highest, STRAIGHT)
+    best = np.full(len(second), STRAIGHT)
     best[rows] = rate
-    if not len(rivals := np.flatnonzero(np.bincount(rows, minlength=len(best))[rows] > 1)):
-        return best
-    worst_first = rivals[np.argsort(-lines.fit(rate[rivals], rows[rivals])[2])]
-    winners = dict(zip(rows[worst_first].tolist(), rate[worst_first].tolist()))
-    best[list(winners)] = list(winners.values())
+    if len(rivals := (np.bincount(rows)[rows] > 1).nonzero()[0]):
+        worst_first = rivals[np.argsort(-peaks.take(rivals).fit(rate[rivals])[2])]
+        winners = dict(zip(rows[worst_first].tolist(), rate[worst_first].tolist()))
+        best[list(winners)] = list(winners.values())
     return best
 
 
-def _refine(lines: Lines, grid: Floats, rows: Ints, place: Ints) -> Floats:
-    rate = grid[place, rows]
-    slope = lines.rss_slope(rate, rows)
-    downhill = grid[np.clip(place + np.where(slope < 0, 1, -1), 0, len(grid) - 1), rows]
-    slope_downhill = lines.rss_slope(downhill, rows)
-    inside = np.flatnonzero(slope * slope_downhill < 0)
-    rate[inside] = find_roots(
-        lambda guess, which: lines.rss_slope(guess, rows[inside[which]]),
-        downhill[inside],
-        rate[inside],
-        slope_downhill[inside],
-        slope[inside],
-        tolerance=1e-9,
-    )
-    return rate
+def _grid(highest: Floats) -> Floats:
+    """(place, row), evenly spaced on the scale of `_rate_at`.
+
+    The first and last places are there twice, so that every place has two neighbours.
+    """
+    last = np.arcsinh(highest / KNEE)
+    count = math.ceil(last.max() / SPACING)
+    return np.array([0, *range(count + 1), count])[:, None] * (last / count)
+
+
+def _rate_at(place: Floats) -> Floats:
+    """Equal steps change the curve's shape about equally, so each peak is nearly a parabola."""
+    return LOWEST + KNEE * np.sinh(place)
+
+
+def _refined(lines: Lines, places: Floats, explained: Floats) -> Floats:
+    """The top of each peak, from the three places around it and what they explain.
+
+    A step that would pass a rate that is known to be too low or too high halves the gap instead.
+    """
+    (before, at, after), (below, top, above) = places, explained
+    offset = (above - below) / (4 * top - 2 * (above + below))  # of the top of a parabola
+    vertex = at + offset * np.minimum(at - before, after - at)
+    low, rate, high = _rate_at(np.array([before, vertex, after]))
+    found = rate.copy()
+    rows: Ints = np.arange(len(rate))
+    for _ in range(MOST_STEPS):
+        first, second = lines.derivatives(rate)
+        low, high = np.where(first > 0, low, rate), np.where(first < 0, high, rate)
+        newton = rate - first / second
+        moved = np.where((low <= newton) & (newton <= high), newton, (low + high) / 2)
+        found[rows] = moved
+        [going] = (abs(moved - rate) > LAST_STEP * rate).nonzero()
+        if not len(going):
+            break
+        rate = moved
+        if len(going) < len(rows):
+            lines = lines.take(going)
+            rows, low, rate, high = rows[going], low[going], rate[going], high[going]
+    return found
 
 
 def _dot(a: Floats, b: Floats) -> Floats:
-    return np.einsum("rn,rn->r", a, b)
-
-
-def _total(a: Floats) -> Floats:
-    return np.einsum("rn->r", a)
+    """Summed over the points."""
+    return np.einsum("...n,...n->...", a, b)

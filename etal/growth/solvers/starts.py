@@ -43,7 +43,9 @@ def _guesses(model: Model, points: Points, power: float, thorough: bool) -> list
     sizes, floor = model.to_sizes(points.means), points.frame.floor
     # These weights make errors in the heights count as errors on the model's scale do.
     weights = points.weights * sizes ** (2 * (model.error_power - power))
-    lines = Lines(points.positions, weights, curve.box_cox(sizes, power))
+    lines = Lines.of(
+        points.positions, weights / weights.sum(axis=1, keepdims=True), curve.box_cox(sizes, power)
+    )
     scanned = best_rate(lines, points.second)
     if model.effects or model.random:  # these need an asymptote to act on
         scanned = np.maximum(scanned, RATES[0] / 2)
