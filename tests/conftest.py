@@ -1,15 +1,16 @@
+import gc
 import json
 import os
-import re
+from collections import defaultdict
 from pathlib import Path
 
-import numpy as np
 import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
 from etal.cli import etal
 from etal.length_frequency import elefan, modes, optima
+from tests.support import remembering
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does; the tests share the cores
 
@@ -22,6 +23,12 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Python would spend a tenth of the run searching the libraries and the tests for cycles."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(autouse=True)
@@ -102,27 +109,33 @@ def without_questions(monkeypatch):
     monkeypatch.setattr("etal.growth.size_limit.with_a_question", lambda analysis, *_: analysis)
 
 
+@pytest.fixture
+def without_profiles(monkeypatch):
+    """For tests of words and headings, which are the same whatever the ends of the intervals."""
+    monkeypatch.setattr("etal.growth.intervals.profile.profile_ends", lambda wald: wald.ends())
+
+
+@pytest.fixture
+def from_one_start(monkeypatch):
+    """For tests that need some fit of `modes`, but not the best."""
+    monkeypatch.setattr(optima, "START_K", (0.4,))
+    monkeypatch.setattr(optima, "START_ANCHORS", (0.375,))
+
+
 SEARCHES = {
     "etal.length_frequency.modes.fitted": modes.fitted,
     "etal.api.modes.fitted": modes.fitted,
     "etal.api.elefan.analyse_frequencies": elefan.analyse_frequencies,
 }
-SEARCHED = {}
+SEARCHED = defaultdict(dict)
 
 
 @pytest.fixture
 def searching_once(monkeypatch):
     """For tests of how results are shown: the slow searches of lengths are shared among them."""
+
+    def effort():
+        return optima.START_K, optima.START_ANCHORS, modes.MOST_LEFT_OUT, elefan.SHUFFLES
+
     for name, search in SEARCHES.items():
-
-        def remembered(*arguments, search=search):
-            if (key := repr_in_full(search.__name__, optima.START_K, arguments)) not in SEARCHED:
-                SEARCHED[key] = search(*arguments)
-            return SEARCHED[key]
-
-        monkeypatch.setattr(name, remembered)
-
-
-def repr_in_full(*parts):
-    with np.printoptions(threshold=10**9, precision=17):
-        return re.sub(" at 0x[0-9A-Fa-f]+", "", repr(parts))
+        monkeypatch.setattr(name, remembering(search, SEARCHED[search], effort))

@@ -1,4 +1,5 @@
 import csv
+import re
 from pathlib import Path
 
 import numpy as np
@@ -82,3 +83,16 @@ def codes(found):
     if isinstance(found, dict):
         return [diagnostic["code"] for diagnostic in found["diagnostics"]]
     return [diagnostic.code for diagnostic in found.diagnostics]
+
+
+def remembering(function, answers, settings=tuple):
+    """The function, which works out its answer to the same arguments and settings only once."""
+
+    def remembered(*arguments, **keywords):
+        with np.printoptions(threshold=10**9, precision=17):
+            key = re.sub(" at 0x[0-9A-Fa-f]+", "", repr([arguments, keywords, settings()]))
+        if key not in answers:
+            answers[key] = function(*arguments, **keywords)
+        return answers[key]
+
+    return remembered

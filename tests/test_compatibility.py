@@ -4,8 +4,9 @@ import json
 
 import pytest
 
+from etal.growth.fit import fit_growth
 from tests import released
-from tests.support import DATA, values
+from tests.support import DATA, remembering, values
 
 pytestmark = pytest.mark.usefixtures("searching_once")
 
@@ -60,7 +61,9 @@ def test_python_signatures(name, promised):
 @pytest.mark.parametrize(
     "command", dict.fromkeys(name for own in RELEASES for name in own["outputs"])
 )
-def test_json_keys_stay_and_new_csv_columns_come_last(command):
+def test_json_keys_stay_and_new_csv_columns_come_last(monkeypatch, command):
+    # The command is run once for each table, and the fit need not be.
+    monkeypatch.setattr("etal.api.fit.fit_growth", remembering(fit_growth, {}))
     now = released.outputs(command)
     for release in (own for own in RELEASES if command in own["outputs"]):
         check_outputs(command, now, release["outputs"][command])

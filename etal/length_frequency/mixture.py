@@ -22,7 +22,7 @@ from scipy.special import digamma, gammaln, ndtr
 from etal.checks import Floats, Mask
 from etal.length_frequency.frequencies import Frequencies, length_at_share
 from etal.length_frequency.score import growing_time
-from etal.numerics.likelihood import Model, Scale, with_gradient
+from etal.numerics.likelihood import Model, Scale, around, central_differences
 
 STRAYS = 1e-4  # the share of a sample that is spread evenly, so that no stray fish is impossible
 LARGEST_THETA = 1e8  # beyond it, rounding error would pass for a better fit
@@ -107,9 +107,9 @@ class Mixture(Model):
             found[name] = x[..., place] if name in NOT_LOGGED else np.exp(x[..., place])
         return found
 
-    def cohorts(self, x: Floats) -> Floats:
-        """The mean, SD and log numbers of each: (point, 3, sample, cohort) for x (point, ...)."""
-        p = {name: value[:, None, None] for name, value in self.reported(x).items()}
+    def cohorts(self, values: dict[str, Floats]) -> Floats:
+        """The mean, SD and log numbers of each (point, 3, sample, cohort), from values (point)."""
+        p = {name: value[:, None, None] for name, value in values.items()}
         in_year = self.data.times[:, None] % 1
         age = in_year - p["t_anchor"] + MIDDLE_AGES
         now, birth = (growing_time(time, p["C"], p["ts"]) for time in (in_year, p["t_anchor"]))
@@ -123,16 +123,14 @@ class Mixture(Model):
         log_numbers = np.log(YEARS_POOLED) - p["Z"] * np.maximum(age, 0)
         return np.stack([mean, p["Linf"] * np.sqrt(variance), log_numbers], axis=1)
 
-    def log_selection(self, x: Floats) -> Floats:
+    def log_selection(self, p: dict[str, Floats]) -> Floats:
         """(point, class)"""
-        p = self.reported(x)
         logit = np.log(19) * (self.data.midlengths - p["L50"][:, None]) / p["L95_gap"][:, None]
         return -np.logaddexp(0, -logit)
 
-    def z_scores(self, x: Floats) -> Floats:
+    def z_scores(self, values: dict[str, Floats]) -> Floats:
         """How many of its SDs each penalised parameter lies from its centre: (point, penalty)."""
-        p = self.reported(x)
-        p["Z"], p["cv_K"] = p["Z"] / p["K"], p["cv_K"] / p["cv"]
+        p = values | {"Z": values["Z"] / values["K"], "cv_K": values["cv_K"] / values["cv"]}
         scores = []
         for name in self.penalised:
             centre, sd = self.penalties[name]
@@ -143,9 +141,10 @@ class Mixture(Model):
 
     def expected(self, x: Floats) -> Floats:
         """The expected counts of each cohort: (sample, cohort, class)."""
-        mean, sd, log_numbers = self.cohorts(x[None])[0]
+        values = self.reported(x[None])
+        mean, sd, log_numbers = self.cohorts(values)[0]
         caught = self._numbers(x, log_numbers)[:, :, None] * self._in_classes(mean, sd)[0]
-        caught *= np.exp(self.log_selection(x[None]))
+        caught *= np.exp(self.log_selection(values))
         return caught * (self.fish / caught.sum(axis=(1, 2)))[:, None, None]
 
     def _numbers(self, x: Floats, log_numbers: Floats) -> Floats:
@@ -163,9 +162,10 @@ class Mixture(Model):
     def deviance(self, x: Floats, used: Mask | None = None) -> tuple[float, Floats]:
         """With the penalties. `used` picks some of the samples."""
         own, strengths = x[: len(self.free)], x[len(self.free) :]
-        (mean, sd, log_numbers), cohort_slopes = with_gradient(self.cohorts, own)
-        log_selection, selection_slopes = with_gradient(self.log_selection, own)
-        z_scores, z_slopes = with_gradient(self.z_scores, own)
+        nearby = self.reported(around(own))
+        (mean, sd, log_numbers), cohort_slopes = central_differences(self.cohorts(nearby))
+        log_selection, selection_slopes = central_differences(self.log_selection(nearby))
+        z_scores, z_slopes = central_differences(self.z_scores(nearby))
         weights = np.ones(len(self.fish)) if used is None else used
 
         numbers, selection = self._numbers(x, log_numbers), np.exp(log_selection)

@@ -192,7 +192,8 @@ class ModesFit:
     @property
     def merged_above(self) -> float:
         """The length from which one age can no longer be told from the next."""
-        mean, sd, _ = self.model.cohorts(self.optima[0].x[None])[0][:, :, :SINGLE]
+        values = self.model.reported(self.optima[0].x[None])
+        mean, sd, _ = self.model.cohorts(values)[0][:, :, :SINGLE]
         merged = np.diff(mean) < APART * (sd[:, 1:] + sd[:, :-1]) / 2
         merged[:, -1] = True
         merged &= mean[:, 1:] > 0

@@ -138,7 +138,9 @@ def one_time_of_year(times: np.ndarray) -> Diagnostic | None:
 def _set_by_penalty(fit: ModesFit) -> Diagnostic | None:
     """By a Newton step: the penalties' part of the variance, and the shift if they were removed."""
     model, count = fit.model, len(fit.model.free)
-    z_scores, slopes = with_gradient(model.z_scores, fit.optima[0].x[:count])
+    z_scores, slopes = with_gradient(
+        lambda x: model.z_scores(model.reported(x)), fit.optima[0].x[:count]
+    )
     on_growth = np.isin(model.penalised, ("Linf", "K", "Z"))
     covariance = fit.covariance[:count, :count]
     leverage = covariance @ slopes[:, on_growth]

@@ -81,9 +81,19 @@ class Optimum(NamedTuple):
 
 def with_gradient(values: Callable[[Floats], Floats], x: Floats) -> tuple[Floats, Floats]:
     """A function of many points (point, coordinate) at one, and its central differences there."""
+    return central_differences(values(around(x)))
+
+
+def around(x: Floats) -> Floats:
+    """The point itself, then a step up in each coordinate, then a step down in each."""
     steps = GRADIENT_STEP * np.eye(len(x))
-    found = values(np.vstack([x, x + steps, x - steps]))
-    return found[0], (found[1 : len(x) + 1] - found[len(x) + 1 :]) / (2 * GRADIENT_STEP)
+    return np.concatenate([x[None], x + steps, x - steps])
+
+
+def central_differences(found: Floats) -> tuple[Floats, Floats]:
+    """The value and the gradient, from the values at the points `around` one."""
+    size = len(found) // 2
+    return found[0], (found[1 : size + 1] - found[size + 1 :]) / (2 * GRADIENT_STEP)
 
 
 def best_of(model: Model, starts: Iterable[Floats]) -> Optimum:

@@ -77,6 +77,10 @@ class Role(NamedTuple):
     def keyword(self) -> str:
         return self.flag.lstrip("-").replace("-", "_")
 
+    def __hash__(self) -> int:
+        return hash(self.noun)
+
+    @lru_cache(maxsize=4096)  # noqa: B019  # roles are constants, so none is kept alive by this
     def rank(self, header: str) -> int | None:
         words, unit = self._split(header)
         key = "".join(words)

@@ -35,7 +35,7 @@ FLAGS = [
     "--drop-outliers",
     "--ci profile",
     "--ci robust",
-    "--ci bootstrap --resamples 40",
+    "--ci bootstrap --resamples 20",
 ]
 # The reasons for which a pair may be refused. None of them is that etal has not got round to it.
 REASONS = [

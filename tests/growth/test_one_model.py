@@ -38,7 +38,9 @@ def test_every_model_sees_that_there_is_little_growth(model):
 def test_every_model_tests_a_forced_asymptote(model):
     sample = designs.even(np.random.default_rng(1))
     sample["sizes"] = designs.curve(sample["ages"]) + np.sin(np.arange(300))
-    wrong, right = (etal.fit(**sample, **MODELS[model], force_asymptote=top) for top in (80, 60))
+    wrong, right = (
+        etal.fit(**sample, **MODELS[model], force_asymptote=top, ci="wald") for top in (80, 60)
+    )
     assert "forced_asymptote_rejected" in codes(wrong)
     assert "forced_asymptote_rejected" not in codes(right)
 

@@ -196,9 +196,8 @@ def test_no_warning_about_what_could_change_nothing(report, command, name):
 
 
 @pytest.mark.parametrize("path", SAMPLE_FILES, ids=lambda path: f"{path.parent.name}/{path.name}")
-def test_every_suggestion_leads_to_an_answer(run, monkeypatch, path):
+def test_every_suggestion_leads_to_an_answer(run, monkeypatch, from_one_start, path):
     monkeypatch.setattr("etal.shell.users_shell", lambda: "posix")
-    monkeypatch.setattr("etal.length_frequency.optima.START_K", (0.4,))  # for speed alone
     monkeypatch.setattr("etal.length_frequency.modes.MOST_LEFT_OUT", 3)
     monkeypatch.setattr("etal.questions.MOST_TRIALS", 0)
     readable = path.name not in UNREADABLE

@@ -16,6 +16,8 @@ from tests.benchmarks.elefan import samples
 from tests.benchmarks.stocks import stock
 from tests.support import ROOT, TROUBLES, codes, shown, values
 
+pytestmark = pytest.mark.usefixtures("searching_once")
+
 LENGTHS = TROUBLES / "lengths"
 EXAMPLE = samples(ROOT / "etal" / "examples" / "length-frequencies.csv")
 POINT = {"Linf": 40, "K": 0.6, "t_anchor": 0.3, "birth_sd": 0.09, "cv": 0.06, "Z": 0.9, "L50": 10}
@@ -279,7 +281,6 @@ def test_the_other_methods_name_the_trouble(report, command, name, given, absent
     ("command", "name", "K"),
     [("elefan --ma 5", "low-k", 0.411), ("modes", "two-class-widths", 0.572)],
 )
-@pytest.mark.usefixtures("searching_once")
 def test_the_next_step_leads_to_the_truth(report, command, name, K):
     after = report(report(command, LENGTHS / f"{name}.csv")["next"])
     assert (after["command"], after["next"]) == ("modes", None)

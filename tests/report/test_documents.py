@@ -95,7 +95,9 @@ def test_labels_stay_text():
         "yield --winf 2867 -K 0.095 --t0 0 -M 0.1 -F 0:1:0.2 --entry-age 4:8:2",
     ],
 )
-def test_every_kind_of_report_opens_and_its_figure_is_grey_and_legible(run, command):
+def test_every_kind_of_report_opens_and_its_figure_is_grey_and_legible(
+    run, from_one_start, command
+):
     figure = "--plot a.png --figure-size 85x150 --dpi 100 --grey" * ("inspect" not in command)
     assert "too small" not in run(command, "--output a.docx --output a.xlsx", figure).stderr
     assert docx.Document("a.docx").tables

@@ -10,7 +10,9 @@ from etal.cli import etal
 from etal.cli.help import SHARED
 from tests.support import AGES, LENGTHS, TROUBLES
 
-pytestmark = pytest.mark.usefixtures("searching_once", "without_questions")
+pytestmark = pytest.mark.usefixtures(
+    "searching_once", "without_questions", "without_profiles", "from_one_start"
+)
 
 SAID = {  # flags of fit, and what the methods paragraph must then say
     "--errors cv": "in proportion to the expected size",
@@ -125,7 +127,6 @@ TESTED_BELOW = (
 def without_figures(monkeypatch):
     monkeypatch.setattr("etal.report.view.View.picture", lambda *_: None)
     monkeypatch.setattr("etal.report.manuscript._further_tables", lambda _: [])
-    monkeypatch.setattr("etal.length_frequency.optima.START_K", (0.4,))  # for speed alone
     monkeypatch.setattr("etal.length_frequency.elefan.SHUFFLES", 1)
 
 

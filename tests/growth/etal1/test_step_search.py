@@ -85,7 +85,7 @@ def test_row_order_does_not_matter(sample):
 
 
 @given(samples())
-def test_an_integer_weight_equals_repeated_rows(sample):
+def test_an_integer_weight_equals_repeated_rows(without_questions, sample):
     ages, lengths, random = sample
     counts = random.integers(1, 30, len(ages))
     repeated = etal.fit(np.repeat(ages, counts), np.repeat(lengths, counts))
