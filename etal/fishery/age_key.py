@@ -21,7 +21,7 @@ from etal.diagnostics import Diagnostic, caution, grave
 from etal.errors import InputError, listing
 from etal.groups import Groups, Labels, labelled
 from etal.numerics.distributions import normal_quantile, wald
-from etal.numerics.ties import class_of, exceeds
+from etal.numerics.ties import TINY, class_of, exceeds
 from etal.results import Analysis, Result, estimate, table_of_rows
 
 MOST_AGES = 300
@@ -161,7 +161,7 @@ def _key(lengths: Floats, read: Floats, counts: Floats, ages: Floats, options: K
 
 def _relative_variances(lengths: Floats, fish: Floats, age: Ints, ages: int) -> Floats:
     """The square of the CV of length at each age; 0 for an age that has no fish."""
-    total = np.maximum(np.bincount(age, fish, ages), 1e-300)
+    total = np.maximum(np.bincount(age, fish, ages), TINY)
     means = np.bincount(age, fish * lengths, ages) / total
     return np.bincount(age, fish * (lengths / means[age] - 1) ** 2, ages) / total
 

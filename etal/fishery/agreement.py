@@ -50,7 +50,7 @@ def _analysed(readings: Readings, rows: Ints, level: float) -> Result:
     columns, several = {**readings.of_readers, **readings.agreed}, len(readings.pairs) > 1
     for reference, reader in readings.pairs:
         x, y = columns[reference][rows], columns[reader][rows]
-        if not (both := ~np.isnan(x + y)).any():
+        if not (both := ~np.isnan(x) & ~np.isnan(y)).any():
             continue
         x, y, fish = x[both], y[both], readings.counts[rows][both]
         named, (span, counts) = {"reference": reference, "reader": reader}, _table(x, y, fish)

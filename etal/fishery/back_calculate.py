@@ -99,7 +99,7 @@ def back_calculated(fish: Fish, labels: list[str], options: Options) -> Result:
     with np.errstate(all="ignore"):
         rule = _rule(read, line, options)
         lengths = rule.lengths(fish.lengths[:, None], fish.radii[:, None], fish.rings)
-    ringed = ~np.isnan(fish.rings + fish.radii[:, None])
+    ringed = ~np.isnan(fish.rings) & ~np.isnan(fish.radii[:, None])
     if not ringed.any():
         return failure(n, "No fish has a ring. Check --rings and --age.")
     if why := _impossible(fish, lengths, ringed, rule, options):

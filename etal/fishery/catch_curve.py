@@ -292,8 +292,7 @@ def _about_the_last_age(
         return []
     if_pooled, if_cut = ({"Z": -math.log(own.S), "S": own.S} for own in (pooled, cut))
     holds_all = answer("It holds all older fish too", if_pooled, pool_from=last)
-    heap = _heap(ages, efficiency * catch)
-    heap *= abs(Z - if_pooled["Z"]) > MOVES * se
+    heap = _heap(ages, efficiency * catch) if abs(Z - if_pooled["Z"]) > MOVES * se else ""
     if truncated:
         asked = (
             f"--truncated says that nothing is counted beyond age {last:g}, {heap}. Why is that?"

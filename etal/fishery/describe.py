@@ -118,7 +118,7 @@ def _frequencies(name: str, values: Floats, weights: Floats, width: float) -> li
 
 def _mean_at_age(fish: Fish, rows: Ints, width: float) -> Table:
     lengths, ages = fish.measured["length"], fish.measured["age"]
-    own, weights = fish.having(~np.isnan(lengths + ages), rows)
+    own, weights = fish.having(~np.isnan(lengths) & ~np.isnan(ages), rows)
     if not len(own):
         return {}
     found = moments(lengths[own], class_of(ages[own], width), fish.counts[own], weights)
@@ -130,7 +130,7 @@ def _conversions(fish: Fish, rows: Ints) -> tuple[Table, tuple[Diagnostic, ...]]
     """Each way has its own regression, since one line turned round would be too steep."""
     found, doubts = [], []
     for (source, x), (target, y) in permutations(fish.lengths_to_convert.items(), 2):
-        own = rows[~np.isnan(x + y)[rows] & (fish.counts[rows] > 0)]
+        own = rows[(~np.isnan(x) & ~np.isnan(y) & (fish.counts > 0))[rows]]
         if len(own) < FEWEST_TO_CONVERT or not (np.ptp(x[own]) and np.ptp(y[own])):
             message = "Too few fish have both lengths for a conversion."
             return {}, (caution("no_conversion", message),)

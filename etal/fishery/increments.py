@@ -235,7 +235,7 @@ def _effects(
         for label, values in columns.items():
             change = changes.get(name, float(f"{values.std(ddof=1):.2g}")) if label == name else 1.0
             in_g0, in_g1 = (1.0 * (names == f"{place}:{label}") for place in ("g0", "g1"))
-            if not (in_g0 + in_g1).any():
+            if not (in_g0.any() or in_g1.any()):
                 continue
             for age in np.unique(data.ages):
                 contrast = change * (in_g0 + in_g1 * (age - base_age))

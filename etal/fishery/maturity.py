@@ -44,7 +44,7 @@ class Counts(NamedTuple):
         return cls(distinct, *sums)
 
     def fitted(self, *columns: Floats | float, offset: float = 0.0) -> Logistic:
-        design = np.column_stack([own * np.ones(len(self.x)) for own in columns])
+        design = np.column_stack([np.broadcast_to(own, self.x.shape) for own in columns])
         return fit_logistic(design, self.mature, self.fish, offset)
 
     def deviance_through(self, at: float, logit: float = 0.0) -> float:

@@ -19,7 +19,7 @@ from etal.fishery.age_key import Measured
 from etal.fishery.catch_curve import Catch, catch_at_age
 from etal.groups import Groups, gaps_in
 from etal.growth.stratified import raising_factors
-from etal.numerics.ties import class_of
+from etal.numerics.ties import TINY, class_of
 
 
 def raised_by_a_key(
@@ -61,10 +61,10 @@ def _efficiency(
     used = own & (ages >= first) & (ages <= last)
     u = np.where(used, ages - np.average(ages[used], weights=(counts * factors)[used]), 0.0)
     n, measured = np.bincount(classes, counts), np.bincount(classes, counts * factors)
-    means = np.bincount(classes, counts * u) / np.maximum(n, 1e-300)
+    means = np.bincount(classes, counts * u) / np.maximum(n, TINY)
     within = np.bincount(classes, counts * (u - means[classes]) ** 2) / np.maximum(n - 1, 1)
     if_all_were_aged = (counts * factors) @ u**2
     return float(
         if_all_were_aged
-        / (if_all_were_aged + within @ (measured * (measured / np.maximum(n, 1e-300) - 1)))
+        / (if_all_were_aged + within @ (measured * (measured / np.maximum(n, TINY) - 1)))
     )

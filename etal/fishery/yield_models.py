@@ -25,7 +25,7 @@ from etal import checks
 from etal.checks import Floats, Numbers, Range
 from etal.errors import InputError, listing
 from etal.numerics.scan import scan_minimum
-from etal.numerics.ties import ROUNDING, first_largest
+from etal.numerics.ties import ROUNDING, TINY, first_largest
 
 RickerForm = Literal["exponential", "arithmetic", "baranov"]
 
@@ -256,7 +256,7 @@ class Ricker:
         biomass = self.weights * np.exp(Z - np.cumsum(Z, axis=-1))  # at the start of each year
         growth = np.diff(np.log(self.weights), append=np.log(self.weights[-1]))
         change = (0.0 if self.method == "baranov" else growth) - Z  # Ricker's G - Z
-        change = np.where(change == 0, 1e-300, change)
+        change = np.where(change == 0, TINY, change)
         mean = (
             (1 + np.exp(change)) / 2 if self.method == "arithmetic" else np.expm1(change) / change
         )

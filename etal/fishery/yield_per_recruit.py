@@ -15,6 +15,7 @@ from etal.diagnostics import answer, caution, grave, question
 from etal.errors import InputError, listing
 from etal.fishery.yield_models import BevertonHolt, Ricker
 from etal.numerics.scan import scan_minimum
+from etal.numerics.ties import exceeds
 from etal.results import Analysis, Result, finite, table, table_of_rows, warned
 
 YieldModel = BevertonHolt | Ricker
@@ -197,7 +198,7 @@ def _with_spawners(result: Result, model: YieldModel, age: float, target: float 
 def _maximum(model: YieldModel, age: float) -> float | None:
     """The first peak. The arithmetic form of Ricker's method climbs again beyond it, falsely."""
     yields = model(SEARCHED_F, age)
-    falling = np.flatnonzero(yields[1:] < yields[:-1] * (1 - 1e-10))
+    falling = np.flatnonzero(exceeds(yields[:-1], yields[1:]))
     if not len(falling):
         return None
     return scan_minimum(lambda F: -model(F, age), SEARCHED_F[: falling[0] + 2])[0]

@@ -16,6 +16,7 @@ from etal.growth.curve import TAU, Frame
 from etal.growth.model import Model
 from etal.growth.options import FitOptions
 from etal.growth.sample import Sample
+from etal.numerics.ties import TINY
 
 CHUNK = 40_000  # points worked on at once: it bounds memory, and keeps the arrays in cache
 COARSE = 500
@@ -129,7 +130,7 @@ class Points(NamedTuple):
 
         def averaged(values: Floats) -> Floats:
             sums = np.add.reduceat(self.weights * values, starts, axis=1)
-            return np.where(weights > 0, sums / np.maximum(weights, 1e-300), values[:, starts])
+            return np.where(weights > 0, sums / np.maximum(weights, TINY), values[:, starts])
 
         years, means = averaged(self.years), averaged(self.means)
         cuts = None if self.cuts is None else averaged(self.cuts)
@@ -143,7 +144,7 @@ class Points(NamedTuple):
 
 def on_the_error_scale(model: Model, cuts: Floats) -> Floats:
     """A row with no limit has a cut far below any fish."""
-    return np.where(cuts > 0, model.to_error_scale(np.maximum(cuts, 1e-300)), NO_CUT)
+    return np.where(cuts > 0, model.to_error_scale(np.maximum(cuts, TINY)), NO_CUT)
 
 
 class Batch(NamedTuple):

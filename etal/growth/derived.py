@@ -66,7 +66,9 @@ def growth_indices(values: Mapping[str, Any], options: FitOptions) -> dict[str, 
         return {"K_over_m": at_inflection, "K_over_2m_plus_2": on_average}
     if options.model == "vbgf" and options.measure == "length":
         index = phi_prime(values["asymptote"], K)
-        return {"phi_prime": index if options.D == 1 else np.nan * index}  # D rescales K
+        return {
+            "phi_prime": index if options.D == 1 else np.full_like(index, np.nan)
+        }  # D rescales K
     return {}
 
 

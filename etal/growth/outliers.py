@@ -15,6 +15,7 @@ from etal.growth.options import Measure
 from etal.growth.sample import Sample
 from etal.numerics.outliers import (
     FEWEST_ROWS,
+    LEAST_SPREAD,
     WRONG_DECIMAL,
     Outliers,
     Rows,
@@ -207,14 +208,14 @@ def _suspicious(ages: Floats, sizes: Floats, groups: Groups) -> Mask:
 
     n, oldest = groups.sizes(), largest(ages)
     with np.errstate(all="ignore"):
-        x = np.log(ages + (oldest / 20 + 1e-9)[codes])
+        x = np.log(ages + np.maximum(oldest / 20, LEAST_SPREAD)[codes])
         x -= (total(x) / n)[codes]
         y, xx = np.log(sizes), x * x
         y -= (total(y) / n)[codes]
-        sxx = total(xx) + 1e-12
+        sxx = np.maximum(total(xx), LEAST_SPREAD)
         bend = xx - (sxx / n)[codes] - (total(xx * x) / sxx)[codes] * x
         y -= (total(x * y) / sxx)[codes] * x
-        y -= (total(bend * y) / (total(bend * bend) + 1e-12))[codes] * bend
+        y -= (total(bend * y) / np.maximum(total(bend * bend), LEAST_SPREAD))[codes] * bend
         worst, squares = largest(y * y), total(y * y)
         stands_out = worst * (n - 1) > STANDS_OUT**2 * (squares - worst)
     far = worst > np.where(stands_out, FAR_IF_IT_STANDS_OUT, FAR)

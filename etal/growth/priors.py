@@ -90,7 +90,7 @@ def _statistics(posterior: Posterior) -> dict[str, float | None]:
         unit = fits.batch.points.unit[posterior.row] / fits.n[posterior.row]
         found["sigma"] = float(posterior.sigmas.mean() * math.sqrt(unit))
     for name, values in derived.growth_indices(posterior.values, fits.options).items():
-        found[name] = posterior.summary(values * np.ones(len(posterior.draws.weights))).mean
+        found[name] = posterior.summary(np.broadcast_to(values, posterior.draws.weights.shape)).mean
     return {name: finite(value) for name, value in found.items()} | {
         "effective_draws": round(posterior.draws.effective)
     }

@@ -40,9 +40,8 @@ def doubt_of(growth_at_length: Sequence[Mapping[str, Any]]) -> tuple[float, floa
     if not rows:
         return None
     middle = rows[(len(rows) - 1) // 2]
-    return max(middle["ci_low"] / middle["increment"], SLOWEST), middle["ci_high"] / middle[
-        "increment"
-    ]
+    low, high = (middle[end] / middle["increment"] for end in ("ci_low", "ci_high"))
+    return max(low, SLOWEST), high
 
 
 def from_the_fit(

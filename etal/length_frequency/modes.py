@@ -134,12 +134,8 @@ class ModesFit:
         self, data: Frequencies, options: ModesOptions, plain: "ModesFit | None" = None
     ) -> None:
         """It is a careful fit if it is given the `plain` one that it replaces."""
-        self.data, self.options, self.careful, self.plain = (
-            data,
-            options,
-            bool(plain),
-            plain or self,
-        )
+        self.data, self.options = data, options
+        self.careful, self.plain = bool(plain), plain or self
         used = with_the_top_pooled(data, POOLED, FEWEST_CLASSES) if plain else data
         self.model = Mixture(used, options.fixed, firm=self.careful)
         self.optima = optima(self.model)

@@ -65,12 +65,12 @@ def first_steps(model: Mixture, start: Floats) -> Optimum:
     def objective(step: Floats) -> tuple[float, Floats]:
         with np.errstate(all="ignore"):
             deviance, gradient = model.deviance(start + scale * step)
-        if not np.isfinite(deviance + gradient.sum()):
+        if not np.isfinite([deviance, *gradient]).all():
             return IMPOSSIBLE, np.zeros_like(step)
         return deviance, scale * gradient
 
     options = {"maxiter": FIRST_STEPS, "maxcor": FIRST_STEPS}
-    found = minimize(objective, 0 * start, jac=True, method="L-BFGS-B", options=options)
+    found = minimize(objective, np.zeros_like(start), jac=True, method="L-BFGS-B", options=options)
     return Optimum(start + scale * found.x, float(found.fun), False)
 
 

@@ -93,7 +93,9 @@ class Sweep:
         of_edges = _ticks(np.minimum(to_edges, oldest + 1))
         # Part of a year is worth more growth in one season than in another.
         limits = _ticks(
-            now - growing_time(times - oldest, C, ts) if (oldest % 1).any() else oldest + 0 * now
+            now - growing_time(times - oldest, C, ts)
+            if (oldest % 1).any()
+            else np.broadcast_to(oldest, now.shape)
         )
 
         def age(sample: Ints, edge: Ints) -> Ints:

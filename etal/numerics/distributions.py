@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from etal.numerics.ties import TINY
 from etal.results import Estimate, Test, estimate, finite
 
 EXACT = 1e-22
@@ -88,7 +89,7 @@ def wald_test(name: str, gaps: Any, covariance: Any, df: float, spent: int = 0) 
     count, left = len(gaps), df - spent
     if left < 1 or not np.isfinite(covariance).all() or not np.isfinite(gaps).all():
         return Test(name, None, None, (count, max(int(left), 0)), None, None)
-    scale = np.sqrt(np.diag(covariance)) + 1e-300
+    scale = np.maximum(np.sqrt(np.diag(covariance)), TINY)
     chi2 = float(
         gaps / scale @ np.linalg.pinv(covariance / np.outer(scale, scale)) @ (gaps / scale)
     )

@@ -15,6 +15,7 @@ import numpy as np
 
 from etal.checks import Floats, Ints, Mask
 from etal.numerics.roots import NEARLY_INSIDE, STIFFNESS, profile_distance
+from etal.numerics.ties import TINY
 from etal.results import Estimate, estimate
 
 GRADIENT_STEP, HESSIAN_STEP = 1e-6, 1e-4
@@ -154,7 +155,7 @@ def minimise(
     """By BFGS, in coordinates that make the contours round. They are renewed if it stalls."""
     with np.errstate(all="ignore"):
         value, gradient = objective(x)
-        if not np.isfinite(value + gradient.sum()):
+        if not np.isfinite([value, *gradient]).all():
             return Optimum(x, math.inf, False)
         for _ in range(MOST_RESTARTS if len(x) else 0):
             before = value
@@ -180,7 +181,7 @@ def _descend(
     def whitened(z: Floats) -> tuple[float, Floats]:
         nonlocal best, least, slope, idle
         found, gradient = objective(x + axes @ z)
-        if not np.isfinite(found + gradient.sum()):
+        if not np.isfinite([found, *gradient]).all():
             return IMPOSSIBLE, np.zeros_like(z)
         idle = idle + 1 if abs(found - least) < no_change else 0
         if found <= least:
@@ -200,7 +201,7 @@ def _descend(
 def _eigen(hessian: Floats) -> tuple[Floats, Floats]:
     """The curvatures and their directions, scaled so that no coordinate's unit matters."""
     hessian = np.nan_to_num(hessian, posinf=0, neginf=0)
-    size = np.sqrt(np.maximum(np.abs(np.diag(hessian)), FLAT * np.abs(hessian).max() + 1e-300))
+    size = np.sqrt(np.maximum(np.abs(np.diag(hessian)), max(FLAT * np.abs(hessian).max(), TINY)))
     curvatures, directions = np.linalg.eigh(hessian / np.outer(size, size))
     return curvatures, directions / size[:, None]
 

@@ -60,11 +60,8 @@ def solve(
 
     def checked(x: Floats, rows: Ints) -> tuple[Floats, Floats, Floats]:
         rss, gradient, normal = equations(x, rows)
-        return (
-            np.where(np.isfinite(rss + np.einsum("rii->r", normal)), rss, np.inf),
-            gradient,
-            normal,
-        )
+        usable = np.isfinite(rss) & np.isfinite(np.einsum("rii->r", normal))
+        return np.where(usable, rss, np.inf), gradient, normal
 
     lower, upper = np.broadcast_to(lower, start.shape), np.broadcast_to(upper, start.shape)
     x = np.clip(start, lower, upper)

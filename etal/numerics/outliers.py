@@ -31,6 +31,7 @@ MOST_LEVERAGE = 3.0  # or an error in the predictor would excuse itself
 TENFOLD = (6.0, 16.0)  # ratios that look like a misplaced decimal, or millimetres
 OTHER_UNIT = 0.15  # what a row in another unit costs a rough curve, as a share of a far row's cost
 MOST_STRAGGLERS = 0.2  # as a share of the rows
+LEAST_SPREAD = 1e-12  # stands for none, as where the rows lie exactly on a curve
 CHUNK = 50_000
 
 Rows = Ints | slice
@@ -164,7 +165,7 @@ class _Judge:
         self.n, self.centre, self.spread = len(core), logs.mean(), logs.var() * len(core)
 
         residuals, stretch = self._residuals(core, expected)
-        self.sigma = np.sqrt(np.square(residuals).sum(axis=1) / self.df) + 1e-12
+        self.sigma = np.maximum(np.sqrt(np.square(residuals).sum(axis=1) / self.df), LEAST_SPREAD)
         loglik = np.log(stretch).sum(axis=1) - len(core) * np.log(self.sigma)
         self.allowed = loglik >= np.nanmax(loglik) - PLAUSIBLE
         self.cutoff = math.sqrt(2 * math.log(len(problem.observed) / FALSE_ALARMS))
@@ -200,7 +201,9 @@ class _Judge:
     def _distance(self, rows: Ints) -> Floats:
         """In standard errors, by the most lenient law; for a misplaced decimal, the harshest."""
         expected = self.expected(rows)
-        leverage = 1 / self.n + (np.log(expected) - self.centre) ** 2 / (self.spread + 1e-12)
+        leverage = 1 / self.n + (np.log(expected) - self.centre) ** 2 / max(
+            self.spread, LEAST_SPREAD
+        )
         t = np.abs(self._residuals(rows, expected)[0] / self.sigma[:, None])
         t /= np.sqrt(1 + np.minimum(leverage, MOST_LEVERAGE))
         mistyped = self._tenfold(rows) & ~(self.allowed[0] & (t[0] < ORDINARY))

@@ -13,6 +13,7 @@ import numpy as np
 from etal.checks import Floats
 
 ROUNDING = 1e-9  # as a share of a value; far above rounding error, and far below any measurement
+TINY = 1e-300  # stands for a zero that is to be divided by
 
 
 def exceeds(value: Any, limit: Any) -> Any:

@@ -15,6 +15,7 @@ from etal.numerics.roots import profile_distance
 from etal.numerics.scan import scan_minimum
 from etal.results import Estimate, estimate
 
+EXACT = 1e-16  # of the lengths' sum of squares; the scan for K leaves a little less than this
 MOST_CELLS = 200_000  # rates by returns, that are worked on at once
 REACH = np.log(1e6)  # an end this many e-folds from its estimate is unbounded
 
@@ -64,7 +65,7 @@ def fabens(returns: Returns, level: float, profile: bool) -> TagFit:
     df = len(share) - 2
     se_Linf, se_K = np.sqrt(np.diag(unscaled_covariance(jacobian)[0]) * rss / df)
     multiple = t_quantile(level, df)
-    if not profile or rss < 1e-20 * (returns.release @ returns.release):
+    if not profile or is_exact(returns, rss):
         return TagFit(wald(K, se_K, multiple), wald(Linf, se_Linf, multiple), rss)
 
     # Rows are the lower and upper ends for K, then for L∞.
@@ -101,6 +102,10 @@ def best_asymptote(returns: Returns, K: float) -> float:
 
 def _asymptotes(returns: Returns, share: Floats) -> Floats:
     return (share * (returns.growth + share * returns.release)).sum(-1) / (share * share).sum(-1)
+
+
+def is_exact(returns: Returns, rss: float) -> bool:
+    return bool(rss <= EXACT * (returns.recapture @ returns.recapture))
 
 
 def _rss(returns: Returns, rates: Floats, asymptote: float | None = None) -> Floats:

@@ -21,6 +21,7 @@ import numpy as np
 from etal.checks import Floats
 from etal.numerics import likelihood
 from etal.numerics.likelihood import Scale, with_gradient
+from etal.numerics.ties import TINY
 from etal.tagging.fabens import Returns
 
 TERMS = {"variability": ("nu",), "bias": ("m",), "season": ("u", "w"), "outliers": ("p",)}
@@ -113,7 +114,7 @@ class Francis(likelihood.Model):
                 np.sin(TAU * (t - values["w"])) for t in (self.season, self.season + years)
             )
             years = years + values["u"] * (end - start) / TAU
-        K = np.where(values["K"] == 0, 1e-300, values["K"])
+        K = np.where(values["K"] == 0, TINY, values["K"])
         return (
             yearly_growth(values, self.at, self.returns.release)
             * np.expm1(-K * years)

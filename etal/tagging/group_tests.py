@@ -16,7 +16,7 @@ from etal.diagnostics import caution, grave
 from etal.errors import listing
 from etal.groups import group_name
 from etal.numerics import likelihood
-from etal.numerics.distributions import EXACT, chi2_tail, f_tail, ratio_test
+from etal.numerics.distributions import chi2_tail, f_tail, ratio_test
 from etal.numerics.marquardt import inverted
 from etal.numerics.sandwich import sandwich
 from etal.results import Analysis, Result, Test, finite, warned
@@ -76,8 +76,7 @@ def _in_logarithms(returns: Returns) -> tuple[Floats, Floats]:
     to_grow = Linf - returns.release
     jacobian = np.column_stack([Linf * share, K * to_grow * returns.years * (1 - share)])
     covariance = sandwich(jacobian, returns.growth - to_grow * share).covariance
-    exact = rss <= EXACT * (returns.recapture @ returns.recapture)
-    return np.log([Linf, K]), covariance * (np.nan if exact else 1)
+    return np.log([Linf, K]), np.where(fabens.is_exact(returns, rss), np.nan, covariance)
 
 
 def _by_francis(results: list[Result], groups: list[Returns]) -> tuple[Test, ...]:

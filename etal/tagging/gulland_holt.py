@@ -11,6 +11,7 @@ import numpy as np
 
 from etal.numerics.distributions import t_quantile
 from etal.numerics.regression import Line, fit_line
+from etal.numerics.ties import TINY
 from etal.results import estimate
 from etal.tagging.fabens import Returns, TagFit
 
@@ -34,7 +35,7 @@ def iterated(returns: Returns) -> Line | None:
 
 
 def _line(returns: Returns, K: float) -> Line:
-    b = np.maximum(abs(K) * returns.years / 2, 1e-300)
+    b = np.maximum(abs(K) * returns.years / 2, TINY)
     rate = returns.growth / returns.years * b / np.tanh(b)
     return fit_line((returns.release + returns.recapture) / 2, rate)
 

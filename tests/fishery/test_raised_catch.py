@@ -15,17 +15,17 @@ CLASSES = {  # the length of each: the number measured, and the ages of those th
 }
 LENGTHS = np.repeat(list(CLASSES), [measured for measured, _ in CLASSES.values()]) * 1.0
 AGES = np.concatenate([[*ages, *[np.nan] * (n - len(ages))] for n, ages in CLASSES.values()])
+ROWS, COUNTS = np.unique(
+    np.column_stack([LENGTHS, np.nan_to_num(AGES)]), axis=0, return_counts=True
+)
+TALLIED_AGES = np.where(ROWS[:, 1] > 0, ROWS[:, 1], np.nan)
 
 
 @pytest.mark.parametrize(("first", "last"), [(1, 5), (2, 4)])
 def test_the_raised_numbers_are_worth_fewer_fish(first, last):
-    fish = Measured(
-        *(
-            {"lengths": LENGTHS, "ages": AGES, "counts": np.ones(63)}.get(name)
-            for name in Measured._fields
-        )
-    )
-    [catch], _ = raised_by_a_key(fish, Groups.single(63), 10, 0)
+    given = {"lengths": ROWS[:, 0], "ages": TALLIED_AGES, "counts": 1.0 * COUNTS}
+    fish = Measured(*map(given.get, Measured._fields))
+    [catch], _ = raised_by_a_key(fish, Groups.single(len(ROWS)), 10, 0)
     assert catch[2] == pytest.approx([30, 10 + 12, 6 + 2, 2, 1])
     used = slice(first - 1, last)
     mean, simple, of_the_key = np.average(catch[1][used], weights=catch[2][used]), 0, 0
@@ -37,10 +37,8 @@ def test_the_raised_numbers_are_worth_fewer_fish(first, last):
 
 
 def test_a_tally_is_raised_as_its_fish_are():
-    rows, counts = np.unique(
-        np.column_stack([LENGTHS, np.nan_to_num(AGES)]), axis=0, return_counts=True
-    )
-    ages = np.where(rows[:, 1] > 0, rows[:, 1], np.nan)
-    tallied = etal.catch_curve(ages, counts, lengths=rows[:, 0], stratified=10).estimates["Z"]
+    tallied = etal.catch_curve(TALLIED_AGES, COUNTS, lengths=ROWS[:, 0], stratified=10).estimates[
+        "Z"
+    ]
     single = etal.catch_curve(AGES, lengths=LENGTHS, stratified=10).estimates["Z"]
     assert tallied[:2] == pytest.approx(single[:2])

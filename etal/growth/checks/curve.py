@@ -35,15 +35,15 @@ def unlike_least_squares(at: Evidence) -> Findings:
     fits, free, symbol = at.fits, at.fits.by_likelihood, at.options.symbol
     if free is fits:
         return
-    known = np.where(free.answered, 1.0, np.nan)
-    top = np.where(free.outcomes == Outcome.NO_ASYMPTOTE, np.inf, free.values["asymptote"] * known)
-    K, above = free.values["K"] * known, fits.values["asymptote"] / top
+    top, K = (np.where(free.answered, free.values[name], np.nan) for name in ("asymptote", "K"))
+    top[free.outcomes == Outcome.NO_ASYMPTOTE] = np.inf
+    above = fits.values["asymptote"] / top
     held_up = above > np.where(top < fits.largest, HELD_UP, 1 + FAR_APART)
     apart = (np.abs(above - 1) > FAR_APART) | (np.abs(fits.values["K"] / K - 1) > FAR_APART)
     for row in fits.rows_where(held_up | apart):
         found = (
             f"gives {symbol} {top[row]:.3g} and K {K[row]:.3g}"
-            if known[row] == 1
+            if free.answered[row]
             else "finds no asymptote"
         )
         flags = ("--method", "nls", *("--errors", "auto") * _scatter_can_be_chosen(at, row))
@@ -55,7 +55,7 @@ def unlike_least_squares(at: Evidence) -> Findings:
             "the largest fish much weight."
         )
         message = f"{finding} Use --method nls."
-        facts = {"asymptote": top[row] if known[row] == 1 else "none", "K": K[row]}
+        facts = {"asymptote": top[row] if free.answered[row] else "none", "K": K[row]}
         if held_up[row]:
             yield row, grave("held_up", message, *flags, **facts)
         else:

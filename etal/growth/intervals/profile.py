@@ -91,7 +91,7 @@ class _Profile:
             if not going.any():
                 break
         ends = self._moved(distance, np.arange(len(distance)))
-        return np.where(np.isfinite(distance), ends, self.side * np.inf).reshape(2, -1)
+        return np.where(np.isfinite(distance), ends, np.copysign(np.inf, self.side)).reshape(2, -1)
 
     def _rise(self, distance: Floats, ends: Ints) -> Floats:
         held = self._held(distance, ends, self.x[ends])

@@ -64,7 +64,7 @@ def _whitened(fits: LeastSquaresFits, row: int, sample: Sample) -> tuple[Floats,
     of_sd = at.log_sd_slopes[0, moving].T[point] * root[:, None]
     # A limit on size correlates z with z². The Cholesky factor (a 0; b c) parts them again.
     moments = fits.kept_among(row, sample, at.fitted[0, point], at.sd[0, point])
-    a = np.sqrt(moments.variance) * np.ones_like(z)
+    a = np.broadcast_to(np.sqrt(moments.variance), z.shape)
     b = moments.covariance / a
     c = np.sqrt(moments.variance_of_square - b * b)
     first = (z - root * moments.mean) / a

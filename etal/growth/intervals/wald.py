@@ -102,8 +102,8 @@ class Wald:
         places = [self.names.index(name) for name in hypothesis]
         gaps = np.array([self.fits.values[name][row] - value for name, value in hypothesis.items()])
         gaps = np.where(list(map(is_a_time_of_year, hypothesis)), (gaps + 0.5) % 1 - 0.5, gaps)
-        covariance = self.joint[row][np.ix_(places, places)] * (
-            1 if self.fits.scattered[row] else np.nan
+        covariance = np.where(
+            self.fits.scattered[row], self.joint[row][np.ix_(places, places)], np.nan
         )
         # Hotelling's df: a covariance from few clusters is rough in every direction tested.
         spent = len(places) - 1 if self.fits.options.clustered else 0

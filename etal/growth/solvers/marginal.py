@@ -31,6 +31,7 @@ from etal.growth.expected import Curves, by_coordinates
 from etal.growth.model import Model
 from etal.growth.parameters import Fixed, to_curves
 from etal.growth.sample import Sample
+from etal.numerics.ties import TINY
 
 WIDEST = 8.0  # standard deviations of z
 POINTS = 17  # of the grid, while it closes in and for the first try at the integral
@@ -166,7 +167,7 @@ class Integral:
     def _mode(self, quadratic: _Quadratic, z: Floats) -> tuple[Floats, Floats]:
         """The most likely v at each z, and the width of its peak."""
         (_, B, C), d, p = quadratic, self.d, self.p
-        best = np.clip(log_size(B / (C + 1e-300), p), -30, 30)  # the u of least squares
+        best = np.clip(log_size(B / np.maximum(C, TINY), p), -30, 30)  # the u of least squares
         precision = C * np.exp(2 * p * best)
         v = d * precision * (best - self.c * z) / (1 + d * d * precision)
         for _ in range(MODE_STEPS):

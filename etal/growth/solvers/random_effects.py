@@ -35,6 +35,8 @@ NO_ERROR, LOOKED_AT = 5e-5, 20  # an SD, in the frame's unit, that no measuremen
 PERFECT = 0.9995  # a correlation that is at its bound
 START_SPREADS = ((0.2, -0.1, 0.1), (0.5, -0.4, 0.1), (0.1, 0.05, 0.1))  # sK, c and d
 MOST_STARTS = 4
+LEAST_START = 1e-6  # of the SD of the errors
+AT_THE_OPTIMUM = CONVERGED / 10  # closer than along a profile, which is measured from it
 ACCURATE, MOST_POINTS = 0.002, 200  # of the deviance; and of the grid that is refined to reach it
 QUANTILE_NODES = 41
 HOPELESS = (Outcome.TOO_FEW_AGES, Outcome.TOO_FEW_SEASONS, Outcome.NO_GROWTH)
@@ -172,7 +174,7 @@ class RandomFits(LikelihoodFits):
             ]
         sd = np.sqrt(pooled.rss[0] / self.n[0]) / self.frame.scale[0] ** model.error_power
         return [
-            np.array([*curve, *spread, math.log(sd / 2 + 1e-6)])
+            np.array([*curve, *spread, math.log(max(sd / 2, LEAST_START))])
             for curve, spread in product(curves, START_SPREADS)
         ]
 
@@ -180,11 +182,11 @@ class RandomFits(LikelihoodFits):
         """From the likeliest start; and from others too, if that one ends on a bound."""
         problems = [_Likelihood(self, start, self.fixed) for start in self._starts()]
         problems.sort(key=lambda own: np.nan_to_num(own.deviance(own.start)[0], nan=np.inf))
-        best = problems[0].best(CONVERGED / 10)
+        best = problems[0].best(AT_THE_OPTIMUM)
         for problem in problems[1:MOST_STARTS]:
             if best.converged and not _bounds_reached(reported(*self.curves_at(best.x[None]))):
                 break
-            best = min(best, problem.best(CONVERGED / 10), key=lambda found: found.deviance)
+            best = min(best, problem.best(AT_THE_OPTIMUM), key=lambda found: found.deviance)
         return best
 
     def _refined(self, found: Optimum) -> Optimum:
@@ -195,7 +197,7 @@ class RandomFits(LikelihoodFits):
             if abs(problem.deviance(problem.start)[0] - found.deviance) < ACCURATE:
                 self.grid = coarse
                 break
-            found = problem.best(CONVERGED / 10)
+            found = problem.best(AT_THE_OPTIMUM)
         return found
 
     @cached_property
@@ -279,7 +281,7 @@ class RandomFits(LikelihoodFits):
         of_curve = np.eye(len(free))[:, free < self.model.scatter_columns.start]
         covariance, loose = likelihood.covariance_of(self._hessian, of_curve)
         stretch = np.where(free == RATE, self.x[0, RATE], 1.0)
-        return covariance[None] * np.outer(stretch, stretch) * (np.nan if loose.any() else 1)
+        return np.where(loose.any(), np.nan, covariance * np.outer(stretch, stretch))[None]
 
     def holding(
         self, name: str, values: Floats, errors: Floats, rows: Ints, start: Floats | None

@@ -11,6 +11,7 @@ from etal.growth.age_means import Points
 from etal.growth.expected import Curves
 from etal.growth.model import AMPLITUDE, FIRST, LAST, PHASE, POWER, RATE, Model
 from etal.growth.parameters import Fixed, to_curves
+from etal.growth.solvers.equations import ROUNDING
 from etal.growth.solvers.scan import Lines, best_rate
 
 POWERS = (-6.0, -2.5, -1.0, 0.0, 1 / 3, 1.0, 2.0)  # m from 7 to -1, with the named curves
@@ -23,9 +24,9 @@ GENTLE_RATE = 2.0  # a start is slowed to meet a fixed asymptote only if that le
 
 
 class _Guess(NamedTuple):
-    first: Floats
-    last: Floats
-    rate: Floats
+    first: Floats | float
+    last: Floats | float
+    rate: Floats | float
 
 
 def of_curves(model: Model, points: Points, thorough: bool) -> list[Floats]:
@@ -53,15 +54,13 @@ def _guesses(model: Model, points: Points, power: float, thorough: bool) -> list
     if not thorough:
         return guesses
     # From the smallest mean size to the largest, whose height is zero.
-    smallest, largest, one = curve.box_cox(2 * floor, power), 0 * floor, np.ones_like(floor)
+    smallest, largest = curve.box_cox(2 * floor, power), 0.0
     # A free shape has seven powers, so one rate each will do; an S-curve needs a higher one.
     rates = (RATES[1] - min(power, 0),) if model.power is None else RATES
-    guesses += [_Guess(smallest, largest, rate * one) for rate in rates]
+    guesses += [_Guess(smallest, largest, rate) for rate in rates]
     if not model.goes_negative and model.error_power and power > 0:
         # Curves that are still zero at the youngest age have optima of their own.
-        guesses += [
-            _Guess(-depth / power * one, largest, rate * one) for depth, rate in LATE_STARTS
-        ]
+        guesses += [_Guess(-depth / power, largest, rate) for depth, rate in LATE_STARTS]
     return guesses
 
 
@@ -107,7 +106,8 @@ def with_scatter(model: Model, points: Points, x: Floats, fixed: Fixed) -> Float
     fitted = model.to_error_scale(sizes)
     squares = points.weights * (points.means - fitted) ** 2 + points.within
     shape = curves._replace(coordinates=at(np.ones(len(x)))).sd(fitted)
-    return at(np.sqrt((squares / shape**2).sum(axis=1) / points.fish.sum(axis=1) + 1e-16))
+    sd = np.sqrt((squares / shape**2).sum(axis=1) / points.fish.sum(axis=1))
+    return at(np.maximum(sd, ROUNDING))
 
 
 def aimed(model: Model, points: Points, x: Floats, asymptote: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """--random against the marginal likelihood, summed over a plain grid of ln L∞ and ln K."""
 
+from copy import copy
 from functools import cache
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy import stats
 from scipy.special import logsumexp
 
 import etal
+from etal.growth.solvers import marginal, random_effects
 from tests.growth.by_formula import reference as ref
 from tests.growth.by_formula.reference import LEVEL, SIDES, vbgf
 
@@ -131,3 +133,74 @@ def test_profile_ends_raise_the_deviance_by_t_squared():
     for name, side in (("Linf", 1), ("sd_log_K", 0)):
         rise = deviance_holding(name, estimates[name].ci[side]) - deviance(both()[1])
         assert rise == pytest.approx(MULTIPLE**2, rel=0.01), name
+
+
+@cache
+def of_weighted_logarithms():
+    """With ages in months, sizes in millimetres, and a weight for each row."""
+    counts = np.arange(SIZES.size) % 3 + 1.0
+    options = {"random": np.repeat(range(FISH), len(AGES)), "errors": "lognormal", "counts": counts}
+    return etal.fit(
+        np.tile(12 * AGES, FISH), 10 * SIZES.ravel(), age_unit="months", **options
+    ), counts
+
+
+def test_the_likelihood_and_residuals_of_weighted_logarithms():
+    result, counts = of_weighted_logarithms()
+    x, logs = [result.estimates[name].value for name in TRUTH], np.log(10 * SIZES)
+    sd = x[6] / np.sqrt(counts).reshape(FISH, 1, -1)
+    joint = stats.norm.logpdf(logs[:, None], np.log(curves(x, AGES)), sd).sum(axis=2)
+    loglik = np.log(np.exp(joint) @ PRIOR).sum() - logs.sum()
+    assert result.statistics["loglik"] == pytest.approx(loglik, abs=0.01)
+    each = result.tables["individuals"]
+    own = vbgf(AGES, *np.array([each["Linf"], each["K"]])[:, :, None], x[2])
+    rss = counts @ (logs - np.log(own)).ravel() ** 2
+    total = np.cov(logs.ravel(), aweights=counts, ddof=0) * counts.sum()
+    assert result.statistics["rss"] == pytest.approx(rss)
+    assert result.curve.fits.explained_by_age() == pytest.approx(1 - rss / total)
+
+
+def test_a_new_individual_on_the_scale_of_logarithms():
+    result, _ = of_weighted_logarithms()
+    x = [result.estimates[name].value for name in TRUTH]
+    logs = np.log(curves(x, AT))
+    mean, variance = result.curve.fits.new_fish(0, AT, None)
+    assert mean == pytest.approx(PRIOR @ logs, rel=1e-5)
+    assert variance == pytest.approx(PRIOR @ (logs - mean) ** 2 + x[6] ** 2, rel=1e-3)
+
+
+def test_an_individual_that_is_drawn_twice_counts_twice(monkeypatch):
+    monkeypatch.setattr(random_effects, "ENOUGH_FOR_SCORES", FISH)
+    fits, times = both()[0].curve.fits, np.arange(FISH) % 3
+    problem = random_effects._Likelihood(fits, fits.x[0], {}, times=times)
+    loglik, scores = (np.repeat(own, times, axis=-1) for own in problem._scores(problem.start))
+    deviance, gradient = problem.deviance(problem.start)
+    assert [deviance, *gradient] == pytest.approx([-2 * loglik.sum(), *(-2 * scores.sum(axis=1))])
+    assert problem.curvature(problem.start) == pytest.approx(2 * scores @ scores.T)
+
+
+def test_the_search_starts_with_half_the_scatter_as_error():
+    fits, pooled = (
+        both()[0].curve.fits,
+        ref.Fit(vbgf, np.tile(AGES, FISH), SIZES.ravel(), ref.START),
+    )
+    start = np.exp(fits._starts()[0][-1]) * fits.frame.scale
+    assert start == pytest.approx(np.sqrt(pooled.rss / pooled.n) / 2)
+
+
+def test_the_grid_is_halved_only_while_that_matters():
+    fits = copy(both()[0].curve.fits)
+    assert fits.grid == marginal.POINTS
+    fits.grid = 5
+    with np.errstate(all="ignore"):
+        found = fits._refined(fits.optimum._replace(deviance=0.0))
+    assert fits.grid in (9, 17)
+    assert found.deviance == pytest.approx(fits.optimum.deviance, abs=0.01)
+
+
+def test_there_must_be_rows_to_spare_and_errors_of_measurement():
+    few = etal.fit(np.tile(AGES[:2], 4), SIZES[:4, :2].ravel(), random=np.repeat(range(4), 2))
+    assert "4 values for 8 sizes" in few.message
+    rounded = (1000 * curves(TRUE, AGES, *random.normal(size=(2, FISH)))).round()
+    exact = etal.fit(np.tile(AGES, FISH), rounded.ravel(), random=np.repeat(range(FISH), len(AGES)))
+    assert "no error" in exact.message
