@@ -192,3 +192,8 @@ def labelled(group: Mapping[str, Any], row: Mapping[str, Any]) -> dict[str, Any]
 def with_model(group: Mapping[str, str], model: str | None, several: bool) -> dict[str, str]:
     """What tells a result from the others: its group, and its model if there are several."""
     return labelled(group, {"model": model} if several else {})
+
+
+def paired(one: Floats | Ints, other: Floats | Ints) -> Any:
+    """Two columns as one, since np.unique is far quicker with complex numbers than with rows."""
+    return one + 1j * other

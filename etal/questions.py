@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from etal.diagnostics import QUESTIONS, Answer, Diagnostic
 from etal.errors import InputError, listing, quoted
-from etal.results import Analysis, Estimate, Result
+from etal.results import SIGNIFICANT, Analysis, Estimate, Result
 
 MOST_QUESTIONS = 3  # any more wait as warnings until these are answered
 # Trials may take as long as the command itself, whose start outlasts several small fits.
@@ -22,7 +22,6 @@ MAIN_ESTIMATES, MOST_GROUPS, MOST_TESTS = 3, 4, 4  # that an answer shows
 MOVES = 1 / 3  # standard errors; an answer that moves no estimate so far changes no conclusion
 ROUGH_ERROR = 0.06  # of an estimate that has no standard error
 WIDENS = 1.25  # times a standard error
-SIGNIFICANT = 0.05
 
 # What the user says of the data by giving each flag.
 STATEMENTS = {

@@ -20,6 +20,8 @@ Table = Mapping[str, Sequence[Any]]
 _Value = TypeVar("_Value")
 _Warned = TypeVar("_Warned", "Result", "Analysis")
 
+SIGNIFICANT = 0.05  # the p below which a sentence of a report says that a test shows something
+
 
 class Frozen(dict[str, _Value]):
     """A dict that refuses change. Unlike MappingProxyType, it can be pickled and copied."""

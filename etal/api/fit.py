@@ -174,9 +174,9 @@ def fit(
     seed : int, optional
         For the bootstrap. The default is 1980.
     trace : bool
-        Show the improving trials of the 1980 search when the result is printed.
+        Also print each L∞ that the 1980 search tried and found better than those before.
     spans : array of numbers, optional
-        Refit each group on its first so many years.
+        Fit each group once for each of these ages, in years, with only the rows up to that age.
     summary : bool
         Add the table "summary", with each parameter's mean, SD and median across the groups.
     progress : function, optional

@@ -16,7 +16,7 @@ from etal.diagnostics import Diagnostic
 from etal.errors import InputError
 from etal.fishery import stages
 from etal.fishery.maturity import Counts, ogive, with_group_tests
-from etal.groups import Groups, Labels
+from etal.groups import Groups, Labels, paired
 from etal.growth.stratified import raised_within
 from etal.numerics.sandwich import effective_rows
 from etal.provenance import Provenance
@@ -121,7 +121,7 @@ def _shares(
     mature: Collection[object] | None,
 ) -> tuple[Floats, Table]:
     if counts is not None and mature is None:
-        one_row_each = len(np.unique(groups.codes + 1j * x)) == len(x)
+        one_row_each = len(np.unique(paired(groups.codes, x))) == len(x)
         if (shares := stages.as_shares(labels, counts, one_row_each)) is not None:
             return shares, {}
     return stages.scored(labels, np.ones(len(x)) if counts is None else counts, mature)

@@ -20,6 +20,7 @@ from etal.errors import InputError
 from etal.groups import Covariate, Groups, Labels
 from etal.growth import size_limit
 from etal.growth.derived import estimate_D, with_phi_prime_in_cm
+from etal.growth.option_rules import checked
 from etal.growth.options import FitOptions, own_name
 from etal.growth.sample import Sample
 from etal.provenance import Provenance, Skipped
@@ -180,7 +181,7 @@ def _options(given: dict[str, Any]) -> FitOptions:
     given["prior"] = Frozen({name: own for name, own in priors.items() if name not in exact})
     given["fix"], given["errors"] = Frozen(fixed | exact), f"{given['errors']}"
     own = {name: given[name] for name in FitOptions._fields if given.get(name) is not None}
-    return FitOptions(**own).checked()
+    return checked(FitOptions(**own))
 
 
 def _covariates(

@@ -15,6 +15,7 @@ from etal.groups import Groups
 from etal.growth.derived import estimate_D
 from etal.growth.etal1 import attempts
 from etal.growth.fit import fit_growth
+from etal.growth.option_rules import checked
 from etal.growth.options import FitOptions
 from etal.results import Result
 from etal.units import TimeUnit
@@ -25,12 +26,12 @@ MAX_WEIGHT = number("MAXIMUM WEIGHT IN GRAMS", "Of the largest fish of this stoc
 D_VALUE = number(
     "TYPE VALUE OF D, ELSE TYPE 1",
     "1 is the ordinary von Bertalanffy curve; very large fish have about 0.3.",
-    lambda D: FitOptions(D=D).checked(),
+    lambda D: checked(FitOptions(D=D)),
 )
 EXPONENT = number(
     "EXPONENT OF L/W RELATIONSHIP (B)",
     "The b of W = a L^b; usually near 3.",
-    lambda b: FitOptions(measure="weight", b=b).checked(),
+    lambda b: checked(FitOptions(measure="weight", b=b)),
 )
 USE_FACTORS = yes_no("USE WEIGHTING FACTORS", "N counts every row equally.")
 PROCEED = yes_no("PROCEED", "Y fits the curve; N goes through these choices again.")
@@ -91,7 +92,8 @@ def _choices(session: Session, sheet: Sheet) -> tuple[FitOptions, bool]:
         age_unit=age_unit,
         D=session.ask_again(D_VALUE, suggestion),
         b=None if is_length else session.ask_again(EXPONENT),
-    ).checked()
+    )
+    options = checked(options)
     use_factors = bool(sheet.weighted) and session.ask_again(USE_FACTORS)
     forced = session.ask_again(_forcing_value(options, max(row[SIZE] for row in sheet.rows)))
     return options._replace(force_asymptote=forced or None), use_factors

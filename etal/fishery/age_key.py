@@ -20,7 +20,7 @@ from etal.checks import Floats, Ints, Range
 from etal.diagnostics import Diagnostic, caution, grave
 from etal.errors import InputError, listing
 from etal.groups import Groups, Labels, labelled
-from etal.numerics.distributions import normal_quantile, wald
+from etal.numerics.distributions import either_side, normal_quantile, wald
 from etal.numerics.ties import TINY, class_of, exceeds
 from etal.results import Analysis, Result, estimate, table_of_rows
 
@@ -211,7 +211,7 @@ def _combined(
         if few := exceeds(FEW_AT_AGE, effective):
             variance = max(variance, float(cv_squared * length**2 / effective))
         proportion, se = total / catches.sum(), np.sqrt(at_age_variance[:, j].sum()) / catches.sum()
-        ends = np.clip(proportion + multiple * se * np.array([-1, 1]), 0, 1)
+        ends = np.clip(either_side(proportion, multiple * se), 0, 1)
         results.append(
             Result(
                 n=round(aged[j]),

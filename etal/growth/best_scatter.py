@@ -14,6 +14,7 @@ import numpy as np
 from etal.errors import InputError
 from etal.groups import Groups
 from etal.growth.fitted import FittedCurve
+from etal.growth.option_rules import checked
 from etal.growth.options import FitOptions
 from etal.growth.outliers import outliers_among_their_kind
 from etal.growth.results import fit_groups
@@ -52,9 +53,8 @@ def best_scatter(sample: Sample, groups: Groups, options: FitOptions) -> Choice:
     # Under a limit on size, an even SD makes K a quarter too high, and AICc may not show it.
     for errors in (own for own in SCATTERS if own != "normal" or options.min_size is None):
         with suppress(InputError):  # another flag may rule it out
-            candidate = options._replace(
-                errors=errors, model="vbgf" if options.model == "all" else options.model
-            ).checked()
+            curve = "vbgf" if options.model == "all" else options.model
+            candidate = checked(options._replace(errors=errors, model=curve))
             tried[errors] = dict(fit_groups(sample, groups, candidate.for_estimates_only()))
     scores = {
         errors: {group: _score(result) for group, result in own.items()}
@@ -92,7 +92,7 @@ def best_scatter(sample: Sample, groups: Groups, options: FitOptions) -> Choice:
         for group in judged
     }
     return Choice(
-        options._replace(errors=best, ci="robust" if failed else options.ci).checked(),
+        checked(options._replace(errors=best, ci="robust" if failed else options.ci)),
         of_all,
         of_each,
     )

@@ -4,6 +4,7 @@ import numpy as np
 
 from etal.checks import Floats, Ints
 from etal.diagnostics import Answer, Diagnostic, caution, question
+from etal.groups import paired
 
 COUNTS_UP = 0.9  # of the steps from one label to the next
 ONE_LIFE = 0.95  # of a label's rows have an age of their own, if they follow one fish
@@ -29,7 +30,7 @@ def doubts_of(clusters: Ints, ages: Floats) -> list[Diagnostic]:
 
 
 def follow_one_fish(labels: Ints, ages: Floats) -> bool:
-    return len(np.unique(labels + 1j * ages)) >= ONE_LIFE * len(ages)
+    return len(np.unique(paired(labels, ages))) >= ONE_LIFE * len(ages)
 
 
 def not_one_haul(seen: str, *answers: Answer) -> Diagnostic:

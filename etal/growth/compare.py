@@ -16,7 +16,7 @@ import numpy as np
 from etal.checks import Floats
 from etal.diagnostics import Diagnostic, caution, grave
 from etal.errors import InputError, listing
-from etal.groups import Groups, group_name
+from etal.groups import Groups, group_name, paired
 from etal.growth import truncation
 from etal.growth.age_means import Batch, batches, on_the_error_scale
 from etal.growth.differences import with_differences
@@ -104,7 +104,7 @@ def _too_many_for_patterns(sample: Sample, groups: Groups, options: FitOptions) 
     count, each = len(groups.labels), len(compared(options))
     rows = len(sample.ages)
     if rows * count * each > MOST_DESIGN_CELLS and not options.robust_tests:
-        rows = len(np.unique(groups.codes + 1j * sample.ages))
+        rows = len(np.unique(paired(groups.codes, sample.ages)))
     if count * each > MOST_COEFFICIENTS:
         limit = f"more than {MOST_COEFFICIENTS // each} groups"
     elif rows * count * each > MOST_DESIGN_CELLS:

@@ -67,6 +67,11 @@ def season(years: Any, amplitude: Any, phase: Any) -> Floats:
     return amplitude / TAU * np.sin(TAU * (years - phase))
 
 
+def as_written(amplitude: Any, phase: Any) -> tuple[Any, Any]:
+    """C and ts as they are reported: a negative amplitude is a positive one half a year later."""
+    return abs(amplitude), phase + 0.5 * (amplitude < 0)
+
+
 def remaining(position: Floats, rate: Floats) -> Floats:
     """The share of the rise from the youngest age (position 0) to the oldest (1) still to come."""
     return np.exp(-rate * position) * np.expm1(rate * (position - 1)) / np.expm1(-rate)

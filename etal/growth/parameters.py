@@ -6,7 +6,7 @@ import numpy as np
 
 from etal.checks import Floats, Ints
 from etal.growth import effects
-from etal.growth.curve import TAU, Frame, box_cox, log_size, nonzero, remaining, season
+from etal.growth.curve import TAU, Frame, as_written, box_cox, log_size, nonzero, remaining, season
 from etal.growth.model import AMPLITUDE, CURVE_WIDTH, FIRST, LAST, PHASE, POWER, RATE, Model
 from etal.growth.options import ORIGINS
 from etal.numerics.roots import find_roots
@@ -166,10 +166,10 @@ def reported(model: Model, curves: Floats, frame: Frame) -> dict[str, Floats]:
         values["t_inflection"] = np.where(curves[..., POWER] < 1, values["t_inflection"], np.nan)
     for column, effect in zip(model.effect_columns, model.effects):
         values[effect.name] = effects.as_reported(effect, curves[..., column], values, frame)
-    if model.seasonal:  # a negative amplitude is a positive one half a year later
+    if model.seasonal:
         sign = np.where(values["C"] < 0, -1.0, 1.0)
-        values |= {name: sign * v for name, v in values.items() if name.partition(":")[0] == "C"}
-        values["ts"] = values["ts"] + 0.5 * (sign < 0)
+        values |= {name: sign * v for name, v in values.items() if name.startswith("C:")}
+        values["C"], values["ts"] = as_written(values["C"], values["ts"])
     own = [curves[..., column] for column in model.scatter_columns]
     if model.random:
         return values | _of_random_effects(model, frame, *own)
@@ -223,7 +223,7 @@ def _of_random_effects(
 def somers_t0(t0: Floats, C: Floats, ts: Floats) -> Floats:
     """The age at zero size of a seasonal curve; the last such age if C > 1 makes several."""
     shape = np.shape(t0)
-    ts, C, t0 = np.ravel(ts + 0.5 * (C < 0)), np.ravel(np.abs(C)), np.ravel(t0)
+    C, ts, t0 = map(np.ravel, (*as_written(C, ts), t0))
 
     def excess(age: Floats, rows: Ints | slice) -> Floats:
         return age + season(age, C[rows], ts[rows]) - t0[rows]

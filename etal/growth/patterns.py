@@ -77,7 +77,7 @@ class Patterns:
             for name, estimates in values.items()
         }
         gaps = {
-            name: np.subtract(own[name][1:], own[name][0]) * (model.power is not None)
+            name: np.where(model.power is None, 0.0, np.subtract(own[name][1:], own[name][0]))
             for name in self.names
         }
         if "ts" in gaps:

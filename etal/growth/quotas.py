@@ -7,6 +7,7 @@ scored by the BIC of that model.
 import numpy as np
 
 from etal.checks import Floats, Ints, Mask
+from etal.groups import paired
 from etal.numerics.ties import class_of
 
 FEWEST_UNAGED, MANY_UNAGED = 20, 0.1  # fish, and their share
@@ -75,7 +76,7 @@ def better_width(
         return None
     stated = class_of(lengths, width, start)
     others = {own: class_of(lengths, own, start) for own in _widths(lengths)}
-    split = {own: bic(stated + 1j * classes, aged, fish) for own, classes in others.items()}
+    split = {own: bic(paired(stated, classes), aged, fish) for own, classes in others.items()}
     if min(split.values(), default=np.inf) > bic(stated, aged, fish) - CLEARLY_BETTER:
         return None
     level = [own for own in others if fish is None and _fills_quotas(lengths[aged] - start, own)]

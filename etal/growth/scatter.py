@@ -54,7 +54,7 @@ def linear(expected: Expected, sd_min: Floats, sd_max: Floats) -> Floats:
 
 
 def even(expected: Expected, sd: Floats) -> Floats:
-    return sd * np.ones_like(expected.size)
+    return np.broadcast_arrays(sd, expected.size)[0]
 
 
 SCATTERS = {

@@ -7,7 +7,7 @@ import numpy as np
 from etal.checks import Floats, Mask, Range
 from etal.diagnostics import answer, caution, grave, question
 from etal.errors import InputError, in_prose, quoted
-from etal.groups import Groups, Labels
+from etal.groups import Groups, Labels, paired
 from etal.growth import quotas
 from etal.numerics.ties import class_of
 from etal.questions import in_a_trial
@@ -87,7 +87,7 @@ def _aged_by_label(selection: Selection, ages: Floats, lengths: Floats) -> str |
     if place is None or scores[place] > quotas.bic(classes, aged) - quotas.CLEARLY_BETTER:
         return None
     texts, codes = values.labels(place).take(here)
-    if quotas.bic(codes + 1j * classes, aged) < scores[place] - quotas.CLEARLY_BETTER:
+    if quotas.bic(paired(codes, classes), aged) < scores[place] - quotas.CLEARLY_BETTER:
         return None
     measured, read = np.bincount(codes), np.bincount(codes, aged)
     in_order = sorted(np.flatnonzero(measured), key=lambda c: (read[c] + 1) / (measured[c] + 2))

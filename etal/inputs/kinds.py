@@ -8,7 +8,7 @@ import numpy as np
 from etal.checks import Floats, Ints
 from etal.diagnostics import answer, question
 from etal.errors import in_prose, listing, quoted
-from etal.groups import Labels
+from etal.groups import Labels, paired
 from etal.inputs.recogniser.rows import residuals
 from etal.questions import in_a_trial
 from etal.tables import names
@@ -34,7 +34,7 @@ def ask_about_kinds(selection: Selection, x: Floats, sizes: Floats, what: str) -
     groups = np.zeros(len(here), np.intp)
     for column in selection.by:
         labels = table.values.labels(column.place).codes[here]
-        groups = np.unique(groups + 1j * labels, return_inverse=True)[1]
+        groups = np.unique(paired(groups, labels), return_inverse=True)[1]
     if len(here) < 2 * FEWEST_OF_A_KIND or groups.max() >= MOST_KINDS:
         return
     x, y = x[rows], np.log(sizes[rows])

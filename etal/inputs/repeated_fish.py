@@ -7,7 +7,7 @@ import numpy as np
 
 from etal.checks import Floats, Ints, Mask
 from etal.diagnostics import Diagnostic, answer, caution, question
-from etal.groups import Groups
+from etal.groups import Groups, paired
 from etal.growth import clusters
 from etal.inputs.recogniser import rows as recognise
 from etal.inputs.recogniser.rows import Rows
@@ -194,7 +194,7 @@ def dependent_rows(
     for place in _labels(table, size, FEWEST_HAULS) if len(here) else ():
         labels, filled = table.values.labels(place).codes[here], table.values.filled(place)[here]
         hauls = _fish(labels, filled, [])
-        within_one = any(len(np.unique(hauls + 1j * own)) == len(np.unique(own)) for own in by)
+        within_one = any(len(np.unique(paired(hauls, own))) == len(np.unique(own)) for own in by)
         if not (within_one or _restarts_in(table, place) is not None):
             effects[place] = recognise.widening(hauls, ages[rows], sizes[rows])
     if not effects or effects[best := max(effects, key=effects.__getitem__)] < WORTH_ASKING:
@@ -221,7 +221,7 @@ def _restarts_in(table: Table, place: int) -> int | None:
         hauls = np.unique(values.labels(other).codes[rows], return_inverse=True)[1]
         highest = np.zeros(hauls.max() + 1)
         np.maximum.at(highest, hauls, numbers[rows])
-        distinct = len(np.unique(hauls + 1j * numbers[rows])) == len(hauls)
+        distinct = len(np.unique(paired(hauls, numbers[rows]))) == len(hauls)
         if distinct and np.mean(highest == np.bincount(hauls)) > NUMBERED_THROUGH:
             return other
     return None

@@ -22,6 +22,7 @@ FIX_LINF = (
     "If fish of a like stock have been aged, add their L∞ as --fix Linf=X. The largest fish is far "
     "above it, and will not do."
 )
+LONGEST_GAP = 1 / 3  # of a year with no sample
 MANY_BEYOND = 0.05  # of the fish, longer than L∞
 
 
@@ -37,7 +38,7 @@ def empty_samples(times: Floats) -> list[Diagnostic]:
     return [caution("empty_samples", message, dates=dates)] if len(times) else []
 
 
-def seasons_not_sampled(times: Floats, longest_gap: float = 1 / 3) -> list[Diagnostic]:
+def seasons_not_sampled(times: Floats, longest_gap: float = LONGEST_GAP) -> list[Diagnostic]:
     message = (
         "Over four months of the year have no sample, so C and ts are guesses. Drop --seasonal."
     )

@@ -22,6 +22,7 @@ import numpy as np
 from etal import checks
 from etal.checks import Floats, Range
 from etal.errors import InputError, listing, quoted
+from etal.growth.curve import as_written
 from etal.growth.derived import phi_prime
 from etal.length_frequency.checks import has_plus_group, part_sampled
 from etal.length_frequency.frequencies import (
@@ -147,8 +148,8 @@ class ModesFit:
 
     def values_at(self, x: Floats) -> dict[str, float]:
         found = {name: float(value) for name, value in self.model.reported(x).items()}
-        if found["C"] < 0 and "ts" in self.model.free:  # the same curve, as it is usually written
-            found |= {"C": -found["C"], "ts": found["ts"] + 0.5}
+        if "ts" in self.model.free:
+            found["C"], found["ts"] = as_written(found["C"], found["ts"])
         return found | {name: found[name] % 1 for name in ("t_anchor", "ts")}
 
     @cached_property

@@ -16,6 +16,7 @@ from etal.checks import Floats, Ints
 from etal.length_frequency.frequencies import Frequencies
 from etal.length_frequency.restructure import Restructured
 from etal.length_frequency.score import growing_time, oldest_age
+from etal.numerics.distributions import either_side
 from etal.numerics.ties import ROUNDING
 
 YEAR_BITS = 20  # a year has 2^20 ticks, each of 30 seconds
@@ -126,7 +127,7 @@ def _steps(scores: Floats) -> _Steps:
 
 def _time_of_year(start: Floats, C: Floats, ts: Floats) -> Floats:
     """The t_anchor whose growing time is `start`. Growing time never runs back while C ≤ 1."""
-    low, high = start - C / (2 * np.pi), start + C / (2 * np.pi)
+    low, high = either_side(start, C / (2 * np.pi))
     for _ in range(BISECTIONS):
         middle = (low + high) / 2
         early = growing_time(middle, C, ts) < start

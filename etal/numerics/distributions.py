@@ -37,6 +37,11 @@ def chi2_tail(chi2: float, df: int) -> float:
     return float(chdtrc(df, chi2))
 
 
+def either_side(centre: Any, reach: Any) -> Any:
+    """The two ends of a symmetric interval, along a new first axis."""
+    return np.array([centre - reach, centre + reach])
+
+
 def wald(value: float, se: float, multiple: float) -> Estimate:
     """An estimate with the symmetric interval, or without one when there is no error to go by."""
     reach = multiple * se

@@ -14,6 +14,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from etal.checks import Floats, Ints, Mask
+from etal.numerics.distributions import either_side
 from etal.numerics.roots import NEARLY_INSIDE, STIFFNESS, profile_distance
 from etal.numerics.ties import TINY
 from etal.results import Estimate, estimate
@@ -245,8 +246,8 @@ class Inference:
             return estimate(value)
         along = scale if on_its_scale else Scale()
         with np.errstate(all="ignore"):
-            reach = self.multiple * self._error_on(along, name) * np.array([-1, 1])
-            ends = along.back(along.to(np.array(value)) + reach)
+            reach = self.multiple * self._error_on(along, name)
+            ends = along.back(either_side(along.to(np.array(value)), reach))
         return estimate(value, se, np.clip(ends, scale.low, scale.high))
 
     def profile(self, name: str) -> Estimate:

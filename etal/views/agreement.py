@@ -12,10 +12,10 @@ from etal.report.chart import Chart, Series
 from etal.report.document import Methods, Report
 from etal.report.rounding import p_value
 from etal.report.view import View
-from etal.results import Analysis, Result, Table, rows_of, table_of_rows
+from etal.results import SIGNIFICANT, Analysis, Result, Table, rows_of, table_of_rows
 from etal.views.references import cited
 
-SIGNIFICANT, MOST_SENTENCES = 0.05, 3
+MOST_SENTENCES = 3
 MOST_AGES_ACROSS = 16  # of a table of counts that text shows
 TESTS = {"mcnemar": "McNemar", "evans_hoenig": "Evans and Hoenig", "bowker": "Bowker"}
 WORDS = {

@@ -9,10 +9,9 @@ from etal.groups import in_words
 from etal.report.document import Report
 from etal.report.manuscript import with_interval
 from etal.report.rounding import number, p_value
-from etal.results import Result, rows_of
+from etal.results import SIGNIFICANT, Result, rows_of
 from etal.words import heading, model_in_words
 
-SIGNIFICANT = 0.05
 MOST_IN_PROSE = 4  # groups; more are left to the table
 CLOSE_IN_AICC = 2.0
 

@@ -91,6 +91,7 @@ def test_a_comb_is_beyond_chance(heap, comb):
 def test_a_comb_is_sought_among_the_middle_98_percent_up_to_every_tenth_class():
     teeth = np.tile(np.append(500.0, np.zeros(9)), 6)
     assert checks._heaping(np.append(np.ones(17), teeth)) == (10, 17)
+    assert checks._heaping(np.append(teeth[:40], np.tile(np.append(9.0, np.zeros(9)), 2))) is None
     assert checks._comb(table(np.tile([50, 0, 0], 6))).flags == ("--bin", "6", "--bin-start", "2")
 
 
@@ -117,7 +118,7 @@ PROBLEM = elefan.Problem.of(DATA, ElefanOptions())
 
 
 def test_the_search_is_from_half_to_one_and_a_half_times_the_largest_class():
-    assert PROBLEM.space.ranges["Linf"] == (13.5, 40.5)
+    assert ElefanOptions().space(27).ranges["Linf"] == (13.5, 40.5)
 
 
 def about_the_search(Linf=30, K=1.0, highest=1.0):
@@ -170,7 +171,9 @@ def test_rounded_scores_are_still_the_scores():
 
 @pytest.mark.parametrize("t_anchor", [None, 0.2, 0.7])
 def test_the_sweep_gives_the_score_of_the_curve(t_anchor):
-    [swept] = PROBLEM.sweep.best(np.array([[30, 0.8, 0, 0]]), DATA.times, t_anchor)
+    [swept] = elefan.Problem.of(DATA, ElefanOptions()).sweep.best(
+        np.array([[30, 0.8, 0, 0]]), DATA.times, t_anchor
+    )
     tried = np.linspace(0, 1, 256) if t_anchor is None else [t_anchor]
     assert swept == approx(max(PROBLEM.score(Cohorts(30, 0.8, t)) for t in tried))
 

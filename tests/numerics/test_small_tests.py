@@ -1,5 +1,7 @@
 """The small statistical tests and screens, against scipy and their definitions."""
 
+from itertools import islice
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -76,5 +78,4 @@ def test_influences_give_the_HC2_variance_of_a_mean():
 
 
 def test_there_are_as_many_draws_as_were_asked_for():
-    chunks = draws(15_000, None, 5, seed=1)
-    assert [len(chunk) for chunk, _ in zip(chunks, range(9))] == [2, 2, 1]
+    assert list(map(len, islice(draws(15_000, None, 5, seed=1), 9))) == [2, 2, 1]

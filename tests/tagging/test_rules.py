@@ -1,5 +1,6 @@
 """The limits and the small numbers of the warnings and tests for tag returns."""
 
+from itertools import cycle
 from types import SimpleNamespace
 
 import numpy as np
@@ -8,7 +9,8 @@ from pytest import approx
 from scipy import stats
 
 import etal
-from etal.tagging import fabens, francis_results, group_tests, straightness
+from etal.results import Estimate, Result
+from etal.tagging import bootstrap, fabens, francis_results, group_tests, straightness
 from etal.tagging.fabens import Returns
 from etal.tagging.francis import INSIDE, Francis
 from tests.support import codes, values
@@ -83,13 +85,6 @@ def test_a_large_scan_is_made_in_parts_of_bounded_size(monkeypatch):
     assert parts == [90] * 4
 
 
-def test_the_resamples_with_no_asymptote_are_counted():
-    result = etal.tags(RELEASE, recaptured(900, 0.005), YEARS, ci="bootstrap", resamples=40)
-    lost = result.statistics["resamples_no_asymptote"] + result.statistics["resamples_failed"]
-    assert lost > 0
-    assert f"{lost} of 40 resamples" in " ".join(result.warnings)
-
-
 SEASONAL = Returns(RELEASE, recaptured().round(1), YEARS / 2, np.arange(30) / 30)
 
 
@@ -123,3 +118,19 @@ def test_groups_that_must_share_a_parameter_start_with_their_own_Linf_K(shared):
     joint, own = group_tests._Joint([curve, curve], (shared,)), np.log([[60, 0.3], [50, 0.4]])
     start = np.exp(joint.start(own, np.log([55, 0.35])))
     assert [start[places[0]] * start[places[1]] for places in joint.places] == approx([18, 20])
+
+
+def test_the_time_of_fastest_growth_is_resampled_round_the_circle(monkeypatch):
+    each = cycle([0.93, 0.97, 0.01, 0.05])
+    monkeypatch.setitem(bootstrap.ESTIMATORS, "fabens", lambda _: {"w": next(each), "K": 0.3})
+    result = Result(n=30, estimates={"w": Estimate(0.98)})
+    found = bootstrap.bootstrapped(result, SEASONAL, "fabens", 0.9, 40, seed=1)
+    assert found.estimates["w"].ci == approx((0.93, 1.05))
+
+
+def test_resamples_that_fail_count_among_those_with_no_asymptote(monkeypatch):
+    each = cycle([{"Linf": 60, "K": 0.3}, {"K": -0.1}, {"K": -0.1}, {}])
+    monkeypatch.setitem(bootstrap.ESTIMATORS, "fabens", lambda _: next(each))
+    result = Result(n=30, estimates={"Linf": Estimate(60)})
+    found = bootstrap.bootstrapped(result, SEASONAL, "fabens", 0.9, 40, seed=1)
+    assert "30 of 40 resamples" in found.diagnostics[0].message

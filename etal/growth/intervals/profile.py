@@ -85,7 +85,9 @@ class _Profile:
         distance = np.where(unbounded, np.inf, np.where(self.side > 0, inside - self.value, 0.0))
         going, tolerance = np.isfinite(distance), END_TOLERANCE if self.fits.model.plain else LOOSE
         for _ in range(MOST_OPTIMA):
-            found = profile_distance(self._rise, self.step, self.reach * going, distance, tolerance)
+            found = profile_distance(
+                self._rise, self.step, np.where(going, self.reach, 0.0), distance, tolerance
+            )
             distance = np.where(going, found, distance)
             going = self._better_optimum(distance, np.flatnonzero(going & np.isfinite(distance)))
             if not going.any():

@@ -16,13 +16,11 @@ from etal.growth.intervals.robust import robust_covariance
 from etal.growth.intervals.scales import scale_of
 from etal.growth.parameters import differentiate, reported
 from etal.growth.solvers.fits import LikelihoodFits
-from etal.numerics.distributions import t_quantile, wald_test
+from etal.numerics.distributions import either_side, t_quantile, wald_test
 from etal.results import Test
 
 Quantity = Callable[[Curves], Floats]
 """Any function (..., curve, value) of fitted curves, such as their sizes at some ages."""
-
-SIDES = np.array([[-1.0], [1.0]])
 
 
 class Wald:
@@ -83,16 +81,18 @@ class Wald:
 
         Under --random they are symmetric on the scale on which individuals vary, as in R's nlme.
         """
-        found, reaches = {}, SIDES * self.multiple * np.ones((len(self.names), 1, 1))
+        found, multiples = {}, np.array([self.multiple] * len(self.names))
         for row, df in self._own_df.items():
-            reaches[:, :, row] = (SIDES * t_quantile(self.fits.options.level, df)).T
-        for (name, se), reach in zip(self.errors.items(), reaches):
+            multiples[:, row] = t_quantile(self.fits.options.level, df)
+        for (name, se), multiple in zip(self.errors.items(), multiples):
             value = self.fits.values[name]
             if self.fits.model.random:
                 scale = scale_of(self.fits, name)
-                found[name] = scale.back(scale.to(value) + reach * scale.error(value, se))
+                found[name] = scale.back(
+                    either_side(scale.to(value), multiple * scale.error(value, se))
+                )
             else:
-                found[name] = value + reach * se
+                found[name] = either_side(value, multiple * se)
             if name in self.fits.model.scatter.parameters:
                 found[name] = np.maximum(found[name], 0)
         return found
@@ -101,7 +101,7 @@ class Wald:
         """That each of these quantities has the value given."""
         places = [self.names.index(name) for name in hypothesis]
         gaps = np.array([self.fits.values[name][row] - value for name, value in hypothesis.items()])
-        gaps = np.where(list(map(is_a_time_of_year, hypothesis)), (gaps + 0.5) % 1 - 0.5, gaps)
+        gaps = np.where(list(map(is_a_time_of_year, hypothesis)), gaps - np.round(gaps), gaps)
         covariance = np.where(
             self.fits.scattered[row], self.joint[row][np.ix_(places, places)], np.nan
         )

@@ -8,7 +8,7 @@ from scipy import optimize
 
 import etal
 from etal.growth.outliers import _suspicious
-from etal.numerics.outliers import find_outliers, in_another_unit, stragglers
+from etal.numerics.outliers import _Judge, _spread, find_outliers, in_another_unit, stragglers
 from tests.growth.by_formula import reference as ref
 from tests.growth.by_formula.reference import START, vbgf
 
@@ -220,3 +220,30 @@ def test_the_quick_screen_of_many_groups_is_a_parabola_of_logarithms():
     groups = SimpleNamespace(codes=codes, labels=range(count), sizes=lambda: np.bincount(codes))
     assert 0.2 < np.mean(expected) < 0.8
     assert _suspicious(ages.ravel(), sizes.ravel(), groups).tolist() == expected
+
+
+def test_each_law_stretches_the_observations_by_the_slope_of_its_residuals():
+    expected = np.linspace(10, 50, 9)
+    observed = expected * (1 + np.cos(expected) / 9)
+    judge = _Judge(KnownCurve(expected, observed), np.arange(9), None)
+    found = judge._residuals(np.arange(9), expected)
+    assert np.array(found) == pytest.approx(np.swapaxes(laws(expected, observed), 0, 1))
+
+
+@pytest.mark.parametrize("times", [3, 1 / 3])
+def test_rows_are_judged_in_chunks(monkeypatch, times):
+    monkeypatch.setattr("etal.numerics.outliers.CHUNK", 16)
+    expected = np.linspace(10, 50, 60)
+    observed = expected * (1 + np.cos(expected**2) / 20)
+    observed[37] *= times
+    assert find_outliers(KnownCurve(expected, observed)).rows.tolist() == [37]
+
+
+def test_a_sample_of_rows_is_spread_evenly_and_falls_in_with_no_cycle():
+    rows = _spread(12_000, 400)
+    assert np.diff(rows).max() < 2 * 30
+    assert (
+        rows[:3].tolist()
+        == sorted(int(k * 0.6180339887498949 % 1 * 12_000) for k in range(400))[:3]
+    )
+    assert np.bincount(rows % 12).max() < 50

@@ -5,8 +5,6 @@ then Student's t, and σ² is RSS / χ², each on one degree of freedom fewer th
 since the prior on σ is flat too.
 """
 
-from functools import cache
-
 import numpy as np
 import pytest
 from pytest import approx
@@ -25,10 +23,9 @@ RSS, DF, TAILS = np.sum((SIZES - BEST * SHAPE) ** 2), 14, [(1 - LEVEL) / 2, (1 +
 SE = np.sqrt(RSS / DF / (SHAPE @ SHAPE))
 
 
-@cache
-def fitted(mean, sd, rows=16):
+def fitted(mean, sd):
     prior = {"Linf": (mean, sd)}
-    return etal.fit(AGES[-rows:], SIZES[-rows:], fix=FIX, prior=prior, level=LEVEL, predict=[5])
+    return etal.fit(AGES, SIZES, fix=FIX, prior=prior, level=LEVEL, predict=[5])
 
 
 def test_the_estimate_and_the_scatter_under_a_vague_prior():
@@ -90,7 +87,8 @@ def test_two_rows_must_be_to_spare():
 
 
 @pytest.mark.parametrize(
-    ("mean", "sd", "direct", "logged"), [(58, 0.1, True, False), (58, 20, False, True)]
+    ("mean", "sd", "direct", "logged"),
+    [(58, 0.1, True, False), (58, 0.52 * SE, False, False), (58, 20, False, True)],
 )
 def test_a_tight_prior_is_a_coordinate_and_one_near_zero_is_logged(mean, sd, direct, logged):
     found = fitted(mean, sd).curve.intervals.posteriors[0]
@@ -98,3 +96,20 @@ def test_a_tight_prior_is_a_coordinate_and_one_near_zero_is_logged(mean, sd, dir
     density = posterior._Density(found.fits, 0, ("asymptote",))
     assert density.logged.tolist() == [logged]
     assert density.parameters(density.coordinates(found.fits.x)) == approx([mean])
+
+
+def test_a_prior_on_K_alone_may_leave_an_asymptote_of_a_few_times_the_largest_fish():
+    result = etal.fit(AGES, SIZES, fix={"t0": -0.4}, prior={"K": (0.05, 0.002)})
+    assert result.estimates["Linf"].value > 2 * SIZES.max()
+
+
+def test_few_effective_draws_lead_to_other_coordinates(monkeypatch):
+    tried, sampled = [], posterior.importance.sampled
+    monkeypatch.setattr(
+        posterior.importance, "sampled", lambda *own: tried.append(1) or sampled(*own)
+    )
+    for enough, attempts in [(0.2, 1), (1.0, 2)]:
+        monkeypatch.setattr(posterior, "ENOUGH", enough)
+        tried.clear()
+        fitted(58, 20)
+        assert len(tried) == attempts

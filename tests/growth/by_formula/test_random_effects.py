@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import special, stats
 from scipy.special import logsumexp
 
 import etal
@@ -204,3 +204,12 @@ def test_there_must_be_rows_to_spare_and_errors_of_measurement():
     rounded = (1000 * curves(TRUE, AGES, *random.normal(size=(2, FISH)))).round()
     exact = etal.fit(np.tile(AGES, FISH), rounded.ravel(), random=np.repeat(range(FISH), len(AGES)))
     assert "no error" in exact.message
+
+
+def test_the_likelihood_is_on_the_scale_of_the_sizes_and_few_individuals_are_counted():
+    some = np.tile(AGES, 10), SIZES[:10].ravel()
+    result = etal.fit(*some, random=np.repeat(range(10), len(AGES)), fix={"t0": -0.5})
+    x = np.array([result.estimates[name].value for name in TRUTH])
+    loglik = special.logsumexp(log_joint(x)[:10], axis=1).sum()
+    assert result.statistics["loglik"] == pytest.approx(loglik, abs=0.02)
+    assert "With only 10 values" in " ".join(result.warnings)

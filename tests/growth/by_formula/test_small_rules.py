@@ -5,8 +5,19 @@ import pytest
 from pytest import approx
 
 import etal
-from etal.groups import Groups
-from etal.growth import clusters, compare, derived, outcomes, outliers, quotas
+from etal.diagnostics import grave
+from etal.groups import Groups, Labels, paired
+from etal.growth import (
+    best_scatter,
+    clusters,
+    compare,
+    curve,
+    derived,
+    outcomes,
+    outliers,
+    parameters,
+    quotas,
+)
 from etal.growth.etal1 import fits as etal1
 from etal.growth.etal1.gauss_jordan import invert
 from etal.growth.etal1.step_search import smallest_forcing_value
@@ -14,8 +25,8 @@ from etal.growth.intervals.profile import _Profile
 from etal.growth.intervals.scales import scale_of
 from etal.growth.options import FitOptions
 from etal.growth.ranking import akaike_weights
-from etal.growth.sample import Sample
-from etal.results import Estimate
+from etal.growth.sample import ROWS_A_VALUE, Sample
+from etal.results import Estimate, Result
 from tests.growth.by_formula import reference as ref
 from tests.support import AGES, LENGTHS, codes
 
@@ -220,3 +231,86 @@ def test_the_share_aged_in_each_class_of_four_fish_or_more():
 def test_quotas_show_as_five_full_classes_that_are_half_of_all(full, classes, filled):
     lengths = np.repeat(np.arange(classes) + 0.5, [4] * full + [2] * (classes - full))
     assert quotas._fills_quotas(lengths, 1.0) == filled
+
+
+def test_pairs_are_alike_only_if_both_parts_are():
+    assert paired(np.array([1, 2, 2]), np.array([2.5, 2.5, 0])).tolist() == [1 + 2.5j, 2 + 2.5j, 2]
+
+
+def test_a_negative_amplitude_is_a_positive_one_half_a_year_later():
+    assert curve.as_written(-0.4, 0.1) == (0.4, 0.6)
+    assert curve.as_written(0.4, 0.1) == (0.4, 0.1)
+
+
+def test_the_1980_method_lists_each_groups_own_trials():
+    alone = etal.fit(AGES, LENGTHS)
+    _, second = etal.fit_groups(
+        np.tile(AGES, 2), np.append(2 * LENGTHS, LENGTHS), np.arange(16) // 8
+    ).results
+    assert second.tables["trials"]["Linf"] == approx(alone.tables["trials"]["Linf"])
+    assert alone.curve.fits.df == 5
+
+
+def test_groups_with_no_row_to_spare_are_not_tested():
+    found = etal.compare(
+        np.tile(AGES[:3], 2), np.append(LENGTHS[:3], LENGTHS[1:4]), np.arange(6) // 3
+    )
+    assert "no_group_test" in codes(found)
+
+
+def test_curves_that_fit_exactly_have_no_scatter_to_compare():
+    sizes = np.append(ref.vbgf(AGES, 58, 0.3, -0.4), ref.vbgf(AGES, 50, 0.4, -0.4))
+    found = etal.compare(np.tile(AGES, 2), sizes, np.arange(16) // 8, ci="wald")
+    assert found.tables["scatter"]["F"] == (None,)
+
+
+def test_under_a_cv_the_groups_scatter_is_compared_in_proportion_to_size():
+    ages, noise = np.tile(AGES, 10), np.cos(np.arange(40.0) ** 2)
+    sizes = ref.vbgf(ages, 58, 0.3, -0.4) * np.append(1 + noise / 20, 3 + 3 * noise / 20)
+    found = etal.compare(ages, sizes, np.arange(80) // 40, errors="cv", ci="wald")
+    assert found.tables["scatter"]["ratio"] == approx([1], rel=1e-4)
+
+
+def test_the_worst_miss_is_the_gap_between_the_fish_and_the_curve():
+    missed = grave("curve_misses_fish", "", observed=41.0, fitted=45.5)
+    assert best_scatter._worst_miss({0: Result(n=9, diagnostics=(missed,))}) == 4.5
+
+
+@pytest.mark.parametrize(("each", "split"), [(ROWS_A_VALUE, 4), (ROWS_A_VALUE - 1, 1)])
+def test_a_column_of_numbers_is_a_kind_only_if_each_has_many_fish(each, split):
+    years = np.repeat(np.arange(4.0), each)
+    kinds = Sample(years, years, covariates={"year": years}).kinds(
+        ["year"], Groups.single(4 * each)
+    )
+    assert len(kinds.labels) == split
+
+
+@pytest.mark.parametrize(("times", "named"), [(10, True), (3, False)])
+def test_in_a_small_lake_only_a_fivefold_error_is_named(times, named):
+    ages, lakes = np.tile(AGES, 5), np.where(np.arange(40) < 37, "large", "small")
+    sizes = np.tile(LENGTHS, 5) * (1 + np.cos(np.arange(40.0) ** 2) / 30)
+    sizes[-2:] *= times
+    sample = Sample(ages, sizes, covariates={"lake": Labels.of("lake", lakes)})
+    assert bool(outliers.outliers_among_their_kind(sample, Groups.single(40), "length")) == named
+
+
+def test_a_finer_width_of_quotas_is_found_from_any_start():
+    lengths = np.repeat(np.arange(21.5, 45), np.tile([8, 8, 60, 60], 6))
+    aged = np.zeros(len(lengths), bool)
+    for middle in set(lengths):
+        aged[np.flatnonzero(lengths == middle)[:5]] = True
+    assert quotas.better_width(lengths, aged, None, 12.0, start=1.0) == 2
+    assert quotas.better_width(lengths, aged, None, 2.0, start=1.0) is None
+
+
+@pytest.mark.parametrize("C", [0.6, 1.8])
+def test_somers_t0_is_the_last_age_of_zero_size(C):
+    t0, ages = np.array([-2.3, -0.4, 1.25]), np.linspace(-4, 3, 70_001)
+    last = [ages[ref.vbgf(ages, 1, 0.3, own, C, 0.2) < 0].max() for own in t0]
+    assert parameters.somers_t0(t0, np.full(3, C), np.full(3, 0.2)) == approx(last, abs=2e-4)
+
+
+def test_the_step_of_a_derivative_follows_the_size_of_its_coordinate():
+    assert parameters.differentiate(np.log, np.array([[1e7]]), [0]).item() == approx(
+        1e-7, rel=1e-6, abs=0
+    )

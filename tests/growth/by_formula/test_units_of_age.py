@@ -7,7 +7,7 @@ from scipy import stats
 
 import etal
 from tests.growth.by_formula import reference as ref
-from tests.support import codes
+from tests.support import codes, values
 
 pytestmark = pytest.mark.usefixtures("without_questions")
 
@@ -41,6 +41,7 @@ def test_predictions_and_ages_at_size(way):
         assert np.array(months.tables["ages_at_size"][name], float) == approx(
             12 * in_years, rel=1e-4
         )
+    assert months.predict([36]) == approx(years.predict([3]))
     assert codes(months) == codes(years)
 
 
@@ -86,3 +87,22 @@ def test_the_error_of_an_age_is_as_exact_over_a_few_days():
         for per in (1, 3000)
     )
     assert days == approx(years, rel=1e-5)
+
+
+def test_a_posteriors_curve_is_that_of_its_estimates():
+    result = etal.fit(AGES * 12, SIZES, age_unit="months", prior={"Linf": (60, 5)}, predict=[36])
+    found, right = result.tables["predictions"], ref.vbgf(3, *values(result, "Linf", "K", "t0"))
+    assert found["ci_low"][0] < found["length"][0] == approx(right, rel=0.01)
+    assert right < found["ci_high"][0] < 1.05 * right
+
+
+@pytest.mark.parametrize(
+    ("ages", "offered"), [([7, 7.5, 8, 8.5], "7.75"), ([7, 8, 9, 10], "7,8,9,10")]
+)
+def test_the_ages_offered_for_a_comparison_are_whole_if_they_can_be(ages, offered):
+    ages = np.tile(ages, 10)
+    sizes = ref.vbgf(ages - 6, 58, 0.3, -2) + 1.2 * np.cos(np.arange(40.0) ** 2)
+    found = etal.compare(ages, sizes, np.arange(40) // 20)
+    assert [own.flags for own in found.diagnostics if own.code == "compare_sizes_instead"] == [
+        ("--predict", offered)
+    ]
