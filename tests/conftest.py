@@ -117,13 +117,15 @@ def without_profiles(monkeypatch):
 
 @pytest.fixture
 def from_one_start(monkeypatch):
-    """For tests that need some fit of `modes`, but not the best."""
+    """For tests that need some fit of `modes` or of --random, but not the best."""
     monkeypatch.setattr(optima, "START_K", (0.4,))
     monkeypatch.setattr(optima, "START_ANCHORS", (0.375,))
+    monkeypatch.setattr("etal.growth.solvers.random_effects.MOST_STARTS", 1)
 
 
 SEARCHES = {
     "etal.length_frequency.modes.fitted": modes.fitted,
+    "etal.length_frequency.modes_checks.fitted": modes.fitted,
     "etal.api.modes.fitted": modes.fitted,
     "etal.api.elefan.analyse_frequencies": elefan.analyse_frequencies,
 }

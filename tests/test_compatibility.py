@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from etal.growth.compare import compare_groups
 from etal.growth.fit import fit_growth
 from tests import released
 from tests.support import DATA, remembering, values
@@ -64,6 +65,7 @@ def test_python_signatures(name, promised):
 def test_json_keys_stay_and_new_csv_columns_come_last(monkeypatch, command):
     # The command is run once for each table, and the fit need not be.
     monkeypatch.setattr("etal.api.fit.fit_growth", remembering(fit_growth, {}))
+    monkeypatch.setattr("etal.api.compare.compare_groups", remembering(compare_groups, {}))
     now = released.outputs(command)
     for release in (own for own in RELEASES if command in own["outputs"]):
         check_outputs(command, now, release["outputs"][command])

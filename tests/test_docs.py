@@ -95,7 +95,7 @@ def test_every_flag_is_in_the_manual(name):
 
 
 @pytest.mark.parametrize("name", ["", *COMMANDS])
-def test_help_shows_an_example_that_runs(run, name):
+def test_help_shows_an_example_that_runs(run, from_one_start, without_profiles, name):
     shutil.copytree(ROOT / "transcripts", "transcripts")
     examples = re.findall(r"^ {4}etal (.*)", run(name, "--help").stdout, re.MULTILINE)
     assert examples

@@ -24,10 +24,9 @@ def elefan_numbers(result, unit=1.0):
 @pytest.mark.parametrize(
     "fix", [{}, {"Linf": 40}, {"t_anchor": 0.25}, {"ts": 0.5}], ids=lambda fix: "".join(fix)
 )
-def test_elefan(fix, monkeypatch):
+def test_elefan(fix, monkeypatch, from_one_start):
     """The change is of all three kinds at once: thirds of a count, reversed, in metres."""
     monkeypatch.setattr("etal.length_frequency.elefan.SHUFFLES", 3 if fix else 19)
-    monkeypatch.setattr("etal.length_frequency.optima.START_K", (0.4,))
     first = etal.elefan(LENGTHS, DATES, COUNTS, fix=fix)
     in_metres = {name: value / 100 if name == "Linf" else value for name, value in fix.items()}
     second = etal.elefan(
@@ -36,7 +35,7 @@ def test_elefan(fix, monkeypatch):
     assert elefan_numbers(second, unit=0.01) == pytest.approx(elefan_numbers(first), **SAME)
 
 
-def test_elefan_with_sums_and_exponentials_that_differ_in_the_last_bit(monkeypatch):
+def test_elefan_with_sums_and_exponentials_that_differ_in_the_last_bit(monkeypatch, from_one_start):
     """As they do between processors."""
     first, random = etal.elefan(LENGTHS, DATES, COUNTS), np.random.default_rng(0)
     for name in ("exp", "log", "sin", "expm1"):

@@ -72,7 +72,7 @@ class Points(NamedTuple):
         sizes = model.to_sizes(means)
         scale = sizes.max(axis=1)
         sizes = sizes / scale[:, None]
-        total = np.einsum("rn->r", sums.weights)
+        total = sums.weights.sum(axis=1)
         unit, uneven = total * scale ** (2 * model.error_power), model.scatter.sd is not None
         return cls(
             years=years,
@@ -111,8 +111,8 @@ class Points(NamedTuple):
 
     def spread(self) -> Floats:
         """The sum of squares of the means about their own mean."""
-        centred = self.means - np.einsum("rn,rn->r", self.weights, self.means)[:, None]
-        return np.einsum("rn,rn,rn->r", self.weights, centred, centred)
+        centred = self.means - (self.weights * self.means).sum(axis=1, keepdims=True)
+        return (self.weights * centred**2).sum(axis=1)
 
     def coarsened(self) -> "Points":
         """A thousand points at most: enough to scan, or to find a start.

@@ -99,9 +99,9 @@ def evaluate(
         return fitted, np.empty(0)
 
     decay = np.exp(-rate * position)
-    by_decay = by_height * (first - last) / np.expm1(-rate)
-    by_first, by_last = by_height * to_come, by_height * (1 - to_come)
-    by_rate = by_decay * (position * decay - (1 - to_come) * np.exp(-rate))
+    by_decay, grown = by_height * (first - last) / np.expm1(-rate), 1 - to_come
+    by_first, by_last = by_height * to_come, by_height * grown
+    by_rate = by_decay * (position * decay - grown * np.exp(-rate))
     slopes = [by_first, by_last, by_rate, *([] if by_power is None else [by_power])]
     if model.seasonal:
         by_elapsed = by_decay * rate * decay / span

@@ -216,7 +216,7 @@ def _suspicious(ages: Floats, sizes: Floats, groups: Groups) -> Mask:
         bend = xx - (sxx / n)[codes] - (total(xx * x) / sxx)[codes] * x
         y -= (total(x * y) / sxx)[codes] * x
         y -= (total(bend * y) / np.maximum(total(bend * bend), LEAST_SPREAD))[codes] * bend
-        worst, squares = largest(y * y), total(y * y)
+        worst, squares = largest(yy := y * y), total(yy)
         stands_out = worst * (n - 1) > STANDS_OUT**2 * (squares - worst)
     far = worst > np.where(stands_out, FAR_IF_IT_STANDS_OUT, FAR)
     coded = np.array([age in AGE_CODES for age in oldest.tolist()])

@@ -35,7 +35,7 @@ def test_the_docstring_of_a_class_has_every_public_field(name):
 
 
 @pytest.mark.parametrize("name", [*FUNCTIONS, "predict", "to_text", "to_frame", "plot"])
-def test_the_docstring_has_every_parameter_and_an_example_that_runs(name):
+def test_the_docstring_has_every_parameter_and_an_example_that_runs(searching_once, name):
     function = getattr(etal if name in FUNCTIONS else etal.Result, name)
     text = inspect.getdoc(function)
     parameters = [own for own in inspect.signature(function).parameters if own != "self"]

@@ -16,7 +16,7 @@ import etal
 from etal.api.public import wording_with_flags
 from tests.support import AGES, CLEAN, LENGTHS, READING
 
-pytestmark = pytest.mark.usefixtures("searching_once")
+pytestmark = pytest.mark.usefixtures("searching_once", "from_one_start", "without_profiles")
 
 
 def on(name, function, *columns, **keywords):

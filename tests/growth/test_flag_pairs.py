@@ -8,7 +8,7 @@ import pytest
 
 from tests.benchmarks.designs import TRUTH, curve
 
-pytestmark = pytest.mark.usefixtures("without_questions")
+pytestmark = pytest.mark.usefixtures("without_questions", "from_one_start")
 
 FLAGS = [
     "--method etal1",

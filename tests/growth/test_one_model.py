@@ -9,7 +9,7 @@ from etal.growth.scatter import SCATTERS
 from tests.benchmarks import designs
 from tests.support import TROUBLES, columns, etal_curve, shown, values
 
-pytestmark = pytest.mark.usefixtures("without_questions")
+pytestmark = pytest.mark.usefixtures("without_questions", "from_one_start")
 
 STATISTICS = TROUBLES / "statistics"
 MODELS = {

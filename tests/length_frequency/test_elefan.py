@@ -93,6 +93,7 @@ def test_the_sweep_gives_the_score_of_following_each_cohort(seed, max_age):
     assert list(map(problem.score, problem.anchored(curves))) == pytest.approx(swept, abs=1e-6)
 
 
+@pytest.mark.usefixtures("from_one_start")
 def test_the_example_with_its_true_asymptote(report):
     first, again = (report(EXAMPLE, "--fix Linf=40")["results"][0] for _ in range(2))
     assert first == again
@@ -116,10 +117,12 @@ def test_animals_that_live_for_months():
     assert values(result, "t_anchor") == pytest.approx([0.2], abs=0.02)
 
 
+@pytest.mark.usefixtures("from_one_start")
 def test_a_range_that_chooses_the_answer_is_said_to(run):
     assert "K lies at the edge" in run(EXAMPLE, "--k-range 0.8:1 --fix Linf=40").stdout
 
 
+@pytest.mark.usefixtures("from_one_start")
 def test_both_figures(run, tmp_path):
     assert "cohorts" in run(EXAMPLE, "--fix Linf=40 --fix K=0.6 --plot -").stdout
     run(EXAMPLE, "--fix Linf=40 --plot f.svg")

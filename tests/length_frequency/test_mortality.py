@@ -63,6 +63,7 @@ def test_growth_is_turned_into_centimetres(run, report, write, heading, times, w
     assert any("no unit" in text for text in found["warnings"]) == warned
 
 
+@pytest.mark.usefixtures("from_one_start")
 def test_an_elefan_curve_is_never_retyped(run, report, refusal):
     run("elefan", EXAMPLE, "--fix Linf=40 --fix K=0.6 --fix C=0.5 --output g.json")
     for command in (f"length-catch-curve {EXAMPLE}", "natural-mortality"):

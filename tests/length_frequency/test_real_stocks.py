@@ -60,6 +60,7 @@ def test_the_doubt_goes_into_Z_and_M():
     assert M.ci[1] == pytest.approx(M.value * faster**0.73)
 
 
+@pytest.mark.usefixtures("from_one_start")
 def test_the_doubt_goes_into_a_yield(run, report):
     run("modes example:length-frequencies --fix Linf=40 --fix t_anchor=0.3 --output modes.json")
     found = report("yield --growth modes.json --t0 0 -a 0.01 -b 3 -M 0.9 -F 0.5 --entry-age 1")

@@ -14,7 +14,7 @@ from etal.report.chart import MOST_POINTS, Chart, Series
 from etal.report.files import write_whole
 from tests.support import AGES, CLEAN, LENGTHS
 
-pytestmark = pytest.mark.usefixtures("searching_once", "from_one_start")
+pytestmark = pytest.mark.usefixtures("searching_once", "from_one_start", "without_profiles")
 
 LABELS = ["=1+1", "[red]x", "$a$", "a\x1b[2Jb"]
 COMMANDS = [

@@ -11,7 +11,7 @@ import etal
 from etal.views.references import REFERENCES
 from tests.support import AGES, LENGTHS
 
-pytestmark = pytest.mark.usefixtures("searching_once", "from_one_start")
+pytestmark = pytest.mark.usefixtures("searching_once", "from_one_start", "without_profiles")
 
 COMMANDS = [
     "fit example:norway-pout --seasonal",

@@ -16,8 +16,9 @@ def uneven(at: Evidence) -> Findings:
     if at.intervals.kind not in ("profile", "wald") or len(at.model.scatter.parameters) > 1:
         return
     fits = at.fits.by_likelihood
-    testable = fits.scattered & (fits.n >= residuals.FEWEST_ROWS)
-    for row in fits.rows_where(testable.any() and testable & fits.may_scatter_unevenly()):
+    if not (testable := fits.scattered & (fits.n >= residuals.FEWEST_ROWS)).any():
+        return
+    for row in fits.rows_where(testable & fits.may_scatter_unevenly()):
         if direction := residuals.trend(*fits.residuals(row)):
             yield row, _uneven(direction, at.options)
 

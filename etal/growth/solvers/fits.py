@@ -217,7 +217,9 @@ class LikelihoodFits(Fits):
     def likelihoods(self) -> dict[str, Floats]:
         """`aicc` is on the scale of the errors, as R's is. An even SD counts as a parameter."""
         count = self.moving.sum(axis=1) + (not self.model.scatter_columns)
-        loglik = np.where(self.options.weighting == "sampling", np.nan, self.loglik)
+        loglik = (
+            np.full(len(self.n), np.nan) if self.options.weighting == "sampling" else self.loglik
+        )
         sizes = aicc(loglik, count, self.n)
         return {"aicc": sizes + 2 * self.batch.log_stretch, "loglik": loglik, "aicc_sizes": sizes}
 

@@ -222,7 +222,8 @@ def outcomes(points: Points, curves: Curves, converged: Mask, each: Values | Non
     }
     found = np.full(len(rate), int(Outcome.FITTED))
     for outcome, holds in reversed(findings.items()):
-        found[holds] = int(outcome)
+        if holds is not False:  # as it is if it cannot apply to this model
+            found[holds] = int(outcome)
     return found
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from etal.checks import Floats, Ints
-from etal.growth.age_means import chunks
+from etal.growth.age_means import CHUNK
 from etal.growth.curve import STRAIGHT
 
 LOWEST = 1e-6  # a curve that bends less than this over the ages sampled is a line
@@ -81,9 +81,10 @@ def best_rate(lines: Lines, second: Floats, scanned: Lines | None = None) -> Flo
     `scanned` can be a coarser form of the same data, to stand in for them during the scan.
     """
     grid, scanned = _grid(FULL_GROWN / second), scanned or lines
-    explained = np.full(grid.shape, -1.0)
-    for some in chunks(len(grid) - 2, scanned.positions.size):
-        explained[1:-1][some] = scanned.explained(_rate_at(grid[1:-1][some]))
+    rates, explained = _rate_at(grid), np.full(grid.shape, -1.0)
+    step = max(CHUNK // scanned.positions.size, 1)
+    for some in (slice(start, start + step) for start in range(0, len(grid) - 2, step)):
+        explained[1:-1][some] = scanned.explained(rates[1:-1][some])
 
     # Refine every peak, since the highest on the grid need not be the highest between its points.
     middle = explained[1:-1]
@@ -95,7 +96,7 @@ def best_rate(lines: Lines, second: Floats, scanned: Lines | None = None) -> Flo
 
     best = np.full(len(second), STRAIGHT)
     best[rows] = rate
-    if len(rivals := (np.bincount(rows)[rows] > 1).nonzero()[0]):
+    if len(rows) > 1 and len(rivals := (np.bincount(rows)[rows] > 1).nonzero()[0]):
         worst_first = rivals[np.argsort(-peaks.take(rivals).fit(rate[rivals])[2])]
         winners = dict(zip(rows[worst_first].tolist(), rate[worst_first].tolist()))
         best[list(winners)] = list(winners.values())
