@@ -66,9 +66,8 @@ def growth_indices(values: Mapping[str, Any], options: FitOptions) -> dict[str, 
         return {"K_over_m": at_inflection, "K_over_2m_plus_2": on_average}
     if options.model == "vbgf" and options.measure == "length":
         index = phi_prime(values["asymptote"], K)
-        return {
-            "phi_prime": index if options.D == 1 else np.full_like(index, np.nan)
-        }  # D rescales K
+        comparable = options.D == 1  # any other D rescales K
+        return {"phi_prime": index if comparable else np.full_like(index, np.nan)}
     return {}
 
 

@@ -125,7 +125,7 @@ def measure(job, folder):
     cells = (
         job.title,
         f"{ours:.3g} s",
-        f"{theirs / ours:.1f}",
+        f"{theirs / ours:.{2 if ours > theirs else 1}f}",
         f"{command:.2f} s, {memory:.0f} MB",
         f"{peers['pandas'] / command:.1f}",
         f"{peers['R'] / command:.1f}" if "R" in peers else "no R",
