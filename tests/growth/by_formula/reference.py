@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from scipy import optimize, stats
+from scipy import integrate, optimize, stats
 
 from tests.support import example
 
@@ -37,6 +37,17 @@ def logistic(age, Linf, K, t_inflection):
 
 def richards(age, Linf, K, t_inflection, m):
     return Linf * (1 - (1 - m) * np.exp(-K * (age - t_inflection))) ** (1 / (1 - m))
+
+
+def moment_above(cut, order):
+    """Of a standard normal variable that is known to exceed each cut, by quadrature."""
+
+    def one(low):
+        return integrate.quad(lambda z: z**order * np.exp(-z * z / 2), low, np.inf)[0]
+
+    cuts, places = np.unique(cut, return_inverse=True)
+    moments = np.array([one(low) for low in cuts]) / (np.sqrt(2 * np.pi) * stats.norm.sf(cuts))
+    return moments[places].reshape(np.shape(cut))
 
 
 def t_multiple(df):

@@ -213,3 +213,14 @@ def test_the_likelihood_is_on_the_scale_of_the_sizes_and_few_individuals_are_cou
     loglik = special.logsumexp(log_joint(x)[:10], axis=1).sum()
     assert result.statistics["loglik"] == pytest.approx(loglik, abs=0.02)
     assert "With only 10 values" in " ".join(result.warnings)
+
+
+def test_each_of_two_terms_is_tested_against_the_fit_without_it(from_one_start):
+    ages, fish = np.tile(AGES, 12), np.repeat(range(12), len(AGES))
+    terms = {"Linf": {"sex": fish % 2}, "K": {"lake": fish // 6}}
+    both_terms, *without = (
+        etal.fit(ages, SIZES[:12].ravel(), random=fish, vary={k: terms[k] for k in kept})
+        for kept in (terms, ["K"], ["Linf"])
+    )
+    losses = [2 * (both_terms.statistics["loglik"] - own.statistics["loglik"]) for own in without]
+    assert [test.chi2 for test in both_terms.tests] == pytest.approx(losses, abs=0.01)

@@ -16,7 +16,7 @@ from tests.growth.by_formula import reference as ref
 @pytest.mark.parametrize("a", [-2.0, 0.4, 3.0])
 def test_the_moments_of_the_fish_that_are_kept(a):
     found = truncation.kept(np.array(30.0), np.array(2.5), np.array(30 + 2.5 * a))
-    m1, m2, m3, m4 = (stats.truncnorm(a, np.inf).moment(order) for order in (1, 2, 3, 4))
+    m1, m2, m3, m4 = (ref.moment_above(a, order) for order in (1, 2, 3, 4))
     right = stats.norm.logsf(a), m1, m2, m2 - m1**2, m3 - m1 * m2, m4 - m2**2
     assert found == approx(right)
     assert truncation.standardised(np.array(5.0), found) == approx((5 - m1) / np.sqrt(right[3]))
@@ -98,5 +98,5 @@ def test_robust_errors_near_those_of_the_likelihood_when_the_model_is_right():
     fits = wald.curve.fits
     mean = ref.vbgf(fits.years[0], *(wald.estimates[name].value for name in ref.START))
     sd = mean * wald.estimates["cv"].value
-    kept = stats.truncnorm.mean((40 - mean) / sd, np.inf, mean, sd)
+    kept = mean + sd * ref.moment_above((40 - mean) / sd, 1)
     assert fits.expected[0] * fits.frame.scale == approx(kept)

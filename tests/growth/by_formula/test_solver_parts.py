@@ -92,10 +92,10 @@ def test_residuals_in_months_under_a_limit_have_mean_zero_and_sd_one():
     result = etal.fit(12 * ages, sizes, min_size=25, age_unit="months", ci="wald")
     mean = result.predict(12 * ages)
     sd = mean * result.estimates["cv"].value
-    kept = stats.truncnorm((25 - mean) / sd, np.inf, mean, sd)
+    m1, m2 = (ref.moment_above((25 - mean) / sd, order) for order in (1, 2))
     fitted, residuals = result.curve.fits.residuals(0)
     assert fitted == approx(mean)
-    assert residuals == approx((sizes - kept.mean()) / kept.std())
+    assert residuals == approx(((sizes - mean) / sd - m1) / np.sqrt(m2 - m1**2))
 
 
 def test_scatter_that_the_law_explains_passes_the_screen():
