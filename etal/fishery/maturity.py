@@ -19,6 +19,7 @@ from etal.errors import listing
 from etal.groups import group_name
 from etal.numerics.distributions import chi2_tail, chi2_test, normal_quantile
 from etal.numerics.logistic import Logistic, fit_logistic, share_at
+from etal.numerics.regression import standardised
 from etal.numerics.roots import profile_distance
 from etal.numerics.scan import scan_minimum
 from etal.results import Analysis, Bands, Estimate, Result, Test, estimate, failure, warned
@@ -86,7 +87,7 @@ def ogive(counts: Counts, n: int, letter: str, level: float) -> Result:
         fit.coefficients,
         chi2_tail(max(counts.fitted(1.0).deviance - fit.deviance, 0), 1),
     )
-    falls = _falls_again(counts, centre, fit)
+    falls = _falls_again(counts, fit)
     if b <= 0 or p >= RISES_BELOW:
         message = (
             f"The share that is mature does not clearly rise (p = {p:.2g} for a slope of {b:.2g}), "
@@ -141,11 +142,11 @@ def _reached(counts: Counts, curve: Ogive, logit: float) -> Estimate:
     )
 
 
-def _falls_again(counts: Counts, centre: float, straight: Logistic) -> list[Diagnostic]:
+def _falls_again(counts: Counts, straight: Logistic) -> list[Diagnostic]:
     """As it does when resting adults are scored as immature."""
     if len(counts.x) < 4:
         return []
-    x = (counts.x - centre) / np.ptp(counts.x)
+    x = standardised(counts.x)
     bent = counts.fitted(1.0, x, x * x)
     shares = share_at(np.polyval(bent.coefficients[::-1], x))
     if (
@@ -192,10 +193,8 @@ def with_group_tests(analysis: Analysis, each: list[Counts]) -> Analysis:
 
 def _tests(curves: tuple[Ogive, ...], each: tuple[Counts, ...]) -> tuple[Test, ...]:
     pooled = Counts(*map(np.concatenate, zip(*each)))
-    x, group = (
-        pooled.x - pooled.x.mean(),
-        np.repeat(np.arange(len(each)), [len(own.x) for own in each]),
-    )
+    x = standardised(pooled.x)
+    group = np.repeat(np.arange(len(each)), [len(own.x) for own in each])
     middles = [own.centre - own.fit.coefficients[0] / own.fit.coefficients[1] for own in curves]
 
     def with_one_middle(tried: Floats) -> Floats:

@@ -118,7 +118,9 @@ class _Growth:
         for power in self.powers:
             y1, y2 = (self.observed[r, None] ** power for r in (ones, others))
             slope = (y2 - y1) / (x2 - x1)
-            slope = np.where((x1 != x2) & (slope * power < 0), slope, 0.0)  # fish do not shrink
+            slope = np.where(
+                (x1 != x2) & ((slope < 0) == (power > 0)), slope, 0.0
+            )  # fish do not shrink
             curves.append(np.maximum(y1 + slope * (x - x1), 0) ** (1 / power))
         return np.reshape(curves, (-1, len(rows)))
 

@@ -215,7 +215,7 @@ def _of_random_effects(
     return {
         "sd_log_asymptote": np.hypot(c, d),
         "sd_log_K": np.abs(sK),
-        "corr": c * np.sign(sK) / np.hypot(c, d),
+        "corr": np.sign(sK) * c / np.hypot(c, d),
         "sigma": np.exp(log_sigma) * frame.scale**model.error_power,
     }
 

@@ -38,15 +38,15 @@ def akaike_weights(scores: Mapping[Key, float | None]) -> dict[Key, dict[str, fl
     """Those that have an AICc, best first, each with its rank, difference and weight."""
     known = {key: score for key, score in scores.items() if score is not None}
     best = min(known.values(), default=0.0)
-    total = sum(math.exp((best - score) / 2) for score in known.values())
-    in_order = sorted(known.items(), key=lambda item: round(item[1] - best, AICC_DECIMALS))
+    gaps = {key: score - best for key, score in known.items()}
+    support = {key: math.exp(-gap / 2) for key, gap in gaps.items()}
+    total, in_order = (
+        sum(support.values()),
+        sorted(gaps, key=lambda key: round(gaps[key], AICC_DECIMALS)),
+    )
     return {
-        key: {
-            "rank": rank,
-            "delta_aicc": score - best,
-            "aicc_weight": math.exp((best - score) / 2) / total,
-        }
-        for rank, (key, score) in enumerate(in_order, 1)
+        key: {"rank": rank, "delta_aicc": gaps[key], "aicc_weight": support[key] / total}
+        for rank, key in enumerate(in_order, 1)
     }
 
 

@@ -16,6 +16,7 @@ from etal.growth.sample import Sample
 from etal.growth.solvers.choice import solved
 from etal.growth.solvers.fits import Data
 from etal.numerics.distributions import chi2_tail
+from etal.numerics.regression import standardised
 from etal.results import Analysis, Result, warned
 
 FEWEST_FISH, MOST_FISH, MOST_GROUPS = 40, 100_000, 20
@@ -83,7 +84,7 @@ def _at_an_edge(sample: Sample, groups: Groups, options: FitOptions) -> Diagnost
 def _roughly(sample: Sample) -> tuple[Floats, Floats]:
     """Each fish's expected size and SD, by a smooth curve and one CV."""
     x = np.log1p(sample.ages / sample.ages.mean())
-    design = np.vander(x - x.mean(), 3)
+    design = np.vander(standardised(x), 3)
     mean = np.exp(design @ np.linalg.lstsq(design, np.log(sample.sizes), rcond=None)[0])
     return mean, mean * np.std(sample.sizes / mean)
 

@@ -19,7 +19,7 @@ from etal.length_frequency.frequencies import Frequencies, as_fish
 from etal.length_frequency.growth import STRONG_SEASONS, LengthGrowth
 from etal.numerics.distributions import nested_test, normal_quantile
 from etal.numerics.exploitation import fishing
-from etal.numerics.regression import Line, LineCurve, fit_columns, fit_line
+from etal.numerics.regression import Line, LineCurve, fit_columns, fit_line, standardised
 from etal.numerics.ties import exceeds, first_largest
 from etal.results import Estimate, Result, Table, estimate, failure, table
 
@@ -215,7 +215,7 @@ def _not_straight(data: Frequencies, points: Points, used: Mask, line: Line) -> 
     )
     if line.r2 >= STRAIGHT:
         return []
-    cubic = fit_columns(np.vander(ages - ages.mean(), 4), logs, np.ones(len(ages))).rss
+    cubic = fit_columns(np.vander(standardised(ages), 4), logs, np.ones(len(ages))).rss
     bend = nested_test(
         "",
         simpler=line.rss,

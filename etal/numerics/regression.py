@@ -112,3 +112,8 @@ def fit_columns(columns: Floats, y: Floats, weights: Floats) -> LinearFit:
     residuals = (y - columns @ coefficients) * root
     covariance = np.linalg.pinv(design.T @ design, hermitian=True)
     return LinearFit(coefficients, covariance, float(residuals @ residuals), int(rank))
+
+
+def standardised(x: Floats) -> Floats:
+    """With a mean of 0 and an SD of 1, so that the powers of x can be told apart in any unit."""
+    return (x - x.mean()) / (x.std() or 1.0)

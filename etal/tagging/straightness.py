@@ -4,6 +4,7 @@ import numpy as np
 
 from etal.diagnostics import Diagnostic, grave
 from etal.numerics.distributions import f_tail
+from etal.numerics.regression import standardised
 from etal.tagging.fabens import Returns
 
 FEWEST_RETURNS = 20
@@ -16,7 +17,7 @@ def bent_growth(returns: Returns, K: float) -> list[Diagnostic]:
     n, lengths = len(returns.years), returns.release
     if n < FEWEST_RETURNS or len(np.unique(lengths)) < FEWEST_RETURNS / 2:
         return []
-    powers = np.vander((lengths - lengths.mean()) / lengths.std(), 4, increasing=True)
+    powers = np.vander(standardised(lengths), 4, increasing=True)
     design = powers * -np.expm1(-K * returns.years)[:, None]
     line, cubic = (
         float(np.sum((returns.growth - own @ np.linalg.lstsq(own, returns.growth, None)[0]) ** 2))

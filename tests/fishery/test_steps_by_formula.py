@@ -7,7 +7,9 @@ from scipy import optimize, special, stats
 
 import etal
 from etal.fishery import anova, maturity
+from etal.fishery.condition import mean_condition
 from etal.fishery.yield_models import Maturity
+from etal.groups import Groups
 from tests.support import codes, example, values
 
 FISH = example("study")
@@ -108,3 +110,28 @@ def test_how_far_the_formulas_for_M_disagree():
     found = etal.natural_mortality(Linf=40, K=0.6, max_age=40)
     each = [values(result)["M"] for result in found.results]
     assert found.diagnostics[0].facts["ratio"] == approx(max(each) / min(each))
+
+
+@pytest.mark.parametrize("on_logs", [True, False])
+def test_the_error_of_mean_condition_is_the_sum_of_each_fishs_pull(on_logs):
+    lengths, weights, first = (
+        LENGTHS[:12],
+        FISH["weight_g"][:12] * np.repeat([1.3, 1], 6),
+        np.arange(12) < 6,
+    )
+    terms = np.column_stack([np.ones(12), np.log(lengths)])
+    fitted = np.exp(terms @ np.linalg.lstsq(terms, np.log(weights), rcond=None)[0])
+    relative = weights / fitted
+    means = np.where(first, relative[first].mean(), relative[~first].mean())
+    own = relative - means
+    if on_logs:
+        inverse = np.linalg.pinv(terms)
+        on_the_line = inverse * own / means / np.sqrt(1 - np.diag(terms @ inverse))
+    else:
+        own = np.full(12, np.sqrt(own @ own / 10))
+        on_the_line = np.linalg.pinv(terms * fitted[:, None]) * fitted * own
+    pulls = first * own / np.sqrt(6 * 5) - relative[first] @ terms[first] / 6 @ on_the_line
+    found = mean_condition(
+        lengths, weights, fitted, None if on_logs else 10, Groups.of(first, 12), 0.95
+    )
+    assert found["se"][found["le_cren"].index(approx(means[0]))] == approx(np.linalg.norm(pulls))

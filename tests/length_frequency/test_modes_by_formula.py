@@ -13,6 +13,7 @@ from etal.length_frequency.frequencies import Frequencies
 from etal.length_frequency.mixture import FIRST_AGES, SINGLE, Mixture
 from etal.length_frequency.modes import ModesFit, ModesOptions
 from etal.numerics.likelihood import Optimum
+from tests.growth.by_formula.reference import slopes
 
 POINT = {"Linf": 40, "K": 0.6, "t_anchor": 0.3, "birth_sd": 0.09, "cv": 0.06, "Z": 0.9, "L50": 10}
 POINT |= {"C": 0.0, "ts": 0.0, "cv_K": 0.05, "L95_gap": 3, "theta": 500}
@@ -198,3 +199,19 @@ def test_every_start_has_the_usual_Z_over_K_and_its_own_time_of_fastest_growth()
     found = model.reported(np.array(optima._starts(model)))
     assert found["Z"] / found["K"] == approx(model.penalties["Z"].centre)
     assert len(set(found["ts"] % 0.5)) == len(optima.START_ANCHORS)
+
+
+def test_the_gradient_allows_for_the_strays(monkeypatch):
+    monkeypatch.setattr("etal.length_frequency.mixture.STRAYS", 0.2)
+    model = Mixture(stock(), {})
+    x = model.coordinates(POINT | {"K": 0.5}) + 0.01
+    assert model.deviance(x)[1] == approx(
+        slopes(lambda own: model.deviance(own)[0], x), rel=1e-3, abs=1e-2
+    )
+
+
+def test_each_sample_counts_equally_toward_the_lengths_that_are_tabulated(fit_at):
+    fit = fit_at()
+    lengths = fit.growth_at_length()["length"]
+    fit.data = fit.data._replace(counts=fit.data.counts * np.array([[1000], [1], [1], [1], [1]]))
+    assert fit.growth_at_length()["length"] == lengths

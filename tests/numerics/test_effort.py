@@ -1,5 +1,7 @@
 """The solvers' steps. A slip in these leaves the answer right, but slow to come or easy to lose."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -130,17 +132,26 @@ def test_a_step_along_a_profile_aims_just_past_the_end_and_at_most_doubles():
     assert np.diff(held_back[:4]) == approx([8 / 9, 80 / 81, 160 / 81])
 
 
-def test_a_leap_in_a_profile_is_believed_only_after_a_short_step():
-    tried = distances_tried(lambda d: np.where(d < 7, 0.5, 9.0), 5.0)
-    before = 0.0
-    for distance in tried:
-        if distance >= 7 and distance - before < 0.02 * distance:
-            break
-        before = distance if distance < 7 else before
-    assert before > 0.98 * 7
-    assert tried.index(distance) < 20
-
-
 def test_a_scan_is_as_exact_on_a_grid_of_any_unit():
     least, _ = scan_minimum(lambda x: np.abs(x - 3.3e-9), np.arange(8) * 1e-9)
     assert least == approx(3.3e-9, rel=1e-6, abs=0)
+
+
+def test_a_singular_matrix_still_gives_a_step_downhill():
+    [step] = marquardt._solve(np.ones((1, 2, 2)), np.array([[1.0, -1]]), 0.0)
+    assert step @ [1, -1] > 0
+
+
+def test_a_long_step_that_leaps_is_taken_back_and_a_short_one_is_not():
+    def rise(distance):
+        return np.where(distance < 7, 0.5, 9.0)
+
+    tried = distances_tried(rise, 8.0)
+    assert tried[:2] == [8, 2]
+    inside = 0.0
+    for distance, following in pairwise(tried):
+        if distance < 7:
+            inside = distance
+        elif following != approx((3 * inside + distance) / 4):
+            break
+    assert 0.002 * 8 < distance - inside <= 0.02 * 8

@@ -9,6 +9,8 @@ from scipy import stats
 
 from etal.numerics import distributions, residuals
 from etal.numerics.heaping import is_heaped
+from etal.numerics.logistic import fit_logistic
+from etal.numerics.regression import standardised
 from etal.numerics.resampling import draws
 from etal.numerics.sandwich import influences
 
@@ -79,3 +81,14 @@ def test_influences_give_the_HC2_variance_of_a_mean():
 
 def test_there_are_as_many_draws_as_were_asked_for():
     assert list(map(len, islice(draws(15_000, None, 5, seed=1), 9))) == [2, 2, 1]
+
+
+def test_standardised_values_are_z_scores():
+    values = np.array([310.0, 450, 390, 820])
+    assert standardised(values) == approx(stats.zscore(values))
+    assert standardised(np.full(3, 7.0)).tolist() == [0, 0, 0]
+
+
+def test_a_column_of_zeros_gets_a_huge_variance_and_not_a_negative_one():
+    found = fit_logistic(np.array([[1.0, 0], [1, 0]]), np.array([3.0, 5]), np.array([10.0, 10]))
+    assert found.covariance[1, 1] > 1e6

@@ -108,7 +108,7 @@ def tallied(sample: Sample, groups: Groups) -> tuple[Sample, Groups]:
     n = len(sample.ages)
     if n < WORTH_TALLYING or sample.weights is not None:
         return sample, groups
-    step = next((s for s in SIZE_STEPS if _is_rounded(sample.sizes[:: 1 + n // 100], s)), None)
+    step = next((s for s in SIZE_STEPS if _is_rounded(sample.sizes[:: n // 100], s)), None)
     if step is None:
         return sample, groups
     (ages, age), whole = distinct(sample.ages), np.rint(sample.sizes * step)

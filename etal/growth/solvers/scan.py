@@ -125,7 +125,7 @@ def _refined(lines: Lines, places: Floats, explained: Floats) -> Floats:
     """
     (before, at, after), (below, top, above) = places, explained
     offset = (above - below) / (4 * top - 2 * (above + below))  # of the top of a parabola
-    vertex = at + offset * np.minimum(at - before, after - at)
+    vertex = np.where((before < at) & (at < after), at + offset * (after - at), at)
     low, rate, high = _rate_at(np.array([before, vertex, after]))
     found = rate.copy()
     rows: Ints = np.arange(len(rate))

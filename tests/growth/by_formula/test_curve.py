@@ -97,6 +97,10 @@ def test_the_series_near_gompertz_meets_the_exact_derivative():
     assert inside == approx(outside, rel=1e-9)
     nearer = curve._from_height(model, height * 4, np.array([1e-13]), True)[2]
     assert nearer == approx(-72 * np.exp(-12), rel=1e-9)
+    fitted, _, tiny = curve._from_height(model, np.array([-300.0]), np.array([1e-3]), True)
+    assert tiny / fitted == approx(
+        slopes(lambda p: np.log1p(-300 * p) / p, np.array([1e-3]))[0], rel=1e-5
+    )
 
 
 def test_a_slow_curve_goes_on_growing_far_beyond_the_oldest_age():

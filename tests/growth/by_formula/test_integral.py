@@ -95,7 +95,7 @@ def test_the_mode_and_its_width_take_hardly_a_step(monkeypatch, scale, steps, wi
         assert width == approx(0.01 / np.sqrt(2 * at - below - above), rel=0.02)
 
 
-@pytest.mark.parametrize("sigma", [0.04, 0.002])
+@pytest.mark.parametrize("sigma", [0.04, 0.002, 0.4])
 def test_the_grid_closes_in_on_all_that_is_not_negligible(monkeypatch, sigma):
     monkeypatch.setitem(globals(), "SIGMA", sigma)
     [integral], z = integrals("lognormal"), np.linspace(-8, 8, 1601)

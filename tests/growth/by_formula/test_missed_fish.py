@@ -53,3 +53,18 @@ def test_and_a_share_of_the_largest_mean_size(monkeypatch, within):
         means, "FAR", within * gaps.mean() / SIZES.reshape(16, 6).mean(axis=1).max()
     )
     assert bool(fit_and_warning()[1]) == (within < 1)
+
+
+@pytest.mark.parametrize("within", [0.99, 1.01])
+def test_that_share_is_of_sizes_whatever_the_scale_of_the_errors(monkeypatch, within):
+    result, _ = fit_and_warning("lognormal")
+    miss = stats.gmean(SIZES[MISSED]) - stats.gmean(result.predict(12 * AGES[MISSED]))
+    monkeypatch.setattr(means, "FAR", within * miss / stats.gmean(SIZES.reshape(16, 6), 1).max())
+    assert bool(fit_and_warning("lognormal")[1]) == (within < 1)
+
+
+def test_a_curve_that_is_near_every_age_is_spared_the_test(monkeypatch):
+    monkeypatch.setattr(means, "CLASSES", None)
+    assert (
+        etal.fit(AGES, vbgf(AGES, **START) + np.cos(np.arange(96.0) ** 2), ci="wald").warnings == ()
+    )

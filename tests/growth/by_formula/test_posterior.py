@@ -113,3 +113,11 @@ def test_few_effective_draws_lead_to_other_coordinates(monkeypatch):
         tried.clear()
         fitted(58, 20)
         assert len(tried) == attempts
+
+
+def test_equal_counts_change_no_posterior():
+    each, means = (
+        etal.fit(AGES, SIZES, counts=counts, fix=FIX, prior={"Linf": (58, 9)}, errors="cv")
+        for counts in (None, np.full(16, 4))
+    )
+    assert means.estimates["Linf"][:2] == approx(each.estimates["Linf"][:2], rel=0.01)

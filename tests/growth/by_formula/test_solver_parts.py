@@ -8,9 +8,11 @@ from scipy import optimize, stats
 import etal
 from etal.growth import age_means
 from etal.growth.expected import Curves
+from etal.growth.intervals.profile import _Profile
 from etal.growth.outcomes import Outcome
 from etal.growth.solvers import choice, least_squares, optimum, scan
 from etal.growth.solvers.equations import equations
+from etal.numerics.marquardt import Solution
 from tests.growth.by_formula import reference as ref
 from tests.support import AGES, LENGTHS, values
 
@@ -240,3 +242,20 @@ def test_a_design_may_be_too_large_or_have_too_few_rows(monkeypatch):
     assert "8 rows cannot fix 8 parameters" in few.message
     monkeypatch.setattr(choice, "MOST_DESIGN_CELLS", 15)
     assert "2 effects at each of 8 rows" in etal.fit(AGES, LENGTHS, vary=vary).message
+
+
+def test_of_two_starts_at_one_optimum_the_converged_one_wins(monkeypatch):
+    fits = fits_of(AGES, LENGTHS, model="gompertz")
+    tried = Solution(np.array([[1.0], [2.0]]), np.array([5.0, 5.0]), np.array([False, True]))
+    monkeypatch.setattr(optimum, "descend", lambda *_, **__: tried)
+    found = optimum.best_fit(fits.model, fits.batch.points, optimum.Limits({}), [fits.x], False)
+    assert found.x.tolist() == [[2.0]]
+
+
+def test_a_profile_reaches_as_far_as_the_quantitys_bound():
+    result = etal.fit(YEARS, SIZES, errors="linear", ci="wald")
+    profile = _Profile(result.curve.intervals.wald, "sd_min", np.arange(1))
+    assert profile.reach[0] == approx(result.estimates["sd_min"].value)
+    shape = etal.fit(AGES, LENGTHS, model="richards", ci="wald")
+    reach, m = _Profile(shape.curve.intervals.wald, "m", np.arange(1)).reach, values(shape)["m"]
+    assert reach == approx([m + 5, 12 - m])

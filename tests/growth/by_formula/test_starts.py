@@ -16,9 +16,9 @@ from tests.growth.by_formula import reference as ref
 from tests.support import AGES, LENGTHS
 
 
-def problem(sizes=LENGTHS, **options):
+def problem(sizes=LENGTHS, counts=None, **options):
     options = FitOptions(method="nls", **options)
-    [batch] = batches(Model(options), Sample(AGES, sizes), Groups.single(8), options)
+    [batch] = batches(Model(options), Sample(AGES, sizes, counts), Groups.single(8), options)
     return Model(options), batch.points
 
 
@@ -72,10 +72,10 @@ def test_a_start_at_given_values_has_them_even_if_it_begins_near_zero(t_inflecti
 
 
 def test_the_scatter_starts_at_that_of_the_residuals():
-    model, points = problem(errors="cv")
+    model, points = problem(errors="cv", counts=AGES)
     [x] = starts.of_curves(model, points, thorough=False)
     fitted = curves(model, points, x).sizes(AGES)[0]
-    cv = np.sqrt(np.mean((LENGTHS / fitted - 1) ** 2))
+    cv = np.sqrt(np.mean(AGES * (LENGTHS / fitted - 1) ** 2))
     assert starts.with_scatter(model, points, x, {})[0, -1] == approx(cv)
 
 
