@@ -29,7 +29,7 @@ MODELS = {
     ),
     "`--fix`": lambda: etal.fit(*FISH, fix={"t0": 0}, ci="wald"),
 }
-TURNS, SECONDS_A_TURN = 2, 1.5
+TURNS, SECONDS_A_TURN = 5, 0.6  # one process can be half as slow again as the next
 
 
 def quickest(name):
