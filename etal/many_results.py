@@ -23,13 +23,13 @@ def as_tuples(kind: type[_Tuple], *columns: Iterable[Any]) -> Iterator[_Tuple]:
     return map(tuple.__new__, repeat(kind), zip(*columns))
 
 
-def results_by_row(**columns: Iterable[Any]) -> list[Result]:
+def results_by_row(n: Sequence[int], **columns: Iterable[Any]) -> list[Result]:
     """From a column for each field that is not at its default. Its dicts must be Frozen."""
-    results, names = [], tuple(columns)
-    for row in zip(*columns.values()):
-        result = object.__new__(Result)
-        result.__dict__.update(zip(names, row))
-        results.append(result)
+    results = [object.__new__(Result) for _ in n]
+    fields = [result.__dict__ for result in results]
+    for name, column in {"n": n, **columns}.items():
+        for own, value in zip(fields, column):
+            own[name] = value
     return results
 
 

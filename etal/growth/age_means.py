@@ -6,6 +6,7 @@ one point for each age and each combination of the columns.
 """
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -198,14 +199,15 @@ def batches(
         cuts = None if cuts is None else cuts[of_point]
 
     values, w = model.to_error_scale(sample.sizes), sample.weights
-    rows = np.bincount(point).astype(float)
-    weights = rows if w is None else np.bincount(point, w)
-    means = np.bincount(point, values if w is None else w * values) / weights
+    total = partial(_totals, point, len(ages))
+    rows = total(1.0)
+    weights = rows if w is None else total(w)
+    means = total(values if w is None else w * values) / weights
     if merge:
-        ages = np.bincount(point, sample.ages if w is None else w * sample.ages) / weights
+        ages = total(sample.ages if w is None else w * sample.ages) / weights
     at_age = _squares_about(means, values, point, w)
     within = np.bincount(owner, at_age, count)
-    del point
+    del point, total
     stretch: Any = np.zeros(count)
     if model.error_power != 1:
         stretch = np.bincount(groups.codes, model.log_stretch(sample.sizes), count)
@@ -237,13 +239,19 @@ def batches(
         )
 
 
+def _totals(point: Ints, points: int, values: Floats | float) -> Floats:
+    """The sum for each point. np.bincount would first search the rows for the last point."""
+    found = np.zeros(points)
+    np.add.at(found, point, values)
+    return found
+
+
 def _squares_about(means: Floats, values: Floats, point: Ints, weights: Floats | None) -> Floats:
     """The sum for each point. A million rows go faster in parts that stay in the cache."""
-    found, step = np.zeros(len(means)), max(CHUNK, len(means))
-    for some in (slice(start, start + step) for start in range(0, len(values), step)):
+    found = np.zeros(len(means))
+    for some in (slice(start, start + CHUNK) for start in range(0, len(values), CHUNK)):
         squares = np.square(values[some] - means.take(point[some]))
-        squares = squares if weights is None else weights[some] * squares
-        found += np.bincount(point[some], squares, len(means))
+        np.add.at(found, point[some], squares if weights is None else weights[some] * squares)
     return found
 
 
@@ -294,12 +302,15 @@ def distinct(values: Any) -> tuple[Any, Ints]:
         return found, found.searchsorted(values)
     low, high = values.min(), values.max()
     if 0 <= low <= high <= 2 * len(values) + 1000 and (values[:100] % 1 == 0).all():
-        whole = values.astype(np.intp, copy=False)
-        if whole is values or (whole == values).all():
-            seen = np.bincount(whole) > 0
-            [found] = seen.nonzero()
-            index = whole if len(found) == len(seen) else (seen.cumsum() - 1).take(whole)
-            return found.astype(values.dtype), index
+        whole = values.astype(np.min_scalar_type(int(high)))
+        if (whole == values).all():
+            steps = np.subtract(whole, int(low), dtype=np.intp)
+            seen = np.zeros(int(high - low) + 1, bool)
+            seen[steps[:CHUNK]] = True  # the first rows mostly have every value
+            if not seen.all():
+                seen[steps] = True
+            index = steps if seen.all() else (seen.cumsum() - 1).take(steps)
+            return (low + seen.nonzero()[0]).astype(values.dtype), index
     if len(values) > 20_000:
         guess = np.unique(values[:: len(values) // 10_000])
         if len(guess) < 500:

@@ -141,10 +141,10 @@ class _Growth:
             fits.append(
                 (loss[best], power, rates[best], level - (slope * centre)[best], slope[best])
             )
-        _, power, rate, top, drop = min(fits)
+        _, power, rate, top, drop = map(float, min(fits))
 
         def trend(rows: Rows) -> Floats:
-            line = top + drop * np.exp(-rate * self.ages[rows], dtype=np.float32)  # for speed
+            line = top + drop * np.exp(-rate * self.ages[rows].astype(np.float32))  # for speed
             return line if power == 1 else np.maximum(line, 0) ** (1 / power)
 
         return trend
@@ -157,8 +157,10 @@ def _outliers(sample: Sample, measure: Measure) -> Outliers:
     ages, sizes = sample.ages, sample.sizes
     if len(ages) < FEWEST_ROWS:
         return Outliers.none()
-    too_old = _too_old(ages, sizes)
-    oldest = (ages[~too_old] if too_old.any() else ages).max()
+    oldest = ages.max()
+    too_old = _too_old(ages, sizes, oldest)
+    if too_old.any():
+        oldest = ages[~too_old].max()
     growth = _Growth(ages, sizes, float(oldest), dimensions=1 if measure == "length" else 3)
     found = find_outliers(growth, too_old, sample.weights)
     if not len(found.rows):
@@ -166,9 +168,9 @@ def _outliers(sample: Sample, measure: Measure) -> Outliers:
     return found.where(too_old[found.rows] | ~_only_misfit(ages, sizes, found))
 
 
-def _too_old(ages: Floats, sizes: Floats) -> Mask:
+def _too_old(ages: Floats, sizes: Floats, oldest: float) -> Mask:
     """Ages far beyond the rest. But a very old fish that is also the largest may be real."""
-    if ages.max() in AGE_CODES and (coded := stragglers(ages, CODE_GAP)).any():
+    if oldest in AGE_CODES and (coded := stragglers(ages, CODE_GAP)).any():
         return coded
     beyond = stragglers(ages, AGE_GAP)
     if not beyond.any():
@@ -221,6 +223,6 @@ def _suspicious(ages: Floats, sizes: Floats, groups: Groups) -> Mask:
         worst, squares = largest(yy := y * y), total(yy)
         stands_out = worst * (n - 1) > STANDS_OUT**2 * (squares - worst)
     far = worst > np.where(stands_out, FAR_IF_IT_STANDS_OUT, FAR)
-    coded = np.array([age in AGE_CODES for age in oldest.tolist()])
+    coded = np.equal.outer(AGE_CODES, oldest).any(axis=0)
     old = coded | (AGE_GAP * total(ages) < n * oldest)
     return (n >= FEWEST_ROWS) & (far | old)

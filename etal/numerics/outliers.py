@@ -86,12 +86,14 @@ def find_outliers(
             if core.sum() < problem.parameters + 2:
                 return Outliers.none()
             judge = _Judge(problem, sample[core], weights)
-            wider = core | ~judge.outlying(sample)
+            wider = core | ~(judge.gross(sample) & judge.unexplained(sample))
             if wider.sum() == core.sum():
                 break
             core = wider
-        parts = [judge.outlying(slice(start, start + CHUNK)) for start in range(0, n, CHUNK)]
-        rows = judge.beyond_the_tail(np.flatnonzero(np.concatenate(parts) & ~known))
+        parts = [judge.gross(slice(start, start + CHUNK)) for start in range(0, n, CHUNK)]
+        far = np.flatnonzero(np.concatenate(parts) & ~known)
+        parts = [judge.unexplained(own) for own in np.array_split(far, 1 + len(far) // CHUNK)]
+        rows = judge.beyond_the_tail(far[np.concatenate(parts)])
         rows = np.sort(np.append(rows, np.flatnonzero(known)))
         return Outliers(rows, judge.expected(rows))
 
@@ -173,14 +175,16 @@ class _Judge:
     def expected(self, rows: Rows) -> Floats:
         return np.maximum(self.trend(rows), self.floor)
 
-    def outlying(self, rows: Rows) -> Mask:
-        ratio, gross = self.problem.observed[rows] / self.expected(rows), self.problem.gross
-        found = (ratio > gross) | (ratio < 1 / gross)
-        if len(far := found.nonzero()[0]):
-            t = self._distance(far + rows.start if isinstance(rows, slice) else rows[far])
-            # Wallace's (1959) normal deviate for Student's t, which spares loading scipy.
-            found[far] = np.sqrt((self.df - 0.5) * np.log1p(t * t / self.df)) > self.cutoff
-        return found
+    def gross(self, rows: Rows) -> Mask:
+        """Whether each is far enough from the curve to matter."""
+        ratio = self.problem.observed[rows] / self.trend(rows)
+        return (ratio > self.problem.gross) | (ratio < 1 / self.problem.gross)
+
+    def unexplained(self, rows: Ints) -> Mask:
+        """Whether each is farther from the curve than the scatter allows."""
+        t = self._distance(rows)
+        # Wallace's (1959) normal deviate for Student's t, which spares loading scipy.
+        return np.sqrt((self.df - 0.5) * np.log1p(t * t / self.df)) > self.cutoff
 
     def beyond_the_tail(self, rows: Ints) -> Ints:
         """Of these outlying rows, those that a gap parts from the others."""

@@ -65,7 +65,7 @@ class Lines(NamedTuple):
         c1 = self.positions * (-1 - c)
         terms = np.array([c, c1, self.centred, -self.positions * c1])
         terms -= _dot(self.weights, terms)[:, :, None]
-        covariance = _dot((self.weights * terms[:3])[:, None], terms)
+        covariance = np.einsum("irn,jrn->ijr", self.weights * terms[:3], terms)
         c_c, c_c1, c_y = covariance[0, 0], covariance[0, 1], covariance[0, 2]
         c1_c1, c1_y = covariance[1, 1], covariance[1, 2]
         c_c2, c2_y = covariance[0, 3], covariance[2, 3]
@@ -80,7 +80,8 @@ def best_rate(lines: Lines, second: Floats, scanned: Lines | None = None) -> Flo
 
     `scanned` can be a coarser form of the same data, to stand in for them during the scan.
     """
-    grid, scanned = _grid(FULL_GROWN / second), scanned or lines
+    grid = _grid(FULL_GROWN / second)
+    scanned = Lines(*map(np.asfortranarray, scanned or lines))  # so each sum runs along the rows
     rates, explained = _rate_at(grid), np.full(grid.shape, -1.0)
     step = max(CHUNK // scanned.positions.size, 1)
     for some in (slice(start, start + step) for start in range(0, len(grid) - 2, step)):

@@ -71,8 +71,11 @@ def test_only_huge_groups_of_continuous_ages_are_merged():
         np.arange(900) % 40 * 7.0,
         np.arange(900) ** 3,
         np.arange(30_000) % 9 / 2,
+        np.arange(900) % 200 + 100.0,
+        np.append(np.arange(age_means.CHUNK) % 2 * 2 + 3, 4),
+        np.append(np.arange(200) % 7, 2.5),
     ],
-    ids=["short", "whole", "far apart", "few"],
+    ids=["short", "whole", "far apart", "few", "no gaps", "one comes last", "one is not whole"],
 )
 def test_distinct_values_are_numpys(values):
     for ours, numpys in zip(distinct(values), np.unique(values, return_inverse=True)):

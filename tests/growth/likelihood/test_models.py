@@ -169,9 +169,11 @@ def test_unaged_fish_with_no_label_are_not_lost_to_where(report, write):
     ]
     path = write("age,length,sex\n" + "".join(rows))
     [females] = report("fit --stratified 4 --where sex=F", path)["results"]
-    assert females["estimates"] in [
-        r["estimates"] for r in report("fit --stratified 4 --by sex", path)["results"]
-    ]
+    by_sex = report("fit --stratified 4 --by sex", path)["results"]
+    [as_a_group] = [own for own in by_sex if own["group"] == {"sex": "F"}]
+    for name, own in females["estimates"].items():
+        other = as_a_group["estimates"][name]
+        assert [own["value"], *own["ci"]] == pytest.approx([other["value"], *other["ci"]], rel=1e-9)
 
 
 def test_a_small_kind_of_fish_is_no_outlier_if_the_model_knows_it():
