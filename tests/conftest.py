@@ -1,6 +1,7 @@
 import gc
 import json
 import os
+import shutil
 from collections import defaultdict
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from hypothesis import HealthCheck, settings
 
 from etal.cli import etal
 from etal.length_frequency import elefan, modes, optima
-from tests.support import remembering
+from tests.support import ROOT, remembering
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does; the tests share the cores
 
@@ -31,12 +32,24 @@ def pytest_collection_finish():
     gc.set_threshold(50_000)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def path_for_other_processes(tmp_path_factory):
+    """They import a copy of etal. The first compiles it for the rest, even where no bytecode may
+    be written beside the source, and compiling takes longer than most commands do.
+    """
+    folder = tmp_path_factory.mktemp("source")
+    shutil.copytree(ROOT / "etal", folder / "etal")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PYTHONPATH", str(folder), os.pathsep)
+        patch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
+        yield
+
+
 @pytest.fixture(autouse=True)
 def own_folder(tmp_path, monkeypatch):
     """Each test runs in an empty folder, and a fault in etal surfaces as an exception."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("ETAL_DEBUG", "1")
-    monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parents[1]), os.pathsep)  # if not installed
     monkeypatch.delenv("COLUMNS", raising=False)
 
 
@@ -113,6 +126,25 @@ def without_questions(monkeypatch):
 def without_profiles(monkeypatch):
     """For tests of words and headings, which are the same whatever the ends of the intervals."""
     monkeypatch.setattr("etal.growth.intervals.profile.profile_ends", lambda wald: wald.ends())
+
+
+@pytest.fixture
+def without_outliers(monkeypatch):
+    """For simulations of clean fish, where the search would take longer than the fits."""
+    monkeypatch.setattr("etal.growth.fit.outliers_among_their_kind", lambda *_: {})
+
+
+def _saved_as_it_lies(figure, *arguments, **keywords):
+    figure.set_layout_engine(None)
+    super(type(figure), figure).savefig(*arguments, **keywords)
+
+
+@pytest.fixture
+def without_layout(monkeypatch):
+    """For tests that need a figure but never look at it: it is drawn, coarse and untidy."""
+    monkeypatch.setattr("etal.report.figure.NotebookFigure.savefig", _saved_as_it_lies)
+    monkeypatch.setattr("etal.report.figure.USUAL_DPI", 40)
+    monkeypatch.setattr("etal.report.word.DPI", 40)
 
 
 @pytest.fixture

@@ -10,16 +10,10 @@ import pytest
 from etal.cli import COMMANDS, etal
 from tests.support import ROOT
 
-pytestmark = pytest.mark.usefixtures("searching_once")
+pytestmark = pytest.mark.usefixtures("searching_once", "without_layout")
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md")), ROOT / "legacy" / "README.md"]
 NUMBER = r"-?\d+\.?\d*(?:[eE][+-]?\d+)?"
-
-
-@pytest.fixture(autouse=True)
-def small_pictures(monkeypatch):
-    monkeypatch.setattr("etal.report.figure.USUAL_DPI", 40)
-    monkeypatch.setattr("etal.report.word.DPI", 40)
 
 
 def blocks(text, language):

@@ -45,7 +45,7 @@ CALLS = {
 
 
 @pytest.mark.parametrize("command", CALLS)
-def test_every_way_of_showing_a_result(run, command):
+def test_every_way_of_showing_a_result(run, without_layout, command):
     with wording_with_flags():
         result = pickle.loads(pickle.dumps(CALLS[command]()))
     printed = run(command).stdout.partition("\n\nNext, ")[0].splitlines()

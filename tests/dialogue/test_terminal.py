@@ -37,7 +37,9 @@ class Terminal:
 
     @property
     def text(self):
-        return "\n".join(line.rstrip() for line in self.screen.display).strip()
+        rows = (self.screen.buffer[y] for y in range(max(self.screen.buffer, default=0) + 1))
+        lines = ("".join(row[x].data for x in range(max(row, default=0) + 1)) for row in rows)
+        return "\n".join(line.rstrip() for line in lines).strip()  # pyte's `display` is slow
 
     def read(self):
         import pexpect

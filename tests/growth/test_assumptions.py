@@ -29,7 +29,7 @@ def test_uneven_scatter_is_noticed_and_even_scatter_is_not():
     assert warned(designs.even) < 0.03
 
 
-def test_robust_intervals_cover_where_plain_ones_do_not():
+def test_robust_intervals_cover_where_plain_ones_do_not(without_outliers):
     def covered(ci):
         ends = [r.estimates["Linf"].ci for r in many(designs.proportional, 300, ci=ci)]
         return np.mean([low < 60 < high for low, high in ends])

@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from scipy import optimize, stats
+from scipy import optimize, special, stats
 
 import etal
 from tests.benchmarks import designs
@@ -146,14 +146,15 @@ def test_a_posterior_against_a_grid(how):
     sizes = designs.curve(ages) * random.normal(1, 0.1, 24)
     ages, sizes = (own[sizes >= how.get("min_size", 0)] for own in (ages, sizes))
     Linf, K, s = np.meshgrid(
-        *(np.linspace(*own, 70) for own in ((30, 100), (0.08, 0.7), (0.03, 0.3)))
+        *(np.linspace(*own, 70) for own in ((30, 100), (0.08, 0.7), (0.03, 0.3))), sparse=True
     )
     mean = designs.curve(ages[:, None, None, None], Linf, K)
     y = sizes[:, None, None, None]
-    logs = stats.norm.logpdf(y, mean, s * (mean if how else 28))
+    scale, sd = np.asarray, s * (mean if how else 28)
     if how.get("errors") == "lognormal":
-        logs = stats.norm.logpdf(np.log(y), np.log(mean), s)
-    logs = logs - (stats.norm.logsf(19, mean, s * mean) if "min_size" in how else 0)
+        scale, sd = np.log, s
+    logs = -0.5 * ((scale(y) - scale(mean)) / sd) ** 2 - np.log(sd)
+    logs = logs - (special.log_ndtr((mean - 19) / sd) if "min_size" in how else 0)
     weights = np.exp(logs.sum(axis=0)) * stats.norm.pdf(Linf, 65, 8)
 
     found = etal.fit(ages, sizes, prior={"Linf": (65, 8), "t0": (-0.5, 0)}, predict=[6], **how)
@@ -161,6 +162,7 @@ def test_a_posterior_against_a_grid(how):
     for ours, grid in zip(
         [*values(found, "Linf", "K"), predicted], (Linf, K, designs.curve(6, Linf, K))
     ):
+        grid = np.broadcast_to(grid, weights.shape)
         centre = np.average(grid, weights=weights)
         sd = np.average((grid - centre) ** 2, weights=weights) ** 0.5
         assert ours == pytest.approx(centre, abs=0.05 * sd)

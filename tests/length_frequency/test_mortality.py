@@ -64,7 +64,8 @@ def test_growth_is_turned_into_centimetres(run, report, write, heading, times, w
 
 
 @pytest.mark.usefixtures("from_one_start")
-def test_an_elefan_curve_is_never_retyped(run, report, refusal):
+def test_an_elefan_curve_is_never_retyped(run, report, refusal, monkeypatch):
+    monkeypatch.setattr("etal.length_frequency.elefan.SHUFFLES", 1)
     run("elefan", EXAMPLE, "--fix Linf=40 --fix K=0.6 --fix C=0.5 --output g.json")
     for command in (f"length-catch-curve {EXAMPLE}", "natural-mortality"):
         stored, typed = (

@@ -96,8 +96,9 @@ def test_labels_stay_text():
     ],
 )
 def test_every_kind_of_report_opens_and_its_figure_is_grey_and_legible(
-    run, from_one_start, without_profiles, command
+    run, monkeypatch, searching_once, from_one_start, without_profiles, command
 ):
+    monkeypatch.setattr("etal.report.word.DPI", 40)
     figure = "--plot a.png --figure-size 85x150 --dpi 100 --grey" * ("inspect" not in command)
     assert "too small" not in run(command, "--output a.docx --output a.xlsx", figure).stderr
     assert docx.Document("a.docx").tables

@@ -44,7 +44,7 @@ def hostile(write):
 
 
 @pytest.mark.parametrize("command", COMMANDS)
-def test_every_command_in_every_form(run, report, command):
+def test_every_command_in_every_form(run, report, without_layout, command):
     found = report(command, "--plot f.svg")
     assert (found["schema"], found["command"]) == (1, command.split()[0])
     assert len(svg_texts("f.svg")) > 8

@@ -46,7 +46,7 @@ class Page(HTMLParser):
 
 
 @pytest.mark.parametrize("command", COMMANDS)
-def test_each_analysis_has_a_whole_page(run, report, command):
+def test_each_analysis_has_a_whole_page(run, report, without_layout, command):
     run(command, "--output r.html")
     page, found = Page("r.html"), report(command)
     assert f"etal {etal.__version__}:\netal {command} --output r.html" in page.text

@@ -11,7 +11,9 @@ import etal
 from etal.report.rounding import rounded, to_its_error
 from tests.support import AGES, LENGTHS, TROUBLES
 
-pytestmark = pytest.mark.usefixtures("searching_once", "without_profiles", "from_one_start")
+pytestmark = pytest.mark.usefixtures(
+    "searching_once", "without_profiles", "from_one_start", "without_layout"
+)
 
 COMMANDS = [
     "fit example:survey --random haul --form L0",

@@ -17,7 +17,7 @@ def fish(n=300, seed=1, oldest=12):
 
 
 @pytest.mark.parametrize("sample", ["12 fish, ages 1-12", "400 fish, ages 1-10"])
-def test_profile_intervals_cover_the_truth(sample):
+def test_profile_intervals_cover_the_truth(without_outliers, sample):
     shares, _ = coverage(*SAMPLES[sample], "profile", repeats=1500)
     assert all(0.93 <= share <= 0.97 for share in shares.values()), shares
 
