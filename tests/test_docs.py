@@ -2,6 +2,7 @@
 
 import doctest
 import re
+import shlex
 import shutil
 from pathlib import Path
 
@@ -26,7 +27,8 @@ def shell(run, line):
     line, _, source = line.partition(" < ")
     text = Path(source).read_text() if source else None
     for command in line.split(" | "):
-        result = run(command.removeprefix("etal"), keys=text, code=None)
+        assert not re.search("[<>&;()]", re.sub('".*?"', "", command)), "a shell needs quotes here"
+        result = run(shlex.split(command)[1:], keys=text, code=None)
         text = result.stdout
         assert result.exit_code == bool(re.search("FAIL|no asymptote  *-", text)), result.output
     if target:
@@ -90,7 +92,6 @@ def test_every_flag_is_in_the_manual(name):
 
 @pytest.mark.parametrize("name", ["", *COMMANDS])
 def test_help_shows_an_example_that_runs(run, from_one_start, without_profiles, name):
-    shutil.copytree(ROOT / "transcripts", "transcripts")
     examples = re.findall(r"^ {4}etal (.*)", run(name, "--help").stdout, re.MULTILINE)
     assert examples
     for example in examples:

@@ -29,7 +29,7 @@ COMMON = """
     size_unit : str, optional
         The unit of length, such as "mm". With it, results give φ′ for centimetres too.
     dismiss : str or list of str
-        The codes of questions to which the answer is that the data are as they were taken.
+        The codes of questions to close, because etal's reading of the data is right.
     seed : int, optional
         For the bootstrap. The default is 1980.
 

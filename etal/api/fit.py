@@ -182,7 +182,7 @@ def fit(
     progress : function, optional
         It is told how many fits are done, and of how many.
     dismiss : str or list of str
-        The codes of questions to which the answer is that the data are as they were taken.
+        The codes of questions to close, because etal's reading of the data is right.
     min_size : float or column of numbers, optional
         No shorter fish was kept. The likelihood allows for that, and `errors` is "cv" unless given.
     prior : dict, optional

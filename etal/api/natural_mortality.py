@@ -47,7 +47,7 @@ def natural_mortality(
     size_unit : "cm", "mm", "m" or "in", optional
         The unit of L∞, unless `growth` knows it.
     dismiss : str or list of str
-        The codes of questions to which the answer is that the data are as they were taken.
+        The codes of questions to close, because etal's reading of the data is right.
 
     Returns
     -------

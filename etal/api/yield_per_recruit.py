@@ -62,7 +62,7 @@ def yield_per_recruit(
         A share of the unfished spawning biomass, such as 0.4. The statistic F_spr leaves that
         share.
     dismiss : str or list of str
-        The codes of questions to which the answer is that the data are as they were taken.
+        The codes of questions to close, because etal's reading of the data is right.
 
     Returns
     -------

@@ -107,7 +107,9 @@ def etal(ctx: click.Context, classic: bool, record: str | None) -> None:
 
     With a file of fish, start with study, which does every step that its columns allow. If you are
     unsure what a file is good for, run inspect. With no command, etal runs the dialogue of ETAL I
-    (1980).
+    (1980); --record keeps it as a transcript, and replay checks that later.
+
+    example:NAME is data that comes with etal. Put your own CSV file or workbook in its place.
 
     \b
     Examples:

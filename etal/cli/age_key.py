@@ -13,7 +13,9 @@ from etal.tables.reader import ReadOptions
 
 @click.command("age-key", cls=Command)
 @options.file
-@click.option("--bin", type=float, required=True, metavar="WIDTH", help="Of a length class.")
+@click.option(
+    "--bin", type=float, required=True, metavar="WIDTH", help="The width of a length class."
+)
 @click.option(
     "--bin-start", type=float, default=0.0, metavar="X", help="A class boundary.  [default: 0]"
 )

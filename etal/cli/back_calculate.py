@@ -14,7 +14,10 @@ from etal.tables.reader import ReadOptions
 @click.command("back-calculate", cls=Command)
 @options.file
 @click.option(
-    "--method", type=options.choices(Method), default="fraser-lee", help="[default: fraser-lee]"
+    "--method",
+    type=options.choices(Method),
+    default="fraser-lee",
+    help="How length follows the radius.  [default: fraser-lee]",
 )
 @click.option(
     "--intercept", type=float, metavar="X", help="The a of fraser-lee or fry.  [default: fitted]"

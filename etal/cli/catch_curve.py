@@ -16,7 +16,7 @@ from etal.tables.reader import ReadOptions
     "--method",
     type=options.choices(CatchMethod),
     default="chapman-robson",
-    help="[default: chapman-robson]",
+    help="How to estimate Z.  [default: chapman-robson]",
 )
 @options.catch_curve_ages
 @click.option(

@@ -19,8 +19,12 @@ from etal.tables.reader import ReadOptions
     "--ma", type=int, default=5, metavar="N", help="Classes in the moving average.  [default: 5]"
 )
 @click.option("--sqrt", is_flag=True, help="Weaken the peaks that rest on few fish.")
-@click.option("--linf-range", metavar="A:B", help="[default: 0.5 to 1.5 times the largest class]")
-@click.option("--k-range", metavar="A:B", help="[default: 0.05:10]")
+@click.option(
+    "--linf-range",
+    metavar="A:B",
+    help="Where to search for L∞.  [default: 0.5 to 1.5 times the largest class]",
+)
+@click.option("--k-range", metavar="A:B", help="Where to search for K.  [default: 0.05:10]")
 @click.option(
     "--max-age",
     type=float,

@@ -21,7 +21,7 @@ from etal.tables.reader import ReadOptions
     "[default: etal1, unless a flag needs nls]",
 )
 @growth_options.force_asymptote
-@click.option("--trace", is_flag=True, help="List each L∞ that bettered the 1980 search so far.")
+@click.option("--trace", is_flag=True, help="Show the steps of the 1980 search for L∞.")
 @growth_options.predict
 @click.option(
     "--age-at",

@@ -49,7 +49,7 @@ def curve(parameters: str) -> Callable[[Command], Command]:
 def classes(command: Command) -> Command:
     width = click.option("--bin", type=float, metavar="WIDTH", help="Make classes of this width.")
     start = click.option(
-        "--bin-start", type=float, default=0.0, metavar="X", help="An edge of those.  [default: 0]"
+        "--bin-start", type=float, default=0.0, metavar="X", help="A class boundary.  [default: 0]"
     )
     return width(start(command))
 

@@ -18,12 +18,18 @@ BASIC_COLUMNS = (
 )
 _DATES = (
     column("--date", "Sampling dates, to turn age groups into fractional ages."),
-    click.option("--birthday", metavar="MM-DD", help="Assumed, with --date.  [default: 01-01]"),
+    click.option(
+        "--birthday",
+        metavar="MM-DD",
+        help="The day on which fish are taken to hatch.  [default: 01-01]",
+    ),
     click.option(
         "--ages-turn", metavar="MM-DD", help="The day on which ages go up, if not the birthday."
     ),
     click.option(
-        "--edge", metavar="COL=LABEL", help="Fish whose ring for the year has yet to form."
+        "--edge",
+        metavar="COL=LABEL",
+        help="The column and label that mark fish whose ring for this year has not yet formed.",
     ),
     options.date_order,
 )
@@ -58,7 +64,7 @@ force_asymptote = click.option(
 ci_of_tests = click.option(
     "--ci",
     type=click.Choice(["profile", "wald", "robust"], case_sensitive=False),
-    help="robust makes the tests robust too.  [default: profile]",
+    help="The kind of interval. With robust, the tests are robust too.  [default: profile]",
 )
 
 

@@ -163,7 +163,9 @@ _RESIDUALS = click.option(
     help="Write each row's fitted value and residual as CSV.",
 )
 age_unit = click.option(
-    "--age-unit", type=choices(TimeUnit), help="[default: as the header says, or years]"
+    "--age-unit",
+    type=choices(TimeUnit),
+    help="The unit of the ages.  [default: as the header says, or years]",
 )
 stratified = click.option(
     "--stratified", type=float, metavar="WIDTH", help="Fish were aged by length classes this wide."
@@ -240,7 +242,7 @@ _REPORT = (
     click.option(
         "--format",
         type=click.Choice(["text", "html", "docx", "xlsx", "json", "csv"], case_sensitive=False),
-        help="[default: text, or as --output's extension says]",
+        help="The kind of report.  [default: text, or as --output's extension says]",
     ),
     click.option(
         "--digits",
@@ -260,7 +262,7 @@ _REPORT = (
         "--dismiss",
         metavar="CODE",
         multiple=True,
-        help="Answer this question with: the data are as they were taken. Repeatable.",
+        help="Close the question with this code: etal has read the data rightly. Repeatable.",
     ),
 )
 _FIGURE = (
@@ -271,8 +273,12 @@ _FIGURE = (
         multiple=True,
         help="A PNG, SVG, PDF, TIFF or EPS figure; - draws in the terminal. Repeatable.",
     ),
-    click.option("--figure-size", type=_size, metavar="WxH", help="In mm, such as 85x70."),
-    click.option("--dpi", type=int, metavar="N", help="Of PNG and TIFF.  [default: 300]"),
+    click.option(
+        "--figure-size", type=_size, metavar="WxH", help="Width and height in mm, as 85x70."
+    ),
+    click.option(
+        "--dpi", type=int, metavar="N", help="Dots per inch, for PNG and TIFF.  [default: 300]"
+    ),
     click.option("--grey", is_flag=True, help="No colour."),
     click.option("--no-residuals", is_flag=True, help="No panel of residuals."),
     click.option("--xlabel", metavar="TEXT", help="The label of the x axis."),
@@ -297,7 +303,7 @@ reporting_with_figures = _with_figure(
         "--figure-format",
         type=click.Choice(FIGURES, case_sensitive=False),
         default="png",
-        help="Of --figures.  [default: png]",
+        help="The file type for --figures.  [default: png]",
     ),
 )
 reporting_without_figure = gathered("out", Output, *_REPORT)

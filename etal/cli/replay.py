@@ -25,7 +25,8 @@ def command(transcripts: tuple[str, ...], show: bool) -> None:
 
     \b
     Example:
-      etal replay transcripts
+      etal dialogue example:allometry --record allometry.txt
+      etal replay allometry.txt
     """
     code = 0
     for source in [found for given in transcripts for found in _expanded(given)]:

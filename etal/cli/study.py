@@ -51,7 +51,9 @@ class _StudyCommand(Command):
 @growth_options.fix
 @growth_options.prior
 @growth_options.force_asymptote
-@click.option("--bin", type=float, metavar="WIDTH", help="Of the length frequencies.")
+@click.option(
+    "--bin", type=float, metavar="WIDTH", help="The width of the histogram's length classes."
+)
 @options.catch_curve_ages
 @options.reading
 @options.reporting_with_figures

@@ -14,8 +14,15 @@ from etal.units import TimeUnit
 
 @click.command("tags", cls=Command)
 @options.file
-@click.option("--method", type=choices(TagMethod), default="fabens", help="[default: fabens]")
-@click.option("--ci", type=choices(TagInterval), default="wald", help="[default: wald]")
+@click.option(
+    "--method",
+    type=choices(TagMethod),
+    default="fabens",
+    help="How to fit the returns.  [default: fabens]",
+)
+@click.option(
+    "--ci", type=choices(TagInterval), default="wald", help="The kind of interval.  [default: wald]"
+)
 @options.resamples
 @options.seed
 @click.option(
@@ -42,7 +49,9 @@ from etal.units import TimeUnit
     column("--increment", "The growth, in place of --recapture."),
     column("--time", "The times at liberty."),
     click.option(
-        "--time-unit", type=choices(TimeUnit), help="[default: as the header says, or years]"
+        "--time-unit",
+        type=choices(TimeUnit),
+        help="The unit of the time at liberty.  [default: as the header says, or years]",
     ),
     column("--release-date", "The dates of release, in place of --time."),
     column("--recapture-date", "The dates of recapture."),

@@ -67,19 +67,12 @@ def best_scatter(sample: Sample, groups: Groups, options: FitOptions) -> Choice:
         for errors, own in scores.items()
         if judged and all(own[group] for group in judged)
     }
-    of_all = _ranked(
-        {
-            errors: np.sum([own[group] for group in judged], axis=0)
-            for errors, own in complete.items()
-        }
-    )
     missing = {e for e in complete if _worst_miss(tried[e]) > _worst_miss(tried[usual])}
+    totals = {
+        errors: np.sum([own[group] for group in judged], axis=0) for errors, own in complete.items()
+    }
+    of_all = _ranked(totals, missing)
     best = next((own for own in of_all.get("errors", ()) if own not in missing), usual)
-    if missing:
-        of_all = {
-            **of_all,
-            "curve": tuple(MISSES if e in missing else "" for e in of_all["errors"]),
-        }
     failed = (
         options.interval == "profile"
         and not (options.ci or options.prior)
@@ -87,7 +80,7 @@ def best_scatter(sample: Sample, groups: Groups, options: FitOptions) -> Choice:
     )
     of_each = {
         tuple(groups.labels[group].values()): _ranked(
-            {errors: own[group] for errors, own in scores.items() if own[group]}
+            {errors: own[group] for errors, own in scores.items() if own[group]}, missing
         )
         for group in judged
     }
@@ -115,7 +108,7 @@ def _score(result: Result) -> tuple[float, ...]:
     return () if loglik is None or aicc is None or on_a_bound else (loglik, aicc)
 
 
-def _ranked(scores: dict[str, Any]) -> Table:
+def _ranked(scores: dict[str, Any], missing: set[str]) -> Table:
     in_order = sorted(scores.items(), key=lambda item: round(item[1][1], 6))
     return table_of_rows(
         [
@@ -125,6 +118,7 @@ def _ranked(scores: dict[str, Any]) -> Table:
                 "aicc_sizes": aicc,
                 "delta_aicc": aicc - in_order[0][1][1],
             }
+            | ({"curve": MISSES * (errors in missing)} if missing else {})
             for errors, (loglik, aicc) in in_order
         ]
     )

@@ -17,6 +17,7 @@ CAPTIONS = {
     "scatter": "Do the groups scatter equally? The largest scatter over the smallest, and Levene's "
     "test",
 }
+NOT_RANKED = "Each pattern of separate parameters. These fits have no AICc to rank them by"
 NOT_ROBUST = ", which takes the rows as independent and evenly scattered: trust the tests above"
 
 
@@ -24,7 +25,9 @@ NOT_ROBUST = ", which takes the rows as independent and evenly scattered: trust 
 class CompareView(FitView):
     def report(self, analysis: Analysis) -> Report:
         captions, predicted = dict(CAPTIONS), "differences" in analysis.tables
-        if self.options.interval == "robust":
+        if not _ranks_patterns(analysis):
+            captions["patterns"] = NOT_RANKED
+        elif self.options.interval == "robust":
             captions["patterns"] += NOT_ROBUST
         return self.about_growth("compare", analysis, settings(self.options))._replace(
             captions=captions, spread=Spread("predictions", "age") if predicted else None
@@ -38,10 +41,14 @@ class CompareView(FitView):
             analysis.tests and f"Whether the groups share each parameter was judged by {tests}.",
             "scatter" in analysis.tables
             and "Whether they scatter equally was judged by Levene's test (Levene 1960).",
-            "patterns" in analysis.tables
+            _ranks_patterns(analysis)
             and "Every pattern of shared and separate parameters was ranked by AICc "
             "(Burnham and Anderson 2002).",
             "differences" in analysis.tables
             and "The groups' sizes at given ages were compared by the delta method, with each "
             "group's own scatter and Welch's degrees of freedom.",
         )
+
+
+def _ranks_patterns(analysis: Analysis) -> bool:
+    return any(own is not None for own in analysis.tables.get("patterns", {}).get("aicc", ()))

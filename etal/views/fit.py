@@ -113,7 +113,7 @@ class FitView(GrowthView):
             chosen,
             analysis,
             self.without_outliers(analysis, options.drop_outliers),
-            subtitle=subtitle(options)
+            subtitle=subtitle(options, analysis)
             + (
                 f". {listing(self.implied_by)} {'imply' if self.implied_by[1:] else 'implies'} "
                 "--method nls"
@@ -199,7 +199,14 @@ def title(options: FitOptions) -> str:
     return f"{curve[0].upper()}{curve[1:]}{own}, by {method}"
 
 
-def subtitle(options: FitOptions) -> str:
+def subtitle(options: FitOptions, analysis: Analysis) -> str:
+    scatter = SCATTERS[options.errors].label
+    if options.auto_errors:
+        from etal.views.growth_methods import ranking_of_scatters
+
+        scatter += (
+            " (chosen by AICc)" if ranking_of_scatters(analysis) else " (no AICc to choose by)"
+        )
     has_D = options.model in ("vbgf", "all")
     interval = (
         "credible" if options.prior else "Wald" if options.interval == "wald" else options.interval
@@ -212,9 +219,7 @@ def subtitle(options: FitOptions) -> str:
         f"asymptote forced to {options.force_asymptote or 0:g}": options.force_asymptote,
         f"fixed {fixed_values(options)}": options.fix,
         "errors on the scale of size^(1-m)": options.stevens,
-        SCATTERS[options.errors].label + " (chosen by AICc)" * options.auto_errors: options.method
-        == "nls"
-        and not options.stevens,
+        scatter: options.method == "nls" and not options.stevens,
         "minimum size " + ("by row" if limit is None else f"{limit:g}"): options.min_size
         is not None,
         f"aged fish weighted by classes of {options.stratified or 0:g}": options.stratified,

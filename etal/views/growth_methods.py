@@ -6,7 +6,7 @@ from etal.growth.options import DEFAULT_RESAMPLES, FitOptions
 from etal.growth.outcomes import fixed_values
 from etal.growth.scatter import SCATTERS
 from etal.provenance import Provenance
-from etal.results import Analysis
+from etal.results import EMPTY, Analysis, Table
 from etal.words import heading
 
 CURVES = {
@@ -47,14 +47,22 @@ def by_bootstrap(units: str, resamples: int | None, seed: int | None) -> str:
     )
 
 
+def ranking_of_scatters(analysis: Analysis) -> Table:
+    """That of --errors auto. It is empty where the fits have no AICc, so nothing was chosen."""
+    tables = [analysis.tables, *(own.tables for own in analysis.results)]
+    return next((own["scatter_models"] for own in tables if "scatter_models" in own), EMPTY)
+
+
 def sentences(options: FitOptions, analysis: Analysis, data: Provenance) -> list[str]:
     width = data.length_with_unit(options.stratified or 0)
     unit = options.age_unit
     varied = in_prose(
         f"{heading(options.public_name(name))} on {column}" for name, column in options.vary
     )
+    ranked = ranking_of_scatters(analysis)
+    but = ", leaving aside any whose curve missed the mean sizes" * ("curve" in ranked)
     details = {
-        "That kind of error had the best AICc of those tried.": options.auto_errors,
+        f"That kind of error had the best AICc of those tried{but}.": ranked,
         f"Ages were in {unit}, of which {options.per_year:.4g} made a year.": unit != "years",
         "Growth oscillated with the seasons (Gaschütz et al. 1980).": options.seasonal,
         f"The constant D (Gaschütz et al. 1980) was {options.D:.4g}.": options.D != 1,

@@ -113,7 +113,7 @@ CHAPTERS = {
         findings.comparison,
         tables={
             "tests": f"Tests of whether the groups share each growth parameter. {A_SMALL_P}",
-            "patterns": "The patterns of separate and shared parameters, ranked by AICc",
+            "patterns": "The fit of each pattern of separate and shared parameters",
             "scatter": "The largest scatter of a group over the smallest, and Levene's test",
             "differences": "Each group's size less the first group's",
         },

@@ -333,3 +333,9 @@ def test_ages_too_great_for_years_and_unnamed_lengths_are_questions(report, writ
 def test_the_range_of_a_wide_table_is_that_of_all_its_cells(report, write):
     found = report("fit --wide", write("fish,1,2,3,4\na,16,25,33,37\nb,15,26,32,38\n"))
     assert found["settings"]["ranges"]["length"] == [15, 38]
+
+
+def test_single_aged_fish_are_pointed_to_a_study_and_other_tables_are_not(run):
+    names = "study", "bluefin-tuna", "flounder-tags", "length-frequencies"
+    told = [own for own in names if "etal study" in run(f"inspect example:{own}").stdout]
+    assert told == ["study"]

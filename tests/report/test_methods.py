@@ -175,6 +175,7 @@ def test_each_pair_of_flags_is_described_and_no_more(run, first):
         text = re.search("for a paper</h2>\n<p>(.*)</p>", ran.stdout)[1]
         text = html.unescape(text).replace("haul < 9 and ", "").replace("jointly lognormal", "")
         free = {"--errors cv", "--errors lognormal"} if "--errors auto" in pair else set()
+        free |= {"--errors auto"} if "--stratified 4" in pair else set()  # which has no AICc
         free |= {"--ci wald"} if "--random haul" in pair else set()
         assert {own for own, words in SAID.items() if words in text} - free == set(pair) - free, (
             text
@@ -249,3 +250,17 @@ def test_readings_of_one_fish_and_a_dismissed_question_are_described(paragraph):
     assert "once" in paragraph("catch-curve --fish fish_id", readings)
     pooled = TROUBLES / "guesses" / "last-age-pooled.csv"
     assert "no older fish were caught" in paragraph("catch-curve --dismiss catches_stop", pooled)
+
+
+@pytest.mark.parametrize("command", ["fit", "compare --by area"])
+def test_no_ranking_is_claimed_where_there_is_no_aicc(run, paragraph, command):
+    command += " example:two-phase --stratified 4 --errors auto"
+    assert "AICc" not in paragraph(command)
+    report = run(command).stdout
+    assert ("normal errors (no AICc to choose by)" in report, "by AICc" in report) == (True, False)
+
+
+def test_a_scatter_that_was_passed_over_is_owned_up_to(paragraph):
+    file = TROUBLES / "sampling" / "many-young.csv"
+    assert "of those tried, leaving aside any" in paragraph("fit --errors auto", file)
+    assert "of those tried." in paragraph(f"fit {SURVEY} --errors auto")
