@@ -334,9 +334,9 @@ def columns(
             if k != "aicc_sizes"
         }
     cells = rounded({name: in_words(name, values) for name, values in table.items()}, digits)
-    return Columns(
-        {words.get(name, name): own for name, own in cells.items()}, keys or _keys(table)
-    )
+    keys = keys or _keys(table)
+    blank = [name for name in list(table)[keys:] if set(table[name]) == {""}]
+    return Columns({words.get(k, k): own for k, own in cells.items() if k not in blank}, keys)
 
 
 def _keys(table: Table) -> int:

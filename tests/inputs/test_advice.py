@@ -339,3 +339,8 @@ def test_single_aged_fish_are_pointed_to_a_study_and_other_tables_are_not(run):
     names = "study", "bluefin-tuna", "flounder-tags", "length-frequencies"
     told = [own for own in names if "etal study" in run(f"inspect example:{own}").stdout]
     assert told == ["study"]
+
+
+def test_what_is_needed_has_a_column_only_if_something_is(run):
+    assert "needs" not in run("inspect example:survey").stdout
+    assert "needs" in run("inspect example:length-frequencies").stdout
