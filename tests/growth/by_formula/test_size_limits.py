@@ -18,7 +18,7 @@ def test_the_moments_of_the_fish_that_are_kept(a):
     found = truncation.kept(np.array(30.0), np.array(2.5), np.array(30 + 2.5 * a))
     m1, m2, m3, m4 = (ref.moment_above(a, order) for order in (1, 2, 3, 4))
     right = stats.norm.logsf(a), m1, m2, m2 - m1**2, m3 - m1 * m2, m4 - m2**2
-    assert found == approx(right)
+    assert found == approx(tuple(map(float, right)))
     assert truncation.standardised(np.array(5.0), found) == approx((5 - m1) / np.sqrt(right[3]))
 
 
