@@ -25,7 +25,7 @@ NOT_ROBUST = ", which takes the rows as independent and evenly scattered: trust 
 class CompareView(FitView):
     def report(self, analysis: Analysis) -> Report:
         captions, predicted = dict(CAPTIONS), "differences" in analysis.tables
-        if not _ranks_patterns(analysis):
+        if not ranks_patterns(analysis):
             captions["patterns"] = NOT_RANKED
         elif self.options.interval == "robust":
             captions["patterns"] += NOT_ROBUST
@@ -41,7 +41,7 @@ class CompareView(FitView):
             analysis.tests and f"Whether the groups share each parameter was judged by {tests}.",
             "scatter" in analysis.tables
             and "Whether they scatter equally was judged by Levene's test (Levene 1960).",
-            _ranks_patterns(analysis)
+            ranks_patterns(analysis)
             and "Every pattern of shared and separate parameters was ranked by AICc "
             "(Burnham and Anderson 2002).",
             "differences" in analysis.tables
@@ -50,5 +50,5 @@ class CompareView(FitView):
         )
 
 
-def _ranks_patterns(analysis: Analysis) -> bool:
+def ranks_patterns(analysis: Analysis) -> bool:
     return any(own is not None for own in analysis.tables.get("patterns", {}).get("aicc", ()))

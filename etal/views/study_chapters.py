@@ -13,6 +13,7 @@ from etal.report.view import View
 from etal.results import EMPTY, Analysis, Result, Table
 from etal.tables.table import MissingColumnError
 from etal.views import study_findings as findings
+from etal.views.compare import ranks_patterns
 from etal.words import model_in_words
 
 
@@ -113,7 +114,7 @@ CHAPTERS = {
         findings.comparison,
         tables={
             "tests": f"Tests of whether the groups share each growth parameter. {A_SMALL_P}",
-            "patterns": "The fit of each pattern of separate and shared parameters",
+            "patterns": "The patterns of separate and shared parameters, ranked by AICc",
             "scatter": "The largest scatter of a group over the smallest, and Levene's test",
             "differences": "Each group's size less the first group's",
         },
@@ -148,6 +149,8 @@ def exhibits(command: str, step: Step, report: Report) -> list[Columns | Picture
         every = (block for part in manuscript.results(brief, chapter.estimates) for block in part)
         found += [block for block in every if isinstance(block, Columns)]
     for name, caption in chapter.tables.items():
+        if name == "patterns" and not ranks_patterns(report.analysis):
+            continue
         if table := report.shown.get(name) or (name in report.table_names() and report.table(name)):
             worded = _in_words(table, list(report.analysis.results[0].group))
             found.append(

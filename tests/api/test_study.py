@@ -222,3 +222,9 @@ def test_each_estimate_has_its_own_sample_size(report, write):
 def test_the_methods_say_which_steps_allow_for_a_size_limit():
     found = etal.study("example:survey", min_size=25, where="haul<6", errors="cv")
     assert "Only the growth curves allow for the minimum size." in found.methods()
+
+
+@pytest.mark.parametrize(("flags", "ranked"), [("", True), ("--stratified 4", False)])
+def test_a_chapter_ranks_patterns_only_if_they_have_an_aicc(run, without_layout, flags, ranked):
+    page = run("study example:two-phase --by area --ci robust --format html", flags).stdout
+    assert ("patterns of separate and shared" in page) == ranked
