@@ -137,7 +137,7 @@ class _Growth:
             slope = np.nan_to_num((dx * y) @ weights / (dx * dx @ weights), posinf=0, neginf=0)
             fitted = np.maximum(level + slope[:, None] * dx, 0) ** (1 / power)
             loss = np.square(sizes - fitted) @ (1 / sizes)
-            best = first_largest(-np.nan_to_num(loss, nan=np.inf))
+            best = first_largest(-np.fmin(loss, np.inf))
             fits.append(
                 (loss[best], power, rates[best], level - (slope * centre)[best], slope[best])
             )

@@ -15,10 +15,12 @@ EXACT = 1e-22
 def t_quantile(level: float, df: Any) -> Any:
     """The multiple of a standard error that spans a two-sided interval; NaN without df."""
     df = np.asarray(df, float)
-    return np.array([_t_quantile(level, own) for own in df.ravel().tolist()]).reshape(df.shape)[()]
+    each = df.ravel().tolist()
+    of_df = {own: _t_quantile(level, own) for own in set(each)}  # thousands of groups share a few
+    return np.array([of_df[own] for own in each]).reshape(df.shape)[()]
 
 
-@lru_cache  # thousands of groups share a few
+@lru_cache
 def _t_quantile(level: float, df: float) -> float:
     from scipy.special import stdtrit
 

@@ -143,7 +143,7 @@ def _consensus(problem: Problem, sample: Ints) -> Mask:
 
     def distances(rows: Ints, pairs: Rows) -> Floats:
         ratios = problem.observed[rows] / problem.rough_fits(rows, ones[pairs], others[pairs])
-        return np.nan_to_num(np.abs(np.log(ratios)), nan=np.inf)
+        return np.fmin(np.abs(np.log(ratios)), np.inf)  # which NaN becomes
 
     # Rows in another unit speak for a curve too. Otherwise one through small fish in centimetres
     # and large ones in millimetres could win.

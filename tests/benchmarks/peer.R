@@ -24,7 +24,7 @@ one <- function(rows) {
   ends <- if (job == "wald") {
     Linf[1] + c(-1, 1) * qt(0.975, df.residual(fit)) * Linf[2]
   } else if (job == "profile") {
-    profile_ends(fit)[, 1]
+    tryCatch(profile_ends(fit)[, 1], error = function(e) c(NA, NA))  # nls gives up now and then
   } else {
     again <- function() coef(nls(model, rows[sample(nrow(rows), replace = TRUE), ], coef(fit)))[1]
     quantile(replicate(as.integer(arguments[3]), again()), c(0.025, 0.975))

@@ -20,6 +20,7 @@ from tests.benchmarks import peer
 from tests.benchmarks.jobs import JOBS
 
 HERE = Path(__file__).parent
+MOST_UNANSWERED = 0.01  # of the groups, for which a peer finds no interval
 ENDS = ["Linf", "Linf_ci_low", "Linf_ci_high"]
 
 # A child inherits its parent's peak memory, so a small go-between starts the command.
@@ -71,7 +72,9 @@ def check_agreement(job, ours, theirs):
         job.options.get("method") == "nls"
     ):  # different draws, and R's interpolated profiles, blur the ends a little
         gap = np.abs(ours[:, 1:] - theirs[:, 1:]) / (ours[:, 2] - ours[:, 1])[:, None]
-        assert gap.max() < (0.08 if job.resamples else 0.005), gap.max()
+        unanswered = np.isnan(theirs[:, 1])
+        assert unanswered.mean() < MOST_UNANSWERED
+        assert gap[~unanswered].max() < (0.08 if job.resamples else 0.005), gap.max()
 
 
 def in_process(job, data):
