@@ -17,6 +17,7 @@ from etal.growth.curve import TAU, Frame
 from etal.growth.model import Model
 from etal.growth.options import FitOptions
 from etal.growth.sample import Sample
+from etal.numerics.slices import slices
 from etal.numerics.ties import TINY
 
 CHUNK = 40_000  # points worked on at once: it bounds memory, and keeps the arrays in cache
@@ -249,7 +250,7 @@ def _totals(point: Ints, points: int, values: Floats | float) -> Floats:
 def _squares_about(means: Floats, values: Floats, point: Ints, weights: Floats | None) -> Floats:
     """The sum for each point. A million rows go faster in parts that stay in the cache."""
     found = np.zeros(len(means))
-    for some in (slice(start, start + CHUNK) for start in range(0, len(values), CHUNK)):
+    for some in slices(len(values), CHUNK):
         squares = np.square(values[some] - means.take(point[some]))
         np.add.at(found, point[some], squares if weights is None else weights[some] * squares)
     return found

@@ -11,6 +11,7 @@ from etal.errors import InputError, listing, quoted
 from etal.groups import Covariate, Labels, covariates_of
 from etal.growth.intervals import Intervals
 from etal.growth.solvers.fits import AnyCurves, Fits
+from etal.numerics.slices import slices
 from etal.results import EMPTY, Bands
 
 if TYPE_CHECKING:
@@ -130,7 +131,7 @@ class FittedCurve(NamedTuple):
         )
         covariates, parts = self._for_each(ages), []
         with np.errstate(all="ignore"):
-            for some in (slice(start, start + step) for start in range(0, len(ages), step)):
+            for some in slices(len(ages), step):
                 parts.append(
                     self.at(covariates_of(some, covariates))._on_the_error_scale(ages[some])
                 )

@@ -118,9 +118,8 @@ class _Growth:
         for power in self.powers:
             y1, y2 = (self.observed[r, None] ** power for r in (ones, others))
             slope = (y2 - y1) / (x2 - x1)
-            slope = np.where(
-                (x1 != x2) & ((slope < 0) == (power > 0)), slope, 0.0
-            )  # fish do not shrink
+            grows = (x1 != x2) & ((slope < 0) == (power > 0))
+            slope = np.where(grows, slope, 0.0)  # fish do not shrink
             curves.append(np.maximum(y1 + slope * (x - x1), 0) ** (1 / power))
         return np.reshape(curves, (-1, len(rows)))
 
@@ -137,7 +136,7 @@ class _Growth:
             slope = np.nan_to_num((dx * y) @ weights / (dx * dx @ weights), posinf=0, neginf=0)
             fitted = np.maximum(level + slope[:, None] * dx, 0) ** (1 / power)
             loss = np.square(sizes - fitted) @ (1 / sizes)
-            best = first_largest(-np.fmin(loss, np.inf))
+            best = first_largest(-np.fmin(loss, np.inf))  # NaN counts as the worst loss
             fits.append(
                 (loss[best], power, rates[best], level - (slope * centre)[best], slope[best])
             )

@@ -40,10 +40,8 @@ def akaike_weights(scores: Mapping[Key, float | None]) -> dict[Key, dict[str, fl
     best = min(known.values(), default=0.0)
     gaps = {key: score - best for key, score in known.items()}
     support = {key: math.exp(-gap / 2) for key, gap in gaps.items()}
-    total, in_order = (
-        sum(support.values()),
-        sorted(gaps, key=lambda key: round(gaps[key], AICC_DECIMALS)),
-    )
+    total = sum(support.values())
+    in_order = sorted(gaps, key=lambda key: round(gaps[key], AICC_DECIMALS))
     return {
         key: {"rank": rank, "delta_aicc": gaps[key], "aicc_weight": support[key] / total}
         for rank, key in enumerate(in_order, 1)

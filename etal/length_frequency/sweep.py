@@ -17,6 +17,7 @@ from etal.length_frequency.frequencies import Frequencies
 from etal.length_frequency.restructure import Restructured
 from etal.length_frequency.score import growing_time, oldest_age
 from etal.numerics.distributions import either_side
+from etal.numerics.slices import slices
 from etal.numerics.ties import ROUNDING
 
 YEAR_BITS = 20  # a year has 2^20 ticks, each of 30 seconds
@@ -64,9 +65,7 @@ class Sweep:
             return self.size @ ((self._born(part, times) - start) >> YEAR_BITS)
 
         step = 1 + BATCH // (len(self.size) + self.slots)
-        return np.concatenate(
-            [scores(curves[at : at + step]) for at in range(0, len(curves), step)]
-        )
+        return np.concatenate([scores(curves[some]) for some in slices(len(curves), step)])
 
     def best_anchors(self, curves: Floats, times: Floats) -> Floats:
         """For each curve, the middle one of the times of year that score best."""

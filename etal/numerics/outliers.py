@@ -15,6 +15,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from etal.checks import Floats, Ints, Mask
+from etal.numerics.slices import slices
 from etal.numerics.ties import exceeds, first_largest
 
 FEWEST_ROWS = 7  # with fewer, an error cannot be told from the shape of the curve
@@ -90,7 +91,7 @@ def find_outliers(
             if wider.sum() == core.sum():
                 break
             core = wider
-        parts = [judge.gross(slice(start, start + CHUNK)) for start in range(0, n, CHUNK)]
+        parts = [judge.gross(some) for some in slices(n, CHUNK)]
         far = np.flatnonzero(np.concatenate(parts) & ~known)
         parts = [judge.unexplained(own) for own in np.array_split(far, 1 + len(far) // CHUNK)]
         rows = judge.beyond_the_tail(far[np.concatenate(parts)])
@@ -143,7 +144,7 @@ def _consensus(problem: Problem, sample: Ints) -> Mask:
 
     def distances(rows: Ints, pairs: Rows) -> Floats:
         ratios = problem.observed[rows] / problem.rough_fits(rows, ones[pairs], others[pairs])
-        return np.fmin(np.abs(np.log(ratios)), np.inf)  # which NaN becomes
+        return np.fmin(np.abs(np.log(ratios)), np.inf)  # NaN counts as infinitely far
 
     # Rows in another unit speak for a curve too. Otherwise one through small fish in centimetres
     # and large ones in millimetres could win.

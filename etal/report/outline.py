@@ -335,8 +335,12 @@ def columns(
         }
     cells = rounded({name: in_words(name, values) for name, values in table.items()}, digits)
     keys = keys or _keys(table)
-    blank = [name for name in list(table)[keys:] if set(table[name]) == {""}]
+    blank = [name for name in list(table)[keys:] if _is_blank(table[name])]
     return Columns({words.get(k, k): own for k, own in cells.items() if k not in blank}, keys)
+
+
+def _is_blank(column: Sequence[Any]) -> bool:
+    return len(column) > 0 and all(cell == "" for cell in column)
 
 
 def _keys(table: Table) -> int:

@@ -32,6 +32,7 @@ from etal.growth.solvers.optimum import Limits, Penalty
 from etal.numerics.marquardt import FULL, Effort, Solution, inverted
 from etal.numerics.residuals import may_trend
 from etal.numerics.roots import STIFFNESS
+from etal.numerics.slices import slices
 
 HARMLESS = 1e-4  # the share of the sum of squares that merging ages may add
 EXACT = 1e-20  # a variance below this, in the frame's unit, is rounding error
@@ -114,7 +115,7 @@ class LeastSquaresFits(LikelihoodFits):
             self.model.to_error_scale,
         )
         rss = 0.0
-        for part in (slice(at, at + CHUNK) for at in range(0, len(sample.ages), CHUNK)):
+        for part in slices(len(sample.ages), CHUNK):
             [fitted] = curve.sizes(sample.ages[part] / self.options.per_year)
             residuals = scaled(sample.sizes[part]) - scaled(fitted)
             weights = 1.0 if sample.weights is None else sample.weights[part]

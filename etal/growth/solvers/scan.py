@@ -12,6 +12,7 @@ import numpy as np
 from etal.checks import Floats, Ints
 from etal.growth.age_means import CHUNK
 from etal.growth.curve import STRAIGHT
+from etal.numerics.slices import slices
 
 LOWEST = 1e-6  # a curve that bends less than this over the ages sampled is a line
 KNEE = 3.5  # below this rate the scan moves by equal differences, and above it by equal ratios
@@ -84,7 +85,7 @@ def best_rate(lines: Lines, second: Floats, scanned: Lines | None = None) -> Flo
     scanned = Lines(*map(np.asfortranarray, scanned or lines))  # so each sum runs along the rows
     rates, explained = _rate_at(grid), np.full(grid.shape, -1.0)
     step = max(CHUNK // scanned.positions.size, 1)
-    for some in (slice(start, start + step) for start in range(0, len(grid) - 2, step)):
+    for some in slices(len(grid) - 2, step):
         explained[1:-1][some] = scanned.explained(rates[1:-1][some])
 
     # Refine every peak, since the highest on the grid need not be the highest between its points.

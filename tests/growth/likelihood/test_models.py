@@ -173,7 +173,8 @@ def test_unaged_fish_with_no_label_are_not_lost_to_where(report, write):
     [as_a_group] = [own for own in by_sex if own["group"] == {"sex": "F"}]
     for name, own in females["estimates"].items():
         other = as_a_group["estimates"][name]
-        assert [own["value"], *own["ci"]] == pytest.approx([other["value"], *other["ci"]], rel=1e-9)
+        for part in ("value", "se", "ci"):  # but for the order in which a batch is summed
+            assert own[part] == pytest.approx(other[part], rel=1e-9)
 
 
 def test_a_small_kind_of_fish_is_no_outlier_if_the_model_knows_it():
