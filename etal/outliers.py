@@ -12,7 +12,8 @@ from etal.errors import line_list, listing
 from etal.numerics.outliers import TENFOLD
 from etal.provenance import Lines
 from etal.questions import changes_a_conclusion, main_estimates
-from etal.results import Result, table_of_rows
+from etal.result_tables import table_of_rows
+from etal.results import Result
 from etal.words import heading
 
 

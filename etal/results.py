@@ -5,8 +5,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple, NoReturn, Protocol, TypeVar, overload
 
-import numpy as np
-
 from etal import checks
 from etal.checks import Floats, Numbers
 from etal.diagnostics import Diagnostic
@@ -291,30 +289,6 @@ def shown_by(view: Presenter, analysis: Analysis) -> Analysis:
 def finite(value: Any) -> float | None:
     """A plain float, or None for a value that does not exist."""
     return float(value) if value is not None and math.isfinite(value) else None
-
-
-def cells(values: Iterable[Any]) -> tuple[Any, ...]:
-    """A column of plain Python values, with None in place of NaN and infinity."""
-    if isinstance(values, np.ndarray) and values.dtype.kind in "fiu":
-        numbers = values.tolist()
-        if math.isfinite(sum(numbers)):
-            return tuple(numbers)
-        return tuple(number if math.isfinite(number) else None for number in numbers)
-    plain = (value.item() if isinstance(value, np.generic) else value for value in values)
-    return tuple(finite(value) if isinstance(value, float) else value for value in plain)
-
-
-def table(columns: Mapping[str, Iterable[Any]]) -> Table:
-    return Frozen({name: cells(values) for name, values in columns.items()})
-
-
-def table_of_rows(rows: Sequence[Mapping[str, Any]]) -> Table:
-    names = dict.fromkeys(name for row in rows for name in row)
-    return table({name: [row.get(name) for row in rows] for name in names})
-
-
-def rows_of(columns: Table) -> list[dict[str, Any]]:
-    return [dict(zip(columns, row)) for row in zip(*columns.values())]
 
 
 def estimate(value: float, se: float | None = None, ci: Iterable[Any] | None = None) -> Estimate:

@@ -16,7 +16,8 @@ from etal.length_frequency.frequencies import Classes, Frequencies, classified, 
 from etal.length_frequency.growth import LengthGrowth, doubt_of, from_the_fit, growth_of
 from etal.provenance import Provenance
 from etal.report.view import View
-from etal.results import Result, rows_of
+from etal.result_tables import rows_of
+from etal.results import Result
 from etal.units import in_years
 
 YEARS = (1700, 2200)

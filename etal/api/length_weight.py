@@ -13,7 +13,8 @@ from etal.checks import Codes, Column, Range
 from etal.fishery.length_weight import Method, analyse_length_weight
 from etal.groups import Groups
 from etal.provenance import Lines, Provenance
-from etal.results import Analysis, shown_by, table
+from etal.result_tables import table
+from etal.results import Analysis, shown_by
 from etal.units import CENTIMETRES, GRAMS
 from etal.views.length_weight import LengthWeightView
 

@@ -22,7 +22,7 @@ from etal.inputs.growth_columns import GrowthColumns, needs
 from etal.provenance import Provenance
 from etal.report.files import write_whole
 from etal.report.text import skipped_lines
-from etal.tables import names
+from etal.tables import headings, names
 from etal.tables.formats.source import ARCHIVE_SIGNATURES, WORKBOOK_SIGNATURES, decoded, read_bytes
 from etal.tables.reader import ReadOptions, table_in
 from etal.tables.selection import Selection
@@ -182,6 +182,6 @@ def _resumed(table: Table, planned: int, options: ReadOptions) -> tuple[Sheet, P
         measure="length" if size.role is names.LENGTH else "weight",
         rows=rows,
         size_unit=size.unit,
-        age_unit=names.as_time_unit(age.unit),
+        age_unit=headings.as_time_unit(age.unit),
     )
     return sheet, provenance

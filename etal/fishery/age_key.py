@@ -22,7 +22,8 @@ from etal.errors import InputError, listing
 from etal.groups import Groups, Labels, labelled
 from etal.numerics.distributions import either_side, normal_quantile, wald
 from etal.numerics.ties import TINY, class_of, exceeds
-from etal.results import Analysis, Result, estimate, table_of_rows
+from etal.result_tables import table_of_rows
+from etal.results import Analysis, Result, estimate
 
 MOST_AGES = 300
 FEW_AT_AGE = 8.0  # aged fish of one age, counted as equal ones; docs/ages/age-key.md has its effect

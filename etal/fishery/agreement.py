@@ -15,7 +15,8 @@ from etal.checks import Floats, Ints
 from etal.groups import Groups
 from etal.numerics.distributions import chi2_test, holm, t_quantile
 from etal.numerics.tallies import moments
-from etal.results import Analysis, Frozen, Result, Test, failure, rows_of, table, table_of_rows
+from etal.result_tables import rows_of, table, table_of_rows
+from etal.results import Analysis, Frozen, Result, Test, failure
 
 FEWEST_FOR_AN_INTERVAL = 3  # fish of one age
 FEW_DISAGREEMENTS = 25  # with fewer, McNemar's χ² gives way to the binomial

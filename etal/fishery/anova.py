@@ -18,7 +18,8 @@ from etal.groups import Groups, Labels
 from etal.numerics import terms as linear
 from etal.numerics.distributions import chi2_tail, f_tail, nested_test, t_quantile, wald
 from etal.numerics.regression import LinearFit, fit_columns
-from etal.results import Analysis, Result, Table, Test, failure, finite, table_of_rows
+from etal.result_tables import table_of_rows
+from etal.results import Analysis, Result, Table, Test, failure, finite
 
 Term = tuple[str, ...]
 """One factor, or the factors of an interaction."""

@@ -24,7 +24,8 @@ from etal.numerics.distributions import t_quantile, wald
 from etal.numerics.regression import Line, LineCurve, fit_line
 from etal.numerics.scan import scan_minimum
 from etal.numerics.tallies import moments
-from etal.results import Curve, Estimate, PlainCurve, Result, Table, failure, finite, table
+from etal.result_tables import table
+from etal.results import Curve, Estimate, PlainCurve, Result, Table, failure, finite
 
 Method = Literal[
     "fraser-lee", "dahl-lea", "bph", "sph", "monastyrsky", "biological-intercept", "fry"

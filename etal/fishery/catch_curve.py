@@ -23,7 +23,8 @@ from etal.numerics.heaping import BEYOND_CHANCE, HEAPED, is_heaped
 from etal.numerics.regression import LineCurve, fit_line
 from etal.numerics.ties import exceeds, first_largest
 from etal.questions import MOVES
-from etal.results import Estimate, PlainCurve, Result, estimate, failure, finite, table_of_rows
+from etal.result_tables import table_of_rows
+from etal.results import Estimate, PlainCurve, Result, estimate, failure, finite
 
 CatchMethod = Literal["chapman-robson", "regression", "weighted"]
 

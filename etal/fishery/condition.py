@@ -13,7 +13,8 @@ from etal.errors import listing
 from etal.groups import Groups, labelled
 from etal.numerics.distributions import t_quantile
 from etal.numerics.sandwich import influences
-from etal.results import Table, table_of_rows
+from etal.result_tables import table_of_rows
+from etal.results import Table
 from etal.units import CENTIMETRES, GRAMS
 
 PLAUSIBLE = (0.02, 20.0)  # of Fulton's factor, from a pipefish to a crab

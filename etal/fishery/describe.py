@@ -16,7 +16,8 @@ from etal.numerics.regression import fit_line
 from etal.numerics.sandwich import effective_rows
 from etal.numerics.tallies import moments
 from etal.numerics.ties import class_of
-from etal.results import Analysis, Frozen, Result, Table, Test, finite, table, table_of_rows
+from etal.result_tables import table, table_of_rows
+from etal.results import Analysis, Frozen, Result, Table, Test, finite
 from etal.words import sex_of
 
 MEASUREMENTS, SUMMARY = ("length", "weight", "age"), ("n", "min", "max", "mean", "sd")

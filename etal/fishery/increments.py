@@ -23,7 +23,8 @@ from etal.numerics import terms as linear
 from etal.numerics.distributions import EXACT, nested_test, t_quantile, wald
 from etal.numerics.marquardt import minimise, unscaled_covariance
 from etal.numerics.residuals import beyond_the_variances
-from etal.results import Analysis, PlainCurve, Result, Test, failure, table, table_of_rows
+from etal.result_tables import table, table_of_rows
+from etal.results import Analysis, PlainCurve, Result, Test, failure
 
 ENTER_BELOW = 0.05  # the paper's threshold for a term to enter
 MOST_LEVELS = 100

@@ -19,17 +19,8 @@ from etal.numerics.outliers import Rows, Trend, find_outliers
 from etal.numerics.regression import LineCurve, covariance_tests, fit_line
 from etal.outliers import OutlierRows, analysed
 from etal.provenance import Lines
-from etal.results import (
-    Analysis,
-    Curve,
-    Estimate,
-    Result,
-    estimate,
-    failure,
-    finite,
-    table_of_rows,
-    warned,
-)
+from etal.result_tables import table_of_rows
+from etal.results import Analysis, Curve, Estimate, Result, estimate, failure, finite, warned
 
 Method = Literal["log", "nls"]
 

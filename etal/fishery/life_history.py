@@ -5,7 +5,8 @@ from typing import Any
 
 from etal.groups import labelled
 from etal.numerics.exploitation import fishing
-from etal.results import Analysis, Estimate, Result, estimate, rows_of, table_of_rows
+from etal.result_tables import rows_of, table_of_rows
+from etal.results import Analysis, Estimate, Result, estimate
 
 GATHERED = {  # the estimates, by the command that makes them
     "fit": ("Linf", "Winf", "K", "t0", "longevity"),

@@ -9,7 +9,8 @@ from etal.checks import Floats, plain_number
 from etal.diagnostics import Diagnostic, grave
 from etal.errors import InputError, listing, quoted
 from etal.groups import Labels
-from etal.results import Table, table
+from etal.result_tables import table
+from etal.results import Table
 
 MATURE = "mature mat adult yes y true t 1 maduro madura matur".split()
 IMMATURE = "immature imm immat juvenile juv no n false f 0 inmaduro inmadura imaturo".split()

@@ -16,7 +16,8 @@ from etal.errors import InputError, listing
 from etal.fishery.yield_models import BevertonHolt, Ricker
 from etal.numerics.scan import scan_minimum
 from etal.numerics.ties import exceeds
-from etal.results import Analysis, Result, finite, table, table_of_rows, warned
+from etal.result_tables import table, table_of_rows
+from etal.results import Analysis, Result, finite, warned
 
 YieldModel = BevertonHolt | Ricker
 

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from etal.groups import labelled, with_model
-from etal.results import Result, Table, table_of_rows
+from etal.result_tables import table_of_rows
+from etal.results import Result, Table
 
 ESTIMATES = ("Linf", "Winf", "K", "t0", "m", "C")
 STATISTICS = ("K_over_m", "K_over_2m_plus_2", "phi_prime")

@@ -16,7 +16,8 @@ from etal.errors import listing
 from etal.growth import age_at_share
 from etal.growth.fitted import FittedCurve
 from etal.numerics.roots import find_roots
-from etal.results import Estimate, Result, rows_of, table, table_of_rows, warned
+from etal.result_tables import rows_of, table, table_of_rows
+from etal.results import Estimate, Result, warned
 
 WITHIN, BEYOND = np.linspace(0, 1, 401), np.geomspace(0.005, 500, 120)  # of the range of ages
 STEP = 1e-5  # of that range, for the slope

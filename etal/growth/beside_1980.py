@@ -6,7 +6,8 @@ from etal.groups import Groups, labelled
 from etal.growth.fit import fit_growth
 from etal.growth.options import FitOptions
 from etal.growth.sample import Sample
-from etal.results import Result, Table, table_of_rows
+from etal.result_tables import table_of_rows
+from etal.results import Result, Table
 
 MOST_PROFILED = 50  # groups; more get Wald intervals, which are quicker
 

@@ -21,7 +21,8 @@ from etal.growth.results import fit_groups
 from etal.growth.sample import Sample
 from etal.growth.scatter import SCATTERS
 from etal.numerics import residuals
-from etal.results import Analysis, Result, Table, table_of_rows
+from etal.result_tables import table_of_rows
+from etal.results import Analysis, Result, Table
 
 MISSES = "misses the fish, so passed over"
 

@@ -33,7 +33,8 @@ from etal.growth.solvers.optimum import Limits, best_fit
 from etal.numerics.distributions import f_tail, nested_test
 from etal.numerics.residuals import equal_scatter
 from etal.numerics.scan import scan_minimum
-from etal.results import Analysis, Result, Test, finite, table_of_rows, warned
+from etal.result_tables import table_of_rows
+from etal.results import Analysis, Result, Test, finite, warned
 
 EXACT = 1e-14  # of 1 - R²; less scatter than this is rounding
 GRID = 17

@@ -15,7 +15,8 @@ from etal.errors import listing
 from etal.groups import group_name
 from etal.growth.fitted import FittedCurve
 from etal.numerics.distributions import t_quantile
-from etal.results import Analysis, Result, rows_of, table, table_of_rows, warned
+from etal.result_tables import rows_of, table, table_of_rows
+from etal.results import Analysis, Result, warned
 
 POORLY_DETERMINED = 1.5  # the upper end of the asymptote's interval over the lower
 AGES_OFFERED = 4

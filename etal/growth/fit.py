@@ -20,7 +20,8 @@ from etal.growth.sample import Sample
 from etal.many_results import without_collecting_garbage
 from etal.numerics.outliers import Outliers
 from etal.progress import counted, counting
-from etal.results import Analysis, Frozen, Result, table, warned
+from etal.result_tables import table
+from etal.results import Analysis, Frozen, Result, warned
 
 Progress = Callable[[int, int], None]
 """Told how many fits are done, of how many."""

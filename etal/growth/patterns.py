@@ -24,7 +24,8 @@ from etal.growth.solvers import starts
 from etal.growth.solvers.fits import Data
 from etal.growth.solvers.least_squares import LeastSquaresFits
 from etal.numerics.distributions import ratio_test
-from etal.results import Result, Table, Test, finite, table_of_rows
+from etal.result_tables import table_of_rows
+from etal.results import Result, Table, Test, finite
 
 GROUP = "group"
 STATUS = {Outcome.FITTED: "ok", Outcome.NO_ASYMPTOTE: "no_asymptote"}

@@ -14,7 +14,8 @@ from etal.growth.outcomes import Outcome, explained
 from etal.growth.posterior import Posterior, Summary
 from etal.growth.solvers.fits import LikelihoodFits
 from etal.numerics.distributions import chi2_tail
-from etal.results import Estimate, Result, Table, estimate, failure, finite, table_of_rows
+from etal.result_tables import table_of_rows
+from etal.results import Estimate, Result, Table, estimate, failure, finite
 from etal.words import heading
 
 HOPELESS = (Outcome.TOO_FEW_AGES, Outcome.NO_GROWTH)

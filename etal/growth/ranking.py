@@ -11,7 +11,8 @@ from typing import TypeVar
 
 from etal.diagnostics import caution
 from etal.groups import labelled
-from etal.results import Result, Table, table_of_rows, warned
+from etal.result_tables import table_of_rows
+from etal.results import Result, Table, warned
 
 Key = TypeVar("Key")
 AICC_DECIMALS = 3  # models that agree to so many keep their order, as two with one limit do

@@ -19,7 +19,8 @@ from etal.growth.sample import Sample
 from etal.growth.solvers.choice import solved
 from etal.growth.solvers.fits import Data, Fits
 from etal.many_results import as_tuples, by_row, results_by_row
-from etal.results import EMPTY, Estimate, Frozen, Result, cells, failure
+from etal.result_tables import cells
+from etal.results import EMPTY, Estimate, Frozen, Result, failure
 
 OF_A_LIMIT = ("rss", "aicc", "loglik", "aicc_sizes", "df")  # what a fit with no asymptote still has
 

@@ -15,8 +15,8 @@ from etal.inputs.recogniser import layout
 from etal.inputs.recogniser.uses import Use
 from etal.inputs.strays import warn_of_strays
 from etal.provenance import Provenance
-from etal.tables import names
-from etal.tables.names import Role, named
+from etal.tables import headings, names
+from etal.tables.headings import Role, named
 from etal.tables.reader import ReadOptions, open_table
 from etal.tables.selection import Selection
 from etal.tables.table import Column, MissingColumnError, Table
@@ -95,16 +95,14 @@ def _near(table: Table, place: int, other: int) -> bool:
 
 def _by_their_headings(table: Table) -> list[int]:
     """Readings, and any agreed ages among them."""
-    headings = {place: names.simplified(table.names[place]) for place in _could_be_ages(table)}
-    found = [
-        p for p, own in headings.items() if A_READING.search(own) and not NO_READING.search(own)
-    ]
+    plain = {place: headings.simplified(table.names[place]) for place in _could_be_ages(table)}
+    found = [p for p, own in plain.items() if A_READING.search(own) and not NO_READING.search(own)]
     return [p for p in found if any(_near(table, p, other) for other in found if other != p)]
 
 
 def _is_agreed(table: Table, place: int, among: list[int]) -> bool:
     """So is a plain "age" that stands beside two readings."""
-    heading = names.simplified(table.names[place])
+    heading = headings.simplified(table.names[place])
     return bool(AGREED.search(heading)) or (heading == "age" and len(among) > 2)
 
 
@@ -166,7 +164,7 @@ def _from_columns(table: Table, wanted: Columns, options: ReadOptions) -> Read:
     if len(counted) > 1:
         selection.skip(np.count_nonzero(~np.isnan(counted), axis=0) < 2, "fewer than two readings")
     for own in readings if len(readings) > 2 else ():
-        if AGREED.search(names.simplified(own.name)):
+        if AGREED.search(headings.simplified(own.name)):
             message = (
                 f"{quoted(own.name)} seems to hold agreed or known ages. As a reading it flatters "
                 "the precision, so give it to --reference alone."

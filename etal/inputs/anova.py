@@ -7,7 +7,7 @@ from etal.diagnostics import grave
 from etal.inputs import kinds, tallies
 from etal.provenance import Provenance
 from etal.tables import names
-from etal.tables.names import Role, named
+from etal.tables.headings import Role, named
 from etal.tables.reader import ReadOptions, open_table
 from etal.tables.selection import Selection
 

@@ -13,8 +13,8 @@ from etal.groups import Groups, Labels
 from etal.inputs.recogniser.uses import Use
 from etal.inputs.strays import warn_of_strays
 from etal.provenance import Provenance
-from etal.tables import names
-from etal.tables.names import Role, named
+from etal.tables import headings, names
+from etal.tables.headings import Role, named
 from etal.tables.reader import ReadOptions, open_table
 from etal.tables.selection import Selection
 from etal.tables.table import MissingColumnError, Table
@@ -63,7 +63,7 @@ def _run(table: Table, prefix: str | None) -> dict[int, int]:
     """The place of each numbered column, by its ring."""
     runs: dict[str, dict[int, int]] = {}
     for place, own in table.numbered().items():
-        wanted = own.prefix == names.simplified(prefix) if prefix else RUNS.fullmatch(own.prefix)
+        wanted = own.prefix == headings.simplified(prefix) if prefix else RUNS.fullmatch(own.prefix)
         if wanted and own.number % 1 == 0 and 0 < own.number <= MOST_RINGS:
             runs.setdefault(own.prefix, {})[int(own.number)] = place
     if len(runs) > 1 and sorted(map(len, runs.values()))[-2] > 1:

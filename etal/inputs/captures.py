@@ -11,7 +11,7 @@ from etal.checks import Floats, Ints, Mask, Range
 from etal.diagnostics import caution, grave
 from etal.errors import InputError, listing, plural
 from etal.groups import Groups, Labels
-from etal.tables import names
+from etal.tables import headings
 from etal.tables.dates import read_dates, years_since_birthday
 from etal.tables.selection import Selection
 from etal.tables.table import Column
@@ -94,7 +94,7 @@ def paired(
 def _tags(selection: Selection, column: Column) -> Labels:
     """A spreadsheet turns 0021 into 21, so these are one tag."""
     texts, codes = selection.labels(column)
-    untagged = np.array([names.simplified(text) in NO_TAG for text in texts], bool)
+    untagged = np.array([headings.simplified(text) in NO_TAG for text in texts], bool)
     selection.skip(untagged[codes], f"no {column.role.noun}")
     keys = [text.lstrip("0") if text.isdecimal() else text for text in texts]
     spelled: dict[str, str] = {}

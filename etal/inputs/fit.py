@@ -16,7 +16,7 @@ from etal.inputs.growth_columns import GrowthColumns, age_and_size, needs
 from etal.inputs.sizes_at_age import SizesAtAge
 from etal.numerics import heaping
 from etal.questions import in_a_trial
-from etal.tables import names, where
+from etal.tables import headings, names, where
 from etal.tables.reader import ReadOptions, open_table
 from etal.tables.selection import Selection
 from etal.tables.table import Column, Table
@@ -176,7 +176,7 @@ def _column_of_limits(table: Table, min_size: str | None) -> Column | None:
     """A number given to --min-size is a size, and never the number of a column."""
     if min_size is None or checks.plain_number(min_size) is not None:
         return None
-    return table.column(names.Role("minimum size", "--min-size"), min_size)
+    return table.column(headings.Role("minimum size", "--min-size"), min_size)
 
 
 def _with_the_unaged(found: SizesAtAge, selection: Selection, width: float) -> SizesAtAge:

@@ -16,7 +16,7 @@ from etal.provenance import Provenance
 from etal.tables import names
 from etal.tables.conditions import Condition
 from etal.tables.dates import read_dates, years_of
-from etal.tables.names import Role, simplified
+from etal.tables.headings import Role, simplified
 from etal.tables.numbers import tidy
 from etal.tables.reader import ReadOptions, open_table
 from etal.tables.selection import Selection

@@ -14,14 +14,15 @@ from etal.inputs.recogniser import layout
 from etal.inputs.recogniser.layout import Layout
 from etal.inputs.recogniser.uses import how_to_lay_it_out, uses
 from etal.provenance import Provenance
-from etal.results import Analysis, Result, table_of_rows
+from etal.result_tables import table_of_rows
+from etal.results import Analysis, Result
 from etal.results import Table as ColumnTable
-from etal.tables import names
+from etal.tables import headings, names
 from etal.tables.conditions import Condition
 from etal.tables.dates import is_date
 from etal.tables.formats import source
 from etal.tables.grid import SeveralSheetsError
-from etal.tables.names import Role
+from etal.tables.headings import Role
 from etal.tables.numbers import is_missing, parse_column, tidy
 from etal.tables.reader import ReadOptions, tables_in
 from etal.tables.selection import Selection
@@ -178,7 +179,7 @@ def _describe(selection: Selection, column: Column, cells: Labels) -> tuple[dict
     times = np.bincount(cells.codes, minlength=len(cells.values))
     filled = (times > 0) & ~np.array([is_missing(text) for text in cells.values], bool)
     texts = [tidy(text) for text, used in zip(cells.values, filled) if used]
-    texts = names.plain_cells(texts, column.role is names.AGE)
+    texts = headings.plain_cells(texts, column.role is names.AGE)
     marks = selection.options.decimal, selection.table.likely_decimal
     values, faults = parse_column(
         [

@@ -14,8 +14,8 @@ from etal.inputs.recogniser.uses import Use
 from etal.inputs.strays import warn_of_strays
 from etal.provenance import Provenance
 from etal.tables import names
+from etal.tables.headings import Role, named
 from etal.tables.labels import trimmed
-from etal.tables.names import Role, named
 from etal.tables.reader import ReadOptions, open_table
 from etal.tables.selection import Selection
 from etal.tables.table import Column, Table

@@ -14,8 +14,8 @@ from etal.inputs.recogniser.rows import Rows
 from etal.provenance import Provenance
 from etal.questions import in_a_trial
 from etal.tables import names
+from etal.tables.headings import Role
 from etal.tables.labels import trimmed
-from etal.tables.names import Role
 from etal.tables.numbers import is_missing
 from etal.tables.selection import Selection
 from etal.tables.table import Column, Table

@@ -14,7 +14,8 @@ from etal.groups import group_name, with_model
 from etal.length_frequency.growth import LengthGrowth, doubt_of, from_the_fit, growth_of
 from etal.tables.conditions import Condition, matching
 from etal.tables.formats.source import display_name, read_text
-from etal.tables.names import as_time_unit, kind_of_length, simplified
+from etal.tables.headings import as_time_unit, simplified
+from etal.tables.names import kind_of_length
 from etal.units import PER_YEAR
 
 KNOWN_SCHEMAS = (1,)

@@ -15,7 +15,7 @@ from etal.inputs.recogniser.tagged import tagged_columns
 from etal.provenance import Provenance
 from etal.tables import names
 from etal.tables.dates import is_date, read_dates, years_since_birthday
-from etal.tables.names import Role
+from etal.tables.headings import Role
 from etal.tables.reader import ReadOptions, open_table
 from etal.tables.selection import Selection
 from etal.tables.table import Column, MissingColumnError, Table

@@ -14,8 +14,8 @@ from etal.inputs.recogniser import layout
 from etal.inputs.recogniser.layout import Layout
 from etal.provenance import Provenance, Skipped
 from etal.shell import typed
-from etal.tables import names
-from etal.tables.names import Role, simplified
+from etal.tables import headings, names
+from etal.tables.headings import Role, simplified
 from etal.tables.selection import Selection
 from etal.tables.table import WAY_THROUGH, Column, Table
 from etal.units import is_year
@@ -130,7 +130,9 @@ def refuse_rows_of_counts(selection: Selection, run: Run) -> None:
     if run.by_year or conditions or run.columns[0].place == 0 or table.holds_numbers(0):
         return
     labels = table.first_cells(0)
-    others = [own for own in labels if names.COUNTS.rank(own) == 0 or names.is_about_another(own)]
+    others = [
+        own for own in labels if names.COUNTS.rank(own) == 0 or headings.is_about_another(own)
+    ]
     if others and any(
         role.rank(own) is not None for own in labels for role in (names.LENGTH, names.WEIGHT)
     ):

@@ -21,7 +21,8 @@ from etal.numerics.distributions import nested_test, normal_quantile
 from etal.numerics.exploitation import fishing
 from etal.numerics.regression import Line, LineCurve, fit_columns, fit_line, standardised
 from etal.numerics.ties import exceeds, first_largest
-from etal.results import Estimate, Result, Table, estimate, failure, table
+from etal.result_tables import table
+from etal.results import Estimate, Result, Table, estimate, failure
 
 Method = Literal["catch-curve", "powell-wetherall"]
 

@@ -19,7 +19,8 @@ from etal.length_frequency.search import Space, Tried
 from etal.length_frequency.sweep import Sweep
 from etal.numerics.ties import exceeds
 from etal.progress import counted
-from etal.results import Estimate, PlainCurve, Result, failure, table_of_rows
+from etal.result_tables import table_of_rows
+from etal.results import Estimate, PlainCurve, Result, failure
 from etal.units import date_of
 
 NEARLY_AS_WELL = 0.9  # of the best Rn

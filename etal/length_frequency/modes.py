@@ -39,7 +39,8 @@ from etal.length_frequency.score import Cohorts
 from etal.numerics.distributions import normal_quantile, t_quantile
 from etal.numerics.likelihood import CONVERGED, Inference, minimise, with_gradient
 from etal.progress import counted
-from etal.results import Estimate, Frozen, PlainCurve, Result, Table, estimate, table, table_of_rows
+from etal.result_tables import table, table_of_rows
+from etal.results import Estimate, Frozen, PlainCurve, Result, Table, estimate
 from etal.units import date_of
 
 MOST_UNPOOLED = 100  # samples; more are pooled by month

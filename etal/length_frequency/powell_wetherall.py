@@ -18,7 +18,8 @@ from etal.length_frequency.frequencies import Frequencies, as_fish
 from etal.numerics.regression import fit_line
 from etal.numerics.resampling import percentiles
 from etal.numerics.ties import exceeds, first_largest
-from etal.results import Estimate, PlainCurve, Result, estimate, failure, table
+from etal.result_tables import table
+from etal.results import Estimate, PlainCurve, Result, estimate, failure
 
 RESAMPLES, SEED = 2000, 1986
 MOST_FISH = 1e9  # to draw in a resample

@@ -9,7 +9,8 @@ from etal.checks import plain_number
 from etal.groups import labelled
 from etal.report.characters import inert, plain_symbols
 from etal.report.document import Report
-from etal.results import Table, rows_of, table_of_rows
+from etal.result_tables import rows_of, table_of_rows
+from etal.results import Table
 
 
 def render(report: Report) -> str:

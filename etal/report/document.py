@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 from etal.diagnostics import Diagnostic, gravest_first
 from etal.groups import labelled, with_model
 from etal.provenance import Provenance
-from etal.results import EMPTY, Analysis, Result, Table, Test, rows_of, table_of_rows
+from etal.result_tables import rows_of, table_of_rows
+from etal.results import EMPTY, Analysis, Result, Table, Test
 
 DIGITS_1980 = 6  # as the 1980 program printed
 

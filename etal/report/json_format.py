@@ -9,7 +9,8 @@ from etal import __version__
 from etal.diagnostics import Diagnostic
 from etal.flags import flag_of
 from etal.report.document import Report
-from etal.results import Result, Table, rows_of
+from etal.result_tables import rows_of
+from etal.results import Result, Table
 
 SCHEMA = 1
 MOST_ABOUT_THE_DATA = 10  # warnings that are repeated in every result

@@ -21,7 +21,8 @@ from etal.report.rounding import (
     statistic,
     to_its_error,
 )
-from etal.results import EMPTY, Estimate, Result, Table, table_of_rows
+from etal.result_tables import table_of_rows
+from etal.results import EMPTY, Estimate, Result, Table
 from etal.shell import for_the_shell
 from etal.words import MODELS, WORDS, heading, in_words
 

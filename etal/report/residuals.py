@@ -8,7 +8,8 @@ import numpy as np
 from etal.checks import Floats, Ints
 from etal.groups import labelled
 from etal.report.csv_format import render_table
-from etal.results import EMPTY, cells
+from etal.result_tables import cells
+from etal.results import EMPTY
 
 PIECE = 100_000  # rows written at once, which bounds memory
 

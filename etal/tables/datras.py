@@ -11,7 +11,7 @@ from functools import cached_property, lru_cache
 
 from etal.checks import plain_number
 from etal.errors import quoted
-from etal.tables import names
+from etal.tables import headings, names
 from etal.tables.grid import Grid, Row, is_comment
 from etal.tables.numbers import Decimal, comparable, is_missing, tidy
 from etal.tables.survey import Survey
@@ -41,7 +41,7 @@ Haul = tuple[str, ...]
 
 
 def is_exchange(table: Table) -> bool:
-    return names.simplified(table.names[0]) in ("recordtype", "recordheader")
+    return headings.simplified(table.names[0]) in ("recordtype", "recordheader")
 
 
 def plain(tables: list[Table]) -> list[Table]:
@@ -76,8 +76,8 @@ def _record(table: Table) -> str | None:
 
 
 def _place(table: Table, spellings: str) -> int | None:
-    headings = map(names.simplified, table.names)
-    return next((p for p, name in enumerate(headings) if name in spellings.split()), None)
+    plain = map(headings.simplified, table.names)
+    return next((p for p, name in enumerate(plain) if name in spellings.split()), None)
 
 
 def _length_code(table: Table) -> int | None:

@@ -8,14 +8,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from etal.tables.grid import Grid, Row, is_comment
-from etal.tables.names import (
-    is_unit,
-    is_unit_or_type,
-    numbered,
-    simplified,
-    split_unit,
-    usual_names,
-)
+from etal.tables.headings import is_unit, is_unit_or_type, numbered, simplified, split_unit
+from etal.tables.names import usual_names
 from etal.tables.numbers import is_missing, is_number, tidy
 
 JUDGED_ROWS = 30  # of data, against which a header is weighed

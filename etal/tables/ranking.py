@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from etal.checks import Floats
-from etal.tables import names
-from etal.tables.names import Role
+from etal.tables import headings, names
+from etal.tables.headings import Role
 from etal.tables.values import Values, correlation
 
-UNNAMED = 3  # the rank of a heading that says nothing; names.Role has the better ones
+UNNAMED = 3  # the rank of a heading that says nothing; headings.Role has the better ones
 SPARSE = 0.5  # of the rows that a rival has
 POSSIBLE = 0.9  # of the values of an unnamed column; half will do under a heading
 RISES = 0.4  # the least correlation of a size with age
@@ -108,7 +108,7 @@ def may_be(values: Values, place: int, role: Role) -> bool:
     heading, known = values.headings[place], values.known(place)
     if (
         any(other.rank(heading) is not None for other in names.KNOWN_NUMBERS)
-        or names.is_about_another(heading)
+        or headings.is_about_another(heading)
         or 2 * len(known) <= values.filled(place).sum()
         or not _possible(values, place, role, POSSIBLE)
         or values.are_years(place)

@@ -12,7 +12,7 @@ from etal.errors import InputError, in_prose, line_list, listing, plural, quoted
 from etal.flags import to_type
 from etal.groups import Groups, Labels
 from etal.provenance import Provenance, Skipped
-from etal.tables import codes, names, where
+from etal.tables import codes, headings, names, where
 from etal.tables.cells import read_cells
 from etal.tables.conditions import Condition
 from etal.tables.labels import lookalikes, trimmed
@@ -291,9 +291,9 @@ class Selection:
 
     def _label_sizes(self, columns: list[Column], given: str) -> None:
         """--size-unit is that of the lengths; or of the weights, where there are no lengths."""
-        lengths = [own for own in columns if own.role.units is names.LENGTH_UNITS]
-        sizes = lengths or [own for own in columns if own.role.units is names.WEIGHT_UNITS]
-        unit = names.usual_unit(given)
+        lengths = [own for own in columns if own.role.units is headings.LENGTH_UNITS]
+        sizes = lengths or [own for own in columns if own.role.units is headings.WEIGHT_UNITS]
+        unit = headings.usual_unit(given)
         for column in sizes:
             if (known := self.provenance.units.setdefault(column.role.noun, unit)) != unit:
                 raise InputError(
@@ -322,7 +322,7 @@ class Selection:
     def _read_other_forms(self, column: Column) -> None:
         cells = self._cells.columns[column.place]
         if isinstance(cells, Labels):
-            plain = names.plain_cells(cells.values, column.role is names.AGE)
+            plain = headings.plain_cells(cells.values, column.role is names.AGE)
             if changed := next(((a, b) for a, b in zip(cells.values, plain) if a != b), None):
                 self._cells.columns[column.place] = Labels(plain, cells.codes)
                 self.note(

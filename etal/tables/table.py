@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from etal.diagnostics import Diagnostic, answer, question
 from etal.errors import InputError, in_prose, line_list, listing, plural, quoted
+from etal.tables import headings, ranking
 from etal.tables import names as usual
-from etal.tables import ranking
 from etal.tables.grid import Cells, Grid, Row, is_comment, stretches_of, until
+from etal.tables.headings import Numbered, Role, simplified
 from etal.tables.layout import Kind, Layout, kind
-from etal.tables.names import Numbered, Role, simplified
 from etal.tables.numbers import is_missing, is_number, parse_column, tidy
 from etal.tables.ranking import Beside, Candidate
 from etal.tables.survey import Survey
@@ -44,7 +44,7 @@ class Column(NamedTuple):
 
     def without_unit(self, cell: str) -> str:
         """The number of a cell such as `3 years`, if that is the column's unit."""
-        found = usual.split_unit(cell) if self.unit and not cell[-1:].isdigit() else None
+        found = headings.split_unit(cell) if self.unit and not cell[-1:].isdigit() else None
         return found[0] if found and (self.role.units or {}).get(found[1]) == self.unit else cell
 
 
@@ -366,7 +366,7 @@ class Table:
 
     def numbered(self) -> dict[int, Numbered]:
         """The columns with a number in their name, by place."""
-        return {p: found for p, name in enumerate(self.names) if (found := usual.numbered(name))}
+        return {p: found for p, name in enumerate(self.names) if (found := headings.numbered(name))}
 
     def first_cells(self, place: int) -> list[str]:
         """The column's first values, without the missing ones."""
@@ -377,21 +377,21 @@ class Table:
 
     def holds_numbers(self, place: int) -> bool:
         """Whether most of the column's first values are numbers."""
-        cells = usual.plain_cells(self.first_cells(place), self.may_be_ages(place))
+        cells = headings.plain_cells(self.first_cells(place), self.may_be_ages(place))
         return 2 * sum(kind(cell.rstrip("+ ")) is not Kind.WORD for cell in cells) > len(cells)
 
     def at(self, place: int, role: Role) -> Column:
         """With the unit of its header, or else the one unit that most of its cells give."""
         unit = role.unit(self.names[place]) or self.units.get(place)
         if not unit and role.units:
-            given = [usual.split_unit(cell) for cell in self.first_cells(place)]
+            given = [headings.split_unit(cell) for cell in self.first_cells(place)]
             units = [role.units.get(found[1]) for found in given if found]
             unit = units[0] if len(set(units)) == 1 and 2 * len(units) > len(given) else None
         if role is usual.WEIGHT and simplified(self.names[place]) in ("indwgt", "individualweight"):
             unit = "g"
-        if unit in usual.LARGEST_IN:
+        if unit in headings.LARGEST_IN:
             values = parse_column(self.first_cells(place), None, self.likely_decimal)[0]
-            unit = None if 2 * (values > usual.LARGEST_IN[unit]).sum() > len(values) else unit
+            unit = None if 2 * (values > headings.LARGEST_IN[unit]).sum() > len(values) else unit
         return Column(place, self.name(place), role, unit)
 
     def _named(self, given: str, flag: str) -> int:

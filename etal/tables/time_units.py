@@ -7,7 +7,7 @@ import numpy as np
 from etal.checks import Floats
 from etal.diagnostics import answer, grave, question
 from etal.errors import InputError, listing, quoted
-from etal.tables.names import as_time_unit
+from etal.tables.headings import as_time_unit
 from etal.tables.selection import Selection
 from etal.tables.table import Column
 from etal.units import TimeUnit

@@ -7,7 +7,7 @@ import numpy as np
 
 from etal.checks import LARGEST, Floats, Ints, Mask
 from etal.groups import Labels
-from etal.tables import codes, names
+from etal.tables import codes, headings, names
 from etal.tables.grid import Row, is_comment
 from etal.tables.labels import trimmed
 from etal.tables.numbers import Decimal, is_missing, parse_column
@@ -34,8 +34,8 @@ class Values:
     def _numbers(self, place: int) -> Floats:
         """NaN for a cell that is no number, or is a code such as -9. A unit or + is ignored."""
         texts, index = self.labels(place)
-        texts = names.plain_cells(texts, names.AGE.rank(self.headings[place]) is not None)
-        bare = [(names.split_unit(text) or [text.rstrip("+")])[0] for text in texts]
+        texts = headings.plain_cells(texts, names.AGE.rank(self.headings[place]) is not None)
+        bare = [(headings.split_unit(text) or [text.rstrip("+")])[0] for text in texts]
         values = parse_column(bare, None, self._decimal)[0]
         unusable = np.isin(values, codes.NEGATIVE_CODES) | (np.abs(values) > LARGEST)
         return np.where(unusable, np.nan, values)[index]

@@ -8,7 +8,7 @@ import numpy as np
 from etal.checks import Floats
 from etal.errors import InputError, listing, quoted
 from etal.groups import Labels
-from etal.tables import names
+from etal.tables import headings
 from etal.tables.conditions import Condition, matching
 from etal.tables.numbers import Decimal, comparable
 from etal.tables.table import Column, Table
@@ -45,7 +45,7 @@ def verdicts(table: Table, labels: Labels, own: list[Condition], decimal: Decima
     """For each row 1 or 0, or NaN if it cannot be judged."""
     texts = labels.values
     if any(condition.sign not in ("=", "!=") for condition in own):
-        texts = [(names.split_unit(text) or [text])[0] for text in texts]
+        texts = [(headings.split_unit(text) or [text])[0] for text in texts]
     return np.array(matching(own, texts, decimal, table.likely_decimal), float)[labels.codes]
 
 

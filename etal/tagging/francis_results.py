@@ -13,7 +13,8 @@ from etal.growth.derived import times_of_year
 from etal.growth.outcomes import FAR_BEYOND
 from etal.numerics.distributions import t_quantile
 from etal.numerics.likelihood import Inference, Optimum, best_of
-from etal.results import Bands, Estimate, Result, failure, table_of_rows
+from etal.result_tables import table_of_rows
+from etal.results import Bands, Estimate, Result, failure
 from etal.tagging.fabens import Returns
 from etal.tagging.francis import TERMS, Francis, yearly_growth
 

@@ -14,20 +14,8 @@ from etal.growth.outcomes import FAR_BEYOND
 from etal.numerics.ties import class_of
 from etal.outliers import OutlierRows, analysed
 from etal.provenance import Lines
-from etal.results import (
-    EMPTY,
-    Estimate,
-    PlainCurve,
-    Result,
-    Status,
-    Table,
-    failure,
-    finite,
-    rows_of,
-    table,
-    table_of_rows,
-    warned,
-)
+from etal.result_tables import rows_of, table, table_of_rows
+from etal.results import EMPTY, Estimate, PlainCurve, Result, Status, Table, failure, finite, warned
 from etal.tagging import gulland_holt
 from etal.tagging.bootstrap import bootstrapped
 from etal.tagging.fabens import Returns, TagFit, fabens

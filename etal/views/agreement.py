@@ -12,7 +12,8 @@ from etal.report.chart import Chart, Series
 from etal.report.document import Methods, Report
 from etal.report.rounding import p_value
 from etal.report.view import View
-from etal.results import SIGNIFICANT, Analysis, Result, Table, rows_of, table_of_rows
+from etal.result_tables import rows_of, table_of_rows
+from etal.results import SIGNIFICANT, Analysis, Result, Table
 from etal.views.references import cited
 
 MOST_SENTENCES = 3

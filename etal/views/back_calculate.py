@@ -10,7 +10,8 @@ from etal.groups import Groups, in_words, labelled
 from etal.report.chart import Chart, Series, axis_label
 from etal.report.document import Methods, Report
 from etal.report.view import View
-from etal.results import Analysis, Table, rows_of, table_of_rows
+from etal.result_tables import rows_of, table_of_rows
+from etal.results import Analysis, Table
 from etal.views.references import cited
 
 LENGTH_ON_RADIUS = "the regression length = a + b × radius"

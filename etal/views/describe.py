@@ -12,7 +12,8 @@ from etal.groups import in_words, labelled
 from etal.report.chart import Histogram, Histograms, axis_label
 from etal.report.document import Methods, Report
 from etal.report.view import View
-from etal.results import Analysis, Result, Table, rows_of, table_of_rows
+from etal.result_tables import rows_of, table_of_rows
+from etal.results import Analysis, Result, Table
 from etal.views.references import cited
 
 CAPTIONS = {

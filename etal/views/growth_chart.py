@@ -9,7 +9,8 @@ from etal.groups import in_words, with_model
 from etal.report.chart import Chart, Series, axis_label
 from etal.report.residuals import Observations
 from etal.report.rounding import number
-from etal.results import Analysis, Result, rows_of
+from etal.result_tables import rows_of
+from etal.results import Analysis, Result
 from etal.views.effects import fitted_sizes, with_effects
 from etal.views.growth_view import GrowthView
 from etal.words import CURVES, WORDS, model_in_words

@@ -14,7 +14,8 @@ from etal.numerics.ties import class_of
 from etal.report.chart import Chart, Series, axis_label
 from etal.report.document import Methods, Report
 from etal.report.view import View
-from etal.results import Analysis, Result, Table, rows_of, table_of_rows
+from etal.result_tables import rows_of, table_of_rows
+from etal.results import Analysis, Result, Table
 from etal.views.references import cited
 
 MOST_POINTS = 30  # more lengths or ages are drawn in classes

@@ -9,7 +9,8 @@ from etal.groups import in_words
 from etal.report.document import Report
 from etal.report.manuscript import with_interval
 from etal.report.rounding import number, p_value
-from etal.results import SIGNIFICANT, Result, rows_of
+from etal.result_tables import rows_of
+from etal.results import SIGNIFICANT, Result
 from etal.words import heading, model_in_words
 
 MOST_IN_PROSE = 4  # groups; more are left to the table

@@ -21,7 +21,8 @@ from etal.growth.solvers.fits import Data, Fits, Refits
 from etal.growth.solvers.least_squares import LeastSquaresFits
 from etal.growth.solvers.optimum import Limits, best_fit
 from etal.numerics.marquardt import Effort
-from etal.results import Frozen, Table, cells
+from etal.result_tables import cells
+from etal.results import Frozen, Table
 
 ROUGH = Effort(1e-8, 100)  # least squares is only a check here
 TIED = 1e-5  # scores closer than this may agree to six digits

@@ -24,7 +24,8 @@ from etal.growth.solvers.least_squares import LeastSquaresFits
 from etal.growth.solvers.marginal import Integral, Posterior, own_sizes
 from etal.numerics import likelihood
 from etal.numerics.likelihood import CONVERGED, Optimum
-from etal.results import EMPTY, Frozen, Table, table
+from etal.result_tables import table
+from etal.results import EMPTY, Frozen, Table
 from etal.shell import typed
 
 FEWEST = 3  # individuals

@@ -8,7 +8,7 @@ import numpy as np
 
 from etal.checks import Floats
 from etal.groups import Labels
-from etal.tables import names
+from etal.tables import headings, names
 from etal.tables.cells import read_cells
 from etal.tables.labels import trimmed
 from etal.tables.numbers import is_missing, tidy
@@ -55,7 +55,7 @@ def layouts(table: Table) -> list[Layout]:
         return [Layout.LONG]
     if (
         sum(
-            bool(PARAMETERS.fullmatch(names.simplified(name.replace("∞", "inf"))))
+            bool(PARAMETERS.fullmatch(headings.simplified(name.replace("∞", "inf"))))
             for name in table.names
         )
         > 1
@@ -73,7 +73,7 @@ def layouts(table: Table) -> list[Layout]:
     by_year = all(map(is_year, run.values()))
     if not falls_away(table, list(run), by_year):
         return [Layout.SIZES]
-    prefix = getattr(names.numbered(table.names[min(run)]), "prefix", "")
+    prefix = getattr(headings.numbered(table.names[min(run)]), "prefix", "")
     if by_year or names.AGE.rank(prefix) is not None or names.AGE.unit(table.names[min(run)]):
         return [Layout.CATCHES]
     if table.has(names.DATE) or table.has(names.MONTH) or prefix in ("len", "length", "tl", "fl"):
@@ -93,7 +93,7 @@ def longest_run(table: Table) -> dict[int, float]:
     """The number of each column of the longest run with one prefix; of 10-12, the lower limit."""
     runs: dict[str, dict[int, float]] = {}
     for place, name in enumerate(table.names):
-        if found := names.numbered(name):
+        if found := headings.numbered(name):
             runs.setdefault(found.prefix.removesuffix("plus"), {})[place] = found.number
         elif limits := CLASS.fullmatch(tidy(name)):
             runs.setdefault("", {})[place] = float(limits[1].replace(",", "."))
@@ -225,7 +225,7 @@ def run_is_beside_lengths(table: Table, run: list[int]) -> str | None:
 
     Back-calculated lengths end near the length at capture. Age readings and radii do not.
     """
-    values, prefix = table.values, getattr(names.numbered(table.names[run[0]]), "prefix", "")
+    values, prefix = table.values, getattr(headings.numbered(table.names[run[0]]), "prefix", "")
     if any(role.rank(prefix) == 0 for role in (names.LENGTH, names.WEIGHT)):
         return None
     named = [p for p, name in enumerate(table.names) if names.LENGTH.rank(name) in (0, 1)]

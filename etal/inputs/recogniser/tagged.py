@@ -5,7 +5,7 @@ from itertools import permutations, product
 import numpy as np
 
 from etal.checks import Floats
-from etal.tables import names
+from etal.tables import headings, names
 from etal.tables.dates import rough_days
 from etal.tables.table import Table
 from etal.tables.values import correlation
@@ -37,7 +37,7 @@ def _are_plain(table: Table, place: int) -> bool:
 
 def _may_be_lengths(table: Table, place: int) -> bool:
     known, heading = table.values.known(place), table.names[place]
-    others = (own for own in names.KNOWN_NUMBERS if own.units is not names.LENGTH_UNITS)
+    others = (own for own in names.KNOWN_NUMBERS if own.units is not headings.LENGTH_UNITS)
     return bool(
         (known > 0).all()
         and not table.values.are_years(place)

@@ -14,7 +14,7 @@ from etal.inputs.recogniser.layout import Layout
 from etal.inputs.recogniser.tagged import tagged_columns
 from etal.results import EMPTY
 from etal.tables import names, ranking
-from etal.tables.names import Role
+from etal.tables.headings import Role
 from etal.tables.ranking import Candidate
 from etal.tables.table import Table
 from etal.tables.values import correlation
